@@ -1,0 +1,238 @@
+"""Outside programs: finding them, asking their version, and running them under a deadline."""
+
+import functools
+import os
+import select
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from .errors import ConversionError, UnavailableError
+
+Arguments = Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    install: str
+    version_flag: str | None = "--version"
+    alias: str | None = None  # a newer name of the program, tried first
+    variable: str | None = None  # an environment variable that may name it
+
+    def find(self) -> str | None:
+        if self.variable and (chosen := os.environ.get(self.variable)):
+            return shutil.which(chosen)
+        return (self.alias and shutil.which(self.alias)) or shutil.which(self.name)
+
+    @property
+    def missing(self) -> str:
+        return f"{self.name} is not installed. {self.install}"
+
+    def path(self) -> str:
+        if found := self.find():
+            return found
+        raise UnavailableError(self.missing)
+
+    def version(self) -> str:
+        """The first line of what the tool says about itself, or "" if it cannot be asked."""
+        return reported_version((self.path(), self.version_flag)) if self.version_flag else ""
+
+
+FFMPEG = Tool("ffmpeg", "Install it with: apt-get install ffmpeg", "-version")
+FFPROBE = Tool("ffprobe", FFMPEG.install, "-version")
+GHOSTSCRIPT = Tool("gs", "Install it with: apt-get install ghostscript")
+SOFFICE = Tool("soffice", "Install it with: apt-get install libreoffice")
+MAGICK = Tool("convert", "Install it with: apt-get install imagemagick", "-version", alias="magick")
+FONTCONFIG = Tool("fc-match", "Install it with: apt-get install fontconfig fonts-liberation", None)
+VERAPDF = Tool(
+    "verapdf",
+    "Get it from https://verapdf.org and put it on PATH, or name it in OCFL_MIGRATION_VERAPDF.",
+    variable="OCFL_MIGRATION_VERAPDF",
+)
+
+
+def tool_for(program: str) -> Tool:
+    """The tool that a rule's command starts. An unknown program is never run just to ask its version."""
+    for tool in (FFMPEG, FFPROBE, GHOSTSCRIPT, SOFFICE, MAGICK, VERAPDF):
+        if os.path.basename(program) in (tool.name, tool.alias):
+            return Tool(program, tool.install, tool.version_flag)
+    return Tool(program, "Install it, or correct the rule's command.", None)
+
+
+@functools.cache
+def reported_version(arguments: tuple[str, ...]) -> str:
+    try:
+        done = run(arguments, 60)
+    except ConversionError:
+        return ""
+    lines = (done.stdout.decode(errors="replace").strip() or done.stderr).splitlines()
+    return lines[0].partition(" Copyright")[0].removeprefix("Version: ").strip() if lines else ""
+
+
+@functools.cache
+def library_version(name: str) -> str:
+    import importlib.metadata
+
+    return importlib.metadata.version(name)
+
+
+@dataclass(frozen=True)
+class Finished:
+    stdout: bytes
+    stderr: str
+
+
+def _tail(stream: IO[bytes]) -> str:
+    stream.seek(max(0, stream.seek(0, os.SEEK_END) - 2000))
+    return " ".join(stream.read().decode(errors="replace").split())
+
+
+def _start(
+    arguments: Arguments,
+    stdin: int,
+    stdout: int | IO[bytes],
+    stderr: IO[bytes],
+    cwd: Path | None = None,
+    env: Mapping[str, str] | None = None,
+) -> subprocess.Popen[bytes]:
+    environment = {**os.environ, **env} if env else None
+    try:
+        return subprocess.Popen(
+            arguments, stdin=stdin, stdout=stdout, stderr=stderr, cwd=cwd, env=environment, process_group=0
+        )
+    except OSError as error:
+        raise UnavailableError(f"{arguments[0]} cannot be started: {error.strerror}.") from None
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    """End the process and everything that it started."""
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+
+
+def _readable(descriptor: int, timeout: float) -> bool:
+    poll = select.poll()
+    poll.register(descriptor, select.POLLIN)
+    return bool(poll.poll(min(max(timeout, 0) * 1000, 2**31 - 1)))
+
+
+def _wait(process: subprocess.Popen[bytes], timeout: float) -> bool:
+    try:
+        descriptor = os.pidfd_open(process.pid)
+    except (AttributeError, OSError):  # Popen.wait polls, which costs a short command much of its time
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(timeout)
+        return process.returncode is not None
+    try:
+        return _readable(descriptor, timeout)
+    finally:
+        os.close(descriptor)
+
+
+def ending(code: int) -> str:
+    """How a process ended, in words."""
+    return f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with {code}"
+
+
+def _too_slow(name: str, timeout: float, said: str) -> ConversionError:
+    said = f" It said: {said}" if said else ""
+    return ConversionError(f"{name} timed out after {timeout:.3g} s. Raise the rule's timeout.{said}")
+
+
+def run(
+    arguments: Arguments,
+    timeout: float,
+    cwd: Path | None = None,
+    env: Mapping[str, str] | None = None,
+    capture: bool = True,
+) -> Finished:
+    """Run without a shell. Raises, with what the program said, unless it exits 0 in time."""
+    name = os.path.basename(arguments[0])
+    with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
+        process = _start(arguments, subprocess.DEVNULL, stdout, stderr, cwd, env)
+        try:
+            in_time = _wait(process, timeout)
+        finally:
+            _end(process)
+        said = _tail(stderr)
+        if not in_time:
+            raise _too_slow(name, timeout, said)
+        if process.returncode:
+            raise ConversionError(
+                f"{name} {ending(process.returncode)}: {said or _tail(stdout) or 'no message'}"
+            )
+        stdout.seek(0)
+        return Finished(stdout.read() if capture else b"", said)
+
+
+@contextmanager
+def piped(arguments: Arguments) -> Iterator[IO[bytes]]:
+    """The output of a program, as a stream. Raises if it was read to its end and the program failed."""
+    with tempfile.TemporaryFile() as stderr:
+        process = _start(arguments, subprocess.DEVNULL, subprocess.PIPE, stderr)
+        assert process.stdout
+        try:
+            yield process.stdout
+            if not process.stdout.read(1) and process.wait():
+                name = os.path.basename(arguments[0])
+                raise ConversionError(f"{name} {ending(process.returncode)}: {_tail(stderr)}")
+        finally:
+            _end(process)
+            process.stdout.close()
+
+
+class Resident:
+    """A slow-starting program that stays running, and answers each line it is sent with one line."""
+
+    def __init__(self, name: str, arguments: Arguments, env: Mapping[str, str], greets: bool = False) -> None:
+        self._name, self._arguments, self._env, self._greets = name, arguments, env, greets
+        self._process: subprocess.Popen[bytes] | None = None
+        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 - lives as long as the worker
+        self._asked = 0
+
+    def ask(self, line: str, timeout: float) -> str:
+        deadline = time.monotonic() + timeout
+        self._asked += 1
+        if self._process and (self._process.poll() is not None or self._asked % 1000 == 0):
+            self.stop()  # now and then also because such programs leak
+        self._stderr.seek(0)
+        self._stderr.truncate()
+        try:
+            if self._process is None:
+                pipe = subprocess.PIPE
+                self._process = _start(self._arguments, pipe, pipe, self._stderr, env=self._env)
+                if self._greets:
+                    self._answer(deadline, timeout)
+            assert self._process.stdin
+            with suppress(BrokenPipeError):
+                os.write(self._process.stdin.fileno(), line.encode() + b"\n")
+            return self._answer(deadline, timeout)
+        except BaseException:
+            self.stop()
+            raise
+
+    def _answer(self, deadline: float, timeout: float) -> str:
+        assert self._process and self._process.stdout
+        descriptor, data = self._process.stdout.fileno(), b""
+        while not data.endswith(b"\n"):
+            if not _readable(descriptor, deadline - time.monotonic()):
+                raise _too_slow(self._name, timeout, _tail(self._stderr))
+            if not (more := os.read(descriptor, 1)):
+                raise ConversionError(f"{self._name} {ending(self._process.wait())}: {_tail(self._stderr)}")
+            data += more
+        return data.decode(errors="replace").strip()
+
+    def stop(self) -> None:
+        if self._process:
+            with self._process:
+                _end(self._process)
+            self._process = None
