@@ -1,0 +1,83 @@
+"""An object's inventory, read with its conventions."""
+
+from functools import cached_property
+from typing import Any
+
+import orjson
+
+from ..errors import InvalidObjectError
+from .digests import ALGORITHMS, Expected, digest
+
+NAME = "inventory.json"
+
+
+class Inventory:
+    """The parsed JSON. Digests are spelled as the inventory spells them."""
+
+    def __init__(self, raw: bytes) -> None:
+        try:
+            self.data: dict[str, Any] = orjson.loads(raw)
+            self.id: str = self.data["id"]
+            self.head: str = self.data["head"]
+            self.algorithm: str = self.data["digestAlgorithm"]
+            self.content_directory: str = self.data.get("contentDirectory", "content")
+            self.manifest: dict[str, list[str]] = self.data["manifest"]
+            self.versions: list[str] = sorted(self.data["versions"], key=version_number)
+            self.state: dict[str, list[str]] = self.state_of(self.head)
+            self.digest_of = {path: key for key, paths in self.manifest.items() for path in paths}
+            self.digest = digest(raw, self.algorithm)
+            if not self.state.keys() <= self.manifest.keys():
+                raise ValueError("the state names a digest that the manifest lacks")
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise InvalidObjectError(
+                f"{NAME} is no OCFL inventory ({type(error).__name__}: {error}). Run `ocfl-migrate check`."
+            ) from None
+
+    def state_of(self, version: str) -> dict[str, list[str]]:
+        state: dict[str, list[str]] = self.data["versions"][version]["state"]
+        return state
+
+    @cached_property
+    def files(self) -> dict[str, str]:
+        """The head state: logical path to digest."""
+        return {name: key for key, names in self.state.items() for name in names}
+
+    @property
+    def algorithms(self) -> tuple[str, ...]:
+        """The manifest's algorithm, then those of the fixity block that we can compute."""
+        fixity = (name for name in self.data.get("fixity", ()) if name in ALGORITHMS)
+        return tuple(dict.fromkeys((self.algorithm, *fixity)))
+
+    def names_of(self, key: str) -> list[str]:
+        """The logical paths of some content, in the latest version that has it."""
+        for version in reversed(self.versions):
+            if names := self.state_of(version).get(key):
+                return names
+        return []
+
+    def next_version(self) -> str:
+        number = str(version_number(self.head) + 1)
+        if not self.head.startswith("v0"):
+            return f"v{number}"
+        if len(number) >= len(self.head) - 1:
+            raise InvalidObjectError(
+                f"{self.head} is the last version that this object's zero padding allows. Rebuild the "
+                "object with wider version numbers."
+            )
+        return "v" + number.zfill(len(self.head) - 1)
+
+    def expected(self) -> dict[str, list[Expected]]:
+        """For each content path, the digests that the manifest and the fixity block state."""
+        found = {
+            path: [Expected(self.algorithm, key.lower(), "E092")] for path, key in self.digest_of.items()
+        }
+        for algorithm, block in self.data.get("fixity", {}).items():
+            if algorithm in ALGORITHMS:
+                for key, paths in block.items():
+                    for path in paths:
+                        found.setdefault(path, []).append(Expected(algorithm, key.lower(), "E093"))
+        return found
+
+
+def version_number(version: str) -> int:
+    return int(version[1:])

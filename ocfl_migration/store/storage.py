@@ -1,0 +1,174 @@
+"""The few operations that OCFL needs from a place that holds files."""
+
+from __future__ import annotations
+
+import copy
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Literal, Self
+
+from ..errors import InvalidObjectError, StorageError
+
+Kind = Literal["file", "directory", "link"]
+Content = bytes | Path
+Guard = Callable[[], None]
+
+#: Holds a commit while it is staged, and the lock where the storage has none of its own.
+PENDING = "extensions/NNNN-migration-commit"
+
+
+@dataclass(frozen=True)
+class Locking:
+    wait: float = 600.0
+    #: Go on even if the storage cannot keep two writers apart.
+    single_writer: bool = False
+    #: Sleeps, and may raise to give up.
+    pause: Callable[[float], None] = time.sleep
+
+
+def is_safe(path: str) -> bool:
+    """Whether `path` is relative and stays below its folder."""
+    padded = f"/{path}/"
+    return not ("//" in padded or "/./" in padded or "/../" in padded or "\0" in path)
+
+
+class Storage(ABC):
+    """A folder. Paths are relative to it, use `/`, and are never patterns.
+
+    The defaults suit stores without an atomic rename; `LocalStorage` replaces them.
+    """
+
+    #: Why nothing can be written here, if so.
+    read_only: str | None = None
+    #: Whether a pickled copy reaches the same files from another process.
+    portable = False
+
+    def __init__(self, root: str, prefix: str = "") -> None:
+        self.root = root
+        self._prefix = prefix
+
+    @property
+    def url(self) -> str:
+        return self._prefix + self.root
+
+    def full(self, path: str) -> str:
+        if not path:
+            return self.root
+        if not is_safe(path):
+            raise InvalidObjectError(f"the path {path!r} leads outside {self.url}. Correct what names it.")
+        return f"{self.root.rstrip('/')}/{path}" if self.root else path
+
+    def child(self, path: str) -> Self:
+        other = copy.copy(self)
+        other.root = self.full(path)
+        return other
+
+    @abstractmethod
+    def entries(self, path: str = "") -> dict[str, Kind]:
+        """What a folder holds. Raises `FileNotFoundError` if it does not exist."""
+
+    @abstractmethod
+    def open(self, path: str) -> IO[bytes]: ...
+
+    @abstractmethod
+    def size(self, path: str) -> int: ...
+
+    @abstractmethod
+    def exists(self, path: str) -> bool:
+        """Whether there is a file or folder at `path`."""
+
+    def read(self, path: str, check_size: Callable[[int], None] | None = None) -> bytes:
+        """A whole file. `check_size` sees its size first, and may raise."""
+        if check_size:
+            check_size(self.size(path))
+        with self.open(path) as stream:
+            return stream.read()
+
+    def local_path(self, path: str) -> Path | None:
+        """Where other processes can read the file without a copy, if anywhere."""
+        return None
+
+    def entries_or_none(self, path: str) -> dict[str, Kind]:
+        try:
+            return self.entries(path)
+        except (FileNotFoundError, NotADirectoryError):
+            return {}
+
+    def files(self, path: str) -> Iterator[str]:
+        """Every file below the folder `path`."""
+        for name, kind in self.entries_or_none(path).items():
+            if kind == "directory":
+                yield from self.files(f"{path}/{name}")
+            else:
+                yield f"{path}/{name}"
+
+    def write(self, path: str, content: Content) -> None:
+        """Write a file, making its folders."""
+        raise StorageError(f"{self.url}: {self.read_only}")
+
+    def remove(self, path: str) -> None:
+        """Remove a file, if it exists."""
+        raise StorageError(f"{self.url}: {self.read_only}")
+
+    def remove_tree(self, path: str) -> None:
+        for file in list(self.files(path)):
+            self.remove(file)
+
+    def prune(self, path: str) -> None:  # noqa: B027 - object stores have no folders
+        """Remove the folder `path` if it is empty."""
+
+    def sync(self, paths: Iterable[str]) -> None:  # noqa: B027 - a finished upload is durable
+        """Make these files, and the folders that lead to them, durable."""
+
+    def swap(self, path: str, old: bytes | None, new: bytes) -> bool:
+        """Write `new` only if the file holds `old` (None: does not exist). Says whether it did."""
+        if (self.read(path) if self.exists(path) else None) != old:
+            return False
+        self.write(path, new)
+        return True
+
+    def publish(self, staged: str, path: str) -> None:
+        """Put a staged file in its place. The staged one may or may not remain."""
+        self.write(path, self.read(staged))
+
+    def claim(self, staged: str, version: str) -> bool:
+        """Make `version` ours in one atomic step, unless it exists. `fill` completes it."""
+        if self.exists(version):
+            return False
+        return self.swap(f"{version}/inventory.json", None, self.read(f"{staged}/inventory.json"))
+
+    def fill(self, staged: str, version: str) -> None:
+        """Complete a claimed version directory. Can be repeated."""
+        files = [file for file in self.files(staged) if file != f"{staged}/inventory.json"]
+        self.each(lambda file: self.publish(file, version + file.removeprefix(staged)), files)
+
+    def each(self, action: Callable[[str], None], paths: list[str]) -> None:
+        """Do `action` for each path, side by side where the storage allows it."""
+        for path in paths:
+            action(path)
+
+    def lock(self, locking: Locking) -> AbstractContextManager[Guard]:
+        """Exclude our other writers. The function that it yields raises if the lock was lost."""
+        from .lease import lease
+
+        return lease(self, locking)
+
+
+def in_threads(action: Callable[[str], None], paths: list[str]) -> None:
+    """`Storage.each` for back ends that wait more than they compute."""
+    if len(paths) < 32:
+        for path in paths:
+            action(path)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    def share(start: int) -> None:
+        for path in paths[start::8]:
+            action(path)
+
+    with ThreadPoolExecutor(8) as threads:
+        list(threads.map(share, range(8)))

@@ -1,0 +1,117 @@
+"""Validating an object with ocfl-py. Content digests are left to the caller, who reads the files anyway."""
+
+import functools
+import io
+import re
+from typing import IO, Any
+
+from fsspec import AbstractFileSystem
+from ocfl.validation_logger import ValidationLogger
+from ocfl.validator import Validator
+
+from ..errors import InvalidObjectError, LimitError
+from ..limits import Limits
+from .digests import ALGORITHMS, Expected
+from .findings import Finding
+from .inventory import NAME
+from .object import read_inventory
+from .storage import Storage
+
+#: No W013 for these: the registered ones past the end of ocfl-py's list, and those that we implement.
+_FAMILIAR = re.compile(r"00(0[1-9]|1[0-2])-|(initial|NNNN-(indexer|migration|content-subpath))$")
+
+
+class _View(AbstractFileSystem):  # type: ignore[misc]
+    """Shows ocfl-py a `Storage` as an fsspec file system."""
+
+    cachable = False
+
+    def __init__(self, storage: Storage, limits: Limits) -> None:
+        super().__init__()
+        self.storage, self.limits = storage, limits
+        self.links: set[str] = set()
+
+    def to_json(self, **_: Any) -> str:
+        return self.storage.url
+
+    def ls(self, path: str, detail: bool = True, **_: Any) -> list[Any]:
+        folder = path.strip("/")
+        found = []
+        for name, kind in self.storage.entries(folder).items():
+            name = f"{folder}/{name}" if folder else name
+            if kind == "link":
+                self.links.add(name)
+            found.append({"name": name, "type": "directory" if kind == "directory" else "file"})
+        return found if detail else [item["name"] for item in found]
+
+    def exists(self, path: str, **_: Any) -> bool:
+        return self.storage.exists(path.strip("/"))
+
+    def isdir(self, path: str) -> bool:
+        folder, _, name = path.strip("/").rpartition("/")
+        return self.storage.entries(folder).get(name) == "directory"
+
+    def info(self, path: str, **_: Any) -> dict[str, Any]:
+        return {"name": path, "type": "file", "size": self.storage.size(path.strip("/"))}
+
+    def open(self, path: str, mode: str = "rb", **_: Any) -> IO[Any]:
+        data = read_inventory(self.storage, self.limits, path.strip("/"))  # nothing larger is opened
+        return io.BytesIO(data) if "b" in mode else io.StringIO(data.decode())
+
+
+@functools.cache
+def _codes() -> Any:
+    return ValidationLogger().validation_codes
+
+
+class _Log(ValidationLogger):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(log_warnings=True, validation_codes=_codes())
+        self.findings: list[Finding] = []
+
+    def log(self, code: str, is_error: bool, **args: Any) -> None:
+        if code == "W013" and _FAMILIAR.match(str(args.get("entry")).rpartition("/")[2]):
+            return
+        super().log(code, is_error, **args)
+        message = self.messages.pop().removeprefix(f"[{code}] ")
+        self.findings.append(Finding(code[:4], message, "error" if is_error else "warning"))
+
+
+class _Validator(Validator):  # type: ignore[misc]
+    def __init__(self, log: _Log) -> None:
+        # Lax, because OCFL says to ignore fixity algorithms that one does not know.
+        super().__init__(log=log, lax_digests=True)
+        self.earlier: dict[str, set[Expected]] = {}
+
+    def validate_inventory(self, inv_file: str, where: str = "root", force_spec_version: Any = None) -> Any:
+        inventory, validator = super().validate_inventory(inv_file, where, force_spec_version)
+        if validator.digest_algorithm not in ("sha512", "sha256"):
+            self.log.error("E039", where=where, digest_algorithm=validator.digest_algorithm)
+        return inventory, validator
+
+    def validate_content(self, inventory: Any, versions: Any, manifests: Any, fixities: Any) -> None:
+        current = {path: key.lower() for key, paths in inventory["manifest"].items() for path in paths}
+        for code, stated in (("E092", manifests), ("E093", fixities)):
+            for path, by_algorithm in stated.items():
+                for algorithm in by_algorithm.keys() & ALGORITHMS.keys():
+                    for digest in by_algorithm[algorithm]:
+                        if digest != current.get(path):
+                            self.earlier.setdefault(path, set()).add(Expected(algorithm, digest, code))
+        self.check_digests = False  # until here it covered the inventories' sidecars
+        super().validate_content(inventory, versions, {}, {})
+
+
+def validate(storage: Storage, limits: Limits) -> tuple[list[Finding], dict[str, set[Expected]]]:
+    """The findings, and the content digests that earlier inventories state beside the root's manifest."""
+    log, view = _Log(), _View(storage, limits)
+    validator = _Validator(log)
+    try:
+        validator.validate_object(view)
+    except InvalidObjectError as error:
+        log.findings.append(Finding("E090", str(error).removeprefix("[E090] ")))
+    except (OSError, LimitError):
+        raise
+    except Exception as error:  # ocfl-py trusts the shape of the JSON in places
+        log.findings.append(Finding("E033", f"an {NAME} is malformed ({type(error).__name__}: {error})"))
+    links = [Finding("E090", f"{name} is a link or special file.") for name in sorted(view.links)]
+    return links + log.findings, validator.earlier
