@@ -1,0 +1,19 @@
+"""`ffprobe`: the streams of audio and video files."""
+
+from pathlib import Path
+from typing import Any
+
+from ..formats import kind_of
+from ..media import av
+
+
+def ffprobe(path: Path, line: dict[str, Any], timeout: float) -> None:
+    if kind_of(line["pronom"], line["mimetype"]) not in ("audio", "video"):
+        return
+    probe = av.probe(path, timeout)
+    line["metadata"]["ffprobe"] = probe.raw
+    line["type"] = "video" if probe.streams("video") else "audio"
+    line["subtype"] = probe.raw["format"]["format_name"]
+    line["duration"] = int(float(probe.raw["format"].get("duration", 0)))
+    for stream in probe.streams("video")[:1]:
+        line["width"], line["height"] = stream.get("width", 0), stream.get("height", 0)

@@ -1,0 +1,29 @@
+"""`identify`: what ImageMagick says of a raster image."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ..formats import family_of, kind_of
+from ..tools import MAGICK, run
+
+#: The decoder is named, so that neither a name nor content can steer ImageMagick to another.
+_CODERS = {"jpeg2000": "jp2", "fmt/1794": "j2k", "fmt/405": "pam"}
+
+
+def identify(path: Path, line: dict[str, Any], timeout: float) -> None:
+    if kind_of(line["pronom"]) != "raster":
+        return
+    family = family_of(line["pronom"])
+    coder = _CODERS.get(line["pronom"]) or _CODERS.get(family, family)
+    said = run([MAGICK.path(), f"{coder}:{path}", "json:-"], timeout).stdout.decode(errors="replace")
+    frames = json.loads(
+        said.replace("-nan", "NaN").replace(": nan", ": NaN"), strict=False, parse_constant=lambda _: None
+    )
+    frames = frames if isinstance(frames, list) else [frames]
+    sizes = [frame["image"]["geometry"] for frame in frames]
+    for key in ("name", "baseName", "artifacts"):  # of the scratch file
+        frames[0]["image"].pop(key, None)
+    line["metadata"]["identify"] = {"magick": frames[0], "frames": sizes}
+    line["type"], line["subtype"] = "image", frames[0]["image"]["format"]
+    line["width"], line["height"] = (max(size[key] for size in sizes) for key in ("width", "height"))

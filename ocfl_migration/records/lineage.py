@@ -1,0 +1,80 @@
+"""Following migration lines from a file back to its original, and from a source to its outputs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..store.inventory import version_number
+from .lines import REWRITE, Migration
+from .read import Records
+
+
+@dataclass(frozen=True)
+class Lineage:
+    """How a file of the head state came to be. `steps` is empty for an original."""
+
+    object_id: str
+    path: str
+    content_path: str
+    original: str
+    steps: tuple[Migration, ...]
+
+
+class Graph:
+    """The successful migrations of an object, by the digests of their sources and outputs."""
+
+    def __init__(self, records: Records) -> None:
+        self._records = records
+        self._digest_of = records.obj.inventory.digest_of
+        self.made_from: dict[str, list[Migration]] = {}
+        self._made: dict[str, list[Migration]] = {}
+        for line in records.migrations:
+            if not line.error and line.path in self._digest_of and line.source in self._digest_of:
+                self._made.setdefault(self._digest_of[line.path], []).append(line)
+                for source in line.sources:
+                    self.made_from.setdefault(self._digest_of.get(source, ""), []).append(line)
+
+    def steps(self, digest: str, name: str) -> list[Migration]:
+        """The lines that led to this file, oldest first."""
+        found: list[Migration] = []
+        while lines := self._made.get(digest):
+            if found:  # always further back, so that equal bytes cannot make a loop
+                limit = version_number(found[0].version)
+                lines = [line for line in lines if version_number(line.version) < limit]
+            line, name = self._choose(lines, name)
+            if line is None:
+                break
+            found.insert(0, line)
+            digest = self._digest_of[line.source]
+        return found
+
+    def _choose(self, lines: list[Migration], name: str) -> tuple[Migration | None, str]:
+        for line in reversed(lines):
+            for pair in line.details.get("names", ()):
+                if pair["target"] == name:
+                    return line, pair["source"]
+        for line in lines:  # the file was renamed since, or the line is another program's
+            state = self._records.obj.inventory.state_of(line.path.partition("/")[0])
+            stored_before = not line.path.startswith(f"{line.version}/")
+            if not (stored_before and name in state.get(self._digest_of[line.path], ())):
+                return line, name
+        return None, name  # an original that happens to equal an output
+
+    def done_by(self, rule: str, digest: str, steps: list[Migration]) -> Migration | None:
+        """The line by which `rule` migrated this content, or the same file before references were rewritten."""
+        digests = [digest]
+        for line in reversed(steps):
+            if line.rule != REWRITE:
+                break
+            digests.append(self._digest_of[line.source])
+        for each in digests:
+            for line in reversed(self.made_from.get(each, ())):
+                if line.rule == rule:
+                    return line
+        return None
+
+    def lineages(self) -> Iterator[Lineage]:
+        inventory = self._records.obj.inventory
+        for name, digest in sorted(inventory.files.items()):
+            if name not in self._records.logical_paths:
+                steps, path = self.steps(digest, name), self._records.content_path(digest)
+                yield Lineage(inventory.id, name, path, steps[0].source if steps else path, tuple(steps))
