@@ -1,0 +1,64 @@
+"""What a converter is given, and what it has to do."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..files import File
+from ..limits import Limits
+from ..tools import Tool, library_version
+
+
+@dataclass(frozen=True)
+class Request:
+    """One conversion. The sources are scratch copies; the first is the main one."""
+
+    sources: tuple[File, ...]
+    destination: Path
+    options: Mapping[str, Any]
+    deadline: float
+    limits: Limits
+    #: Sentences for the record, about what was done.
+    notes: list[str] = field(default_factory=list)
+    #: Versions for the record, by the name of the tool.
+    tools: dict[str, str] = field(default_factory=dict)
+    #: Reasons to doubt the output. With any, it is stored only if a comparison confirms it.
+    doubts: list[str] = field(default_factory=list)
+
+    @property
+    def source(self) -> Path:
+        return self.sources[0].path
+
+    @property
+    def source_format(self) -> str:
+        return self.sources[0].pronom
+
+    @property
+    def timeout(self) -> float:
+        """Seconds left."""
+        return max(self.deadline - time.monotonic(), 0.001)
+
+    def used(self, *tools: Tool | str) -> None:
+        """Record the version of outside tools, and of Python packages by their name."""
+        for tool in tools:
+            if isinstance(tool, str):
+                self.tools[tool] = library_version(tool)
+            else:
+                self.tools[Path(tool.name).name] = tool.version()
+
+
+class Converter(Protocol):
+    """Turns a file into another format. It runs in a worker process, so it has to be picklable.
+
+    Optional attributes: `sources` and `targets` (PUIDs or family names that it reads and writes), `many`
+    (it writes several files beside `destination`) and `merges` (it takes several sources).
+    """
+
+    @property
+    def extension(self) -> str:
+        """Of the files that it writes, without the dot."""
+
+    def convert(self, request: Request) -> None:
+        """Write `request.destination`, or raise `ConversionError`."""

@@ -1,0 +1,124 @@
+"""Collecting what a conversion kept, changed and lost."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import ConversionError, RefusedError, UnavailableError, UnsupportedError
+from ..files import File
+from ..limits import Limits
+
+#: Every property that the built-in comparisons can find lost.
+PROPERTIES = (
+    *("pages", "frames", "size", "samples", "depth", "alpha", "colour model", "colour profile", "resolution"),
+    *("frame timing", "exif", "xmp", "iptc", "comments", "layers", "sub-images", "georeference", "text"),
+    *(
+        "appearance",
+        "links",
+        "annotations",
+        "bookmarks",
+        "forms",
+        "attachments",
+        "tags",
+        "metadata",
+        "images",
+    ),
+    *("scripts", "signatures", "page labels", "audio tracks", "video tracks", "subtitles", "data streams"),
+    *("sample rate", "channels", "bwf chunks", "cover art", "chapters", "timing", "interlacing", "aspect"),
+    *("colour", "rotation", "timecode", "sheets", "slides", "cell values", "formulas", "macros"),
+    *("embedded objects", "values", "embedded files"),
+)
+_RANK = {"kept": 0, "changed": 1, "unchecked": 2, "lost": 3}
+
+
+@dataclass(frozen=True)
+class Property:
+    """`status` is "kept", "changed" (as intended), "lost" or "unchecked"."""
+
+    name: str
+    status: str
+    detail: str = ""
+
+
+def brief(items: Iterable[object]) -> str:
+    listed = [str(item)[:120] for item in items]
+    return ", ".join(listed[:4]) + (f" and {len(listed) - 4} more" if len(listed) > 4 else "")
+
+
+@dataclass
+class Comparison:
+    """The files to compare, and the findings so far. For each property the worst finding stands."""
+
+    sources: tuple[File, ...]
+    outputs: tuple[File, ...]
+    options: Mapping[str, Any]
+    limits: Limits
+    deadline: float
+    properties: dict[str, Property] = field(default_factory=dict)
+    #: Set by a check that compared the content itself. Otherwise the record says "unverified".
+    confirmed: bool = False
+    validator: str = ""
+    validity: str = "unchecked"
+    problem: str = ""
+
+    @property
+    def timeout(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.001)
+
+    def _record(self, name: str, status: str, detail: str) -> None:
+        if name not in self.properties or _RANK[status] > _RANK[self.properties[name].status]:
+            self.properties[name] = Property(name, status, detail)
+
+    def kept(self, name: str, detail: str = "") -> None:
+        self._record(name, "kept", detail)
+
+    def changed(self, name: str, detail: str) -> None:
+        self._record(name, "changed", detail)
+
+    def lost(self, name: str, detail: str) -> None:
+        self._record(name, "lost", detail)
+
+    def unchecked(self, name: str, detail: str) -> None:
+        self._record(name, "unchecked", detail)
+
+    def same(self, name: str, before: object, after: object) -> bool:
+        """Kept if equal, else lost."""
+        if before == after:
+            self.kept(name, str(before))
+        else:
+            self.lost(name, f"{before} became {after}")
+        return before == after
+
+    def survive(self, name: str, before: Iterable[Hashable], after: Iterable[Hashable]) -> None:
+        """Kept if everything in `before` is in `after`. Says nothing if there was nothing."""
+        wanted = Counter(before)
+        if missing := wanted - Counter(after):
+            self.lost(name, f"missing: {brief(missing)}")
+        elif wanted:
+            self.kept(name, str(wanted.total()))
+
+    def validated(self, validator: str, passed: bool | None, problem: str = "") -> None:
+        """`passed` is None if the validator could not tell."""
+        if self.validity != "invalid":
+            self.validity = {True: "valid", False: "invalid", None: "unchecked"}[passed]
+            self.validator = ", ".join(dict.fromkeys(filter(None, (self.validator, validator))))
+            self.problem = problem
+
+
+#: A user's own check. It is called for every conversion, after the built-in comparison.
+Check = Callable[[Comparison], None]
+
+
+@contextmanager
+def reading_output() -> Iterator[None]:
+    """An output that cannot be read is refused; a source that cannot be read has failed."""
+    try:
+        yield
+    except (UnavailableError, UnsupportedError):
+        raise
+    except ConversionError as error:
+        cause = str(error).removesuffix(" Look for an undamaged copy.")
+        raise RefusedError(f"the output is broken: {cause} Check the converter.") from None
