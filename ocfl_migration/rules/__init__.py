@@ -1,0 +1,1 @@
+"""Rules: which files take which route, and what the outputs are called."""

@@ -1,0 +1,201 @@
+"""Loading rules from built-in sets, rule files, gocfl configurations and migration services."""
+
+import graphlib
+import hashlib
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from ..convert.protocol import Converter
+from ..errors import RuleError
+from ..formats import puids
+from ..records.lines import REWRITE
+from ..text import decode, folded, nearest
+from ..verify.comparison import Check
+from .gocfl import parse_gocfl
+from .model import Rule, RuleSet
+from .remote import fetch_rules
+from .routes import OUTPUT_KEYS, Context, check_xpath, parse_outputs
+from .steps import entry_points, load_entry_point
+from .table import Origin, Table
+from .where import parse_condition
+
+SETS = ("images", "pdfa", "audio", "video", "office")
+SELECTION_KEYS = ("pronoms", "formats", "paths", "exclude", "where", "accept")
+_LINK_KEYS = ("collect", "collect_formats", "references", "namespaces")
+RULE_KEYS = ("id", "title", *SELECTION_KEYS, "strategy", "replace_unverified", *_LINK_KEYS)
+
+#: The name of a built-in set, a file, the URL of a service, one rule as a mapping, or a loaded set.
+RuleSource = str | os.PathLike[str] | Mapping[str, Any] | RuleSet
+Rules = RuleSource | Sequence[RuleSource]
+
+
+def _rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_checks: bool) -> Rule:
+    table = Table(data, origin, (*RULE_KEYS, *OUTPUT_KEYS, "output", "evidence"), "rule")
+    identifier = table.get("id", str, "").strip()
+    if identifier in ("", REWRITE):
+        raise table.error(
+            "id", f'a rule needs an id for the records, such as id = "TIFF#01"; not "{REWRITE}".'
+        )
+    pronoms = table.formats("pronoms") | table.formats("formats")
+    if not pronoms:
+        raise table.error(
+            "pronoms", f'rule {identifier} selects nothing. Add pronoms = ["fmt/116"] or formats = ["bmp"].'
+        )
+    conditions = []
+    for key, value in table.get("where", dict, {}).items():
+        try:
+            conditions.append(parse_condition(key.lower(), value))
+        except ValueError as error:
+            raise table.error(key, str(error)) from None
+    namespaces = table.text_table("namespaces")
+    for path in table.texts("references"):
+        check_xpath(table, "references", path, namespaces)
+    rule = Rule(
+        identifier,
+        pronoms,
+        parse_outputs(table, Context(pronoms, converters, own_checks, namespaces)),
+        title=table.get("title", str, ""),
+        paths=table.texts("paths"),
+        exclude=table.texts("exclude"),
+        where=tuple(conditions),
+        accept=frozenset(table.choices("accept", ("extension", "ambiguous"))),
+        strategy=table.choice("strategy", ("add", "replace", "folder"), "add"),
+        replace_unverified=table.get("replace_unverified", bool, False),
+        collect=table.choice("collect", ("folder", "references"), ""),
+        collect_formats=table.formats("collect_formats") or puids("raster"),
+        references=table.texts("references"),
+        namespaces=namespaces,
+        origin=origin.name,
+        spec=table.data,
+    )
+    if rule.collect and not all(any(step.merges for step in route.steps) for route in rule.routes):
+        raise table.error(
+            "collect", "collect needs a step that merges: images-pdf, embed, or a command with {sources}."
+        )
+    if rule.collect and rule.strategy == "folder":
+        raise table.error("strategy", "a merged file belongs in no one source's folder. Use add or replace.")
+    return rule
+
+
+def _read(path: Path, name: str) -> tuple[dict[str, Any], Origin]:
+    try:
+        text = decode(path.read_bytes())
+        return tomllib.loads(text), Origin(name, text, path.parent)
+    except FileNotFoundError:
+        hint = nearest(name, (*SETS, "default"))
+        raise RuleError(f"{name} is no rule file and no built-in rule set. {hint}") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = " Use straight quotes, not typographic ones." if re.search("[“”‘’]", text) else ""
+        raise RuleError(f"{name} is not TOML: {error}.{hint}") from None
+    except (OSError, ValueError) as error:
+        raise RuleError(f"{name} cannot be read: {error}.") from None
+
+
+def _load(source: RuleSource, converters: Mapping[str, Converter], own_checks: bool) -> list[Rule]:
+    if isinstance(source, RuleSet):
+        return list(source)
+    if isinstance(source, Mapping):
+        return [_rule(source, Origin("the rule given in Python"), converters, own_checks)]
+    if isinstance(source, str) and re.match("https?://", source):
+        return [_rule(data, Origin("the service's list"), {}, False) for data in fetch_rules(source)]
+    if source == "default":
+        return [rule for name in SETS for rule in _load(name, {}, False)]
+    builtin = source in SETS
+    data, origin = _read(
+        Path(__file__).parent / f"builtin/{source}.toml" if builtin else Path(source), os.fspath(source)
+    )
+    if "migration" in folded(data):
+        rules = parse_gocfl(data, origin)
+    else:
+        top = Table(data, origin, ("rule",))
+        listed = top.data.get("rule", [])
+        if not isinstance(listed, list):
+            raise top.error("rule", "each rule starts with [[rule]], in double brackets.")
+        starts = [
+            n
+            for n, line in enumerate(origin.text.split("\n"))
+            if re.match(r"(?i)\s*\[\[\s*rule\s*\]\]", line)
+        ]
+        rules = [
+            replace(
+                _rule(each, replace(origin, line=start), {} if builtin else converters, own_checks),
+                builtin=builtin,
+            )
+            for each, start in zip(listed, [*starts, *[0] * len(listed)], strict=False)
+        ]
+    if not rules:
+        raise RuleError(f"{origin.name} holds no rule. Add a [[rule]] table.")
+    return rules
+
+
+def _refuse_cycle(rules: Sequence[Rule]) -> None:
+    """Rules that each take, without any condition, what the one before them makes."""
+    taker: dict[str, Rule] = {puid: rule for rule in reversed(rules) for puid in rule.pronoms}
+    feeds = {
+        rule.id: {
+            other.id
+            for route in rule.routes
+            for puid in route.steps[-1].targets
+            if (other := taker.get(puid))
+            and other.id != rule.id
+            and not (other.paths or other.exclude or other.where)
+        }
+        for rule in rules
+    }
+    try:
+        graphlib.TopologicalSorter(feeds).prepare()
+    except graphlib.CycleError as error:
+        raise RuleError(
+            f"the rules {' → '.join(reversed(error.args[1]))} form a cycle: each converts what the one before it "
+            "makes. Remove one, or narrow it with paths or where."
+        ) from None
+
+
+def _digest(rules: Sequence[Rule]) -> str:
+    """Of the rules as written, and of the stylesheets and schemas that they name."""
+    hasher = hashlib.sha256(
+        orjson.dumps([rule.spec for rule in rules], default=str, option=orjson.OPT_SORT_KEYS)
+    )
+    for route in (route for rule in rules for route in rule.routes):
+        sheets = (step.options.get("stylesheet") for step in route.steps if not step.foreign)
+        for path in filter(None, (*sheets, route.verify.get("xsd"), route.verify.get("schematron"))):
+            hasher.update(Path(path).read_bytes())
+    return f"sha256:{hasher.hexdigest()}"
+
+
+def load_rules(
+    *sources: Rules, converters: Mapping[str, Converter] | None = None, checks: Iterable[Check] = ()
+) -> RuleSet:
+    """Load rules, in order; with no source, the set "default". Raises `RuleError` for any mistake.
+
+    `converters` can be named by the rules. `checks` run after the built-in comparison of every file.
+    """
+    listed: list[RuleSource] = []
+    for source in sources or ("default",):
+        listed += source if isinstance(source, Sequence) and not isinstance(source, str) else [source]
+    own = list(checks)
+    if len(listed) == 1 and isinstance(listed[0], RuleSet) and not own:
+        return listed[0]
+    own += [check for source in listed if isinstance(source, RuleSet) for check in source.checks]
+    own += [load_entry_point(point) for point in entry_points("checks").values()]
+    rules: list[Rule] = []
+    for source in listed:
+        for rule in _load(source, converters or {}, bool(own)):
+            same = [other for other in rules if other.id == rule.id]
+            if not same:
+                rules.append(rule)
+            elif (
+                same[0].spec != rule.spec and not rule.builtin
+            ):  # a user's rule may stand in for a built-in one
+                raise RuleError(
+                    f"{rule.origin}: the id {rule.id} is also used in {same[0].origin}. Change one."
+                )
+    _refuse_cycle(rules)
+    return RuleSet(tuple(rules), _digest(rules), tuple(dict.fromkeys(own)))

@@ -1,0 +1,130 @@
+"""One table of a rule file, read with errors that name the file, the line and the remedy."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import RuleError
+from ..formats import FAMILIES, puids
+from ..text import nearest
+
+_KINDS = {
+    str: "text in quotes",
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    dict: "a table",
+}
+_SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1, "m": 60, "h": 3600}
+_FORMAT_NAMES = {*FAMILIES, *(family.kind for family in FAMILIES.values())}
+
+
+@dataclass(frozen=True)
+class Origin:
+    name: str
+    text: str = ""
+    folder: Path = Path()
+    line: int = 0  # where the table starts
+
+
+class Table:
+    """Keys match in any letter case."""
+
+    def __init__(self, data: Any, origin: Origin, known: Collection[str], key: str = "") -> None:
+        self.origin = origin
+        if not isinstance(data, Mapping):
+            raise self.error(key, f"{key} must be a table.")
+        self.data: dict[str, Any] = {}
+        for name, value in data.items():
+            if name.lower() not in known:
+                raise self.error(name, f"unknown key {name!r}. {nearest(name, known)}")
+            if name.lower() in self.data:
+                raise self.error(name, f"{name} is given twice. Remove one.")
+            self.data[name.lower()] = value
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.data
+
+    def error(self, key: str, message: str) -> RuleError:
+        lines = self.origin.text.split("\n")
+        pattern = re.compile(rf"""(?i)^(?:[^#]*[\s{{,.\[])?["']?{re.escape(key)}["']?\s*[=.\]]""")
+        found = (n for n in range(self.origin.line, len(lines)) if key and pattern.match(lines[n]))
+        place = f", line {next(found, self.origin.line) + 1}" if self.origin.text else ""
+        return RuleError(f"{self.origin.name}{place}: {message}")
+
+    def get(self, key: str, kind: type, default: Any = None) -> Any:
+        value = self.data.get(key, default)
+        fits = type(value) is kind or (kind is float and type(value) is int)
+        if key in self.data and not fits:
+            raise self.error(key, f"{key} must be {_KINDS[kind]}, not {value!r}.")
+        if key in self.data and kind in (int, float) and not value >= 0:
+            raise self.error(key, f"{key} cannot be negative.")
+        return value
+
+    def texts(self, key: str) -> tuple[str, ...]:
+        value = self.data.get(key, [])
+        values = [value] if isinstance(value, str) else value
+        if not isinstance(values, list) or not all(
+            isinstance(each, str) and "\0" not in each for each in values
+        ):
+            raise self.error(key, f'{key} must be a list of texts, such as ["a", "b"].')
+        return tuple(values)
+
+    def text_table(self, key: str) -> dict[str, str]:
+        values = self.get(key, dict, {})
+        if not all(isinstance(value, str) for value in values.values()):
+            raise self.error(key, f"the values of {key} must be text in quotes.")
+        return dict(values)
+
+    def choices(self, key: str, known: Collection[str]) -> list[str]:
+        values = [value.strip().lower() for value in self.texts(key)]
+        for value in values:
+            if value not in known:
+                raise self.error(key, f"{key} cannot be {value!r}. {nearest(value, known)}")
+        return values
+
+    def choice(self, key: str, known: Collection[str], default: str) -> str:
+        return self.choices(key, known)[0] if self.get(key, str) else default
+
+    def tables(self, key: str, known: Collection[str]) -> Iterator[Table]:
+        if not isinstance(self.data.get(key, []), list):
+            raise self.error(key, f"{key} must be a list of tables: write [[rule.{key}]] or {key} = [{{…}}].")
+        return (Table(each, self.origin, known, key) for each in self.data.get(key, []))
+
+    def formats(self, key: str) -> frozenset[str]:
+        """PUIDs, from PUIDs and the names of families."""
+        names = [part.strip().lower() for text in self.texts(key) for part in text.split(",") if part.strip()]
+        for name in names:
+            if name not in _FORMAT_NAMES and not re.fullmatch(r"([a-z]+-)?fmt/[1-9][0-9]*", name):
+                hint = (
+                    "A PUID looks like fmt/116 or x-fmt/392."
+                    if "fmt" in name
+                    else nearest(name, _FORMAT_NAMES)
+                )
+                raise self.error(key, f"{name!r} is no PUID and no format family. {hint}")
+        return puids(*names)
+
+    def duration(self, key: str, unit: float = 1.0) -> float | None:
+        """Seconds, from a Go duration or a number of `unit`s."""
+        if (value := self.data.get(key)) is None:
+            return None
+        seconds = value * unit if type(value) in (int, float) else 0.0
+        part = r"(\d+(?:\.\d*)?|\.\d+)\s*(ns|us|µs|ms|s|m|h)\s*"
+        if isinstance(value, str) and re.fullmatch(f"(?:{part})+", value.strip().lower()):
+            seconds = sum(float(number) * _SECONDS[name] for number, name in re.findall(part, value.lower()))
+        if not 0 < seconds < 1e7:
+            raise self.error(key, f'{key} must be a duration such as "90s", "2m" or "1h30m", not {value!r}.')
+        return float(seconds)
+
+    def file(self, key: str) -> str | None:
+        """An existing file, named from the rule file's folder."""
+        if (name := self.get(key, str)) is None:
+            return None
+        path = (self.origin.folder / name).resolve()
+        if not path.is_file():
+            raise self.error(key, f"{path} does not exist. Name the {key} from the rule file's folder.")
+        return str(path)
