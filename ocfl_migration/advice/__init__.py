@@ -1,0 +1,1 @@
+"""Before and after a run: format risks, trials, the ledger, and the advisor."""

@@ -1,0 +1,53 @@
+"""What an archive holds, by format."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ..pipeline.results import FileResult
+from .risks import Risks
+
+_ORDER = ("high", "moderate", "unknown", "low")
+
+
+@dataclass
+class FormatRow:
+    pronom: str
+    format: str
+    risk: str
+    files: int = 0
+    bytes: int = 0
+    objects: int = 0
+    #: Files that no rule selects, and files that have a migration.
+    no_rule: int = 0
+    migrated: int = 0
+    property_risks: Counter[str] = field(default_factory=Counter)
+
+
+class Survey:
+    def __init__(self, risks: Risks) -> None:
+        self.risks = risks
+        self._rows: dict[str, FormatRow] = {}
+
+    def add(self, files: Iterable[FileResult]) -> None:
+        """The files of one object."""
+        seen = set()
+        for file in files:
+            if file.pronom not in self._rows:
+                name = file.format if file.format != file.pronom else self.risks.name(file.pronom)
+                self._rows[file.pronom] = FormatRow(
+                    file.pronom, name or "unidentified", self.risks.level(file.pronom)
+                )
+            row = self._rows[file.pronom]
+            row.files += 1
+            row.bytes += file.size
+            row.objects += file.pronom not in seen
+            row.no_rule += not file.rule
+            row.migrated += file.has_successor
+            row.property_risks.update(file.risks)
+            seen.add(file.pronom)
+
+    @property
+    def rows(self) -> list[FormatRow]:
+        """The highest risk first."""
+        return sorted(self._rows.values(), key=lambda row: (_ORDER.index(row.risk), -row.files, row.pronom))

@@ -1,0 +1,255 @@
+"""Trying routes on a sample, without writing to the archive."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Unpack
+
+from ..errors import MigrationError, UsageError
+from ..pipeline.converting import Converting
+from ..pipeline.look import open_records
+from ..pipeline.many import engine
+from ..pipeline.object import ObjectWork
+from ..pipeline.outcomes import outcome_of, output_result
+from ..pipeline.pictures import Pictures, pictures_of
+from ..pipeline.planning import Job, Plan
+from ..pipeline.results import Measurement, OutputResult
+from ..pipeline.route_task import Made
+from ..pipeline.settings import Options, Settings, make_settings
+from ..pipeline.streams import in_parallel
+from ..pipeline.tasks import Source
+from ..pipeline.workers import Workers
+from ..rules.load import Rules, load_rules
+from ..rules.model import Route, Rule, RuleSet
+from ..rules.names import stem_of
+from ..store.root import Place, find_objects
+from ..store.storage import Storage
+from ..store.target import Target, open_target, require_outside
+from .ledger import Ledger
+from .projection import Population, project
+from .sample import Sample, Stratum, stratum_of
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One sampled file on one route. `outcome` is "passed", "refused" or "failed"."""
+
+    object_id: str
+    path: str
+    rule: str
+    outcome: str
+    reason: str
+    measurement: Measurement
+    outputs: tuple[OutputResult, ...] = ()
+    pictures: Pictures | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class RouteTrial:
+    """One route over its share of the sample, projected to all the files that its rule selects."""
+
+    rule: str
+    route: str
+    tried: int
+    passed: int
+    unverified: int
+    lost: tuple[str, ...]
+    files: int
+    bytes: int
+    #: Converting and verifying, in one worker; None if the sample had no file for this route.
+    projected_seconds: float | None
+    projected_bytes: int | None
+
+
+@dataclass(frozen=True)
+class TrialResult:
+    seed: int
+    routes: tuple[RouteTrial, ...]
+    attempts: tuple[Attempt, ...]
+    #: Objects that could not be read, by location.
+    errors: Mapping[str, str]
+
+    @property
+    def ok(self) -> bool:
+        return not self.errors and all(attempt.outcome == "passed" for attempt in self.attempts)
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    storage: Storage
+    object_id: str
+    jobs: list[Job]  # one for each rule that selects the file
+
+
+def _routes(rule: Rule, puid: str) -> list[Route]:
+    return [route for output in rule.outputs for route in output.routes_for(puid)]
+
+
+def _size(job: Job) -> int:
+    return sum(member.size for member in job.members)
+
+
+@dataclass
+class _Trial:
+    settings: Settings
+    workers: Workers
+    keep: Path | None
+    with_pictures: bool
+    errors: dict[str, str] = field(default_factory=dict)
+
+    def candidates(self, place: Place) -> list[_Candidate]:
+        """Every rule is a candidate for every file that it selects, not only the first rule."""
+        try:
+            with self.workers.scratch.area() as area:
+                work = ObjectWork(
+                    open_records(place.storage, self.settings), self.settings, self.workers, area
+                )
+                by_name: dict[str, list[Job]] = {}
+                for rule in self.settings.rules:
+                    plan = work.plan(rules=RuleSet((rule,), self.settings.rules.digest))
+                    if plan.jobs and rule.collect == "references":
+                        work.references(plan).scan()
+                    for job in plan.jobs:
+                        by_name.setdefault(job.names[0], []).append(job)
+                return [_Candidate(place.storage, work.inventory.id, jobs) for jobs in by_name.values()]
+        except (MigrationError, OSError) as error:
+            self.errors[place.storage.url] = str(error)
+            return []
+
+    def _kept(self, number: int, job: Job, route: Route, made: Made) -> Iterator[OutputResult]:
+        for count, product in enumerate(made.products, 1):
+            name = (
+                f"{stem_of(job.names[0])}{f'-{count}' if len(made.products) > 1 else ''}.{product.extension}"
+            )
+            if self.keep:
+                parts = (f"{job.rule.id} {route.label}", f"{number} {name}")
+                folder, file = (
+                    re.sub(r"[^\w.-]+", "_", part, flags=re.ASCII).lstrip("._-") for part in parts
+                )
+                path = (
+                    self.keep
+                    / (folder[:100] or "route")
+                    / (file if len(file) < 200 else file[:20] + file[-100:])
+                )
+                path.parent.mkdir(parents=True, exist_ok=True)
+                name = str(shutil.copyfile(product.path, path))
+            yield output_result(name, made, product, made.notes)
+
+    def _attempt(
+        self, converting: Converting, number: int, candidate: _Candidate, job: Job, route: Route
+    ) -> Attempt:
+        start = candidate.object_id, job.names[0], job.rule.id
+        with converting.sources.open(job.members) as opened:
+            for _ in range(
+                self.workers.jobs + 1
+            ):  # a tool's start-up is paid once, so it must not be projected
+                made, measurement = converting.attempt(job, route, opened)
+                if not (isinstance(made, Made) and made.cold and made.seconds < 30):
+                    break
+            if not isinstance(made, Made):
+                return Attempt(*start, outcome_of(made), str(made), measurement)
+            first = made.products[0]
+            after = Source(str(first.path), "", first.path.name, (), first.described.entry.pronom)
+            pictures = (
+                pictures_of(opened[0], after, self.workers, self.settings.limits)
+                if self.with_pictures
+                else None
+            )
+        outputs = tuple(self._kept(number, job, route, made))
+        for product in made.products:
+            product.path.unlink()
+        return Attempt(*start, "passed", outputs[0].verification, measurement, outputs, pictures)
+
+    def attempts(self, numbered: Sequence[tuple[int, _Candidate]]) -> list[Attempt]:
+        """For the sampled files of one object."""
+        storage = numbered[0][1].storage
+        try:
+            with self.workers.scratch.area() as area:
+                work = ObjectWork(open_records(storage, self.settings), self.settings, self.workers, area)
+                converting = work.references(Plan()).converting
+                tasks = [
+                    (n, each, job, route)
+                    for n, each in numbered
+                    for job in each.jobs
+                    for route in _routes(job.rule, job.pronom)
+                ]
+                return list(self.workers.map(lambda task: self._attempt(converting, *task), tasks))
+        except (MigrationError, OSError) as error:
+            self.errors[storage.url] = str(error)
+            return []
+
+
+def _summary(rule: str, route: str, population: Population, attempts: Sequence[Attempt]) -> RouteTrial:
+    own = [each for each in attempts if (each.rule, each.measurement.route) == (rule, route)]
+    outputs = [output for each in own for output in each.outputs]
+    return RouteTrial(
+        rule,
+        route,
+        len(own),
+        sum(each.outcome == "passed" for each in own),
+        sum(each.reason == "unverified" for each in own),
+        tuple(
+            sorted({item.name for output in outputs for item in output.properties if item.status == "lost"})
+        ),
+        population.files.total(),
+        population.bytes.total(),
+        *project(population, [each.measurement for each in own]),
+    )
+
+
+def trial(
+    target: Target,
+    rules: Rules = "default",
+    *,
+    sample: int = 20,
+    seed: int = 0,
+    keep: str | os.PathLike[str] | None = None,
+    pictures: bool = False,
+    **options: Unpack[Options],
+) -> TrialResult:
+    """Run every route of every rule on a sample of the files that it selects. The archive is only read.
+
+    `keep` is a folder for the outputs. `pictures` adds thumbnails for the HTML page.
+    """
+    storage = open_target(target)
+    settings = make_settings("plan", storage, load_rules(rules), options)
+    require_outside(storage, keep, "the folder for outputs")
+    if sample < 1:
+        raise UsageError(f"a sample of {sample} files tries nothing. Give 1 or more.")
+    places = (place for place in find_objects(storage, options.get("id"), settings.limits) if not place.code)
+    drawing, populations = Sample[_Candidate](sample, seed), dict[tuple[str, str], Population]()
+    with engine(settings, options.get("progress")) as (workers, threads):
+        run = _Trial(settings, workers, Path(keep) if keep else None, pictures)
+        for found in filter(None, in_parallel(threads, run.candidates, places, 4 * settings.jobs)):
+            entries: list[tuple[str, Stratum, _Candidate]] = []
+            for candidate in found:
+                entries.append(
+                    (
+                        candidate.jobs[0].names[0],
+                        stratum_of(candidate.jobs[0].pronom, _size(candidate.jobs[0])),
+                        candidate,
+                    )
+                )
+                for job in candidate.jobs:
+                    for route in _routes(job.rule, job.pronom):
+                        population = populations.setdefault(
+                            (job.rule.id, route.label), Population(Counter(), Counter())
+                        )
+                        population.add(job.pronom, _size(job))
+            drawing.add_object(found[0].object_id, entries)
+        by_object: dict[str, list[tuple[int, _Candidate]]] = {}
+        for number, candidate in enumerate(drawing.drawn(), 1):
+            by_object.setdefault(candidate.storage.url, []).append((number, candidate))
+        attempts = [each for found in threads.map(run.attempts, by_object.values()) for each in found]
+    if path := options.get("ledger"):
+        with Ledger(path) as ledger:
+            ledger.add(attempt.measurement for attempt in attempts)
+    keys = dict.fromkeys((rule.id, route.label) for rule in settings.rules for route in rule.routes)
+    routes = tuple(_summary(*key, populations[key], attempts) for key in keys if key in populations)
+    return TrialResult(seed, routes, tuple(attempts), run.errors)

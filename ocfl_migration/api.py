@@ -1,0 +1,168 @@
+"""The library's calls. Each takes an object or a storage root; `docs/api.md` lists the options."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from typing import TYPE_CHECKING, Unpack
+
+from .errors import UsageError
+from .limits import Limits
+from .store.root import Place, find_objects, is_root, top_entries
+from .store.target import Target, open_target
+
+if TYPE_CHECKING:
+    from .pipeline.checking import Checked, CheckResult
+    from .pipeline.prepared import Prepared
+    from .pipeline.results import ObjectResult, Result
+    from .pipeline.settings import Mode, Options
+    from .records.lineage import Lineage
+    from .rules.load import Rules
+
+Each = Callable[["ObjectResult"], None]
+
+
+def _run(mode: Mode, target: Target, rules: Rules | None, each: Each | None, options: Options) -> Result:
+    from .advice.ledger import Ledger
+    from .pipeline.many import run_objects
+    from .pipeline.results import Result, count, new_counts
+    from .pipeline.settings import make_settings
+    from .rules.load import load_rules
+    from .rules.model import RuleSet
+
+    storage = open_target(target)
+    settings = make_settings(
+        mode, storage, RuleSet((), "") if rules is None else load_rules(rules), options, mode == "plan"
+    )
+    places = find_objects(storage, options.get("id"), settings.limits)
+    counts, kept = new_counts(), list["ObjectResult"]()
+    with ExitStack() as stack:
+        path = options.get("ledger")
+        ledger = stack.enter_context(Ledger(path)) if path and (mode == "run" or settings.failed) else None
+        failures = ledger.failures if ledger and settings.failed else lambda location: ()
+        results = run_objects(places, failures, settings, options.get("executor"), options.get("progress"))
+        for result in stack.enter_context(closing(results)):
+            count(counts, result)
+            if ledger and mode == "run":
+                ledger.note(result)
+            (each or kept.append)(result)
+    return Result(tuple(sorted(kept, key=lambda result: result.location)), dict(counts))
+
+
+def migrate(target: Target, rules: Rules, *, each: Each | None = None, **options: Unpack[Options]) -> Result:
+    """Convert and verify the files that `rules` select, and commit them in one new version per object.
+
+    A file or an object that fails is in the result, and stops nothing else. With `each`, every object's
+    result goes there as it finishes and is not kept, so memory stays flat over any number of objects.
+    """
+    if rules is None:
+        raise UsageError('migrate needs rules, because a version cannot be taken back. Try rules="default".')
+    return _run("run", target, rules, each, options)
+
+
+def plan(
+    target: Target, rules: Rules = "default", *, each: Each | None = None, **options: Unpack[Options]
+) -> Result:
+    """Say what `migrate` would do. Nothing is converted or written."""
+    return _run("plan", target, rules, each, options)
+
+
+def index(target: Target, *, each: Each | None = None, **options: Unpack[Options]) -> Result:
+    """Write the missing index lines. That takes a new version only where the config stores them as content."""
+    return _run("index", target, None, each, options)
+
+
+def _one_object(target: Target, identifier: str | None, limits: Limits) -> Place:
+    storage = open_target(target)
+    if identifier is None and is_root(top_entries(storage)):
+        raise UsageError(f"{storage.url} is a storage root. Name one of its objects with id=.")
+    return next(find_objects(storage, identifier, limits))
+
+
+@contextmanager
+def prepare(target: Target, rules: Rules, **options: Unpack[Options]) -> Iterator[Prepared]:
+    """Yield one object's verified files and records, uncommitted. The object is only read."""
+    from dataclasses import replace
+
+    from .pipeline.look import open_records
+    from .pipeline.object import ObjectWork
+    from .pipeline.prepared import prepared
+    from .pipeline.settings import make_settings
+    from .pipeline.workers import Workers
+    from .rules.load import load_rules
+
+    storage = _one_object(target, options.get("id"), options.get("limits") or Limits()).storage
+    settings = replace(make_settings("plan", storage, load_rules(rules), options), mode="run")
+    with (
+        Workers(settings.jobs, settings.scratch, options.get("progress")) as workers,
+        workers.scratch.area() as area,
+    ):
+        records = open_records(storage, settings)
+        result, update = ObjectWork(records, settings, workers, area).prepare()
+        workers.stop()
+        yield prepared(result, update, records.obj.inventory, area)
+
+
+def history(target: Target, *, id: str | None = None, limits: Limits | None = None) -> list[Lineage]:
+    """Each file of the head state, with the migrations that led to it from its original.
+
+    An object that cannot be read raises; in a storage root it is logged and left out.
+    """
+    import logging
+
+    from .errors import MigrationError
+    from .records.lineage import Graph
+    from .records.read import Records
+    from .store.object import OcflObject
+
+    storage, found = open_target(target), list["Lineage"]()
+    for place in find_objects(storage, id, limits or Limits()):
+        try:
+            found += (
+                [] if place.code else Graph(Records(OcflObject(place.storage, limits or Limits()))).lineages()
+            )
+        except (MigrationError, OSError) as error:
+            if id or place.storage is storage:
+                raise
+            logging.getLogger(__name__).warning("%s has no history: %s", place.storage.url, error)
+    return found
+
+
+def check(
+    target: Target,
+    *,
+    digests: bool = True,
+    strict: bool = False,
+    rules: Rules | None = None,
+    risk: str | None = None,
+    risks: str | os.PathLike[str] | None = None,
+    each: Callable[[Checked], None] | None = None,
+    **options: Unpack[Options],
+) -> CheckResult:
+    """Validate OCFL and the extensions, without writing.
+
+    `strict` counts warnings as errors. With `rules`, files that they would migrate are errors. With `risk`
+    ("moderate" or "high"), so are unmigrated files at that level or above; `risks` names other format facts.
+    """
+    from .pipeline.checking import Checker, CheckResult
+    from .pipeline.cores import all_cores
+
+    storage, limits = open_target(target), options.get("limits") or Limits()
+    entries, identifier = top_entries(storage), options.get("id")
+    places = (
+        find_objects(storage, identifier, limits)
+        if is_root(entries) or identifier
+        else iter([Place(storage)])
+    )
+    checker = Checker(limits, all_cores(options.get("jobs")), digests, strict)
+    ok, kept = True, list["Checked"]()
+    with ExitStack() as stack:
+        if rules is not None or risk:
+            from .advice.policy import policy
+
+            checker.policy = stack.enter_context(policy(storage, rules, risk, risks, options))
+        for checked in stack.enter_context(closing(checker.run(storage, entries, places))):
+            ok &= checked.ok
+            (each or kept.append)(checked)
+    return CheckResult(tuple(sorted(kept, key=lambda checked: checked.location)), ok)

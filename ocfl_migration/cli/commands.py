@@ -1,0 +1,205 @@
+"""One function for each command. Each says whether all went well, and imports only what it needs."""
+
+from __future__ import annotations
+
+import logging
+import os
+import sys
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+from .. import api
+from ..errors import UsageError
+from ..limits import Limits
+from ..report import text
+from ..report.json import JsonStream, dumps
+from .support import Console, ledger_path, output, pairs, session
+
+if TYPE_CHECKING:
+    from ..advice.survey import Survey
+    from ..pipeline.checking import Checked
+    from ..pipeline.results import ObjectResult, Result
+
+log = logging.getLogger(__name__)
+
+
+def _objects(
+    arguments: Namespace, call: Callable[..., Result], *rules: Any, survey: Survey | None = None
+) -> bool:
+    out, skipped = JsonStream(sys.stdout), Counter[str]()
+
+    def each(result: ObjectResult) -> None:
+        if survey:
+            survey.add(result.files)
+        if arguments.json:
+            out.add(result)
+            return
+        console.say(text.object_lines(result, arguments.verbose))
+        for file in () if arguments.verbose else result.files:
+            if file.outcome == "skipped":
+                skipped[file.reason] += 1
+
+    with session(arguments) as (console, options):
+        result = call(arguments.path, *rules, each=each, **options)
+    if arguments.json:
+        out.close(counts=result.counts, ok=result.ok, **({"formats": survey.rows} if survey else {}))
+    else:
+        console.say(["", *text.survey_lines(survey), ""] if survey and survey.rows else [])
+        console.say(text.summary_lines(result.counts, skipped))
+    return result.ok
+
+
+def run(arguments: Namespace) -> bool:
+    return _objects(arguments, api.migrate, arguments.rules)
+
+
+def index(arguments: Namespace) -> bool:
+    return _objects(arguments, api.index)
+
+
+def plan(arguments: Namespace) -> bool:
+    from ..advice.risks import load_risks
+    from ..advice.survey import Survey
+
+    return _objects(
+        arguments, api.plan, arguments.rules or "default", survey=Survey(load_risks(arguments.risks))
+    )
+
+
+def check(arguments: Namespace) -> bool:
+    from ..report.junit import Junit
+
+    out, junit, counts = JsonStream(sys.stdout), Junit() if arguments.junit else None, Counter[bool]()
+
+    def each(checked: Checked) -> None:
+        counts[checked.ok] += bool(checked.id) or not checked.ok
+        if junit:
+            junit.add(checked)
+        if arguments.json:
+            out.add(checked)
+        else:
+            console.say(text.checked_lines(checked))
+
+    with session(arguments) as (console, options), output(arguments.junit, arguments.path) as stream:
+        policy = {name: getattr(arguments, name) for name in ("strict", "rules", "risk", "risks")}
+        result = api.check(arguments.path, digests=not arguments.no_digests, each=each, **policy, **options)
+        if junit:
+            junit.write(stream)
+    if arguments.json:
+        out.close(ok=result.ok)
+    else:
+        console.say([f"{counts[True]:,} passed the check, {counts[False]:,} did not."])
+    return result.ok
+
+
+def trial(arguments: Namespace) -> bool:
+    from ..advice import trial as trials
+    from ..advice.evidence import passed_rules
+    from ..advice.risks import load_risks
+    from ..pipeline.cores import all_cores
+    from ..report.html import write_trial_html
+    from ..rules.load import load_rules
+
+    loaded, risks = load_rules(arguments.rules or "default"), load_risks(arguments.risks)
+    if arguments.write_rules and os.path.exists(arguments.write_rules):
+        raise UsageError(f"{arguments.write_rules} exists. Name a new file for the rules.")
+    with ExitStack() as stack:
+        console, options = stack.enter_context(session(arguments))
+        page, passed = (
+            path and stack.enter_context(output(path, arguments.path))
+            for path in (arguments.html, arguments.write_rules)
+        )
+        chosen = {name: getattr(arguments, name) for name in ("sample", "seed", "keep")}
+        result = trials.trial(arguments.path, loaded, pictures=bool(page), **chosen, **options)
+        if page:
+            write_trial_html(result, risks, page)
+        written = passed and passed.write(passed_rules(result, loaded))
+    if passed and not written:
+        os.unlink(arguments.write_rules)
+        log.warning("no route passed all of its files, so %s was not written", arguments.write_rules)
+    console.say([dumps(result)] if arguments.json else text.trial_lines(result, all_cores(arguments.jobs)))
+    return result.ok
+
+
+def report(arguments: Namespace) -> bool:
+    from ..advice.risks import load_risks
+    from ..pipeline.settings import make_settings
+    from ..report.archive import write_report
+    from ..rules.load import load_rules
+    from ..store.root import find_objects
+    from ..store.target import open_target
+
+    storage, risks = open_target(arguments.path), load_risks(arguments.risks)
+    with session(arguments) as (_, options), output(arguments.output, arguments.path) as stream:
+        settings = make_settings(
+            "plan", storage, load_rules(arguments.rules or "default"), options, survey=True, converts=False
+        )
+        places = find_objects(storage, arguments.id, settings.limits)
+        broken = write_report(
+            places, storage.url, arguments.format, stream, settings, risks, options.get("progress")
+        )
+    for each in broken:
+        log.warning("%s could not be read: %s", each.location, each.error)
+    return not broken
+
+
+def rules(arguments: Namespace) -> bool:
+    from ..rules.describe import describe
+    from ..rules.load import load_rules
+
+    described = [describe(rule) for rule in load_rules(arguments.rules or "default")]
+    Console().say(
+        [dumps({"rules": described})]
+        if arguments.json
+        else (line for each in described for line in text.rule_lines(each))
+    )
+    return True
+
+
+def advise(arguments: Namespace) -> bool:
+    from ..advice import advisor
+
+    weights, ledger = pairs(arguments.weight, "--weight"), ledger_path(arguments)
+    rankings = advisor.advise(
+        *arguments.formats,
+        ledger=ledger,
+        rules=arguments.rules or "default",
+        weights=weights,
+        risks=arguments.risks,
+    )
+    lines = [line for ranking in rankings for line in text.ranking_lines(ranking)]
+    legend = "Each cell is the average, and what it scales to from 0 (worst) to 1 (best)."
+    Console().say(
+        [dumps({"rankings": rankings})]
+        if arguments.json
+        else [*lines, legend]
+        if lines
+        else ["The ledger has no measurements. Run a trial, or name a format."]
+    )
+    return True
+
+
+def serve(arguments: Namespace) -> bool:
+    from .. import service
+    from ..pipeline.cores import all_cores
+    from ..pipeline.settings import Settings
+    from ..rules.load import load_rules
+
+    loaded = load_rules(arguments.rules or "default")
+    loaded.require_tools()
+    with session(arguments) as (console, options):
+        scratch = arguments.scratch and os.path.abspath(arguments.scratch)
+        settings = Settings(
+            "run", loaded, options["limits"] or Limits(), jobs=all_cores(arguments.jobs), scratch=scratch
+        )
+        service.serve(
+            settings,
+            arguments.host,
+            arguments.port,
+            arguments.max_upload,
+            lambda url: console.say([f"Serving at {url}"]),
+        )
+    return True

@@ -1,0 +1,136 @@
+"""From arguments to the library's options, and the places that output goes to."""
+
+from __future__ import annotations
+
+import dataclasses
+import io
+import os
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, cast
+
+from ..errors import UsageError
+from ..limits import Limits
+from ..report.text import joined
+from ..text import nearest
+
+if TYPE_CHECKING:
+    from ..pipeline.settings import Options
+
+_PASSED_ON = (
+    "id",
+    "extensions",
+    "jobs",
+    "scratch",
+    "message",
+    "user",
+    "address",
+    "redo",
+    "failed",
+    "single_writer",
+)
+
+
+def pairs(texts: Iterable[str] | None, option: str) -> dict[str, float]:
+    try:
+        return {
+            name.strip().lower(): float(value) for name, value in (text.split("=") for text in texts or ())
+        }
+    except ValueError:
+        raise UsageError(f"{option} takes NAME=NUMBER.") from None
+
+
+def _limits(texts: Iterable[str] | None) -> Limits:
+    known, given = [field.name for field in dataclasses.fields(Limits)], pairs(texts, "--limit")
+    for name, value in given.items():
+        if name not in known:
+            raise UsageError(f"there is no limit {name!r}. {nearest(name, known)}")
+        if not 1 <= value < 1e30:
+            raise UsageError(f"the limit {name} must be 1 or more.")
+    return Limits(**{name: int(value) for name, value in given.items()})
+
+
+class Console:
+    """Results on stdout; a progress bar on stderr, if that is a terminal."""
+
+    def __init__(self) -> None:
+        self._bar: Any = None
+        self._mutex = threading.Lock()
+
+    def progress(self, found: int, done: int) -> None:
+        from tqdm import tqdm
+
+        with self._mutex:
+            if self._bar is None:
+                self._bar = tqdm(total=found, unit=" steps", leave=False, dynamic_ncols=True)
+            else:
+                self._bar.total += found
+            self._bar.update(done)
+
+    def say(self, lines: Iterable[str]) -> None:
+        if text := joined(lines):
+            with self._mutex:
+                if self._bar is not None:
+                    self._bar.clear()
+                print(text, end="", flush=True)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+@contextmanager
+def session(arguments: Namespace) -> Iterator[tuple[Console, Options]]:
+    console, given = Console(), vars(arguments)
+    options: dict[str, Any] = {name: given[name] for name in _PASSED_ON if name in given}
+    options |= {
+        "limits": _limits(arguments.limit),
+        "progress": console.progress if sys.stderr.isatty() else None,
+    }
+    if "ledger" in given:
+        options["ledger"] = ledger_path(arguments)
+    with ExitStack() as stack:
+        stack.callback(console.close)
+        if given.get("scheduler"):
+            from ..pipeline.cluster import dask_executor
+
+            options["executor"] = stack.enter_context(dask_executor(arguments.scheduler))
+        yield console, cast("Options", options)
+
+
+def ledger_path(arguments: Namespace) -> Path:
+    from ..advice.ledger import default_path
+
+    return Path(arguments.ledger) if arguments.ledger else default_path()
+
+
+@contextmanager
+def output(path: str | None, archive: str) -> Iterator[IO[str]]:
+    """Standard output, or a file that appears only once it is whole. Both are UTF-8."""
+    if path is None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+        yield sys.stdout
+        return
+    from ..store.target import open_target, require_outside
+
+    require_outside(open_target(archive), path, "the file")
+    final = Path(path)
+    direct = final.exists() and not final.is_file()  # such as /dev/stdout
+    partial = final if direct else final.resolve().with_name(f".{final.name[:200]}.{os.getpid()}")
+    try:
+        stream = open(partial, "w", encoding="utf-8", newline="")  # noqa: SIM115
+    except OSError as error:
+        raise UsageError(f"cannot write {path}: {error.strerror}. Name another file.") from None
+    try:
+        with stream:
+            yield stream
+        if not direct:
+            partial.replace(final.resolve())
+    finally:
+        if not direct:
+            partial.unlink(missing_ok=True)

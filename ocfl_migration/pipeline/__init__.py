@@ -1,0 +1,1 @@
+"""The one path through the code: open, index, plan, convert, verify, commit."""

@@ -1,0 +1,46 @@
+"""Opening an object, and seeing from its inventory and records alone that there is nothing to do."""
+
+from collections.abc import Callable, Collection, Sequence
+
+from ..errors import MigrationError
+from ..records.read import Records
+from ..store.object import OcflObject, is_pending
+from ..store.storage import Storage
+from .planning import Planner
+from .results import ObjectResult
+from .settings import Settings
+
+
+def open_records(storage: Storage, settings: Settings, recover: Callable[[], None] = lambda: None) -> Records:
+    extensions = storage.entries_or_none("extensions")
+    if is_pending(storage, extensions):
+        recover()
+        extensions = storage.entries_or_none("extensions")
+    obj = OcflObject(storage, settings.limits, extensions)
+    obj.check_sidecar()
+    obj.require_closed_head()
+    return Records(obj, settings.offered)
+
+
+def _finished(storage: Storage, failures: Collection[str], settings: Settings) -> ObjectResult | None:
+    records = open_records(storage, settings)
+    inventory = records.obj.inventory
+    complete = records.configs.indexer.in_content or len(records.files["indexer"]) == len(inventory.versions)
+    if records.obj.pending or not complete or records.unindexed():
+        return None
+    if settings.mode == "index":
+        return ObjectResult(inventory.id, storage.url)
+    plan = Planner(records, settings, {}, failures).plan()
+    result = ObjectResult(inventory.id, storage.url, tuple(plan.files.values()))
+    return result if result.ok and not plan.jobs and not plan.to_measure else None
+
+
+def look(batch: Sequence[tuple[Storage, Collection[str]]], settings: Settings) -> list[ObjectResult | None]:
+    """A worker's task: the result of each finished object, and None for each that needs the whole job."""
+    results = []
+    for storage, failures in batch:
+        try:
+            results.append(_finished(storage, failures, settings))
+        except (MigrationError, OSError):
+            results.append(None)
+    return results

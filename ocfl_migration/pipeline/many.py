@@ -1,0 +1,137 @@
+"""Many objects as a stream: on this machine's cores, or on any executor."""
+
+import atexit
+import functools
+import itertools
+import os
+import threading
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
+
+import cloudpickle
+
+from ..errors import ConversionError, MigrationError, StorageError, UsageError
+from ..store.root import Place
+from ..store.storage import Storage
+from .look import look
+from .results import ObjectResult
+from .settings import Progress, Settings
+from .streams import bounded, in_parallel
+from .workers import Workers
+
+Item = tuple[Storage, Collection[str]]  # an object, and the logical paths in it that failed before
+_BATCH = 128
+
+
+@contextmanager
+def engine(settings: Settings, progress: Progress | None = None) -> Iterator[tuple[Workers, Executor]]:
+    """Workers for files, and threads for objects. Signals reach neither, so no commit is cut short."""
+    with Workers(settings.jobs, settings.scratch, progress) as workers:
+        threads = ThreadPoolExecutor(2 * settings.jobs, "ocfl-migration-object")
+        try:
+            yield workers, threads
+        finally:
+            workers.stop()
+            threads.shutdown(cancel_futures=True)
+
+
+def _looked(items: Iterator[Item], settings: Settings, workers: Workers) -> Iterator[Item | ObjectResult]:
+    """Finished objects are recognised by the workers, in batches. A small root is not worth that."""
+
+    def task(batch: list[Item]) -> list[Item | ObjectResult]:
+        try:
+            results = workers.call(settings.limits.seconds + 60, look, batch, settings)
+        except ConversionError:
+            return list(batch)
+        return [result or item for result, item in zip(results, batch, strict=True)]
+
+    first = list(itertools.islice(items, _BATCH))
+    if len(first) < _BATCH or not first[0][0].local_path(""):
+        yield from itertools.chain(first, items)
+        return
+    batches = itertools.chain([first], iter(lambda: list(itertools.islice(items, _BATCH)), []))
+    threads = ThreadPoolExecutor(2 * settings.jobs, "ocfl-migration-look")
+    try:
+        for found in in_parallel(threads, task, batches, 2 * settings.jobs):
+            yield from found
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _job(item: Item, settings: Settings, workers: Workers) -> ObjectResult:
+    from .object import run_object
+
+    return run_object(*item, settings, workers)
+
+
+_warm_mutex = threading.Lock()
+
+
+@functools.cache
+def _warm(pid: int, jobs: int, scratch: str | None) -> Workers:
+    """An executor's process keeps its workers from one object to the next."""
+    workers = Workers(jobs, scratch)
+    atexit.register(workers.__exit__)
+    import multiprocessing.util
+
+    multiprocessing.util.Finalize(None, workers.__exit__, exitpriority=0)  # its processes skip atexit
+    return workers
+
+
+def remote_job(request: bytes) -> ObjectResult:
+    """What an executor runs for one object. Running it twice does no harm."""
+    item, settings = cloudpickle.loads(request)
+    with _warm_mutex:
+        workers = _warm(os.getpid(), settings.jobs, settings.scratch)
+    return _job(item, settings, workers)
+
+
+def _result(item: Item | ObjectResult, future: "Future[ObjectResult] | ObjectResult") -> ObjectResult:
+    if isinstance(future, ObjectResult):
+        return future
+    assert isinstance(item, tuple)
+    try:
+        return future.result()
+    except UsageError:
+        raise
+    except Exception as error:  # one object stops no other, whatever went wrong
+        problem = MigrationError(
+            f"its job ended with {type(error).__name__}: {error}. Run `ocfl-migrate check` on it, and run again."
+        )
+        return ObjectResult("", item[0].url, error=problem)
+
+
+def run_objects(
+    places: Iterable[Place],
+    failures: Callable[[str], Collection[str]],
+    settings: Settings,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Generator[ObjectResult, None, None]:
+    """Results in the order in which the objects finish."""
+    unreachable: list[ObjectResult] = []
+
+    def items() -> Iterator[Item]:
+        for place in places:
+            if place.hides_objects:
+                unreachable.append(
+                    ObjectResult("", place.storage.url, error=StorageError(f"this is {place.problem}"))
+                )
+            elif not place.code and ((failed := failures(place.storage.url)) or settings.failed != "only"):
+                yield place.storage, failed
+
+    with engine(settings, progress) as (workers, threads):
+
+        def submit(item: Item | ObjectResult) -> Future[ObjectResult] | ObjectResult:
+            if isinstance(item, ObjectResult):
+                return item
+            if executor:
+                return executor.submit(remote_job, cloudpickle.dumps((item, settings)))
+            return threads.submit(_job, item, settings, workers)
+
+        stream = items() if executor else _looked(items(), settings, workers)
+        window = getattr(executor, "in_flight", 256) if executor else 4 * settings.jobs
+        with closing(bounded(submit, stream, window)) as results:
+            yield from itertools.starmap(_result, results)
+    yield from unreachable

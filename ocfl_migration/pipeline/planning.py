@@ -1,0 +1,187 @@
+"""Deciding, from the index and the records alone, what is to happen to each file."""
+
+import posixpath
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..formats import kind_of, name_of
+from ..records.lineage import Graph
+from ..records.lines import REWRITE, Entry, Migration
+from ..records.read import Records
+from ..rules.model import Rule
+from ..text import natural
+from .results import FAILED_BEFORE, FileResult, Outcome
+from .settings import Settings
+from .sources import Member
+
+#: Measured properties by content path, or why they could not be measured.
+Facts = Mapping[str, Mapping[str, Any] | str]
+_EMPTY = Entry("", (), "", "", "", 0, "", "", {})
+
+
+@dataclass(eq=False)
+class Job:
+    """One conversion: of one content under all its `names`, or of several `members` into one."""
+
+    rule: Rule
+    members: list[Member]
+    names: list[str]
+    #: For a redo: by source name, the earlier outputs in the head state; and their content paths.
+    earlier: dict[str, list[str]] = field(default_factory=dict)
+    supersedes: list[str] = field(default_factory=list)
+    #: The names that are outputs of an earlier migration themselves.
+    derived: set[str] = field(default_factory=set)
+
+    @property
+    def pronom(self) -> str:
+        return self.members[0].pronom
+
+    @property
+    def all_names(self) -> list[str]:
+        return [*self.names, *(member.name for member in self.members[1:])]
+
+
+@dataclass
+class Plan:
+    jobs: list[Job] = field(default_factory=list)
+    #: Every file by its logical path. Those of the jobs are "planned" until they are done.
+    files: dict[str, FileResult] = field(default_factory=dict)
+    members: dict[str, Member] = field(default_factory=dict)
+    #: Files whose properties have to be measured before the plan is final.
+    to_measure: dict[str, Member] = field(default_factory=dict)
+
+
+class Planner:
+    def __init__(self, records: Records, settings: Settings, facts: Facts, failures: Collection[str]) -> None:
+        self.records, self.settings, self.facts, self.failures = records, settings, facts, failures
+        self.graph = Graph(records)
+        self.result = Plan()
+
+    def _measured(self, member: Member) -> Mapping[str, Any] | str:
+        if member.content_path not in self.facts:
+            self.result.to_measure[member.content_path] = member
+        return self.facts.get(member.content_path, {})
+
+    def _risks(self, member: Member, entry: Entry) -> tuple[str, ...]:
+        if entry.pronom in ("fmt/754", "fmt/494", "fmt/1424"):  # PRONOM's encrypted office documents
+            return ("encrypted",)
+        facts = self._measured(member) if kind_of(entry.pronom) == "pdf" else {}
+        if isinstance(facts, str):
+            return ("unreadable",)
+        found = {
+            "encrypted": facts.get("encrypted"),
+            "fonts not embedded": facts.get("fonts_embedded") is False,
+        }
+        return tuple(risk for risk, present in found.items() if present)
+
+    def _settled(self, rule: Rule, digest: str, steps: list[Migration]) -> str:
+        """Why this rule has nothing more to do here, or ""."""
+        if line := self.graph.done_by(rule.id, digest, steps):
+            return f"already migrated in {line.version}"
+        made = [line for line in steps if line.rule != REWRITE]
+        if any(line.rule == rule.id for line in made):
+            return "an output of this rule"
+        if (
+            made
+            and self.records.run("migration", made[-1].version).get("rules", {}).get("digest")
+            == self.settings.rules.digest
+        ):
+            return "an output of these rules"
+        return ""
+
+    def _choose(self, member: Member, entry: Entry, digest: str) -> tuple[Outcome, str, Rule | None]:
+        if entry.error:
+            return "failed", f"it could not be identified: {entry.error}", None
+        reason = f"no rule for {entry.pronom}" if entry.pronom else "unidentified"
+        for rule in self.settings.rules.rules:
+            if rule.pronoms.isdisjoint(entry.pronoms):
+                continue
+            if entry.doubt and entry.doubt not in rule.accept:
+                doubt = (
+                    "ambiguous: it matches " + ", ".join(entry.pronoms)
+                    if entry.doubt == "ambiguous"
+                    else "identified by its extension only"
+                )
+                reason = f'{doubt if entry.pronom else "unidentified"}; rule {rule.id} would take it with accept = ["{entry.doubt}"]'
+                continue
+            if not rule.covers_path(member.name):
+                reason = f"outside the paths of rule {rule.id}"
+                continue
+            if settled := self._settled(rule, digest, self.graph.steps(digest, member.name)):
+                return "skipped", settled, rule
+            known = {"size": entry.size, "mimetype": entry.mimetype, **entry.facts}
+            if any(condition.key not in known for condition in rule.where):
+                measured = self._measured(member._replace(pronom=rule.format_of(entry)))
+                if isinstance(measured, str):
+                    return "failed", f"its properties could not be read: {measured}", rule
+                known = {**measured, **known}
+            if all(condition.holds(known) for condition in rule.where):
+                return "planned", "", rule
+            reason = f"does not meet the conditions of rule {rule.id}"
+        return "skipped", reason, None
+
+    def _file(self, name: str, digest: str) -> Rule | None:
+        """Record the outcome for one file, and return its rule if it is to be converted."""
+        path = self.records.content_path(digest)
+        entry = self.records.index.get(path, _EMPTY)
+        member = Member(name, path, entry, entry.pronom)
+        outcome: Outcome = "skipped"
+        reason, rule = "outside the content area", None
+        if self.records.is_payload(name):
+            outcome, reason, rule = self._choose(member, entry, digest)
+        if outcome == "planned" and rule:
+            member = member._replace(pronom=rule.format_of(entry))
+            reason = " and ".join(output.routes_for(member.pronom)[0].label for output in rule.outputs)
+            if self.settings.failed == "skip" and name in self.failures:
+                outcome, reason = "skipped", FAILED_BEFORE
+            elif self.settings.failed == "only" and name not in self.failures and "" not in self.failures:
+                outcome, reason = "skipped", "not among the earlier failures"
+        self.result.members[name] = member
+        self.result.files[name] = FileResult(
+            name,
+            outcome,
+            reason,
+            rule.id if rule else "",
+            entry.pronom,
+            f"{entry.name} {entry.version}".strip() or name_of(entry.pronom),
+            entry.size,
+            any(line.rule != REWRITE for line in self.graph.made_from.get(digest, ())),
+            self._risks(member, entry) if self.settings.survey else (),
+        )
+        return rule if outcome == "planned" else None
+
+    def plan(self) -> Plan:
+        inventory = self.records.obj.inventory
+        jobs: dict[tuple[str, str], Job] = {}
+        for name in sorted(inventory.files.keys() - self.records.logical_paths):
+            digest = inventory.files[name]
+            if rule := self._file(name, digest):
+                key = {"folder": posixpath.dirname(name), "references": name}.get(rule.collect, digest)
+                job = jobs.setdefault((rule.id, key), Job(rule, [self.result.members[name]], []))
+                job.names.append(name)
+                if rule.strategy == "folder" and self.graph.steps(digest, name):
+                    job.derived.add(name)
+        for job in jobs.values():
+            if job.rule.collect == "folder":
+                self._whole_folder(job)
+        self.result.jobs = list(jobs.values())
+        if self.settings.redo:
+            from .redo import plan_redo
+
+            plan_redo(self.result, self.records, self.graph, self.settings.rules.get(self.settings.redo))
+        return self.result
+
+    def _whole_folder(self, job: Job) -> None:
+        """A merged file has all the pages, also those that an earlier one had."""
+        folder, names = posixpath.dirname(job.names[0]), set(job.names)
+        if self.graph.made_from:
+            for name, file in self.result.files.items():
+                if (
+                    file.rule == job.rule.id
+                    and file.reason.startswith("already")
+                    and posixpath.dirname(name) == folder
+                ):
+                    names.add(name)
+        job.members = [self.result.members[name] for name in sorted(names, key=natural)]
+        job.names = [job.members[0].name]

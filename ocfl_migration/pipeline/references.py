@@ -1,0 +1,110 @@
+"""Reading and rewriting the references of an object's documents, on the workers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from ..errors import ConversionError, LimitError
+from ..links.reference import Link, Names, Reference
+from ..links.scan import syntax_of
+from ..text import natural
+from . import tasks
+from .converting import Converting
+from .linking import Arrangement, Document, Links, moving_names
+from .planning import Plan
+from .rewrite_task import Edit, rewrite
+from .route_task import Product
+from .sources import Member
+from .tasks import Source
+
+
+def _syntax(member: Member) -> str:
+    return syntax_of(member.name, member.pronom, member.entry.mimetype if member.entry else "")
+
+
+@dataclass
+class References:
+    plan: Plan
+    converting: Converting
+    names: Names
+
+    def _links(self, member: Member) -> list[Link]:
+        work, context = self.converting, self.converting.context
+        with work.sources.open([member]) as (source,):
+            try:
+                arguments = source, _syntax(member), context.link_options, context.limits
+                found = work.workers.call(
+                    2 * context.limits.allowance(member.size), tasks.find_references, *arguments
+                )
+            except (ConversionError, LimitError) as error:  # then it may refer to anything
+                unknown = Reference(
+                    "", fixed=f"it could not be searched ({str(error).rstrip('.')})", style="mention"
+                )
+                return [Link(unknown, name) for job in self.plan.jobs for name in moving_names(job)]
+        links = (link for each in found for link in self.names.links(each, member.name))
+        return [link for link in links if link.target != member.name or link.reference.style != "mention"]
+
+    def scan(self) -> Links:
+        """The links that matter to this plan. Also gives each collecting job its members."""
+        collecting = [job for job in self.plan.jobs if job.rule.collect == "references" and not job.earlier]
+        members = [self.plan.members[job.names[0]] for job in collecting]
+        if self.converting.context.scan_outputs:
+            members = list(self.plan.members.values())
+        members = [member for member in members if _syntax(member)]
+        found = zip(members, self.converting.workers.map(self._links, members), strict=True)
+        links = {member.name: each for member, each in found if each}
+        for job in collecting:
+            name = job.names[0]
+            targets = {link.target for link in links.get(name, ()) if link.reference.style != "mention"} - {
+                name
+            }
+            wanted = (self.plan.members[target] for target in sorted(targets, key=natural))
+            job.members += [member for member in wanted if member.pronom in job.rule.collect_formats]
+            if len(job.members) == 1:
+                self.plan.jobs.remove(job)
+                self.plan.files[name] = replace(
+                    self.plan.files[name], outcome="skipped", reason="it refers to no file to collect"
+                )
+        return links
+
+    def _rewrite(self, document: Document, new: Mapping[str, Product], converted: set[str]) -> Product:
+        work = self.converting
+        edits = []
+        for link, target in document.edits:
+            product = new.get(target)
+            mimetype = product.described.entry.mimetype if product and target in converted else ""
+            edits.append(
+                Edit(link.reference, link.spelled(document.name, target), product.path if product else None, mimetype)
+            )
+        patience = work.context.limits.allowance(10**10)
+        if document.placed and (made := document.placed.product):
+            entry = made.described.entry
+            source, syntax = (
+                Source(str(made.path), "", document.name),
+                syntax_of(document.name, entry.pronom, entry.mimetype),
+            )
+            return work.workers.call(
+                patience, rewrite, source, syntax, edits, work.area.new_path(), work.context
+            )
+        member = self.plan.members[document.origin]
+        with work.sources.open([member]) as (source,):
+            return work.workers.call(
+                patience, rewrite, source, _syntax(member), edits, work.area.new_path(), work.context
+            )
+
+    def rewrite(self, arrangement: Arrangement) -> dict[str, str]:
+        """Rewrite in order. Returns the first document that cannot be rewritten, with the reason, if any."""
+        new = {
+            each.name: each.product
+            for placement in arrangement.placements
+            for each in placement.targets
+            if each.product
+        }
+        converted = set(new)
+        for document in arrangement.rewrites:
+            try:
+                document.product = new[document.name] = self._rewrite(document, new, converted)
+            except (ConversionError, LimitError) as error:
+                return {document.name: str(error).rstrip(".")}
+            if document.placed:
+                document.placed.product, document.placed.rewritten = document.product, document.changes
+        return {}

@@ -1,0 +1,67 @@
+"""A worker process. Everything that opens a file's content runs here, and nothing here writes to an archive."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+
+from ..errors import ConversionError, MigrationError
+
+
+def end_session(leader: int) -> None:
+    """Kill the tools that a worker has started: they are in its session, each in a group of its own."""
+    import psutil
+
+    for _ in range(3):  # one may have forked meanwhile
+        found = False
+        for pid in psutil.pids():
+            with suppress(OSError):
+                if pid != leader and os.getsid(pid) == leader:
+                    os.kill(pid, signal.SIGKILL)
+                    found = True
+        if not found:
+            return
+
+
+@contextmanager
+def watchdog(seconds: float) -> Iterator[None]:
+    """End this process after `seconds`. The kernel does it, so it works while a decoder holds the GIL."""
+    signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def _follow_parent(lifeline: int) -> None:
+    os.read(lifeline, 1)  # returns when the parent is gone, however it went
+    end_session(os.getpid())
+    os._exit(0)
+
+
+def main() -> None:
+    connection = Connection(int(sys.argv[1]))
+    os.set_inheritable(connection.fileno(), False)
+    lifeline = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    threading.Thread(target=_follow_parent, args=(lifeline,), daemon=True).start()
+    connection.send_bytes(b"ready")
+    while True:
+        try:
+            request = connection.recv_bytes()
+        except (EOFError, OSError):
+            _follow_parent(lifeline)
+        try:
+            function, arguments = pickle.loads(request)
+            reply = pickle.dumps((function(*arguments), None))
+        except MigrationError as error:  # as one of our own classes, which the parent can always unpickle
+            own = next(kind for kind in type(error).__mro__ if kind.__module__ == MigrationError.__module__)
+            reply = pickle.dumps((None, own(str(error))))
+        except Exception as error:
+            reply = pickle.dumps((None, ConversionError(f"{type(error).__name__}: {error}")))
+        connection.send_bytes(reply)

@@ -1,0 +1,198 @@
+"""A pool of warm worker processes. One that dies or hangs costs its task, and is replaced."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any, ParamSpec, TypeVar
+
+import cloudpickle
+
+from ..errors import ConversionError, MigrationError, UsageError
+from ..tools import ending
+from .scratch import Scratch
+from .settings import Progress
+from .worker import end_session
+
+P = ParamSpec("P")
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Not multiprocessing: its children import the caller's main script again, and Dask's workers may have none.
+_START = "import sys; sys.path[:] = sys.argv[2:]; from ocfl_migration.pipeline.worker import main; main()"
+
+
+class Stopped(BaseException):
+    """The run is being stopped. Not an `Exception`, so that it is never taken for a file's failure."""
+
+
+class WorkerLostError(ConversionError):
+    """The worker crashed or hung on its task."""
+
+
+class _Worker:
+    def __init__(self, scratch: Scratch) -> None:
+        self.area = scratch.area()
+        self.folder = self.area.new_path()
+        self.folder.mkdir()
+        ours, theirs = socket.socketpair()
+        ours.setblocking(True)
+        theirs.setblocking(True)
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": str(self.folder)}
+        with theirs, open(self.folder / "log", "ab") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", _START, str(theirs.fileno()), *map(os.path.abspath, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                pass_fds=[theirs.fileno()],
+                env=environment,
+                start_new_session=True,
+            )
+        self.connection = Connection(ours.detach())
+        self.ready = False
+
+    def ask(self, request: bytes, timeout: float) -> bytes:
+        if not self.ready:
+            self.ready = bool(self.connection.recv_bytes())
+        self.connection.send_bytes(request)
+        if not self.connection.poll(min(timeout, 2e6)):
+            raise TimeoutError
+        return self.connection.recv_bytes()
+
+    def kill(self) -> None:
+        self.process.kill()
+        end_session(self.process.pid)
+
+    def close(self) -> str:
+        """End it, and return the last that it said."""
+        self.kill()
+        with self.process, self.area, suppress(OSError), open(self.folder / "log", "rb") as log:
+            self.connection.close()
+            log.seek(max(0, log.seek(0, os.SEEK_END) - 400))
+            return " ".join(log.read().decode(errors="replace").split())
+        return ""
+
+
+class Workers:
+    """`call` can be used from many threads; at most `jobs` calls run at a time."""
+
+    def __init__(self, jobs: int, scratch: str | None, progress: Progress | None = None) -> None:
+        self.jobs = jobs
+        self.scratch = Scratch(scratch)
+        self.progress = progress or (lambda found, done: None)
+        self.cache: dict[str, Any] = {}  # for answers that hold for the whole run
+        self._idle: list[_Worker] = []
+        self._all: set[_Worker] = set()
+        self._change = threading.Condition()
+        self._stop = threading.Event()
+        self._threads = ThreadPoolExecutor(2 * jobs + 2, "ocfl-migration-file")
+
+    def pause(self, seconds: float) -> None:
+        if self._stop.wait(seconds):
+            raise Stopped
+
+    def _take(self) -> _Worker:
+        with self._change:
+            while True:
+                self.pause(0)
+                if self._idle:
+                    worker = self._idle.pop()
+                    if worker.process.poll() is None:
+                        return worker
+                    self._all.discard(worker)
+                    worker.close()
+                elif len(self._all) < self.jobs:
+                    worker = _Worker(self.scratch)
+                    self._all.add(worker)
+                    return worker
+                else:
+                    self._change.wait()
+
+    def _lost(self, worker: _Worker, error: BaseException) -> MigrationError:
+        if not isinstance(error, TimeoutError):
+            with suppress(subprocess.TimeoutExpired):
+                worker.process.wait(1)
+        said, code = worker.close(), worker.process.returncode
+        with self._change:
+            self._all.discard(worker)
+            self._change.notify()
+        self.pause(0)
+        if not worker.ready:
+            return MigrationError(
+                f"a worker process {ending(code)} as it started: {said}. Check the installation."
+            )
+        if isinstance(error, TimeoutError) or code == -signal.SIGALRM:
+            return WorkerLostError(
+                "the work on it timed out. Raise the rule's timeout, or --limit seconds=N."
+            )
+        return WorkerLostError(
+            f"the process working on it {ending(code)}. The file may be damaged, or memory short. {said}".strip()
+        )
+
+    def call(self, timeout: float, function: Callable[P, R], *arguments: P.args, **_: P.kwargs) -> R:
+        """Run `function` in a worker. `timeout` is a last resort: tasks set their own watchdogs."""
+        try:
+            request = cloudpickle.dumps((function, arguments))
+        except (TypeError, ValueError, AttributeError, cloudpickle.pickle.PicklingError) as error:
+            raise UsageError(
+                f"a converter or check cannot be sent to a worker: {error}. Make it picklable."
+            ) from None
+        worker = self._take()
+        try:
+            reply = worker.ask(request, timeout + 5)
+        except (EOFError, OSError) as error:
+            raise self._lost(worker, error) from None
+        with self._change:
+            self._idle.append(worker)
+            self._change.notify()
+        result: R
+        result, problem = cloudpickle.loads(reply)
+        if problem:
+            raise problem
+        return result
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        """`function` over `items`, in order, on threads that keep the workers busy."""
+        items = list(items)
+        if len(items) == 1:
+            yield function(items[0])
+            return
+        waiting: deque[Future[R]] = deque()
+        try:
+            for item in items:
+                waiting.append(self._threads.submit(function, item))
+                if len(waiting) > 64 * self.jobs:
+                    yield waiting.popleft().result()
+            while waiting:
+                yield waiting.popleft().result()
+        finally:
+            for future in [future for future in waiting if not future.cancel()]:
+                future.exception()  # its files are about to be removed
+
+    def stop(self) -> None:
+        """End the workers and their tools. Whoever waits for one gets `Stopped`."""
+        with self._change:
+            self._stop.set()
+            self._change.notify_all()
+            running = list(self._all)
+        for worker in running:
+            worker.kill()
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        self._threads.shutdown()
+        for worker in list(self._all):
+            worker.close()
+        self._all.clear()
+        self.scratch.close()

@@ -1,0 +1,206 @@
+"""What the objects themselves say about their files: ours and gocfl's alike."""
+
+from collections.abc import Generator, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..advice.risks import Risks
+from ..errors import MigrationError
+from ..pipeline.look import open_records
+from ..pipeline.many import engine
+from ..pipeline.object import ObjectWork
+from ..pipeline.pictures import Pictures, drawable, pictures_of
+from ..pipeline.results import FileResult
+from ..pipeline.settings import Progress, Settings
+from ..pipeline.sources import Member
+from ..pipeline.streams import in_parallel
+from ..pipeline.workers import Workers
+from ..records.lineage import Graph
+from ..records.lines import REWRITE, Migration
+from ..records.read import Records
+from ..store.root import Place
+
+#: Pairs of thumbnails in one page, at about 30 kB each.
+MOST_PICTURES = 200
+
+
+@dataclass(frozen=True)
+class Step:
+    """One migration in a file's lineage."""
+
+    version: str
+    date: str
+    rule: str
+    source: str
+    source_format: str
+    route: str
+    verification: str  # "not recorded" for another program's line
+    validity: str
+    properties: list[Mapping[str, str]]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A file of the head state.
+
+    `status` is "migrated" (an output), "original kept" (it has a migration), "refused" or "failed" (as last
+    recorded), "to migrate" (the rules select it), or "unchanged".
+    """
+
+    object_id: str
+    path: str
+    status: str
+    reason: str
+    format: str
+    pronom: str
+    size: int
+    risk: str
+    property_risks: tuple[str, ...] = ()
+    steps: tuple[Step, ...] = ()
+    pictures: Pictures | None = field(default=None, repr=False)
+
+    @property
+    def lost(self) -> list[str]:
+        return list(
+            dict.fromkeys(
+                item["name"] for step in self.steps for item in step.properties if item["status"] == "lost"
+            )
+        )
+
+
+@dataclass(frozen=True)
+class ObjectReport:
+    id: str
+    location: str
+    error: str = ""
+    files: tuple[FileResult, ...] = ()
+    rows: tuple[Row, ...] = ()
+    #: The PUID and risk of each original, whether or not it is still in the head state.
+    originals: tuple[tuple[str, str], ...] = ()
+    records: Records | None = None
+
+
+def _pronom(records: Records, content_path: str) -> str:
+    digest = records.obj.inventory.digest_of[content_path]
+    entry = records.index.get(content_path) or records.index.get(records.content_path(digest))
+    return entry.pronom if entry else ""
+
+
+def _step(records: Records, line: Migration) -> Step:
+    details: Mapping[str, Any] = line.details
+    return Step(
+        line.version,
+        records.obj.inventory.data["versions"][line.version].get("created", ""),
+        line.rule,
+        line.source,
+        _pronom(records, line.source),
+        details.get("route", ""),
+        details.get("verification", "not recorded"),
+        details.get("validity", "not recorded"),
+        details.get("properties", []),
+        details.get("notes", []),
+    )
+
+
+def _status(file: FileResult, steps: list[Migration], failure: Migration | None) -> tuple[str, str]:
+    if file.has_successor:
+        return "original kept", "it has a migration"
+    if failure:
+        return failure.details.get("outcome", "failed"), f"in {failure.version}: {failure.error}"
+    if file.outcome == "planned" and file.rule != REWRITE:
+        return "to migrate", f"rule {file.rule} selects it"
+    if steps:
+        return "migrated", f"from {steps[0].source}"
+    return "failed" if file.outcome == "failed" else "unchanged", file.reason
+
+
+@dataclass
+class _Collector:
+    settings: Settings
+    workers: Workers
+    risks: Risks
+    pictures_left: int
+
+    def _with_pictures(self, work: ObjectWork, rows: list[Row]) -> None:
+        """Files with a loss, and unverified ones, get the page's pictures first."""
+        records, inventory = work.records, work.inventory
+        wanted = [
+            n for n, row in enumerate(rows) if row.steps and drawable(row.pronom, row.steps[0].source_format)
+        ]
+        wanted.sort(key=lambda n: (not rows[n].lost, rows[n].steps[-1].verification == "verified"))
+        wanted = wanted[: max(self.pictures_left, 0)]
+        self.pictures_left -= len(wanted)
+
+        def draw(row: Row) -> Row:
+            paths = row.steps[0].source, records.content_path(inventory.files[row.path])
+            members = [Member(path, path, records.index.get(path)) for path in paths]
+            with work.sources.open(members) as (before, after):
+                return replace(row, pictures=pictures_of(before, after, self.workers, self.settings.limits))
+
+        if wanted and work.sources:
+            for number, row in zip(wanted, self.workers.map(draw, [rows[n] for n in wanted]), strict=True):
+                rows[number] = row
+
+    def _report(self, work: ObjectWork) -> ObjectReport:
+        records, inventory = work.records, work.inventory
+        files, graph = tuple(work.plan().files.values()), Graph(records)
+        failures = {
+            inventory.digest_of.get(path): line
+            for line in records.migrations
+            if line.error
+            for path in line.sources
+        }
+        rows, originals, left = [], [], {}
+        for file in files:
+            digest = inventory.files[file.path]
+            steps, risk = graph.steps(digest, file.path), self.risks.level(file.pronom, file.risks)
+            name = file.format if file.format != file.pronom else self.risks.name(file.pronom)
+            lineage = tuple(_step(records, line) for line in steps)
+            status = _status(file, steps, failures.get(digest))
+            rows.append(
+                Row(
+                    inventory.id,
+                    file.path,
+                    *status,
+                    name or "unidentified",
+                    file.pronom,
+                    file.size,
+                    risk,
+                    file.risks,
+                    lineage,
+                )
+            )
+            originals += [] if steps else [(file.pronom, risk)]
+            for source in steps[0].sources if steps else ():
+                if source in inventory.digest_of and inventory.digest_of[source] not in inventory.state:
+                    left[source] = _pronom(records, source)
+        originals += [(pronom, self.risks.level(pronom)) for pronom in left.values()]
+        self._with_pictures(work, rows)
+        return ObjectReport(
+            inventory.id, records.obj.storage.url, "", files, tuple(rows), tuple(originals), records
+        )
+
+    def report(self, place: Place) -> ObjectReport:
+        if place.code:
+            return ObjectReport("", place.storage.url, f"this is {place.problem}")
+        try:
+            with self.workers.scratch.area() as area:
+                return self._report(
+                    ObjectWork(open_records(place.storage, self.settings), self.settings, self.workers, area)
+                )
+        except (MigrationError, OSError) as error:
+            return ObjectReport("", place.storage.url, str(error))
+
+
+def collect(
+    places: Iterable[Place],
+    settings: Settings,
+    risks: Risks,
+    pictures: bool,
+    progress: Progress | None = None,
+) -> Generator[ObjectReport, None, None]:
+    with engine(settings, progress) as (workers, threads):
+        collector = _Collector(settings, workers, risks, MOST_PICTURES if pictures else 0)
+        wanted = (place for place in places if not place.code or place.hides_objects)
+        yield from in_parallel(threads, collector.report, wanted, 2 * settings.jobs)

@@ -1,0 +1,41 @@
+"""The findings of `check` as JUnit XML: one test case for each object."""
+
+import shutil
+import tempfile
+from typing import IO
+
+from ..pipeline.checking import Checked
+from .markup import element
+
+
+class Junit:
+    """The counts come first in the file, so the cases wait in a temporary one."""
+
+    def __init__(self) -> None:
+        self._cases = tempfile.TemporaryFile("w+", encoding="utf-8")  # noqa: SIM115 - closed by `write`
+        self._tests = self._failures = 0
+
+    def add(self, checked: Checked) -> None:
+        text = " ".join(map(str, checked.findings))
+        body = element("system-out", text) if text else None
+        if not checked.ok:
+            first = min(checked.findings, key=lambda finding: finding.severity != "error")
+            body = element("failure", text, type=first.code, message=first.message)
+        self._cases.write(
+            element(
+                "testcase", body, classname="ocfl", name=checked.id or checked.location, file=checked.location
+            )
+            + "\n"
+        )
+        self._tests += 1
+        self._failures += not checked.ok
+
+    def write(self, stream: IO[str]) -> None:
+        counts = f'tests="{self._tests}" failures="{self._failures}" errors="0"'
+        stream.write(
+            f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {counts}>\n<testsuite name="ocfl-migrate check" {counts}>\n'
+        )
+        with self._cases:
+            self._cases.seek(0)
+            shutil.copyfileobj(self._cases, stream)
+        stream.write("</testsuite>\n</testsuites>\n")

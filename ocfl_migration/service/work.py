@@ -1,0 +1,80 @@
+"""What the service does with an uploaded file: the pipeline's own tasks, on its own workers."""
+
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import ConversionError, LimitError, RefusedError
+from ..files import File
+from ..limits import Limits
+from ..pipeline import tasks
+from ..pipeline.route_task import Context, Made, take_route
+from ..pipeline.settings import Settings
+from ..pipeline.tasks import Described, Source
+from ..pipeline.worker import watchdog
+from ..pipeline.workers import Workers
+from ..rules.model import Rule
+from ..rules.names import renamed
+from ..text import suffix
+from ..verify import Verdict, verify
+from ..verify.comparison import Check, Comparison
+
+
+def is_offered(rule: Rule) -> bool:
+    """One request carries one file each way."""
+    return not rule.collect and len(rule.outputs) == 1 and not any(route.many for route in rule.routes)
+
+
+def compare_files(
+    source: File, output: File, checks: tuple[Check, ...], limits: Limits, seconds: float
+) -> Verdict:
+    """A worker's task."""
+    with watchdog(seconds + 2):
+        return verify(Comparison((source,), (output,), {}, limits, time.monotonic() + seconds), (), checks)
+
+
+@dataclass
+class Work:
+    settings: Settings
+    workers: Workers
+
+    def _allowance(self, path: Path) -> float:
+        return self.settings.limits.allowance(os.path.getsize(path))
+
+    def identify(self, path: Path) -> Described:
+        return self.workers.call(self._allowance(path), tasks.describe, path, (), self.settings.limits)
+
+    def _file(self, path: Path) -> File:
+        entry = self.identify(path).entry
+        return File(path, path.name, entry.pronom, entry.mimetype)
+
+    def compare(self, source: Path, output: Path) -> Verdict:
+        seconds = self._allowance(source) + self._allowance(output)
+        arguments = (
+            self._file(source),
+            self._file(output),
+            self.settings.rules.checks,
+            self.settings.limits,
+            seconds,
+        )
+        return self.workers.call(seconds + 5, compare_files, *arguments)
+
+    def convert(self, rule: Rule, path: Path) -> Made:
+        entry = self.identify(path).entry
+        if not (pronom := rule.format_of(entry)) or (entry.doubt and entry.doubt not in rule.accept):
+            raise RefusedError(
+                f"rule {rule.id} does not take this file, which is {entry.pronom or 'unidentified'}. See /services."
+            )
+        sources = [Source(str(path), path.name, path.name, (), pronom, entry.mimetype)]
+        context = Context(self.settings.limits, checks=self.settings.rules.checks)
+        extension, errors = suffix(renamed(rule, path.name)) or "out", []
+        for route in rule.outputs[0].routes_for(pronom):
+            try:
+                patience = route.patience(self.settings.limits, entry.size)
+                return self.workers.call(
+                    patience, take_route, route, sources, extension, path.with_name("output"), context
+                )
+            except (ConversionError, LimitError) as error:
+                errors.append(error)
+        raise errors[0]
