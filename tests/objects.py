@@ -59,7 +59,7 @@ def add_version(obj, files, content_name=lambda name: name):
 
 
 def write_inventory(obj, data):
-    raw, algorithm = json.dumps(data, indent=2).encode(), data["digestAlgorithm"]
+    raw, algorithm = json.dumps(data, indent=2, ensure_ascii=False).encode(), data["digestAlgorithm"]
     for folder in (obj, obj / data["head"]):
         (folder / "inventory.json").write_bytes(raw)
         (folder / f"inventory.json.{algorithm}").write_text(f"{hashlib.new(algorithm, raw).hexdigest()} inventory.json\n")

@@ -40,7 +40,7 @@ def _objects(
         console.say(text.object_lines(result, arguments.verbose))
         for file in () if arguments.verbose else result.files:
             if file.outcome == "skipped":
-                skipped[file.reason] += 1
+                skipped["no rule for the format" if file.reason.startswith("no rule") else file.reason] += 1
 
     with session(arguments) as (console, options):
         result = call(arguments.path, *rules, each=each, **options)

@@ -97,6 +97,5 @@ def convert(request: Request) -> None:
         request.used(GHOSTSCRIPT)
         source = request.destination.parent.with_name("distilled.pdf")
         ghostscript.distil(
-            request.source, source, request.timeout, "-c", "<</NeverEmbed []>> setdistillerparams"
-        )
+            request.source, source, request.timeout)
     make_conform(source, request)

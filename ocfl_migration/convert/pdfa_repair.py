@@ -8,7 +8,7 @@ from typing import Any
 import pikepdf
 from pikepdf import Name, pdfa
 
-from ..media.pdf import PIECE, annotations, is_dictionary
+from ..media.pdf import PIECE, annotations, dictionaries, is_attachment, is_dictionary
 from ..text import now
 
 _ACTIONS = {"/Launch", "/Sound", "/Movie", "/ResetForm", "/ImportData", "/Hide", "/SetOCGState", "/Rendition"}
@@ -27,6 +27,8 @@ def _repair_object(item: Any) -> None:
     for key in ("/A", "/OpenAction", "/Next"):
         if is_dictionary(action := item.get(key)) and str(action.get("/S")) in _ACTIONS:
             del item[key]
+    if is_dictionary(item.get("/V")) and "/ByteRange" in item.V:
+        del item["/V"]  # a signature over the old bytes would only ever show as forged
     if item.get("/Subtype") == "/CIDFontType2" and "/CIDToGIDMap" not in item:
         item.CIDToGIDMap = Name.Identity  # the default, which PDF/A wants stated
 
@@ -37,6 +39,8 @@ def _repair_annotations(document: Any, page: Any) -> None:
     if len(kept) < len(listed):
         page.Annots = pikepdf.Array(kept)
     for item in kept:
+        if is_dictionary(item.get("/FS")):
+            item.FS = document.make_indirect(item.FS)
         if is_dictionary(item.get("/AP")):
             _drop(item.AP, "/D", "/R")  # how it looks under the mouse
         if item.get("/Subtype") != "/Widget":
@@ -50,6 +54,21 @@ def _repair_annotations(document: Any, page: Any) -> None:
         if button and isinstance(item.AP.N, pikepdf.Stream):  # a button must name its states
             item.AS = item.get("/AS", Name.Off)
             item.AP.N = pikepdf.Dictionary({str(item.AS): item.AP.N})
+
+
+def _associate(document: Any, files: list[Any]) -> None:
+    """PDF/A-3 wants every embedded file typed and tied to the document, those of annotations too."""
+    listed = list(document.Root.get("/AF", ()))
+    for file in files:
+        name = file.get("/UF") or file.get("/F") or "attachment"
+        file.F, file.UF = file.get("/F") or name, name
+        file.AFRelationship = file.get("/AFRelationship", Name.Unspecified)
+        for _, stream in file.EF.items():
+            if "/" not in str(stream.get("/Subtype", "/"))[1:]:
+                stream.Subtype = Name("/application/octet-stream")
+        if (file := document.make_indirect(file)).objgen not in {each.objgen for each in listed}:
+            listed.append(file)
+    document.Root.AF = pikepdf.Array(listed)
 
 
 def _own_intent(document: Any, level: str) -> bytes | str:
@@ -74,6 +93,8 @@ def repair(document: Any, every: list[Any], level: str) -> list[str]:
             _drop(item, "/CIDSet", "/CharSet")  # optional lists of glyphs, which are often wrong
     for page in document.pages:
         _repair_annotations(document, page.obj)
+    if level == "3b" and (files := list(filter(is_attachment, dictionaries(document)))):
+        _associate(document, files)
     _drop(document.trailer, "/DocChecksum")  # of the old bytes
     _drop(document.Root, "/Perms", "/Version")
 

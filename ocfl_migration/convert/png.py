@@ -4,6 +4,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import IO
 
@@ -24,18 +25,25 @@ def _put(stream: IO[bytes], name: bytes, data: bytes) -> None:
     stream.write(struct.pack(">I4s", len(data), name) + data + struct.pack(">I", zlib.crc32(name + data)))
 
 
-def png_samples(frame: Frame) -> Samples:
+def _samples(frame: Frame) -> Samples:
     """Grey or RGB with its alpha, at 8 or 16 bits: the nearest that PNG has."""
     if frame.samples.dtype.kind not in "ub":
         raise RefusedError("PNG cannot hold signed or floating-point samples. Use the tiff converter.")
     if frame.model not in ("grey", "RGB"):
-        return np.asarray(thumbnail.of_frame(frame)) if frame.orientation == 1 else _unturned(frame)
+        return np.asarray(thumbnail.of_frame(frame))
     samples = frame.samples[..., : COLOURS[frame.model] + bool(frame.alpha)]
     return rescale(samples, 2**frame.bits - 1, 16 if frame.bits > 8 else 8)
 
 
-def _unturned(frame: Frame) -> Samples:
-    return png_samples(Frame(frame.samples, frame.model, frame.bits, frame.alpha))
+def _upright(frame: Frame) -> Frame:
+    """Many PNG readers pass over an orientation tag, so the samples are turned instead."""
+    if frame.orientation == 1:
+        return frame
+    turned = replace(frame, samples=frame.upright(), palette=None, tags=dict(frame.tags))
+    del turned.tags["main", 274]
+    if frame.orientation > 4:
+        turned.dpi, turned.aspect = frame.dpi and (frame.dpi[1], frame.dpi[0]), 1 / frame.aspect
+    return turned
 
 
 def _encoded(frame: Frame, animated: bool) -> Iterator[Chunk]:
@@ -48,7 +56,7 @@ def _encoded(frame: Frame, animated: bool) -> Iterator[Chunk]:
         image.save(buffer, "PNG")
         data = buffer.getvalue()
     else:
-        samples = png_samples(frame)
+        samples = _samples(frame)
         if animated:  # every frame must have the layout of the first
             colours = samples[..., :-1] if frame.alpha else samples
             alpha = (
@@ -102,7 +110,8 @@ def convert(request: Request) -> None:
     with open(request.destination, "wb") as stream:
         stream.write(b"\x89PNG\r\n\x1a\n")
         sequence = control = 0
-        for number, frame in enumerate(raster.frames(request.source, request.source_format, request.limits)):
+        frames = map(_upright, raster.frames(request.source, request.source_format, request.limits))
+        for number, frame in enumerate(frames):
             animated = frame.duration is not None
             chunks = _encoded(frame, animated)
             header = next(chunks)

@@ -36,6 +36,12 @@ def _main_tags(frame: Frame) -> dict[int, Tag]:
     return tags
 
 
+def _value(tag: Tag) -> bytes | tuple[int, ...]:
+    if tag.type in (5, 10):  # tifffile miscounts fractions that come as bytes
+        return struct.unpack(f"<{2 * tag.count}{'I' if tag.type == 5 else 'i'}", tag.data)
+    return tag.data
+
+
 def _groups(tags: Tags) -> list[str]:
     present = {"exif" if group == "interop" else group for group, _ in tags}
     return [group for group in _STAND_INS if group in present]
@@ -68,7 +74,7 @@ def _write(writer: Any, frame: Frame, compression: str, exif: bool) -> None:
         options |= {"resolution": dpi, "resolutionunit": "inch"}
     elif frame.aspect != 1:
         options |= {"resolution": (frame.aspect, 1), "resolutionunit": "none"}
-    tags = [(code, tag.type, tag.count, tag.data, False) for code, tag in _main_tags(frame).items()]
+    tags = [(code, tag.type, tag.count, _value(tag), False) for code, tag in _main_tags(frame).items()]
     tags += [(_STAND_INS[group][0], 4, 1, b"\0\0\0\0", False) for group in _groups(frame.tags) if exif]
     writer.write(samples, extratags=tags, metadata=None, software=False, maxworkers=1, **options)
 

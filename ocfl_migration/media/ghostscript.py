@@ -23,7 +23,7 @@ def distil(source: Path, destination: Path, timeout: float, *options: str) -> No
         "-sDEVICE=pdfwrite",
         "-dEPSCrop",
     ]
-    arguments += ["-dAutoRotatePages=/None", *_LOSSLESS, *options]
-    run([*arguments, f"-sOutputFile={str(destination).replace('%', '%%')}", "-f", source], timeout)
+    arguments += ["-dAutoRotatePages=/None", f"-sOutputFile={str(destination).replace('%', '%%')}"]
+    run([*arguments, *_LOSSLESS, *options, "-c", "<</NeverEmbed []>> setdistillerparams", "-f", source], timeout)
     if not destination.exists():
         raise ConversionError("Ghostscript found no page to draw. Look for an undamaged copy.")

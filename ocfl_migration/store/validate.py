@@ -69,6 +69,10 @@ class _Log(ValidationLogger):  # type: ignore[misc]
         super().__init__(log_warnings=True, validation_codes=_codes())
         self.findings: list[Finding] = []
 
+    def error(self, code: str, **args: Any) -> None:
+        if code != "E056b":  # OCFL says to ignore fixity algorithms that one does not know
+            super().error(code, **args)
+
     def log(self, code: str, is_error: bool, **args: Any) -> None:
         if code == "W013" and _FAMILIAR.match(str(args.get("entry")).rpartition("/")[2]):
             return
@@ -79,15 +83,8 @@ class _Log(ValidationLogger):  # type: ignore[misc]
 
 class _Validator(Validator):  # type: ignore[misc]
     def __init__(self, log: _Log) -> None:
-        # Lax, because OCFL says to ignore fixity algorithms that one does not know.
-        super().__init__(log=log, lax_digests=True)
+        super().__init__(log=log)
         self.earlier: dict[str, set[Expected]] = {}
-
-    def validate_inventory(self, inv_file: str, where: str = "root", force_spec_version: Any = None) -> Any:
-        inventory, validator = super().validate_inventory(inv_file, where, force_spec_version)
-        if validator.digest_algorithm not in ("sha512", "sha256"):
-            self.log.error("E039", where=where, digest_algorithm=validator.digest_algorithm)
-        return inventory, validator
 
     def validate_content(self, inventory: Any, versions: Any, manifests: Any, fixities: Any) -> None:
         current = {path: key.lower() for key, paths in inventory["manifest"].items() for path in paths}

@@ -29,7 +29,7 @@ PROPERTIES = (
     *("scripts", "signatures", "page labels", "audio tracks", "video tracks", "subtitles", "data streams"),
     *("sample rate", "channels", "bwf chunks", "cover art", "chapters", "timing", "interlacing", "aspect"),
     *("colour", "rotation", "timecode", "sheets", "slides", "cell values", "formulas", "macros"),
-    *("embedded objects", "values", "embedded files"),
+    *("embedded objects", "values", "embedded files", "precision"),
 )
 _RANK = {"kept": 0, "changed": 1, "unchecked": 2, "lost": 3}
 
@@ -94,8 +94,8 @@ class Comparison:
 
     def survive(self, name: str, before: Iterable[Hashable], after: Iterable[Hashable]) -> None:
         """Kept if everything in `before` is in `after`. Says nothing if there was nothing."""
-        wanted = Counter(before)
-        if missing := wanted - Counter(after):
+        wanted = Counter(iter(before))  # iter: Counter would take a mapping's values for counts
+        if missing := wanted - Counter(iter(after)):
             self.lost(name, f"missing: {brief(missing)}")
         elif wanted:
             self.kept(name, str(wanted.total()))

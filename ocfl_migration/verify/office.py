@@ -45,24 +45,29 @@ def _compare_text(found: Comparison, before: str, after: str, reader: str) -> No
         found.kept("text", f"{len(old):,} words, read by {reader}")
 
 
-def _same_value(a: str | float, b: str | float | None) -> bool:
-    if isinstance(a, float):
-        return isinstance(b, float) and math.isclose(a, b, rel_tol=1e-12, abs_tol=1e-9)
-    return a.split() == str(b if b is not None else "").split()
+def _cell_loss(a: str | float, b: str | float | None) -> str:
+    """The property that is lost between two cell values, or ""."""
+    if isinstance(a, str):
+        return "" if a.split() == str(b if b is not None else "").split() else "cell values"
+    if not isinstance(b, float) or not math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-7):
+        return "cell values"
+    return "" if math.isclose(a, b, rel_tol=1e-14, abs_tol=1e-10) else "precision"  # ODF has 15 digits
 
 
-def _compare_cells(found: Comparison, before: list[Cells], after: list[Cells], reader: str) -> None:
+def _compare_cells(found: Comparison, before: dict[str, Cells], after: dict[str, Cells], reader: str) -> None:
+    """Sheets are paired by name, since the output may have more, for charts; the others in order."""
     found.same("sheets", len(before), min(len(before), len(after)))
-    wrong = [
-        f"sheet {number} row {y + 1} column {x + 1}: {value!r} became {new.get((y, x))!r}"
-        for number, (old, new) in enumerate(zip(before, after, strict=False), 1)
-        for (y, x), value in old.items()
-        if not _same_value(value, new.get((y, x)))
-    ]
-    if wrong:
-        found.lost("cell values", brief(wrong))
-    else:
-        found.kept("cell values", f"{sum(map(len, before)):,} cells, read by {reader}")
+    others = (cells for name, cells in after.items() if name not in before)
+    wrong: dict[str, list[str]] = {}
+    for number, (name, old) in enumerate(before.items(), 1):
+        new = after[name] if name in after else next(others, {})
+        for (y, x), value in old.items():
+            if loss := _cell_loss(value, new.get((y, x))):
+                place = f"sheet {number} row {y + 1} column {x + 1}"
+                wrong.setdefault(loss, []).append(f"{place}: {value!r} became {new.get((y, x))!r}")
+    for loss, cells in wrong.items():
+        found.lost(loss, brief(cells))
+    found.kept("cell values", f"{sum(map(len, before.values())):,} cells, read by {reader}")
 
 
 def _at_least(found: Comparison, name: str, before: int | None, after: int | None) -> None:
@@ -93,11 +98,11 @@ def compare(found: Comparison) -> None:
     if b is None:
         found.unchecked("content", "the output's format has no reader here")
     elif a is None:
-        if not _words(b.text or "") and not b.images and not any(b.sheets or ()):
+        if not _words(b.text or "") and not b.images and not any((b.sheets or {}).values()):
             found.lost("text", "the output is blank")
     else:
         if a.sheets is not None:
-            _compare_cells(found, a.sheets, b.sheets or [], a.reader)
+            _compare_cells(found, a.sheets, b.sheets or {}, a.reader)
         else:
             _compare_text(found, a.text or "", b.text or "", a.reader)
         if a.slides is not None:
@@ -153,6 +158,8 @@ def to_pdf(found: Comparison) -> None:
     from .pdf import pages_of
 
     with reading_output():
+        with reader.open_pdf(found.outputs[0].path, found.limits) as document:
+            notes = [str(item.get("/Contents", "")) for page in document.pages for item in reader.annotations(page.obj)]
         texts, pictures = [], 0
         for page in pages_of(found.outputs):
             texts.append(reader.page_text(page).replace("\ufffe", ""))
@@ -161,8 +168,8 @@ def to_pdf(found: Comparison) -> None:
         to_images(found)
     elif a := _source(found):
         _only_drawn(found, a)
-        labels = (value for sheet in a.sheets or () for value in sheet.values() if isinstance(value, str))
-        _compare_text(found, a.text or " ".join(labels), " ".join(texts), a.reader)
+        labels = (value for sheet in (a.sheets or {}).values() for value in sheet.values() if isinstance(value, str))
+        _compare_text(found, a.text or " ".join(labels), " ".join([*texts, *notes]), a.reader)
         if a.slides is not None:
             found.same("slides", a.slides, len(texts))
         _compare_pages(found, a.pages, len(texts))

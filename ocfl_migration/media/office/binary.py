@@ -180,7 +180,7 @@ def read_excel(path: Path) -> Document:
         if "encrypted" in str(error):
             raise _locked() from None
         raise
-    sheets = []
+    sheets = {}
     for sheet in book.sheets():
         cells: Cells = {}
         for y, row in enumerate(sheet.get_rows()):
@@ -190,7 +190,7 @@ def read_excel(path: Path) -> Document:
                 elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE, xlrd.XL_CELL_BOOLEAN):
                     late = cell.ctype == xlrd.XL_CELL_DATE and book.datemode and cell.value >= 1
                     cells[y, x] = float(cell.value) + (1462 if late else 0)  # Mac workbooks count from 1904
-        sheets.append(cells)
+        sheets[sheet.name] = cells
     document = Document("xlrd", sheets=sheets)
     if olefile.isOleFile(str(path)):
         with olefile.OleFileIO(str(path)) as ole:
@@ -220,4 +220,4 @@ def read_lotus(path: Path) -> Document | None:
                     cells[y, x] = float(value)
             elif body[5:6] != b"\\" and (label := body[6:].partition(b"\0")[0]).isascii():
                 cells[y, x] = label.decode()
-    return Document("built-in reader", sheets=[cells], formulas=formulas)
+    return Document("built-in reader", sheets={"": cells}, formulas=formulas)

@@ -11,7 +11,7 @@ class Document:
 
     reader: str
     text: str | None = None
-    sheets: list[Cells] | None = None
+    sheets: dict[str, Cells] | None = None  # by name, in order
     slides: int | None = None
     pages: int | None = None  # as the program that saved it counted them
     images: int | None = None

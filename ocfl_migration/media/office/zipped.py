@@ -90,7 +90,8 @@ def read_odf(path: Path, limits: Limits) -> Document:
         )
         document = Document("lxml", " ".join(map(_odf_text, [body, *masters])))
         if body.tag == _OFFICE + "spreadsheet":
-            document.sheets = [_odf_cells(table, limits) for table in body.iterchildren(_TABLE + "table")]
+            tables = body.iterchildren(_TABLE + "table")
+            document.sheets = {table.get(_TABLE + "name"): _odf_cells(table, limits) for table in tables}
             document.formulas = sum(
                 _TABLE + "formula" in cell.attrib for cell in body.iter(_TABLE + "table-cell")
             )
@@ -123,7 +124,7 @@ def _ooxml_text(root: Any) -> str:
     return "".join(node.text or "" if node.tag.endswith("}t") else " " for node in nodes)
 
 
-def _xlsx_sheets(path: Path) -> list[Cells]:
+def _xlsx_sheets(path: Path) -> dict[str, Cells]:
     import openpyxl
 
     def value(cell: Any) -> str | float:
@@ -136,11 +137,11 @@ def _xlsx_sheets(path: Path) -> list[Cells]:
         return cell if isinstance(cell, str) else float(cell)
 
     with open(path, "rb") as stream:
-        sheets = []
+        sheets = {}
         for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()
             rows = enumerate(sheet.iter_rows(values_only=True))
-            sheets.append({(y, x): value(v) for y, row in rows for x, v in enumerate(row) if v is not None})
+            sheets[sheet.title] = {(y, x): value(v) for y, row in rows for x, v in enumerate(row) if v is not None}
         return sheets
 
 

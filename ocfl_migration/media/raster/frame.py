@@ -48,7 +48,7 @@ class Frame:
     def set_resolution(self, x: float, y: float, per_inch: float | None) -> None:
         """`per_inch` turns the file's unit into dots per inch; None means that it has no unit."""
         if x > 0 and y > 0:
-            if per_inch:
+            if per_inch and min(x, y) * per_inch >= 0.1:  # less is a writer's way of saying "none"
                 self.dpi = (x * per_inch, y * per_inch)
             else:
                 self.aspect = x / y
