@@ -120,7 +120,7 @@ def test_any_line_is_read_or_named_as_wrong(body):
     with suppress(ValueError):
         line = parse_migration("v2", {"path": "p", "migration": {"source": "s"} | body})
         assert isinstance(line.lost, list)
-        assert all(isinstance(pair["target"], str) for pair in line.details.get("names", ()))
+        assert all(isinstance(pair["target"], str) for pair in line.names)
 
 
 @given(st.dictionaries(st.sampled_from([*RULE_KEYS, *OUTPUT_KEYS, "output"]), values, min_size=1, max_size=2))

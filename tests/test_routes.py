@@ -108,7 +108,7 @@ def test_the_finale_route(tmp_path):
         ({"where": {"encrypted": True}}, {"open-password.pdf", "owner-password.pdf"}),
         ({"where": {"channels": 4}}, {"cmyk.jpg"}),
         ({"where": {"codec": "mpeg4"}}, {"two-tracks.mov"}),
-        ({"where": {"pages": [">1", "<4"], "fonts_embedded": False}}, {"three-pages.pdf"}),
+        ({"where": {"pages": [">1", "<4"], "encrypted": False}}, {"three-pages.pdf"}),
         ({"where": {"size": "> 100 kB"}}, {"two-tracks.mov"}),
         ({"paths": ["*.PDF"], "exclude": ["*password*"]}, {"three-pages.pdf"}),
     ],

@@ -1,6 +1,7 @@
 """Replacing spans of a document while every other byte stays."""
 
 import codecs
+import html
 import re
 from collections.abc import Mapping
 
@@ -30,7 +31,7 @@ def as_utf8(data: bytes) -> bytes:
 
 def escaped(value: str) -> str:
     """Text for an attribute value or an element, in XML or HTML."""
-    return re.sub(r"""[&<>"'\t\r\n]""", lambda found: f"&#{ord(found[0])};", value)
+    return re.sub(r"[\t\r\n]", lambda found: f"&#{ord(found[0])};", html.escape(value))
 
 
 def replace_spans(data: bytes, edits: Mapping[Span, str]) -> bytes:

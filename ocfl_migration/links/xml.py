@@ -101,9 +101,11 @@ class _Scanner:
         element, local = self.open.pop(), name.rpartition("}")[2]
         alto = local == "fileName" and self.open and self.open[-1].name.endswith("sourceImageInformation")
         if alto or (element.number, "") in self.selected:
-            span = self.tag_end(element), self.parser.CurrentByteIndex
+            start, end = self.tag_end(element), self.parser.CurrentByteIndex
+            raw = self.text[start:end]
+            span = end - len(raw.lstrip()), start + len(raw.rstrip())
             fixed = "it holds markup" if b"<" in self.text[span[0] : span[1]] else ""
-            self.found.append(Reference("".join(element.text), span, fixed, "name" if alto else "path"))
+            self.found.append(Reference("".join(element.text).strip(), span, fixed, "name" if alto else "path"))
         elif local in ("style", "script"):
             self.found += mentions("".join(element.text), f"it stands in a {local} element")
         if element.locations:

@@ -102,7 +102,7 @@ class Checker:
             finding.severity == "error" and finding.code != "M005" for finding in findings
         ):
             findings += self.policy(storage)
-        return obj.inventory.id if obj and isinstance(obj.inventory.id, str) else "", findings
+        return obj.inventory.id if obj else "", findings
 
     def _checked(self, identifier: str, location: str, findings: list[Finding]) -> Checked:
         ok = not any(self.strict or finding.severity == "error" for finding in findings)

@@ -1,5 +1,6 @@
 """Planning a rule's migrations again from their originals, wherever in the object those are."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..records.lineage import Graph
@@ -30,12 +31,12 @@ def plan_redo(plan: Plan, records: Records, graph: Graph, rule: Rule) -> None:
             steps.pop()
         if steps and steps[-1].rule == rule.id:
             line = steps[-1]
-            pairs = line.details.get("names") or [{"source": "", "target": name}]
+            pairs = line.names or [{"source": "", "target": name}]
             source = next((pair for pair in pairs if pair["target"] == name), pairs[0])["source"]
             found.append((order[id(line)], name, line, source))
     for _, name, line, source in sorted(found, key=lambda item: item[:2]):
         if (key := tuple(line.sources)) not in jobs:
-            names = line.details.get("sourcenames") or [source, *[None] * (len(key) - 1)]
+            names: Sequence[str | None] = line.texts("sourcenames") or [source, *[None] * (len(key) - 1)]
             jobs[key] = Job(
                 rule, [_member(records, rule, *pair) for pair in zip(key, names, strict=True)], []
             )

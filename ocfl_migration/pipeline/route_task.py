@@ -12,7 +12,7 @@ from typing import Any
 from ..convert.protocol import Request
 from ..errors import ConversionError, MigrationError, RefusedError
 from ..files import File
-from ..formats import family_of, name_of
+from ..formats import FAMILIES, family_of, for_extension, name_of
 from ..limits import Limits
 from ..links.reference import Reference
 from ..links.scan import scan, syntax_of
@@ -101,6 +101,7 @@ class _Run:
         self.route, self.context, self.folder = route, context, folder
         self.steps: list[dict[str, Any]] = []
         self.tools: dict[str, str] = {}
+        self.step_tools: dict[str, str] = {}
         self.notes: list[str] = []
         self.doubts: list[str] = []
         self.described: dict[Path, Described] = {}
@@ -121,9 +122,7 @@ class _Run:
             options,
             time.monotonic() + timeout,
             limits,
-            self.notes,
-            self.tools,
-            self.doubts,
+            self.notes, self.step_tools, self.doubts,
         )
         with watchdog(timeout + 2):  # a command is ended at the timeout itself, with a better message
             step.converter.convert(request)
@@ -132,23 +131,29 @@ class _Run:
             self.described[path] = describe(path, self.context.actions if last else (), limits)
             entry = self.described[path].entry
             _hold_to_target(step, entry)
+            named = for_extension(suffix(path.name))
+            if named and entry.pronom not in named and (family := family_of(entry.pronom)):
+                # Another of the step's target formats, as a service with a fallback may send.
+                path = path.rename(path.with_suffix(f".{FAMILIES[family].extensions[0]}"))
+                self.described[path] = describe(path, self.context.actions if last else (), limits)
             outputs.append(File(path, files[0].name, entry.pronom, entry.mimetype))
         return outputs
 
     def convert(self, files: list[File], extension: str) -> list[File]:
         for number, step in enumerate(self.route.steps, 1):
-            started, before = time.monotonic(), set(self.tools)
+            started, self.step_tools = time.monotonic(), {}
             last = number == len(self.route.steps)
             try:
                 groups = [files] if step.merges else [[file] for file in files]
                 files = [output for group in groups for output in self.call(step, group, extension, last)]
             except ConversionError as error:
                 raise type(error)(f"step {number}: {error}") if len(self.route.steps) > 1 else error from None
+            self.tools |= self.step_tools
             record = {"converter": step.name, "format": files[0].pronom, "files": len(files)}
             self.steps.append(
                 record
                 | {
-                    "tools": sorted(self.tools.keys() - before),
+                    "tools": sorted(self.step_tools),
                     "seconds": round(time.monotonic() - started, 3),
                 }
             )
@@ -222,7 +227,7 @@ def _take(
                 digest_content(output.path, context.algorithms),
             )
             path = output.path.rename(f"{keep}-{number}.{suffix(output.path.name)}")
-            ending = route.steps[-1].extension_for(sources[0].pronom) if len(route.steps) == 1 else ""
+            ending = output.path.name.removeprefix("output.") if output.path.name.startswith("output.") else ""
             products.append(
                 Product(path, ending or suffix(path.name), digests, run.described[output.path], found)
             )

@@ -61,7 +61,7 @@ def _lines(records: Records, kind: str, covered: set[str]) -> Iterator[Finding]:
                     migration = parse_migration(version, line)
                     named = [
                         *{migration.source, *migration.sources},
-                        *migration.details.get("supersedes", ()),
+                        *migration.texts("supersedes"),
                     ]
                     named += [] if migration.error else [migration.path]
                     ours |= "verification" in migration.details

@@ -49,7 +49,7 @@ class Graph:
 
     def _choose(self, lines: list[Migration], name: str) -> tuple[Migration | None, str]:
         for line in reversed(lines):
-            for pair in line.details.get("names", ()):
+            for pair in line.names:
                 if pair["target"] == name:
                     return line, pair["source"]
         for line in lines:  # the file was renamed since, or the line is another program's

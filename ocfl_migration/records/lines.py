@@ -58,7 +58,7 @@ def parse_index(line: Mapping[str, Any]) -> tuple[str, Entry]:
         match = found[0] if found and isinstance(found, list) else _NO_FACTS
         if match and "Warning" not in match:
             match = {key.title(): value for key, value in match.items()}
-        warning = match.get("Warning") or ""
+        warning = str(match.get("Warning") or "")
         pronoms = [puid for puid in body.get("pronoms") or () if puid != "UNKNOWN"]
         pronom = body.get("pronom") or (pronoms[0] if pronoms else "")
         if pronom in ("", "UNKNOWN"):
@@ -74,7 +74,7 @@ def parse_index(line: Mapping[str, Any]) -> tuple[str, Entry]:
             (body.get("errors") or _NO_FACTS).get("siegfried", ""),
             _facts(body, metadata),
         )
-        if isinstance(path, str) and isinstance(pronom, str):
+        if isinstance(path, str) and all(isinstance(text, str) for text in (pronom, *pronoms, *entry[2:5])):
             return path, entry
     except (KeyError, TypeError, AttributeError):
         pass
@@ -93,13 +93,35 @@ class Migration:
     #: The whole `migration` object, keys in lower case: properties, steps, notes and so on.
     details: Mapping[str, Any] = field(default_factory=dict)
 
+    def texts(self, key: str) -> list[str]:
+        """A list of texts in `details`. Another program's key of the same name and another shape is ignored."""
+        found = self.details.get(key)
+        return found if isinstance(found, list) and all(isinstance(each, str) for each in found) else []
+
+    def _tables(self, key: str, first: str, second: str) -> list[dict[str, str]]:
+        found = self.details.get(key)
+        try:
+            return found if isinstance(found, list) and all(each[first] + each[second] + "" for each in found) else []
+        except (KeyError, TypeError):
+            return []
+
+    @property
+    def names(self) -> list[dict[str, str]]:
+        """Logical paths, each with a "source" and a "target"."""
+        return self._tables("names", "source", "target")
+
+    @property
+    def properties(self) -> list[dict[str, str]]:
+        """Each with a "name", a "status" and maybe a "detail"."""
+        return self._tables("properties", "name", "status")
+
     @property
     def sources(self) -> list[str]:
-        return list(self.details.get("sources") or [self.source])
+        return self.texts("sources") or [self.source]
 
     @property
     def lost(self) -> list[str]:
-        return [item["name"] for item in self.details.get("properties", ()) if item["status"] == "lost"]
+        return [item["name"] for item in self.properties if item["status"] == "lost"]
 
 
 def parse_migration(version: str, line: Mapping[str, Any]) -> Migration:

@@ -1,6 +1,6 @@
 """What the objects themselves say about their files: ours and gocfl's alike."""
 
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -36,7 +36,7 @@ class Step:
     route: str
     verification: str  # "not recorded" for another program's line
     validity: str
-    properties: list[Mapping[str, str]]
+    properties: Sequence[Mapping[str, str]]
     notes: list[str]
 
 
@@ -98,8 +98,8 @@ def _step(records: Records, line: Migration) -> Step:
         details.get("route", ""),
         details.get("verification", "not recorded"),
         details.get("validity", "not recorded"),
-        details.get("properties", []),
-        details.get("notes", []),
+        line.properties,
+        line.texts("notes"),
     )
 
 

@@ -187,12 +187,12 @@ class _Object:
         kind = "modification" if line.rule == REWRITE else "migration"
         outcome = "fail" if line.error else "warning" if line.lost else "success"
         yield self.event(
-            name, kind, date, detail, outcome, (line.error, *details.get("notes", ())), agents + tools, files
+            name, kind, date, detail, outcome, (line.error, *line.texts("notes")), agents + tools, files
         )
         if "verification" in details:
             notes = [
                 ": ".join(filter(None, (f"{item['name']} {item['status']}", item.get("detail"))))
-                for item in details["properties"]
+                for item in line.properties
             ]
             outcome = "success" if details["verification"] == "verified" and not line.lost else "warning"
             detail = f"comparison of significant properties: {details['verification']}"

@@ -26,6 +26,8 @@ class Inventory:
             self.state: dict[str, list[str]] = self.state_of(self.head)
             self.digest_of = {path: key for key, paths in self.manifest.items() for path in paths}
             self.digest = digest(raw, self.algorithm)
+            if not isinstance(self.id, str) or not isinstance(self.content_directory, str):
+                raise TypeError("id and contentDirectory must be text")
             if not self.state.keys() <= self.manifest.keys():
                 raise ValueError("the state names a digest that the manifest lacks")
         except (ValueError, KeyError, TypeError, AttributeError) as error:

@@ -15,7 +15,7 @@ from .digests import ALGORITHMS, Expected
 from .findings import Finding
 from .inventory import NAME
 from .object import read_inventory
-from .storage import Storage
+from .storage import PENDING, Storage
 
 #: No W013 for these: the registered ones past the end of ocfl-py's list, and those that we implement.
 _FAMILIAR = re.compile(r"00(0[1-9]|1[0-2])-|(initial|NNNN-(indexer|migration|content-subpath))$")
@@ -39,6 +39,8 @@ class _View(AbstractFileSystem):  # type: ignore[misc]
         found = []
         for name, kind in self.storage.entries(folder).items():
             name = f"{folder}/{name}" if folder else name
+            if name == PENDING:
+                continue  # `check` has its own word for it
             if kind == "link":
                 self.links.add(name)
             found.append({"name": name, "type": "directory" if kind == "directory" else "file"})
