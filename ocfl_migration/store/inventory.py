@@ -30,7 +30,7 @@ class Inventory:
                 raise TypeError("id and contentDirectory must be text")
             if not self.state.keys() <= self.manifest.keys():
                 raise ValueError("the state names a digest that the manifest lacks")
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise InvalidObjectError(
                 f"{NAME} is no OCFL inventory ({type(error).__name__}: {error}). Run `ocfl-migrate check`."
             ) from None
