@@ -30,7 +30,9 @@ def images(obj):
                 subprocess.run(["convert", path, f"{out}/{made[-1]}"], check=True)
         writer = ocfl.Object()
         metadata = ocfl.VersionMetadata(message="Migration", name="Archive", address="mailto:a@example.org")
-        version = writer.start_new_version(objdir=obj, srcdir=out, metadata=metadata, carry_content_forward=True)
+        version = writer.start_new_version(
+            objdir=obj, srcdir=out, metadata=metadata, carry_content_forward=True
+        )
         for name in made:
             version.add(name, name)
         writer.write_new_version(version)
@@ -41,7 +43,10 @@ def pdfa(folder):
     with tempfile.TemporaryDirectory() as out:
         for name in sorted(os.listdir(folder)):
             options = ["-q", "-dPDFA=2", "-dPDFACompatibilityPolicy=1", "-sColorConversionStrategy=RGB"]
-            subprocess.run(["gs", *options, "-sDEVICE=pdfwrite", "-o", f"{out}/a.pdf", f"{folder}/{name}"], capture_output=True)
+            subprocess.run(
+                ["gs", *options, "-sDEVICE=pdfwrite", "-o", f"{out}/a.pdf", f"{folder}/{name}"],
+                capture_output=True,
+            )
             subprocess.run(["verapdf", "-f", "2b", f"{out}/a.pdf"], capture_output=True)
 
 
@@ -50,7 +55,11 @@ def office(folder):
     with tempfile.TemporaryDirectory() as out:
         for name in sorted(os.listdir(folder)):
             start = ["soffice", f"-env:UserInstallation=file://{out}/profile", "--headless"]
-            subprocess.run([*start, "--convert-to", "odt", "--outdir", out, f"{folder}/{name}"], capture_output=True, check=True)
+            subprocess.run(
+                [*start, "--convert-to", "odt", "--outdir", out, f"{folder}/{name}"],
+                capture_output=True,
+                check=True,
+            )
 
 
 def xml(root, rules):
@@ -72,8 +81,12 @@ def parse(root):
     for obj in _objects(root):
         with open(f"{obj}/inventory.json", "rb") as stream:
             inventory = json.load(stream)
-        paths = [path for paths in inventory["manifest"].values() for path in paths if path.endswith(".jsonl")]
-        paths += [f"extensions/NNNN-indexer/metadata/indexer_{version}.jsonl" for version in inventory["versions"]]
+        paths = [
+            path for paths in inventory["manifest"].values() for path in paths if path.endswith(".jsonl")
+        ]
+        paths += [
+            f"extensions/NNNN-indexer/metadata/indexer_{version}.jsonl" for version in inventory["versions"]
+        ]
         for path in paths:
             with open(f"{obj}/{path}", "rb") as stream:
                 for line in stream:

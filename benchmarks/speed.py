@@ -46,7 +46,18 @@ class Bench:
         return path
 
     def run(self, target, rule, *more):
-        return [*OURS, "run", target, "--rules", self.rules(rule), "--ledger", self.new(), "--scratch", self.folder / "scratch", *more]
+        return [
+            *OURS,
+            "run",
+            target,
+            "--rules",
+            self.rules(rule),
+            "--ledger",
+            self.new(),
+            "--scratch",
+            self.folder / "scratch",
+            *more,
+        ]
 
 
 def measure(command, memory=False, allowed=(0,)):
@@ -70,11 +81,23 @@ def medians(*makers, times=3, allowed=(0,)):
 
 
 def faster(work, beside, ours, theirs, target):
-    return work, beside, f"{ours:.2f} s, {theirs:.2f} s", f"{theirs / ours:.2f}× faster", f"{target}× faster", theirs / ours >= target
+    return (
+        work,
+        beside,
+        f"{ours:.2f} s, {theirs:.2f} s",
+        f"{theirs / ours:.2f}× faster",
+        f"{target}× faster",
+        theirs / ours >= target,
+    )
 
 
 def small_files(count, bitmaps):
-    return {f"{n}.bmp" if n < bitmaps else f"{n}.txt": picture(n, size=(64, 48)) if n < bitmaps else b"note %d\n" % n for n in range(count)}
+    return {
+        f"{n}.bmp" if n < bitmaps else f"{n}.txt": picture(n, size=(64, 48))
+        if n < bitmaps
+        else b"note %d\n" % n
+        for n in range(count)
+    }
 
 
 def many_objects(folder, count, files):
@@ -89,7 +112,9 @@ def bitmaps(bench):
     obj = make_object(bench.new(), small_files(1000, 1000))
     command = {"formats": ["bmp"], "command": ["convert", "{source}", "{destination}"], "extension": "tif"}
     builtin, own, baseline = medians(
-        lambda: bench.run(bench.copy(obj), TIFF), lambda: bench.run(bench.copy(obj), command), lambda: [*BASELINE, "images", bench.copy(obj)]
+        lambda: bench.run(bench.copy(obj), TIFF),
+        lambda: bench.run(bench.copy(obj), command),
+        lambda: [*BASELINE, "images", bench.copy(obj)],
     )
     yield faster("1,000 small BMP files by `tiff`", "the baseline", builtin, baseline, 5)
     yield faster("the same by the `convert` command", "the baseline", own, baseline, 1.8)
@@ -103,65 +128,151 @@ def sparse(bench):
 
 def check(bench):
     obj = make_object(bench.new(), {f"{n}.bin": random.Random(n).randbytes(32 * MIB) for n in range(32)})
-    times = medians(lambda: [*OURS, "check", obj], lambda: ["rocfl", "-r", obj.parent, "validate", "-p", obj.name], times=5)
+    times = medians(
+        lambda: [*OURS, "check", obj],
+        lambda: ["rocfl", "-r", obj.parent, "validate", "-p", obj.name],
+        times=5,
+    )
     yield faster("`check` with digests, 1 GiB in 32 files", "`rocfl validate`", *times, 1.8)
 
 
 def pdfa(bench):
-    obj = make_object(bench.new(), {f"{n}.pdf": path.read_bytes() for n, path in enumerate(sorted(CORPUS.rglob("*.pdf")))})
+    obj = make_object(
+        bench.new(), {f"{n}.pdf": path.read_bytes() for n, path in enumerate(sorted(CORPUS.rglob("*.pdf")))}
+    )
     rule = {"formats": ["pdf", "pdfa"], "accept": ["extension"], "converter": "pdfa"}
-    times = medians(lambda: bench.run(bench.copy(obj), rule), lambda: [*BASELINE, "pdfa", obj / "v1/content"], times=1, allowed=(0, 1))
+    times = medians(
+        lambda: bench.run(bench.copy(obj), rule),
+        lambda: [*BASELINE, "pdfa", obj / "v1/content"],
+        times=1,
+        allowed=(0, 1),
+    )
     yield faster("the corpus's 43 PDFs to PDF/A, verified", "Ghostscript, then veraPDF, per file", *times, 4)
 
 
 def office(bench):
-    words = [path.read_bytes() for path in sorted(CORPUS.glob("pdfCabinetOfHorrors/*.doc")) + sorted(CORPUS.rglob("lorem*.doc"))]
+    words = [
+        path.read_bytes()
+        for path in sorted(CORPUS.glob("pdfCabinetOfHorrors/*.doc")) + sorted(CORPUS.rglob("lorem*.doc"))
+    ]
     # Padding makes them 40 different contents, since equal ones are converted once.
     obj = make_object(bench.new(), {f"{n}.doc": words[n % len(words)] + bytes(512 * n) for n in range(40)})
     rule = {"formats": ["word"], "converter": "odf"}
-    times = medians(lambda: bench.run(bench.copy(obj), rule), lambda: [*BASELINE, "office", obj / "v1/content"], times=1)
+    times = medians(
+        lambda: bench.run(bench.copy(obj), rule), lambda: [*BASELINE, "office", obj / "v1/content"], times=1
+    )
     yield faster("40 Word files to ODF, verified", "`soffice --convert-to` per file", *times, 4)
 
 
 def xml(bench):
     rules = Path(__file__).with_name("xml")
-    body = "".join(f"<para>Paragraph {n} of a short article, with a sentence or two in it.</para>" for n in range(50))
-    root = many_objects(bench.new(), 2000, lambda n: {"a.xml": f'<?xml version="1.0"?><old><name>Article {n}</name>{body}</old>'.encode()})
+    body = "".join(
+        f"<para>Paragraph {n} of a short article, with a sentence or two in it.</para>" for n in range(50)
+    )
+    root = many_objects(
+        bench.new(),
+        2000,
+        lambda n: {"a.xml": f'<?xml version="1.0"?><old><name>Article {n}</name>{body}</old>'.encode()},
+    )
     rule = {"formats": ["xml"], "converter": "xslt", "options": {"stylesheet": str(rules / "s.xsl")}}
-    rule["verify"] = {"xsd": str(rules / "s.xsd"), "schematron": str(rules / "s.sch"), "preserve": [{"source": "//para", "target": "//p"}]}
-    ours, bare = medians(lambda: bench.run(bench.copy(root), rule), lambda: [*BASELINE, "xml", bench.copy(root), rules], times=1)
-    yield "2,000 objects with one XML file each", "the three lxml calls alone", f"{ours:.2f} s, {bare:.2f} s", f"{ours / bare:.0f}× the time", "none", True
+    rule["verify"] = {
+        "xsd": str(rules / "s.xsd"),
+        "schematron": str(rules / "s.sch"),
+        "preserve": [{"source": "//para", "target": "//p"}],
+    }
+    ours, bare = medians(
+        lambda: bench.run(bench.copy(root), rule),
+        lambda: [*BASELINE, "xml", bench.copy(root), rules],
+        times=1,
+    )
+    yield (
+        "2,000 objects with one XML file each",
+        "the three lxml calls alone",
+        f"{ours:.2f} s, {bare:.2f} s",
+        f"{ours / bare:.0f}× the time",
+        "none",
+        True,
+    )
 
 
 def large_object(bench):
-    (small, _), (large, peak) = (measure(bench.run(make_object(bench.new(), small_files(n, n // 100)), TIFF), memory=True) for n in (10_000, 100_000))
+    (small, _), (large, peak) = (
+        measure(bench.run(make_object(bench.new(), small_files(n, n // 100)), TIFF), memory=True)
+        for n in (10_000, 100_000)
+    )
     result = f"{large / small:.1f}× the time; {peak:.0f} MiB"
-    yield "one object of 100,000 small files, 1% to migrate", "one of 10,000", f"{large:.2f} s, {small:.2f} s", result, "at most 12×; under 1 GiB", large / small <= 12 and peak < 1024
+    yield (
+        "one object of 100,000 small files, 1% to migrate",
+        "one of 10,000",
+        f"{large:.2f} s, {small:.2f} s",
+        result,
+        "at most 12×; under 1 GiB",
+        large / small <= 12 and peak < 1024,
+    )
 
 
 def large_root(bench):
-    roots = [many_objects(bench.new(), count, lambda n: {"a.bmp": picture(n, size=(64, 48))}) for count in (1000, 10_000)]
+    roots = [
+        many_objects(bench.new(), count, lambda n: {"a.bmp": picture(n, size=(64, 48))})
+        for count in (1000, 10_000)
+    ]
     (small, low), (large, peak) = (measure(bench.run(root, TIFF), memory=True) for root in roots)
     result = f"{large / small:.1f}× the time; {peak:.0f} MiB, {low:.0f} MiB"
-    yield "a root of 10,000 objects", "one of 1,000", f"{large:.2f} s, {small:.2f} s", result, "at most 11×; memory flat", large / small <= 11 and peak < 1.1 * low
+    yield (
+        "a root of 10,000 objects",
+        "one of 1,000",
+        f"{large:.2f} s, {small:.2f} s",
+        result,
+        "at most 11×; memory flat",
+        large / small <= 11 and peak < 1.1 * low,
+    )
     ours, bare = medians(lambda: bench.run(roots[1], TIFF), lambda: [*BASELINE, "parse", roots[1]], times=5)
-    yield "a rerun over 10,000 finished objects", "parsing each inventory and record", f"{ours:.2f} s, {bare:.2f} s", f"{ours / bare:.2f}× the time", "at most 2×", ours / bare <= 2
+    yield (
+        "a rerun over 10,000 finished objects",
+        "parsing each inventory and record",
+        f"{ours:.2f} s, {bare:.2f} s",
+        f"{ours / bare:.2f}× the time",
+        "at most 2×",
+        ours / bare <= 2,
+    )
 
 
 def large_file(bench):
     peaks = []
     for size in (40, 4096):
-        obj, hasher, block = make_object(bench.new(), {"a.txt": b"-"}), hashlib.sha512(), b"a line of text.\n" * (MIB // 16)
+        obj, hasher, block = (
+            make_object(bench.new(), {"a.txt": b"-"}),
+            hashlib.sha512(),
+            b"a line of text.\n" * (MIB // 16),
+        )
         with open(obj / "v1/content/a.txt", "wb") as stream:
             for _ in range(size):
                 stream.write(block)
                 hasher.update(block)
-        write_inventory(obj, json.loads((obj / "inventory.json").read_text().replace(hashlib.sha512(b"-").hexdigest(), hasher.hexdigest())))
-        rule = {"pronoms": ["x-fmt/111"], "command": ["dd", "if={source}", "of={destination}", "bs=1M", "conv=ucase"], "extension": "txt"}
+        write_inventory(
+            obj,
+            json.loads(
+                (obj / "inventory.json")
+                .read_text()
+                .replace(hashlib.sha512(b"-").hexdigest(), hasher.hexdigest())
+            ),
+        )
+        rule = {
+            "pronoms": ["x-fmt/111"],
+            "command": ["dd", "if={source}", "of={destination}", "bs=1M", "conv=ucase"],
+            "extension": "txt",
+        }
         peaks.append(measure(bench.run(obj, rule), memory=True)[1])
         assert (obj / "v2/content/a.migrated.txt").stat().st_size == size * MIB
     more = peaks[1] - peaks[0]
-    yield "a 4 GiB file through a command", "a 40 MiB file", f"{peaks[1]:.0f} MiB, {peaks[0]:.0f} MiB", f"{more:+.0f} MiB", "within 50 MiB", more <= 50
+    yield (
+        "a 4 GiB file through a command",
+        "a 40 MiB file",
+        f"{peaks[1]:.0f} MiB, {peaks[0]:.0f} MiB",
+        f"{more:+.0f} MiB",
+        "within 50 MiB",
+        more <= 50,
+    )
 
 
 def jobs(bench):
@@ -169,7 +280,9 @@ def jobs(bench):
 
     files = {}
     for number in range(48):
-        Image.frombytes("RGB", (300, 300), random.Random(number).randbytes(270_000)).resize((1500, 1500)).save(path := bench.new(), "BMP")
+        Image.frombytes("RGB", (300, 300), random.Random(number).randbytes(270_000)).resize(
+            (1500, 1500)
+        ).save(path := bench.new(), "BMP")
         files[f"{number}.bmp"] = path.read_bytes()
     obj, rule = make_object(bench.new(), files), {"formats": ["bmp"], "converter": "png"}
     times = medians(*(lambda n=n: bench.run(bench.copy(obj), rule, "--jobs", n) for n in (2, 1)))
@@ -178,7 +291,14 @@ def jobs(bench):
 
 def start_up(bench):
     ours, bare = medians(lambda: [*OURS, "--help"], lambda: [sys.executable, "-c", "pass"], times=21)
-    yield "`ocfl-migrate --help`", "`python -c pass`", f"{ours:.3f} s, {bare:.3f} s", f"{ours - bare:.3f} s more", "at most 0.15 s", ours - bare <= 0.15
+    yield (
+        "`ocfl-migrate --help`",
+        "`python -c pass`",
+        f"{ours:.3f} s, {bare:.3f} s",
+        f"{ours - bare:.3f} s more",
+        "at most 0.15 s",
+        ours - bare <= 0.15,
+    )
 
 
 ROWS = {
@@ -195,7 +315,9 @@ if __name__ == "__main__":
     for row, tools in ROWS.items():
         if sys.argv[1:] and row.__name__ not in sys.argv[1:]:
             continue
-        if missing := [name for name in tools if not shutil.which(name)] + ["../shared"] * (row in (pdfa, office) and not CORPUS.exists()):
+        if missing := [name for name in tools if not shutil.which(name)] + ["../shared"] * (
+            row in (pdfa, office) and not CORPUS.exists()
+        ):
             print(f"| {row.__name__} | not measured: needs {', '.join(missing)} | | | | |")
             continue
         with tempfile.TemporaryDirectory() as folder:

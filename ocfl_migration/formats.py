@@ -1,5 +1,6 @@
 """Families of PRONOM formats, so that a rule can say "pdf". PUIDs and versions are PRONOM's."""
 
+import functools
 from typing import NamedTuple
 
 
@@ -121,6 +122,7 @@ def puids(*names: str) -> frozenset[str]:
     return frozenset(found)
 
 
+@functools.cache
 def for_extension(extension: str) -> frozenset[str]:
     """What a file with this extension has to be. Empty for text formats, which PRONOM knows under many names."""
     families = (

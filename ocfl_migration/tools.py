@@ -119,7 +119,7 @@ def _end(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def _readable(descriptor: int, timeout: float) -> bool:
+def readable(descriptor: int, timeout: float) -> bool:
     poll = select.poll()
     poll.register(descriptor, select.POLLIN)
     return bool(poll.poll(min(max(timeout, 0) * 1000, 2**31 - 1)))
@@ -133,7 +133,7 @@ def _wait(process: subprocess.Popen[bytes], timeout: float) -> bool:
             process.wait(timeout)
         return process.returncode is not None
     try:
-        return _readable(descriptor, timeout)
+        return readable(descriptor, timeout)
     finally:
         os.close(descriptor)
 
@@ -224,7 +224,7 @@ class Resident:
         assert self._process and self._process.stdout
         descriptor, data = self._process.stdout.fileno(), b""
         while not data.endswith(b"\n"):
-            if not _readable(descriptor, deadline - time.monotonic()):
+            if not readable(descriptor, deadline - time.monotonic()):
                 raise _too_slow(self._name, timeout, _tail(self._stderr))
             if not (more := os.read(descriptor, 1)):
                 raise ConversionError(f"{self._name} {ending(self._process.wait())}: {_tail(self._stderr)}")

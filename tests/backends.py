@@ -29,7 +29,9 @@ class Local(Backend):
         (self.folder / path).write_bytes(data)
 
     def read(self, name):
-        assert all(any(path.iterdir()) for path in (self.folder / name).rglob("*") if path.is_dir()), "empty directory"
+        assert all(any(path.iterdir()) for path in (self.folder / name).rglob("*") if path.is_dir()), (
+            "empty directory"
+        )
         return files_in(self.folder / name)
 
     def target(self, name):
@@ -55,7 +57,10 @@ class S3(Backend):
         pages = self.client.get_paginator("list_objects_v2").paginate(Bucket="archive", Prefix=start)
         keys = [item["Key"] for page in pages for item in page.get("Contents", ())]
         assert not any(key.endswith("/") for key in keys), "folder marker"
-        return {key.removeprefix(start): self.client.get_object(Bucket="archive", Key=key)["Body"].read() for key in keys}
+        return {
+            key.removeprefix(start): self.client.get_object(Bucket="archive", Key=key)["Body"].read()
+            for key in keys
+        }
 
     def target(self, name):
         return f"s3://archive/{self.prefix}/{name}"
@@ -93,7 +98,9 @@ class PyFilesystem(Backend):
         self.fs.writebytes(path, data)
 
     def read(self, name):
-        return {path.removeprefix(f"/{name}/"): self.fs.readbytes(path) for path in self.fs.walk.files(f"/{name}")}
+        return {
+            path.removeprefix(f"/{name}/"): self.fs.readbytes(path) for path in self.fs.walk.files(f"/{name}")
+        }
 
     def target(self, name):
         return self.fs.opendir(name)

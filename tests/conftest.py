@@ -53,13 +53,37 @@ def s3_server(tmp_path_factory):
         '{"identities": [{"name": "test", "credentials": [{"accessKey": "test", "secretKey": "test"}],'
         ' "actions": ["Admin", "Read", "Write", "List"]}]}'
     )
-    ports = [f"-{part}.port{kind}={free_port()}" for part in ("master", "volume", "filer") for kind in ("", ".grpc")]
-    arguments = [weed, "server", f"-dir={folder}", "-ip=127.0.0.1", "-ip.bind=127.0.0.1", "-master.telemetry=false"]
-    arguments += ["-s3", f"-s3.port={port}", f"-s3.port.grpc={free_port()}", f"-s3.config={folder}/s3.json", *ports]
+    ports = [
+        f"-{part}.port{kind}={free_port()}"
+        for part in ("master", "volume", "filer")
+        for kind in ("", ".grpc")
+    ]
+    arguments = [
+        weed,
+        "server",
+        f"-dir={folder}",
+        "-ip=127.0.0.1",
+        "-ip.bind=127.0.0.1",
+        "-master.telemetry=false",
+    ]
+    arguments += [
+        "-s3",
+        f"-s3.port={port}",
+        f"-s3.port.grpc={free_port()}",
+        f"-s3.config={folder}/s3.json",
+        *ports,
+    ]
     arguments += ["-s3.port.iceberg=0", "-s3.port.lance=0", "-master.volumeSizeLimitMB=512", "-volume.max=50"]
     environment = {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{port}", "AWS_DEFAULT_REGION": "us-east-1"}
-    environment |= {"AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test", "AWS_EC2_METADATA_DISABLED": "true"}
-    with open(folder / "log", "wb") as log, subprocess.Popen(arguments, stdout=log, stderr=log, cwd=folder) as server:
+    environment |= {
+        "AWS_ACCESS_KEY_ID": "test",
+        "AWS_SECRET_ACCESS_KEY": "test",
+        "AWS_EC2_METADATA_DISABLED": "true",
+    }
+    with (
+        open(folder / "log", "wb") as log,
+        subprocess.Popen(arguments, stdout=log, stderr=log, cwd=folder) as server,
+    ):
         try:
 
             def listening():

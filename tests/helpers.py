@@ -54,12 +54,16 @@ def ocfl_codes(obj):
 def assert_valid(obj, warnings=()):
     assert ocfl_codes(obj) <= {"W013", *warnings}
     if shutil.which("rocfl"):
-        done = subprocess.run(["rocfl", "-r", obj.parent, "validate", "-p", obj.name], capture_output=True, text=True)
+        done = subprocess.run(
+            ["rocfl", "-r", obj.parent, "validate", "-p", obj.name], capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stdout + done.stderr
 
 
 def assert_gocfl_reads(*objects):
-    done = subprocess.run([sys.executable, shared("tools/read_as_gocfl.py"), *objects], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, shared("tools/read_as_gocfl.py"), *objects], capture_output=True, text=True
+    )
     assert done.stdout.strip() == "no problems", done.stdout + done.stderr
 
 
@@ -70,7 +74,9 @@ def assert_records_fit_schemas(obj):
         return jsonschema.Draft7Validator(json.loads((REPOSITORY / f"spec/{name}.schema.json").read_text()))
 
     for kind in ("indexer", "migration"):
-        schema(f"{kind}-config").validate(json.loads((obj / f"extensions/NNNN-{kind}/config.json").read_text()))
+        schema(f"{kind}-config").validate(
+            json.loads((obj / f"extensions/NNNN-{kind}/config.json").read_text())
+        )
         validator = schema(f"{kind}-line")
         for line in lines(obj, kind):
             validator.validate(line)
@@ -92,12 +98,30 @@ def tool(*arguments):
 
 def pixels(path, depth=8):
     """Every frame's samples as ImageMagick reads them."""
-    return tool("convert", path, "-coalesce", "-auto-orient", "-background", "black", "-alpha", "background", "-depth", depth, "rgba:-")
+    return tool(
+        "convert",
+        path,
+        "-coalesce",
+        "-auto-orient",
+        "-background",
+        "black",
+        "-alpha",
+        "background",
+        "-depth",
+        depth,
+        "rgba:-",
+    )
 
 
 def python(code):
     """A rule's command that runs Python code, with `source` and `destination` set."""
-    return [sys.executable, "-c", f"import sys; source, destination = sys.argv[1:]\n{code}", "{source}", "{destination}"]
+    return [
+        sys.executable,
+        "-c",
+        f"import sys; source, destination = sys.argv[1:]\n{code}",
+        "{source}",
+        "{destination}",
+    ]
 
 
 def by_path(result):
@@ -137,15 +161,17 @@ def running(word):
     import psutil
 
     found = psutil.process_iter(["cmdline", "status"])
-    return [each for each in found if word in " ".join(each.info["cmdline"] or ()) and each.info["status"] != "zombie"]
+    return [
+        each
+        for each in found
+        if word in " ".join(each.info["cmdline"] or ()) and each.info["status"] != "zombie"
+    ]
 
 
 def job(target, workers, rules=TIFF, **options):
     """Migrate one object on workers that are running already."""
     storage = open_target(target)
     return run_object(storage, (), make_settings("run", storage, load_rules(rules), options), workers)
-
-
 
 
 def assert_premis_is_valid(text):

@@ -15,7 +15,9 @@ TIFF = {"id": "TIFF#01", "formats": ["bmp", "gif"], "converter": "tiff"}
 
 def picture(seed=0, form="BMP", size=(16, 12), **options):
     buffer = io.BytesIO()
-    Image.frombytes("RGB", size, random.Random(seed).randbytes(size[0] * size[1] * 3)).save(buffer, form, **options)
+    Image.frombytes("RGB", size, random.Random(seed).randbytes(size[0] * size[1] * 3)).save(
+        buffer, form, **options
+    )
     return buffer.getvalue()
 
 
@@ -31,7 +33,9 @@ def add_version(obj, files, content_name=lambda name: name):
     """A new version with `files` added or replaced; a value of None removes the name."""
     data = inventory(obj)
     head, algorithm = data["head"], data["digestAlgorithm"]
-    names = {name: key for key, each in data["versions"].get(head, {"state": {}})["state"].items() for name in each}
+    names = {
+        name: key for key, each in data["versions"].get(head, {"state": {}})["state"].items() for name in each
+    }
     number = str(len(data["versions"]) + 1)
     version = "v" + (number.zfill(len(head) - 1) if head.startswith("v0") else number)
     spelled = {key.lower(): key for key in data["manifest"]}
@@ -51,7 +55,12 @@ def add_version(obj, files, content_name=lambda name: name):
     for name, key in names.items():
         state.setdefault(key, []).append(name)
     user = {"name": "Example Archive", "address": "mailto:archive@example.org"}
-    data["versions"][version] = {"created": "2024-05-01T10:00:00Z", "message": "Ingest", "user": user, "state": state}
+    data["versions"][version] = {
+        "created": "2024-05-01T10:00:00Z",
+        "message": "Ingest",
+        "user": user,
+        "state": state,
+    }
     data["head"] = version
     (obj / version).mkdir(exist_ok=True)
     write_inventory(obj, data)
@@ -62,7 +71,9 @@ def write_inventory(obj, data):
     raw, algorithm = json.dumps(data, indent=2, ensure_ascii=False).encode(), data["digestAlgorithm"]
     for folder in (obj, obj / data["head"]):
         (folder / "inventory.json").write_bytes(raw)
-        (folder / f"inventory.json.{algorithm}").write_text(f"{hashlib.new(algorithm, raw).hexdigest()} inventory.json\n")
+        (folder / f"inventory.json.{algorithm}").write_text(
+            f"{hashlib.new(algorithm, raw).hexdigest()} inventory.json\n"
+        )
 
 
 def make_object(path, files, identifier=None, configs=(), **options):
@@ -101,11 +112,17 @@ def make_root(path):
 
 
 def files_in(folder):
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(folder.rglob("*")) if path.is_file()}
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+    }
 
 
 def snapshot(folder):
-    return {path: path.is_file() and (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.rglob("*")}
+    return {
+        path: path.is_file() and (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.rglob("*")
+    }
 
 
 def state(obj, records=False):

@@ -22,7 +22,10 @@ def root(tmp_path):
     folder = make_root(tmp_path / "root")
     for number in range(4):
         make_object(folder / f"o{number}", {f"{n}.bmp": picture(10 * number + n) for n in range(10)})
-    make_object(folder / "rare", {"large.bmp": picture(size=(300, 300)), "a.gif": picture(form="GIF"), "a.txt": b"words\n"})
+    make_object(
+        folder / "rare",
+        {"large.bmp": picture(size=(300, 300)), "a.gif": picture(form="GIF"), "a.txt": b"words\n"},
+    )
     return folder
 
 
@@ -30,7 +33,12 @@ def test_the_shipped_facts_are_those_of_the_release():
     shipped = load_risks()
     assert shipped == load_risks(shared("data/nara"))
     assert "2026-03-20" in shipped.source
-    assert [shipped.level(puid) for puid in ("fmt/116", "fmt/353", "x-fmt/8", "fmt/999999")] == ["moderate", "low", "high", "unknown"]
+    assert [shipped.level(puid) for puid in ("fmt/116", "fmt/353", "x-fmt/8", "fmt/999999")] == [
+        "moderate",
+        "low",
+        "high",
+        "unknown",
+    ]
     assert "life_time" not in shipped.formats["fmt/353"]
     assert shipped.gain("fmt/116", "fmt/999999") == (None, 0)
     assert len(FORMAT_CRITERIA) == 22
@@ -40,14 +48,24 @@ def test_survey_and_alert(tmp_path, root):
     make_object(root / "locked", {"a.pdf": shared("data/traps/owner-password.pdf").read_bytes()})
     rows = {row["pronom"]: row for row in json.loads(cli("plan", root, "--json").stdout)["formats"]}
     bitmaps = rows["fmt/116"]
-    assert (bitmaps["format"], bitmaps["files"], bitmaps["objects"], bitmaps["risk"]) == ("Windows Bitmap 3.0", 41, 5, "moderate")
+    assert (bitmaps["format"], bitmaps["files"], bitmaps["objects"], bitmaps["risk"]) == (
+        "Windows Bitmap 3.0",
+        41,
+        5,
+        "moderate",
+    )
     assert bitmaps["bytes"] == 40 * len(picture()) + len(picture(size=(300, 300)))
     assert (bitmaps["no_rule"], rows["x-fmt/111"]["no_rule"]) == (0, 1)
     assert rows["fmt/20"]["property_risks"] == {"encrypted": 1, "fonts not embedded": 1}
-    assert [(each.code, "encrypted" in each.message) for each in check(root, risk="high").findings] == [("M007", True)]
+    assert [(each.code, "encrypted" in each.message) for each in check(root, risk="high").findings] == [
+        ("M007", True)
+    ]
     obj = root / "o0"
     (tmp_path / "risks.toml").write_text('["fmt/116"]\nrisk = "High"')
-    assert [check(obj, risk="high", risks=facts).ok for facts in (None, tmp_path / "risks.toml")] == [True, False]
+    assert [check(obj, risk="high", risks=facts).ok for facts in (None, tmp_path / "risks.toml")] == [
+        True,
+        False,
+    ]
     assert not check(obj, rules="images").ok
     migrate(obj, "images")
     assert check(obj, risk="moderate", rules="images").ok
@@ -65,20 +83,41 @@ def test_the_sample_is_seeded_and_spreads_over_formats_sizes_and_objects(root):
 
 def test_the_projection_matches_the_run(tmp_path, root):
     result = trial(root, [TIFF, PNG], sample=8, keep=tmp_path / "kept")
-    assert [(each.route, each.tried, each.passed, each.files) for each in result.routes] == [("tiff", 8, 8, 42), ("png", 8, 8, 42)]
+    assert [(each.route, each.tried, each.passed, each.files) for each in result.routes] == [
+        ("tiff", 8, 8, 42),
+        ("png", 8, 8, 42),
+    ]
     large = next(each for each in result.attempts if each.path == "large.bmp")
     assert pixels(large.outputs[0].path) == pixels(state(root / "rare")["large.bmp"])
     actual = sum(output.size for file in migrate(root, TIFF).files for output in file.outputs)
     assert result.routes[0].projected_bytes == pytest.approx(actual, rel=0.02)
-    assert result.routes[0].projected_seconds > sum(each.measurement.seconds for each in result.attempts if each.rule == "TIFF#01")
+    assert result.routes[0].projected_seconds > sum(
+        each.measurement.seconds for each in result.attempts if each.rule == "TIFF#01"
+    )
 
 
 def test_a_route_that_passed_becomes_a_rule(tmp_path, root):
     import tomli_w
 
-    lossy = {"id": "mine", "formats": ["bmp", "pcx"], "command": python("from PIL import Image; Image.open(source).save(destination)")}
-    (tmp_path / "in.toml").write_text(tomli_w.dumps({"rule": [lossy | {"extension": "jpg", "fallback": [{"converter": "png"}]}]}))
-    cli("trial", root, "--rules", tmp_path / "in.toml", "--sample", 3, "--write-rules", tmp_path / "out.toml", code=1)
+    lossy = {
+        "id": "mine",
+        "formats": ["bmp", "pcx"],
+        "command": python("from PIL import Image; Image.open(source).save(destination)"),
+    }
+    (tmp_path / "in.toml").write_text(
+        tomli_w.dumps({"rule": [lossy | {"extension": "jpg", "fallback": [{"converter": "png"}]}]})
+    )
+    cli(
+        "trial",
+        root,
+        "--rules",
+        tmp_path / "in.toml",
+        "--sample",
+        3,
+        "--write-rules",
+        tmp_path / "out.toml",
+        code=1,
+    )
     (rule,) = tomllib.loads((tmp_path / "out.toml").read_text())["rule"]
     assert (rule["converter"], rule["pronoms"], len(rule["evidence"]["passed"])) == ("png", ["fmt/116"], 3)
     assert migrate(root, load_rules(tmp_path / "out.toml")).counts["migrated"] == 41
@@ -97,7 +136,9 @@ def test_a_ranking_worked_by_hand():
         one("middle", "", 2, 0, None, 1, succeeded=False),
     ]
     old = {"is_standard": False, "drm_support": False}
-    risks = Risks("", {"old": old, "x": old | {"drm_support": True}, "y": old | {"is_standard": True}, "z": {}})
+    risks = Risks(
+        "", {"old": old, "x": old | {"drm_support": True}, "y": old | {"is_standard": True}, "z": {}}
+    )
     # Averages:  availability stability throughput cost size files kept  gain
     # quick      1            1         1500       0    2    1     0.75  -0.5
     # careful    0.5          1         100        4    1    1     1      0.5
@@ -109,18 +150,27 @@ def test_a_ranking_worked_by_hand():
     }
     even = dict.fromkeys(CRITERIA, 1)
     for score in rank(measurements, even, risks):
-        assert [score.scaled[name] for name in CRITERIA if name in score.scaled] == pytest.approx(scaled[score.route])
+        assert [score.scaled[name] for name in CRITERIA if name in score.scaled] == pytest.approx(
+            scaled[score.route]
+        )
         assert (score.score, score.measurements) == (pytest.approx(sum(scaled[score.route]) / 8), 2)
-    assert [(each.route, each.score) for each in rank(measurements, even | {"throughput": 3}, risks)][0] == ("quick", pytest.approx(0.7))
-    assert [(each.route, each.score) for each in rank(measurements, even | {"kept": 3}, risks)][0] == ("careful", pytest.approx(0.7))
+    for priority, winner in (("throughput", "quick"), ("kept", "careful")):
+        best = rank(measurements, even | {priority: 3}, risks)[0]
+        assert (best.route, best.score) == (winner, pytest.approx(0.7))
 
 
 def test_trials_and_runs_feed_the_advisor(tmp_path):
-    obj, ledger = make_object(tmp_path / "o", {"a.bmp": picture(), "cut.bmp": broken_picture(1)}), tmp_path / "ledger"
+    obj, ledger = (
+        make_object(tmp_path / "o", {"a.bmp": picture(), "cut.bmp": broken_picture(1)}),
+        tmp_path / "ledger",
+    )
     trial(obj, TIFF, ledger=ledger)
     migrate(obj, TIFF, ledger=ledger)
     (ranking,) = advise("bmp", ledger=ledger)
-    assert [(each.route, each.measurements, each.score is None) for each in ranking.routes] == [("tiff", 4, False), ("png", 0, True)]
+    assert [(each.route, each.measurements, each.score is None) for each in ranking.routes] == [
+        ("tiff", 4, False),
+        ("png", 0, True),
+    ]
     assert ranking.routes[0].averages["stability"] == 0.5
     assert "untried" in cli("advise", "fmt/116", "--ledger", ledger).stdout
     with pytest.raises(UsageError, match="Did you mean 'throughput'"):

@@ -22,8 +22,16 @@ def convert(tmp_path, workers):
         obj = make_object(tmp_path / f"o{len(list(tmp_path.iterdir()))}", {name: source.read_bytes()})
         if " " in route:
             line, _, extension = route.rpartition(" ")
-            more |= {"command": f"ffmpeg -i {{source}} {line} {{destination}}".split(), "extension": extension}
-        (file,) = job(obj, workers, {"id": "r", "formats": ["audio", "video"], **more} | ({} if " " in route else {"converter": route})).files
+            more |= {
+                "command": f"ffmpeg -i {{source}} {line} {{destination}}".split(),
+                "extension": extension,
+            }
+        (file,) = job(
+            obj,
+            workers,
+            {"id": "r", "formats": ["audio", "video"], **more}
+            | ({} if " " in route else {"converter": route}),
+        ).files
         return file, output_of(obj, file) if file.outputs else None
 
     return run
@@ -36,7 +44,11 @@ def probe(path):
 @pytest.mark.parametrize("converter", ["wav", "flac"])
 @pytest.mark.parametrize("name", ["a.mp3", "a.aiff", "a.au", "a.wma", "a.ac3", "a.ogg", "a.opus", "a.wav"])
 def test_audio_formats(convert, name, converter):
-    tags = ["-metadata", "title=Tide", "-metadata", "composer=Zoë"] + ["-ac", "2"] + ["-t", "9", "-af", "apad"] * (name == "a.ac3")
+    tags = (
+        ["-metadata", "title=Tide", "-metadata", "composer=Zoë"]
+        + ["-ac", "2"]
+        + ["-t", "9", "-af", "apad"] * (name == "a.ac3")
+    )
     file, output = convert(name, [*TONE, *tags], converter)
     assert output, file.reason
     assert file.outputs[0].verification == "verified"
@@ -48,7 +60,9 @@ def test_pcm_is_the_same_for_another_reader(tmp_path, convert):
     data = (tmp_path / "a.au").read_bytes()
     data = data[struct.unpack_from(">I", data, 4)[0] :]
     with wave.open(str(output)) as sound:
-        assert struct.unpack(f"<{len(data) // 2}h", sound.readframes(10**6)) == struct.unpack(f">{len(data) // 2}h", data)
+        assert struct.unpack(f"<{len(data) // 2}h", sound.readframes(10**6)) == struct.unpack(
+            f">{len(data) // 2}h", data
+        )
 
 
 def test_broadcast_chunks(convert):
@@ -62,7 +76,9 @@ def test_broadcast_chunks(convert):
 @pytest.mark.parametrize("converter", ["wav", "flac"])
 def test_cover_art(tmp_path, convert, converter):
     (tmp_path / "c.png").write_bytes(picture(form="PNG"))
-    _, output = convert("a.mp3", [*TONE, "-i", tmp_path / "c.png", "-map", "0", "-map", "1", "-c:v", "copy"], converter)
+    _, output = convert(
+        "a.mp3", [*TONE, "-i", tmp_path / "c.png", "-map", "0", "-map", "1", "-c:v", "copy"], converter
+    )
     assert tool("exiftool", "-b", "-Picture", output) == picture(form="PNG")
 
 
@@ -97,7 +113,21 @@ def test_video_formats(convert, name, options):
 def test_subtitles_and_chapters(tmp_path, convert):
     (tmp_path / "a.srt").write_text("1\n00:00:00,100 --> 00:00:00,400\nAhoy\n")
     (tmp_path / "meta").write_text(";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/1000\nSTART=0\nEND=500\ntitle=One\n")
-    made = [*CLIP, "-i", tmp_path / "a.srt", "-i", tmp_path / "meta", "-map", "0", "-map", "1", "-map", "2", "-c:s", "mov_text"]
+    made = [
+        *CLIP,
+        "-i",
+        tmp_path / "a.srt",
+        "-i",
+        tmp_path / "meta",
+        "-map",
+        "0",
+        "-map",
+        "1",
+        "-map",
+        "2",
+        "-c:s",
+        "mov_text",
+    ]
     file, output = convert("a.mp4", made, "ffv1")
     assert (statuses(file)["subtitles"], statuses(file)["chapters"]) == ("kept", "kept")
     assert b"Ahoy" in output.read_bytes()
@@ -121,6 +151,24 @@ def test_subtitles_and_chapters(tmp_path, convert):
     ],
 )
 def test_lossy_video_commands_are_refused(convert, options, named):
-    made = [*CLIP, "-vf", "setsar=2,setfield=tff,setparams=colorspace=bt709", "-c:v", "prores_ks", "-flags", "+ildct", "-colorspace", "bt709", "-timecode", "01:00:00:00", "-c:a", "pcm_s16le"]
-    file, _ = convert("a.mov", made, f"-c:a copy {options} mkv".replace("-c:a copy -c:v ffv1 -ar", "-c:a flac -c:v ffv1 -ar"))
+    made = [
+        *CLIP,
+        "-vf",
+        "setsar=2,setfield=tff,setparams=colorspace=bt709",
+        "-c:v",
+        "prores_ks",
+        "-flags",
+        "+ildct",
+        "-colorspace",
+        "bt709",
+        "-timecode",
+        "01:00:00:00",
+        "-c:a",
+        "pcm_s16le",
+    ]
+    file, _ = convert(
+        "a.mov",
+        made,
+        f"-c:a copy {options} mkv".replace("-c:a copy -c:v ffv1 -ar", "-c:a flac -c:v ffv1 -ar"),
+    )
     assert (file.outcome, f"{named} (" in file.reason) == ("refused", True), file.reason

@@ -7,13 +7,15 @@ import random
 import signal
 import subprocess
 import sys
-import time
+from collections import Counter
+from functools import partial
 
 import pytest
 
+from benchmarks import kills
 from ocfl_migration import ConflictError, StorageError, check, load_rules, migrate
 from ocfl_migration.pipeline.look import open_records
-from ocfl_migration.pipeline.object import ObjectWork, run_object
+from ocfl_migration.pipeline.object import ObjectWork
 from ocfl_migration.pipeline.settings import make_settings
 from ocfl_migration.store import lease, local
 from ocfl_migration.store.commit import commit, recover
@@ -21,8 +23,19 @@ from ocfl_migration.store.storage import PENDING, Locking
 from ocfl_migration.store.target import open_target
 
 from .backends import backend_for
-from .helpers import COMMAND, assert_valid, cli, copied, job, python, running, wait_for
-from .objects import TIFF, add_version, inventory, lines, make_object, make_root, picture, record_configs, snapshot, state, write_configs
+from .helpers import COMMAND, assert_valid, cli, job, python, running, wait_for
+from .objects import (
+    TIFF,
+    add_version,
+    inventory,
+    lines,
+    make_object,
+    picture,
+    record_configs,
+    snapshot,
+    state,
+    write_configs,
+)
 
 
 def staged(target, workers, area, **options):
@@ -47,7 +60,18 @@ class Faults:
             path = os.path
 
             def __getattr__(self, name):
-                touches = name in ("open", "fsync", "makedirs", "replace", "rename", "unlink", "rmdir", "scandir", "lstat", "read")
+                touches = name in (
+                    "open",
+                    "fsync",
+                    "makedirs",
+                    "replace",
+                    "rename",
+                    "unlink",
+                    "rmdir",
+                    "scandir",
+                    "lstat",
+                    "read",
+                )
                 return faults.wrap(getattr(os, name)) if touches else getattr(os, name)
 
         monkeypatch.setattr(local, "os", System())
@@ -105,10 +129,10 @@ def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, workers, kind
             target = backend.put(original, f"o{at}")
             if phase == "recovery":
                 interrupted_after_its_claim(open_target(target))
-                reached = faults.during(lambda: recover(open_target(target), Locking()), at, lasting=True)  # noqa: B023
+                reached = faults.during(partial(recover, open_target(target), Locking()), at, lasting=True)
             else:
-                storage = open_target(target)
-                reached = faults.during(lambda: commit(storage, update, Locking()), at, phase == "commit", after=phase != "commit")  # noqa: B023
+                action = partial(commit, open_target(target), update, Locking())
+                reached = faults.during(action, at, phase == "commit", after=phase != "commit")
             assert job(target, workers, **options).error is None
             assert_migrated_once(backend.get(tmp_path / f"after{at}", f"o{at}"))
             if not reached:
@@ -133,7 +157,10 @@ def test_everything_is_synced_before_it_is_published_and_in_order(tmp_path, monk
     obj, events = make_object(tmp_path / "o", {"a.bmp": picture()}), []
 
     def logged(name, function, place):
-        return lambda *arguments: (events.append((name, os.path.relpath(arguments[place], obj))), function(*arguments))[1]
+        return lambda *arguments: (
+            events.append((name, os.path.relpath(arguments[place], obj))),
+            function(*arguments),
+        )[1]
 
     monkeypatch.setattr(local, "_fsync", logged("sync", local._fsync, 0))
     monkeypatch.setattr(local, "_rename_new", logged("publish", local._rename_new, 1))
@@ -147,28 +174,21 @@ def test_everything_is_synced_before_it_is_published_and_in_order(tmp_path, monk
 
 
 def test_kill_9_at_random_moments(tmp_path):
-    original, chance = make_root(tmp_path / "original"), random.Random(7)
-    for number in range(12):
-        make_object(original / str(number), {"data/a.bmp": picture(number)})
-    for attempt in range(5):
-        root = copied(original, tmp_path / f"root{attempt}")
-        arguments = ["run", root, "--rules", "images", "--scratch", tmp_path / "scratch"]
-        with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL) as process:
-            wait_for(lambda: list(root.glob("*/extensions")))  # noqa: B023
-            time.sleep(chance.uniform(0, 0.03))
-            process.kill()
-        cli(*arguments)
-        for number in range(12):
-            assert_migrated_once(root / str(number))
-        assert list((tmp_path / "scratch").iterdir()) == []
+    original, chance = kills.make_archive(tmp_path / "original"), random.Random(7)
+    found = sum((kills.kill_and_rerun(original, tmp_path / str(n), chance) for n in range(8)), Counter())
+    assert found["staged"] + found["half published"] > 0
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_ends_the_converters(tmp_path, number):
     obj, mark = make_object(tmp_path / "o", {"a.bmp": picture()}), f"sleep 654.{number}"
-    (tmp_path / "r.toml").write_text(f'[[rule]]\nid="r"\nformats=["bmp"]\nextension="tif"\ncommand=["sh","-c","{mark} & wait","{{destination}}"]')
+    (tmp_path / "r.toml").write_text(
+        f'[[rule]]\nid="r"\nformats=["bmp"]\nextension="tif"\ncommand=["sh","-c","{mark} & wait","{{destination}}"]'
+    )
     before = snapshot(obj)
-    with subprocess.Popen([*COMMAND, "run", obj, "--rules", tmp_path / "r.toml", "--scratch", tmp_path / "scratch"]) as process:
+    with subprocess.Popen(
+        [*COMMAND, "run", obj, "--rules", tmp_path / "r.toml", "--scratch", tmp_path / "scratch"]
+    ) as process:
         wait_for(lambda: len(running(mark)) == 2)
         process.send_signal(number)
         assert process.wait(30) == (-number if number == signal.SIGKILL else 128 + number)
@@ -189,7 +209,9 @@ while len(os.listdir({str(gate)!r})) < 8: time.sleep(0.01)
 i = Image.open(source); i.save(destination, dpi=i.info['dpi'])"""
     rule = {"id": "r", "formats": ["bmp"], "command": python(code), "extension": "tif", "timeout": "3m"}
     script = f"import ocfl_migration as m; r = m.migrate({str(target)!r}, {rule!r}, jobs=1); print(r.objects[0].error or r.counts['versions'])"
-    racers = [subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) for _ in range(8)]
+    racers = [
+        subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) for _ in range(8)
+    ]
     assert sorted(racer.communicate()[0].strip() for racer in racers) == ["0"] * 7 + ["1"]
     assert_migrated_once(backend.get(tmp_path / "after"))
 
@@ -206,7 +228,12 @@ if not os.path.exists({str(obj / "v2")!r}):
     metadata = ocfl.VersionMetadata(message='rival', name='Rival', address='mailto:rival@example.org')
     ocfl.Object().add_version_with_content(objdir={str(obj)!r}, srcdir={str(folder)!r}, metadata=metadata)
 i = Image.open(source); i.save(destination, dpi=i.info['dpi'])"""
-    assert migrate(obj, {"id": "r", "formats": ["bmp"], "command": python(code), "extension": "tif"}).objects[0].version == "v3"
+    assert (
+        migrate(obj, {"id": "r", "formats": ["bmp"], "command": python(code), "extension": "tif"})
+        .objects[0]
+        .version
+        == "v3"
+    )
     assert inventory(obj)["versions"]["v2"]["message"] == "rival"
     assert set(state(obj)) == {"a.bmp", "a.tif", "rival.txt"}
     assert_valid(obj)
@@ -229,11 +256,19 @@ def test_another_programs_version_directory_is_never_removed(tmp_path, monkeypat
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     if late:  # it appears, still empty, in the instant before our claim
         claim = local.LocalStorage.claim
-        monkeypatch.setattr(local.LocalStorage, "claim", lambda *arguments: ((obj / "v2").mkdir(), claim(*arguments))[1])
+        monkeypatch.setattr(
+            local.LocalStorage, "claim", lambda *arguments: ((obj / "v2").mkdir(), claim(*arguments))[1]
+        )
     else:
         (obj / "v2").mkdir()
     assert "we never remove one" in str(job(obj, workers).error)
-    assert sorted(path.name for path in obj.iterdir()) == ["0=ocfl_object_1.1", "inventory.json", "inventory.json.sha512", "v1", "v2"]
+    assert sorted(path.name for path in obj.iterdir()) == [
+        "0=ocfl_object_1.1",
+        "inventory.json",
+        "inventory.json.sha512",
+        "v1",
+        "v2",
+    ]
     assert list((obj / "v2").iterdir()) == []
 
 
@@ -247,7 +282,9 @@ def test_a_version_built_on_our_unfinished_commit_is_kept(tmp_path, monkeypatch,
     assert (inventory(obj)["head"], check(obj, strict=True).ok) == ("v3", True)
 
 
-def test_a_lease_from_another_machine_is_taken_over_only_when_it_stands_still(tmp_path, bucket, monkeypatch, workers):
+def test_a_lease_from_another_machine_is_taken_over_only_when_it_stands_still(
+    tmp_path, bucket, monkeypatch, workers
+):
     target = bucket.put(make_object(tmp_path / "o", {"data/a.bmp": picture()}))
     bucket.write(f"object/{lease.LOCK}", b'{"machine": "elsewhere", "pid": 1, "token": "t"}')
     with pytest.raises(ConflictError, match="locked by another run"):

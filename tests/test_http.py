@@ -32,7 +32,9 @@ def convert(tmp_path, workers):
     def run(url, **more):
         obj = make_object(tmp_path / f"o{len(list(tmp_path.iterdir()))}", {"my scan.bmp": picture()})
         before = snapshot(obj)
-        (file,) = job(obj, workers, {"id": "r", "formats": ["bmp"], "url": url, "extension": "png", **more}).files
+        (file,) = job(
+            obj, workers, {"id": "r", "formats": ["bmp"], "url": url, "extension": "png", **more}
+        ).files
         if file.outcome == "migrated":
             assert pixels(output_of(obj, file)) == pixels(obj / "v1/content/my scan.bmp")
         else:
@@ -48,7 +50,9 @@ def test_raw_and_multipart(convert):
         assert convert(server.url, field="files", form={"pdfa": "yes"}).outcome == "migrated"
     raw, multipart = server.requests
     assert (raw.body, raw.headers["Content-Type"]) == (picture(), "image/bmp")
-    assert all(part in multipart.body for part in (b'name="files"; filename="source.bmp"', picture(), b'name="pdfa"'))
+    assert all(
+        part in multipart.body for part in (b'name="files"; filename="source.bmp"', picture(), b'name="pdfa"')
+    )
 
 
 def test_retry_after_is_honoured(convert):
@@ -63,7 +67,9 @@ def test_retry_after_is_honoured(convert):
     assert moments[1] - moments[0] >= 2
 
 
-@pytest.mark.parametrize("fault", [lambda handler: handler.reply(500, b"oops"), lambda handler: None, cut_off])
+@pytest.mark.parametrize(
+    "fault", [lambda handler: handler.reply(500, b"oops"), lambda handler: None, cut_off]
+)
 def test_passing_faults_are_retried_a_bounded_number_of_times(convert, fault):
     with serving(fault, good) as server:
         assert convert(server.url).outcome == "migrated"
@@ -82,7 +88,10 @@ def test_a_stall_times_out_and_leaves_time_for_the_second_endpoint(convert):
 @pytest.mark.parametrize(
     ("reply", "named"),
     [
-        (lambda handler: handler.reply(200, b"<!DOCTYPE html><p>Log in", Content_Type="image/png"), "HTML page"),
+        (
+            lambda handler: handler.reply(200, b"<!DOCTYPE html><p>Log in", Content_Type="image/png"),
+            "HTML page",
+        ),
         (lambda handler: handler.reply(200, PNG[:-40], Content_Length=None), "output is"),
         (lambda handler: handler.reply(200, picture(1, "PNG", dpi=(96, 96))), "lose samples"),
         (lambda handler: handler.reply(400, b"unknown format"), "HTTP 400 unknown format"),
@@ -118,10 +127,18 @@ def test_secrets_reach_the_service_and_nothing_else(tmp_path, monkeypatch):
     obj = make_object(tmp_path / "o", {"a.bmp": picture(), "b.bmp": picture(1)})
 
     def telltale(handler):
-        good(handler) if handler.body == picture() else handler.reply(403, f"{handler.path} {handler.headers}".encode())
+        good(handler) if handler.body == picture() else handler.reply(
+            403, f"{handler.path} {handler.headers}".encode()
+        )
 
     with serving(telltale) as server:
-        rule = {"id": "r", "formats": ["bmp"], "url": server.url + "/?key=${KEY}", "headers": {"X-Key": "${KEY}"}, "extension": "png"}
+        rule = {
+            "id": "r",
+            "formats": ["bmp"],
+            "url": server.url + "/?key=${KEY}",
+            "headers": {"X-Key": "${KEY}"},
+            "extension": "png",
+        }
         with pytest.raises(RuleError, match="KEY is not set"):
             migrate(obj, rule)
         monkeypatch.setenv("KEY", "s3cr3t")

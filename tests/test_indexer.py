@@ -19,11 +19,19 @@ def indexed(tmp_path, files, *actions, **options):
 
 def test_identify_ffprobe_and_xml(tmp_path, caplog):
     needs("convert", "ffprobe")
-    files = {"a[0].bmp": picture(), "cut.bmp": broken_picture(1), "b.mov": shared("data/traps/two-tracks.mov").read_bytes()}
+    files = {
+        "a[0].bmp": picture(),
+        "cut.bmp": broken_picture(1),
+        "b.mov": shared("data/traps/two-tracks.mov").read_bytes(),
+    }
     files["mets.xml"] = (FIXTURES / "mets/object/v1/content/mets.xml").read_bytes()
     found = indexed(tmp_path, files, "siegfried", "identify", "ffprobe", "xml")
     image, clip, mets = found["a[0].bmp"], found["b.mov"], found["mets.xml"]
-    assert (image["width"], image["height"], image["metadata"]["identify"]["magick"]["image"]["depth"]) == (16, 12, 8)
+    assert (image["width"], image["height"], image["metadata"]["identify"]["magick"]["image"]["depth"]) == (
+        16,
+        12,
+        8,
+    )
     assert (clip["type"], clip["duration"], len(clip["metadata"]["ffprobe"]["streams"])) == ("video", 1, 4)
     assert (mets["subtype"], mets["metadata"]["xml"]["element"]) == ("METS", "mets:mets")
     assert (found["cut.bmp"]["pronom"], list(found["cut.bmp"]["errors"])) == ("fmt/116", ["identify"])
@@ -45,10 +53,15 @@ def test_tika_and_fulltext(tmp_path, monkeypatch):
     with serving(tika) as server:
         monkeypatch.setenv("OCFL_MIGRATION_TIKA", server.url)
         found = indexed(tmp_path, files, "siegfried", "tika", "fulltext", limits=Limits(line_bytes=20_000))
-    assert (found["a.txt"]["metadata"]["tika"][0]["dc:title"], found["a.txt"]["metadata"]["fulltext"]) == ("Log", "Größe\n")
+    assert (found["a.txt"]["metadata"]["tika"][0]["dc:title"], found["a.txt"]["metadata"]["fulltext"]) == (
+        "Log",
+        "Größe\n",
+    )
     assert found["b.txt"]["errors"]["tika"] == "the Tika server answered HTTP 422."
     assert "does not fit a line" in found["c.txt"]["errors"]["fulltext"]
 
 
 def test_tika_without_a_server(tmp_path):
-    assert "OCFL_MIGRATION_TIKA" in indexed(tmp_path, {"a.txt": b"words\n"}, "tika")["a.txt"]["errors"]["tika"]
+    assert (
+        "OCFL_MIGRATION_TIKA" in indexed(tmp_path, {"a.txt": b"words\n"}, "tika")["a.txt"]["errors"]["tika"]
+    )

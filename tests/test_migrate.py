@@ -6,19 +6,44 @@ import pytest
 
 from ocfl_migration import RuleError, UsageError, check, history, index, migrate, plan, prepare
 
-from .helpers import assert_records_fit_schemas, assert_valid, by_path, needs, ocfl_codes, output_of, pixels, python, running
-from .objects import TIFF, add_version, broken_picture, inventory, lines, make_object, picture, snapshot, state
+from .helpers import (
+    assert_records_fit_schemas,
+    assert_valid,
+    by_path,
+    needs,
+    ocfl_codes,
+    output_of,
+    pixels,
+    python,
+    running,
+)
+from .objects import (
+    TIFF,
+    add_version,
+    broken_picture,
+    inventory,
+    lines,
+    make_object,
+    picture,
+    snapshot,
+    state,
+)
 
 ODD_NAMES = ["~blä blubb[in]/a[1].bmp", "-a.bmp", "a:b?.bmp", "50%25.bmp", "$(x) 'y'.bmp"]
 PNG = {"id": "PNG#01", "formats": ["bmp"], "converter": "png"}
 
 
-@pytest.mark.parametrize("route", [{"converter": "tiff"}, {"command": ["convert", "{source}", "{destination}"], "extension": "tif"}])
+@pytest.mark.parametrize(
+    "route",
+    [{"converter": "tiff"}, {"command": ["convert", "{source}", "{destination}"], "extension": "tif"}],
+)
 def test_odd_names_migrate(tmp_path, route):
     needs("convert")
     obj = make_object(tmp_path / "o", {name: picture(n) for n, name in enumerate(ODD_NAMES)})
     result = migrate(obj, {"id": "r", "pronoms": ["fmt/116"], **route})
-    assert {file.path: file.outputs[0].path for file in result.files} == {name: name[:-3] + "tif" for name in ODD_NAMES}
+    assert {file.path: file.outputs[0].path for file in result.files} == {
+        name: name[:-3] + "tif" for name in ODD_NAMES
+    }
     for number, name in enumerate(ODD_NAMES):
         (tmp_path / "a.bmp").write_bytes(picture(number))
         (tmp_path / "a.tif").write_bytes(state(obj)[name[:-3] + "tif"].read_bytes())
@@ -37,13 +62,23 @@ def test_names_that_json_has_to_escape(tmp_path):
 def test_no_name_is_ever_overwritten(tmp_path):
     nfc, nfd, long = unicodedata.normalize("NFC", "é"), unicodedata.normalize("NFD", "é"), "ä" * 125 + "x.bmp"
     files = {"1/a.bmp": picture(1), "1/a.gif": picture(2, "GIF"), "2/a.bmp": picture(3), "2/A.TIF": b"mine"}
-    files |= {"3/a.bmp": picture(4), "3/a.tif/x": b"x", f"4/{nfc}.bmp": picture(5), f"4/{nfd}.bmp": picture(6)}
+    files |= {
+        "3/a.bmp": picture(4),
+        "3/a.tif/x": b"x",
+        f"4/{nfc}.bmp": picture(5),
+        f"4/{nfd}.bmp": picture(6),
+    }
     files |= {f"5/{long}": picture(7), f"5/{long[:-3]}gif": picture(8, "GIF")}
     obj = make_object(tmp_path / "o", files)
     planned = {file.path: [out.path for out in file.outputs] for file in plan(obj, TIFF).files}
     made = {file.path: [out.path for out in file.outputs] for file in migrate(obj, TIFF).files}
     assert made == planned
-    assert [made[name] for name in ("1/a.bmp", "1/a.gif", "2/a.bmp", "3/a.bmp")] == [["1/a.bmp.tif"], ["1/a.gif.tif"], ["2/a.bmp.tif"], ["3/a.bmp.tif"]]
+    assert [made[name] for name in ("1/a.bmp", "1/a.gif", "2/a.bmp", "3/a.bmp")] == [
+        ["1/a.bmp.tif"],
+        ["1/a.gif.tif"],
+        ["2/a.bmp.tif"],
+        ["3/a.bmp.tif"],
+    ]
     outputs = [name for names in made.values() for name in names]
     assert len({unicodedata.normalize("NFC", name).lower() for name in outputs}) == 8
     assert max(len(name[2:].encode()) for name in outputs) <= 255
@@ -62,7 +97,11 @@ def test_content_without_extension_is_identified_under_its_logical_name(tmp_path
 
 @pytest.mark.parametrize(
     ("strategy", "names"),
-    [("add", {"d/a.bmp", "d/a.tif"}), ("replace", {"d/a.tif"}), ("folder", {"d/a.bmp/a.bmp", "d/a.bmp/v2.a.tif"})],
+    [
+        ("add", {"d/a.bmp", "d/a.tif"}),
+        ("replace", {"d/a.tif"}),
+        ("folder", {"d/a.bmp/a.bmp", "d/a.bmp/v2.a.tif"}),
+    ],
 )
 def test_strategies_and_a_second_run(tmp_path, strategy, names):
     obj = make_object(tmp_path / "o", {"d/a.bmp": picture()})
@@ -132,7 +171,11 @@ def test_stderr_is_in_the_reason_and_a_timeout_ends_the_whole_group(tmp_path):
     obj = make_object(tmp_path / "o", {"loud.bmp": picture(1), "slow.bmp": picture(2)})
     base = {"pronoms": ["fmt/116"], "extension": "tif"}
     loud = base | {"id": "loud", "paths": ["loud*"], "command": python("sys.exit('no licence')")}
-    slow = base | {"id": "slow", "timeout": "500ms", "command": ["sh", "-c", "sleep 987.61 & sleep 987.61", "{destination}"]}
+    slow = base | {
+        "id": "slow",
+        "timeout": "500ms",
+        "command": ["sh", "-c", "sleep 987.61 & sleep 987.61", "{destination}"],
+    }
     files = by_path(migrate(obj, [loud, slow]))
     assert "exited with 1: no licence" in files["loud.bmp"].reason
     assert "timed out" in files["slow.bmp"].reason
@@ -154,26 +197,51 @@ def test_a_doubtful_match_needs_the_rule_to_accept_it(tmp_path, doubt):
         index(obj)
         line = '{"Path": "v1/content/a.csv", "Indexer": {"pronom": "fmt/800", "pronoms": ["fmt/800", "x-fmt/18"]}}'
         (obj / "extensions/NNNN-indexer/metadata/indexer_v1.jsonl").write_text(line)
-    rule = {"id": "csv", "pronoms": ["x-fmt/18"], "command": python("open(destination, 'w').write('a b')"), "extension": "txt"}
+    rule = {
+        "id": "csv",
+        "pronoms": ["x-fmt/18"],
+        "command": python("open(destination, 'w').write('a b')"),
+        "extension": "txt",
+    }
     (file,) = migrate(obj, rule).files
     assert (file.outcome, f'accept = ["{doubt}"]' in file.reason) == ("skipped", True)
     assert migrate(obj, rule | {"accept": [doubt]}).counts["migrated"] == 1
 
 
-@pytest.mark.parametrize(("said", "names"), [({}, {"a.txt", "a.log"}), ({"replace_unverified": True}, {"a.log"})])
+@pytest.mark.parametrize(
+    ("said", "names"), [({}, {"a.txt", "a.log"}), ({"replace_unverified": True}, {"a.log"})]
+)
 def test_an_unverified_output_replaces_its_original_only_if_the_rule_says_so(tmp_path, said, names):
     obj = make_object(tmp_path / "o", {"a.txt": b"plain words\n"})
-    rule = {"id": "r", "pronoms": ["x-fmt/111"], "command": python("open(destination, 'w').write('x')"), "extension": "log"}
+    rule = {
+        "id": "r",
+        "pronoms": ["x-fmt/111"],
+        "command": python("open(destination, 'w').write('x')"),
+        "extension": "log",
+    }
     migrate(obj, rule | {"strategy": "replace"} | said)
     assert set(state(obj)) == names
-    assert [(line["migration"]["verification"], line["migration"]["validity"]) for line in lines(obj)] == [("unverified", "unchecked")]
+    assert [(line["migration"]["verification"], line["migration"]["validity"]) for line in lines(obj)] == [
+        ("unverified", "unchecked")
+    ]
 
 
 def test_a_missing_tool_is_found_before_anything_is_written(tmp_path):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     before = snapshot(obj)
     with pytest.raises(RuleError, match="no-such-tool is not installed"):
-        migrate(obj, [TIFF, {"id": "r", "formats": ["pdf"], "command": ["no-such-tool", "{destination}"], "extension": "pdf"}])
+        migrate(
+            obj,
+            [
+                TIFF,
+                {
+                    "id": "r",
+                    "formats": ["pdf"],
+                    "command": ["no-such-tool", "{destination}"],
+                    "extension": "pdf",
+                },
+            ],
+        )
     assert snapshot(obj) == before
 
 
@@ -187,10 +255,15 @@ def test_a_users_files_are_never_taken_for_records(tmp_path):
 
 
 def test_redo_starts_from_originals_that_left_the_state(tmp_path):
-    obj = make_object(tmp_path / "o", {"a.bmp": picture(), "b.bmp": picture(), "page.html": b"<html><img src='a.bmp'></html>"})
+    obj = make_object(
+        tmp_path / "o",
+        {"a.bmp": picture(), "b.bmp": picture(), "page.html": b"<html><img src='a.bmp'></html>"},
+    )
     rule = TIFF | {"strategy": "replace"}
     migrate(obj, rule)
-    assert by_path(migrate(obj, rule, redo="TIFF#01"))["a.tif"].reason == "the rule makes the same bytes again"
+    assert (
+        by_path(migrate(obj, rule, redo="TIFF#01"))["a.tif"].reason == "the rule makes the same bytes again"
+    )
     migrate(obj, rule | {"options": {"compression": "lzw"}}, redo="TIFF#01")
     assert state(obj)["a.tif"] == state(obj)["b.tif"] == obj / "v3/content/a.tif"
     result = migrate(obj, rule | {"converter": "png"}, redo="TIFF#01")
@@ -208,7 +281,11 @@ def test_the_ledger_lets_a_rerun_take_or_skip_the_failures(tmp_path):
     add_version(obj, {"new.bmp": picture(1)})
 
     def outcomes(**options):
-        return {file.path: file.outcome for file in migrate(obj, TIFF, ledger=ledger, **options).files if file.path.endswith("bmp")}
+        return {
+            file.path: file.outcome
+            for file in migrate(obj, TIFF, ledger=ledger, **options).files
+            if file.path.endswith("bmp")
+        }
 
     assert outcomes(failed="only") == {"cut.bmp": "failed", "new.bmp": "skipped"}
     assert outcomes(failed="skip") == {"cut.bmp": "skipped", "new.bmp": "migrated"}
@@ -223,7 +300,9 @@ def test_prepare_yields_a_version_that_a_repository_can_write(tmp_path):
     with prepare(obj, TIFF | {"strategy": "replace"}) as ready:
         assert snapshot(obj) == before
         assert (ready.version, ready.removed) == ("v2", ("a.bmp",))
-        add_version(obj, {"a.bmp": None} | {file.logical_paths[0]: file.path.read_bytes() for file in ready.files})
+        add_version(
+            obj, {"a.bmp": None} | {file.logical_paths[0]: file.path.read_bytes() for file in ready.files}
+        )
         for path, file in ready.extension_files.items():
             (obj / path).parent.mkdir(parents=True, exist_ok=True)
             (obj / path).write_bytes(file.read_bytes())
@@ -232,7 +311,9 @@ def test_prepare_yields_a_version_that_a_repository_can_write(tmp_path):
     assert [each.original for each in history(obj)] == ["v1/content/a.bmp"]
 
 
-@pytest.mark.parametrize("options", [{"jobs": 0}, {"address": "no uri"}, {"failed": "only"}, {"redo": "TIFF#02"}, {"id": "other"}])
+@pytest.mark.parametrize(
+    "options", [{"jobs": 0}, {"address": "no uri"}, {"failed": "only"}, {"redo": "TIFF#02"}, {"id": "other"}]
+)
 def test_wrong_calls_write_nothing(tmp_path, options):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     before = snapshot(obj)

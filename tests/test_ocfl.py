@@ -8,12 +8,27 @@ import pytest
 from ocfl_migration import InvalidObjectError, check, migrate
 
 from .helpers import assert_gocfl_reads, assert_valid, cli, copied, ocfl_codes, shared
-from .objects import TIFF, add_version, files_in, inventory, make_object, make_root, picture, snapshot, state, write_inventory
+from .objects import (
+    TIFF,
+    add_version,
+    files_in,
+    inventory,
+    make_object,
+    make_root,
+    picture,
+    snapshot,
+    state,
+    write_inventory,
+)
 
 
 def official(*kinds):
     found = shared("data/ocfl-fixtures").glob("1.?/*-objects/*")
-    return {f"{path.parts[-3]}-{path.name}": path for path in sorted(found) if path.parent.name.startswith(kinds) and path.is_dir()}
+    return {
+        f"{path.parts[-3]}-{path.name}": path
+        for path in sorted(found)
+        if path.parent.name.startswith(kinds) and path.is_dir()
+    }
 
 
 def test_all_good_and_warn_fixtures_take_a_migration(tmp_path):
@@ -28,7 +43,9 @@ def test_all_good_and_warn_fixtures_take_a_migration(tmp_path):
         now, new = files_in(obj), inventory(obj)
         assert all(now[path] == data for path, data in files.items() if not path.startswith("inventory.json"))
         assert set(state(obj)) == names | {"added/picture.tif"}
-        assert [new.get(key) for key in ("type", "digestAlgorithm", "contentDirectory")] == [old.get(key) for key in ("type", "digestAlgorithm", "contentDirectory")]
+        assert [new.get(key) for key in ("type", "digestAlgorithm", "contentDirectory")] == [
+            old.get(key) for key in ("type", "digestAlgorithm", "contentDirectory")
+        ]
         assert len(new["head"]) == len(old["head"])
         if all(map(str.isupper, old["manifest"])):
             assert all(map(str.isupper, new["manifest"]))
@@ -47,7 +64,15 @@ def test_all_bad_fixtures_fail_check_and_are_left_alone(tmp_path):
     for name, path in bad.items():
         copied(path, root / name)
     before = snapshot(root)
-    result = migrate(root, {"id": "text", "pronoms": ["x-fmt/111"], "command": ["sh", "-c", 'echo x > "$0"', "{destination}"], "extension": "log"})
+    result = migrate(
+        root,
+        {
+            "id": "text",
+            "pronoms": ["x-fmt/111"],
+            "command": ["sh", "-c", 'echo x > "$0"', "{destination}"],
+            "extension": "log",
+        },
+    )
     assert snapshot(root) == before
     assert all(isinstance(each.error, InvalidObjectError) for each in result.objects)
     assert len(result.objects) > 100  # the rest have nothing that marks them as objects
@@ -87,7 +112,10 @@ def test_last_zero_padded_version_is_refused(tmp_path):
 
 def test_fixity_of_extension_algorithms_is_extended(tmp_path):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
-    fixity = {"size": {str(len(picture())): ["v1/content/a.bmp"]}, "md5": {hashlib.md5(picture()).hexdigest().upper(): ["v1/content/a.bmp"]}}
+    fixity = {
+        "size": {str(len(picture())): ["v1/content/a.bmp"]},
+        "md5": {hashlib.md5(picture()).hexdigest().upper(): ["v1/content/a.bmp"]},
+    }
     write_inventory(obj, inventory(obj) | {"fixity": fixity})
     assert migrate(obj, TIFF).ok
     output = (obj / "v2/content/a.tif").read_bytes()
@@ -98,10 +126,27 @@ def test_fixity_of_extension_algorithms_is_extended(tmp_path):
 
 def test_message_and_user(tmp_path):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
-    cli("run", obj, "--rules", "images", "--message", "Größe \"x\"", "--user", "Archive", "--address", "desk@example.org")
+    cli(
+        "run",
+        obj,
+        "--rules",
+        "images",
+        "--message",
+        'Größe "x"',
+        "--user",
+        "Archive",
+        "--address",
+        "desk@example.org",
+    )
     version = inventory(obj)["versions"]["v2"]
-    assert (version["message"], version["user"]) == ('Größe "x"', {"name": "Archive", "address": "mailto:desk@example.org"})
-    assert json.loads((obj / "v2/content/metadata/migration_v2.run.json").read_text())["agent"] == version["user"]
+    assert (version["message"], version["user"]) == (
+        'Größe "x"',
+        {"name": "Archive", "address": "mailto:desk@example.org"},
+    )
+    assert (
+        json.loads((obj / "v2/content/metadata/migration_v2.run.json").read_text())["agent"]
+        == version["user"]
+    )
     assert_valid(obj)
 
 
@@ -121,6 +166,8 @@ def test_manifest_path_never_leads_outside(tmp_path):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     (obj / "v1/content/a.bmp").rename(tmp_path / "a.bmp")
     data = inventory(obj)
-    write_inventory(obj, data | {"manifest": {key: ["v1/content/../../../a.bmp"] for key in data["manifest"]}})
+    write_inventory(
+        obj, data | {"manifest": {key: ["v1/content/../../../a.bmp"] for key in data["manifest"]}}
+    )
     assert "E099" in str(migrate(obj, TIFF).objects[0].error)
     assert not check(obj).ok

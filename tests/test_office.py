@@ -52,18 +52,28 @@ def test_hidden_text_survives_in_odf_but_not_in_pdf(convert):
 
 def test_a_format_without_another_reader_is_unverified(convert):
     file, output = convert("office/wordprocessing/WordPerfect6/testWordPerfect_6_61.wpd", converter="odf")
-    assert (file.outputs[0].verification, statuses(file), output.suffix) == ("unverified", {"content": "unchecked"}, ".odt")
+    assert (file.outputs[0].verification, statuses(file), output.suffix) == (
+        "unverified",
+        {"content": "unchecked"},
+        ".odt",
+    )
 
 
 def test_cells_of_every_type(tmp_path, convert):
     import datetime
 
     book = openpyxl.Workbook()
-    book.active.append([1 / 3, "Größe  x", True, datetime.datetime(1999, 1, 2, 3, 4), datetime.time(12, 30), 1e-12, None, -7])
+    book.active.append(
+        [1 / 3, "Größe  x", True, datetime.datetime(1999, 1, 2, 3, 4), datetime.time(12, 30), 1e-12, None, -7]
+    )
     book.create_sheet("second")["C9"] = "far"
     book.save(tmp_path / "a.xlsx")
     file, output = convert(tmp_path / "a.xlsx", converter="odf")
-    assert (output.suffix, statuses(file)["cell values"], statuses(file)["sheets"]) == (".ods", "kept", "kept")
+    assert (output.suffix, statuses(file)["cell values"], statuses(file)["sheets"]) == (
+        ".ods",
+        "kept",
+        "kept",
+    )
     assert "lose cell values" in convert(tmp_path / "a.xlsx", converter="office-pdfa")[0].reason
 
 
@@ -78,7 +88,11 @@ def test_rounded_numbers_are_a_loss_of_their_own(convert):
     [
         (WORD, "data.replace(b'test', b'', 1)", "text (missing words: test"),
         ("office-examples/Old Access/Reviews.xls", "data.replace(b'Judd', b'Jude', 1)", "cell values ("),
-        ("office-examples/powerpoint4-mac/ecdl+paris2001.ppt", "re.sub(rb'(?s)<draw:page .*?</draw:page>', b'', data, 1)", "slides ("),
+        (
+            "office-examples/powerpoint4-mac/ecdl+paris2001.ppt",
+            "re.sub(rb'(?s)<draw:page .*?</draw:page>', b'', data, 1)",
+            "slides (",
+        ),
     ],
 )
 def test_a_damaged_conversion_is_refused(convert, source, edit, named):
@@ -102,11 +116,15 @@ def test_macros_do_not_run(tmp_path, convert):
         "Basic/script-lc.xml": f'<library:libraries {library}><library:library library:name="Standard" library:link="false"/></library:libraries>',
     }
     listener = b'<office:scripts><office:event-listeners><script:event-listener script:language="ooo:script" script:event-name="dom:load" xlink:href="vnd.sun.star.script:Standard.M.Main?language=Basic&amp;location=document" xlink:type="simple"/></office:event-listeners></office:scripts>'
-    entries = "".join(f'<manifest:file-entry manifest:full-path="{name}" manifest:media-type="text/xml"/>' for name in parts)
+    entries = "".join(
+        f'<manifest:file-entry manifest:full-path="{name}" manifest:media-type="text/xml"/>' for name in parts
+    )
     with zipfile.ZipFile(plain) as old, zipfile.ZipFile(tmp_path / "macro.odt", "w") as new:
         for item in old.infolist():
             data = old.read(item).replace(b"<office:scripts/>", listener)
-            new.writestr(item, data.replace(b"</manifest:manifest>", entries.encode() + b"</manifest:manifest>"))
+            new.writestr(
+                item, data.replace(b"</manifest:manifest>", entries.encode() + b"</manifest:manifest>")
+            )
         for name, text in parts.items():
             new.writestr(name, text)
     assert "lose macros" in convert(tmp_path / "macro.odt", converter="office-pdfa")[0].reason
@@ -119,6 +137,8 @@ def test_a_wrapped_soffice_is_started_for_each_file(tmp_path, monkeypatch):
     (tmp_path / "soffice").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
     obj = make_object(tmp_path / "o", {"a.doc": shared(f"data/corpus/{WORD}").read_bytes()})
-    (file,) = migrate(obj, {"id": "r", "formats": ["word"], "output": [{"converter": "odf"}, {"converter": "office-pdfa"}]}).files
+    (file,) = migrate(
+        obj, {"id": "r", "formats": ["word"], "output": [{"converter": "odf"}, {"converter": "office-pdfa"}]}
+    ).files
     assert [output.path for output in file.outputs] == ["a.odt", "a.pdf"]
     assert b"test" in tool("pdftotext", output_of(obj, file, 1), "-")

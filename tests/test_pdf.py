@@ -19,9 +19,17 @@ POSTSCRIPT = b"/Times-Roman findfont 14 scalefont setfont 20 50 moveto (Harbour 
 def document(content=TEXT, font="/Helvetica"):
     pdf = pikepdf.new()
     page = pdf.add_blank_page(page_size=(300, 300))
-    page.Resources = Dictionary(Font=Dictionary(F1=Dictionary(Type=Name.Font, Subtype=Name.Type1, BaseFont=Name(font))))
+    page.Resources = Dictionary(
+        Font=Dictionary(F1=Dictionary(Type=Name.Font, Subtype=Name.Type1, BaseFont=Name(font)))
+    )
     page.Contents = pdf.make_stream(content)
-    link = Dictionary(Type=Name.Annot, Subtype=Name.Link, Rect=[0, 0, 9, 9], Border=[0, 0, 0], A=Dictionary(S=Name.URI, URI="https://example.org/"))
+    link = Dictionary(
+        Type=Name.Annot,
+        Subtype=Name.Link,
+        Rect=[0, 0, 9, 9],
+        Border=[0, 0, 0],
+        A=Dictionary(S=Name.URI, URI="https://example.org/"),
+    )
     page.Annots = [pdf.make_indirect(link)]
     with pdf.open_outline() as outline:
         outline.root.append(pikepdf.OutlineItem("Noon", 0))
@@ -37,7 +45,9 @@ def convert(tmp_path, workers):
             source.save(tmp_path / name)
             source = (tmp_path / name).read_bytes()
         obj = make_object(tmp_path / f"o{len(list(tmp_path.iterdir()))}", {name: source})
-        rule = {"id": "r", "formats": ["pdf", "postscript", "eps"], **more} | ({} if "command" in more else {"converter": "pdfa"})
+        rule = {"id": "r", "formats": ["pdf", "postscript", "eps"], **more} | (
+            {} if "command" in more else {"converter": "pdfa"}
+        )
         (file,) = job(obj, workers, rule).files
         return file, output_of(obj, file) if file.outputs else None
 
@@ -54,7 +64,9 @@ def test_levels_leave_the_page_untouched(convert, level, puid):
         assert pdf.pages[0].Contents.read_bytes() == TEXT
 
 
-@pytest.mark.parametrize(("content", "font"), [(b"0 1 1 0 k 20 20 80 80 re f 0 g " + TEXT, "/Times-Roman"), (TEXT, "/Symbol")])
+@pytest.mark.parametrize(
+    ("content", "font"), [(b"0 1 1 0 k 20 20 80 80 re f 0 g " + TEXT, "/Times-Roman"), (TEXT, "/Symbol")]
+)
 def test_ghostscript_redraws_colours_and_odd_fonts_and_the_rest_stays(convert, content, font):
     pdf = document(content, font)
     pdf.pages[0].Rotate, pdf.pages[0].MediaBox = 90, [10, 10, 300, 300]
@@ -66,12 +78,21 @@ def test_ghostscript_redraws_colours_and_odd_fonts_and_the_rest_stays(convert, c
     assert b"data.csv" in tool("pdfdetach", "-list", output)
 
 
-@pytest.mark.parametrize(("name", "header"), [("a.ps", b"%!PS-Adobe-3.0\n"), ("a.eps", b"%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 200 100\n")])
+@pytest.mark.parametrize(
+    ("name", "header"),
+    [("a.ps", b"%!PS-Adobe-3.0\n"), ("a.eps", b"%!PS-Adobe-3.0 EPSF-3.0\n%%BoundingBox: 0 0 200 100\n")],
+)
 def test_postscript(convert, name, header):
     file, output = convert(header + POSTSCRIPT, name)
     assert output, file.reason
     assert b"Harbour dues" in tool("pdftotext", output, "-")
     assert statuses(file)["independent reading"] == "unchecked"
+
+
+def test_pdf_2(tmp_path, convert):
+    document().save(tmp_path / "two.pdf", force_version="2.0")
+    file, _ = convert((tmp_path / "two.pdf").read_bytes())
+    assert (file.pronom, file.outputs[0].pronom) == ("fmt/1129", "fmt/477")
 
 
 def test_a_signature_is_a_loss(convert):
@@ -84,9 +105,15 @@ def test_a_signature_is_a_loss(convert):
 
 def test_a_form_keeps_its_values(convert):
     pdf = document()
-    field = pdf.make_indirect(Dictionary(Type=Name.Annot, Subtype=Name.Widget, FT=Name.Tx, T="name", V="Mate", Rect=[40, 40, 140, 60], F=4))
+    field = pdf.make_indirect(
+        Dictionary(
+            Type=Name.Annot, Subtype=Name.Widget, FT=Name.Tx, T="name", V="Mate", Rect=[40, 40, 140, 60], F=4
+        )
+    )
     pdf.pages[0].Annots.append(field)
-    pdf.Root.AcroForm = Dictionary(Fields=[field], DA="/F1 10 Tf 0 g", DR=pdf.pages[0].Resources, NeedAppearances=True)
+    pdf.Root.AcroForm = Dictionary(
+        Fields=[field], DA="/F1 10 Tf 0 g", DR=pdf.pages[0].Resources, NeedAppearances=True
+    )
     file, output = convert(pdf)
     assert output, file.reason
     assert statuses(file)["forms"] == "kept"
@@ -102,7 +129,10 @@ def test_a_form_keeps_its_values(convert):
         ("p.pages[0].MediaBox = [0, 0, 300, 400]", "size"),
         ("p.pages[0].Annots[0].A.URI = 'https://example.com/'", "links"),
         ("c = p.pages[0].Contents; c.write(c.read_bytes().replace(b'noon', b'noom'))", "text"),
-        ("c = p.pages[0].Contents; c.write(c.read_bytes().replace(b'0 -20 Td', b'1 g 0 -20 Td'))", "appearance"),
+        (
+            "c = p.pages[0].Contents; c.write(c.read_bytes().replace(b'0 -20 Td', b'1 g 0 -20 Td'))",
+            "appearance",
+        ),
         ("c = p.pages[0].Contents; c.write(c.read_bytes() + b'0 0 6 6 re f')", "appearance"),
     ],
 )
@@ -114,9 +144,14 @@ def test_what_a_command_loses_is_named(convert, change, named):
 def test_lossy_recompression_is_refused(tmp_path, convert):
     (tmp_path / "a.png").write_bytes(picture(form="PNG", size=(100, 100)))
     source = make_object(tmp_path / "images", {"a.png": (tmp_path / "a.png").read_bytes()})
-    pdf = output_of(source, migrate(source, {"id": "r", "formats": ["png"], "converter": "images-pdf"}).files[0]).read_bytes()
+    pdf = output_of(
+        source, migrate(source, {"id": "r", "formats": ["png"], "converter": "images-pdf"}).files[0]
+    ).read_bytes()
     command = "gs -q -dAutoFilterColorImages=false -dColorImageFilter=/DCTEncode -sDEVICE=pdfwrite -o {destination} {source}"
-    assert "compressed anew with loss" in convert(pdf, command=command.split(), extension="pdf", formats=["pdfa"])[0].reason
+    assert (
+        "compressed anew with loss"
+        in convert(pdf, command=command.split(), extension="pdf", formats=["pdfa"])[0].reason
+    )
 
 
 def test_without_verapdf_only_what_pikepdf_passes_is_stored(tmp_path, monkeypatch):
@@ -126,4 +161,7 @@ def test_without_verapdf_only_what_pikepdf_passes_is_stored(tmp_path, monkeypatc
     files["rich.pdf"] = shared("data/corpus/pdfCabinetOfHorrors/text_only_fontsEmbeddedAll.pdf").read_bytes()
     plain, rich = migrate(make_object(tmp_path / "o", files), "pdfa").files
     assert plain.outcome == "migrated", plain.reason
-    assert (rich.outcome, bool(re.search("pikepdf .* does not pass.*verapdf.org", rich.reason))) == ("refused", True)
+    assert (rich.outcome, bool(re.search("pikepdf .* does not pass.*verapdf.org", rich.reason))) == (
+        "refused",
+        True,
+    )

@@ -26,13 +26,64 @@ from ocfl_migration.store.version import NewVersion
 
 from .objects import TIFF
 
-PIECES = ["a", "A", "é", "e\u0301", ".", ".bmp", ".tif", ".TIF", "-2", " ", "~", "%20", "[", "#", "?", "=u0020", ":", "ß", "x" * 250]
-segments = st.lists(st.sampled_from(PIECES), min_size=1, max_size=3).map("".join).filter(lambda name: name not in (".", ".."))
+PIECES = [
+    "a",
+    "A",
+    "é",
+    "e\u0301",
+    ".",
+    ".bmp",
+    ".tif",
+    ".TIF",
+    "-2",
+    " ",
+    "~",
+    "%20",
+    "[",
+    "#",
+    "?",
+    "=u0020",
+    ":",
+    "ß",
+    "x" * 250,
+]
+segments = (
+    st.lists(st.sampled_from(PIECES), min_size=1, max_size=3)
+    .map("".join)
+    .filter(lambda name: name not in (".", ".."))
+)
 paths = st.lists(segments, min_size=1, max_size=3).map("/".join)
-states = st.sets(paths, min_size=1, max_size=8).filter(lambda names: not any(b.startswith(a + "/") for a in names for b in names))
-KEYS = ["Path", "Indexer", "path", "migration", "source", "id", "pronom", "pronoms", "metadata", "siegfried", "size", "errors", "properties", "names"]
-scalars = st.none() | st.booleans() | st.integers(-5, 5) | st.text(max_size=5) | st.sampled_from(["fmt/11", "tiff", "v1"])
-values = st.recursive(scalars, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS), inner, max_size=4), max_leaves=10)
+states = st.sets(paths, min_size=1, max_size=8).filter(
+    lambda names: not any(b.startswith(a + "/") for a in names for b in names)
+)
+KEYS = [
+    "Path",
+    "Indexer",
+    "path",
+    "migration",
+    "source",
+    "id",
+    "pronom",
+    "pronoms",
+    "metadata",
+    "siegfried",
+    "size",
+    "errors",
+    "properties",
+    "names",
+]
+scalars = (
+    st.none()
+    | st.booleans()
+    | st.integers(-5, 5)
+    | st.text(max_size=5)
+    | st.sampled_from(["fmt/11", "tiff", "v1"])
+)
+values = st.recursive(
+    scalars,
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS), inner, max_size=4),
+    max_leaves=10,
+)
 RULE = load_rules(TIFF).rules[0]
 
 
@@ -45,7 +96,10 @@ def test_target_names_never_clash(state, template):
     names, taken = Namespace(state), [folded(name) for name in state]
     for source in sorted(state):
         name = take(names, wanted_names(RULE, template, source, "tif", "", ""), posixpath.dirname(source))
-        assert not any(f"{folded(name)}/".startswith(f"{other}/") or other.startswith(f"{folded(name)}/") for other in taken)
+        assert not any(
+            f"{folded(name)}/".startswith(f"{other}/") or other.startswith(f"{folded(name)}/")
+            for other in taken
+        )
         assert len(posixpath.basename(name).encode()) <= 255
         assert not {"", ".", ".."} & set(name.split("/"))
         taken.append(folded(name))
@@ -57,7 +111,9 @@ def test_clean_paths_are_harmless_and_encoded_ones_can_be_read_back(path, encode
     assert not re.search(r"[\x00-\x1f*?:\[\]\"<>|]", mapped)
     assert all(part not in ("", ".", "..") and len(part.encode()) <= 127 for part in mapped.split("/"))
     if encode and not mapped.startswith("fallback/"):
-        assert re.sub("=u([0-9A-F]{4})", lambda found: chr(int(found[1], 16)), mapped) == "/".join(filter(None, path.split("/")))
+        assert re.sub("=u([0-9A-F]{4})", lambda found: chr(int(found[1], 16)), mapped) == "/".join(
+            filter(None, path.split("/"))
+        )
 
 
 @given(states, st.sampled_from(["sha256", "sha512"]), st.booleans(), st.sampled_from(["v1", "v01", "v0001"]))
@@ -67,8 +123,17 @@ def test_new_inventories_are_valid_and_keep_the_conventions(state, algorithm, up
 
     key = digest_content(b"0", [algorithm])[algorithm]
     key = key.upper() if upper else key
-    old = {"id": "urn:a", "type": "https://ocfl.io/1.0/spec/#inventory", "digestAlgorithm": algorithm, "head": first, "contentDirectory": "c"}
-    old |= {"manifest": {key: [f"{first}/c/0"]}, "versions": {first: {"created": "2020-01-01T00:00:00Z", "state": {key: ["0"]}}}}
+    old = {
+        "id": "urn:a",
+        "type": "https://ocfl.io/1.0/spec/#inventory",
+        "digestAlgorithm": algorithm,
+        "head": first,
+        "contentDirectory": "c",
+    }
+    old |= {
+        "manifest": {key: [f"{first}/c/0"]},
+        "versions": {first: {"created": "2020-01-01T00:00:00Z", "state": {key: ["0"]}}},
+    }
     version = NewVersion(Inventory(orjson.dumps(old)))
     for number, name in enumerate(sorted(state)):
         digests = digest_content(b"%d" % (number % 5), [algorithm])
@@ -83,9 +148,19 @@ def test_new_inventories_are_valid_and_keep_the_conventions(state, algorithm, up
     assert len({folded(path) for path in version.content}) == len(version.content)
 
 
-@given(st.dictionaries(st.sampled_from(["id", "head", "digestAlgorithm", "manifest", "versions", "contentDirectory"]), values))
+@given(
+    st.dictionaries(
+        st.sampled_from(["id", "head", "digestAlgorithm", "manifest", "versions", "contentDirectory"]), values
+    )
+)
 def test_a_broken_inventory_is_a_clear_error(changes):
-    sound = {"id": "a", "head": "v1", "digestAlgorithm": "sha512", "manifest": {}, "versions": {"v1": {"state": {}}}}
+    sound = {
+        "id": "a",
+        "head": "v1",
+        "digestAlgorithm": "sha512",
+        "manifest": {},
+        "versions": {"v1": {"state": {}}},
+    }
     with suppress(InvalidObjectError):
         assert isinstance(Inventory(orjson.dumps(sound | changes)).id, str)
 

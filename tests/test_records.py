@@ -10,10 +10,36 @@ import pytest
 from ocfl_migration import Limits, UsageError, check, history, index, migrate, plan
 from ocfl_migration.records.cleanpath import CleanPath
 
-from .helpers import REPOSITORY, assert_gocfl_reads, assert_records_fit_schemas, assert_valid, by_path, cli, copied, needs, shared
-from .objects import TIFF, add_version, files_in, inventory, lines, make_object, picture, record_configs, snapshot, state, write_configs
+from .helpers import (
+    REPOSITORY,
+    assert_gocfl_reads,
+    assert_records_fit_schemas,
+    assert_valid,
+    by_path,
+    cli,
+    copied,
+    needs,
+    shared,
+)
+from .objects import (
+    TIFF,
+    add_version,
+    files_in,
+    inventory,
+    lines,
+    make_object,
+    picture,
+    record_configs,
+    snapshot,
+    state,
+    write_configs,
+)
 
-FOLDERS = {"area": "v2/content/meta", "path": "v2/content/metadata", "extension": "extensions/NNNN-{}/metadata"}
+FOLDERS = {
+    "area": "v2/content/meta",
+    "path": "v2/content/metadata",
+    "extension": "extensions/NNNN-{}/metadata",
+}
 ENDINGS = {"none": "", "gzip": ".gz", "brotli": ".br"}
 
 
@@ -34,13 +60,18 @@ def test_every_storage_and_compression_round_trips(tmp_path, storage, compress):
     assert records.items() <= files_in(obj).items()
     stored = [path for paths in inventory(obj)["manifest"].values() for path in paths if "/data/" in path]
     assert sorted(line["Path"] for line in lines(obj, "indexer")) == sorted(stored)
-    assert {each.path: each.original for each in history(obj) if each.steps} == {"data/a.tif": "v1/content/data/a.bmp", "data/b.tif": "v3/content/data/b.bmp"}
+    assert {each.path: each.original for each in history(obj) if each.steps} == {
+        "data/a.tif": "v1/content/data/a.bmp",
+        "data/b.tif": "v3/content/data/b.bmp",
+    }
     assert check(obj, strict=True).ok
     assert_valid(obj)
     assert_records_fit_schemas(obj)
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in (REPOSITORY / "extensions").iterdir() if path.is_dir()))
+@pytest.mark.parametrize(
+    "name", sorted(path.name for path in (REPOSITORY / "extensions").iterdir() if path.is_dir())
+)
 def test_the_shipped_sets_work(tmp_path, name):
     obj = make_object(tmp_path / "o", {"data/~a b.bmp": picture()})
     assert migrate(obj, TIFF, extensions=REPOSITORY / "extensions" / name).counts["migrated"] == 1
@@ -64,7 +95,10 @@ def test_index_covers_closed_versions_without_a_new_one(tmp_path):
     (match,) = lines(obj, "indexer")[0]["Indexer"]["metadata"]["siegfried"]
     assert (match["ID"], match["Warning"]) == ("fmt/116", "extension mismatch")
     assert "byte match" in match["Basis"][0]
-    assert "DROID_SignatureFile" in json.loads((folder / "indexer_v1.run.json").read_text())["identification"]["signature"]
+    assert (
+        "DROID_SignatureFile"
+        in json.loads((folder / "indexer_v1.run.json").read_text())["identification"]["signature"]
+    )
     before = snapshot(obj)
     index(obj)
     assert snapshot(obj) == before
@@ -81,7 +115,11 @@ def test_index_as_content_takes_one_version(tmp_path):
 def test_a_record_is_stored_under_its_own_name_even_when_its_bytes_are_there(tmp_path):
     donor = make_object(tmp_path / "donor", {"a.bmp": picture()})
     migrate(donor, TIFF)
-    obj = make_object(tmp_path / "o", {"a.bmp": picture(), "copy.tif": state(donor)["a.tif"].read_bytes(), "empty": b""}, configs=record_configs("path"))
+    obj = make_object(
+        tmp_path / "o",
+        {"a.bmp": picture(), "copy.tif": state(donor)["a.tif"].read_bytes(), "empty": b""},
+        configs=record_configs("path"),
+    )
     index(obj)
     migrate(obj, TIFF)
     assert (obj / "v3/content/metadata/indexer_v3.jsonl").read_bytes() == b""
@@ -100,17 +138,25 @@ def test_a_record_is_stored_under_its_own_name_even_when_its_bytes_are_there(tmp
 )
 def test_gocfl_objects_are_continued(tmp_path, name, record):
     needs("convert")
-    obj, rules = copied(shared(f"data/gocfl-style/{name}"), tmp_path / name), shared("data/gocfl-style/gocfl.toml")
+    obj, rules = (
+        copied(shared(f"data/gocfl-style/{name}"), tmp_path / name),
+        shared("data/gocfl-style/gocfl.toml"),
+    )
     assert check(obj).ok
     files = by_path(migrate(obj, rules))
-    assert {path: file.outcome for path, file in files.items() if file.outcome != "skipped"} == {"data/logo.pcx": "migrated", "data/cut.bmp": "failed"}
+    assert {path: file.outcome for path, file in files.items() if file.outcome != "skipped"} == {
+        "data/logo.pcx": "migrated",
+        "data/cut.bmp": "failed",
+    }
     assert "data/logo.pcx/v3.logo.pcx.png" in state(obj)
     assert_gocfl_reads(obj)
     assert migrate(obj, rules).counts["versions"] == 0
     add_version(obj, {"data/~new [1].bmp": picture(71), "metadata/thumbnail.bmp": picture(72)})
     files = by_path(migrate(obj, rules))
     assert files["metadata/thumbnail.bmp"].reason == "outside the content area"
-    assert (obj / "v5/content/data/=u007Enew=u0020=u005B1=u005D.bmp/v5.~new=u0020=u005B1=u005D.bmp.png").exists()
+    assert (
+        obj / "v5/content/data/=u007Enew=u0020=u005B1=u005D.bmp/v5.~new=u0020=u005B1=u005D.bmp.png"
+    ).exists()
     assert (obj / record).exists()
     assert "v4/content/metadata/thumbnail.bmp" in {line["Path"] for line in lines(obj, "indexer")}
     assert codes(obj) == {"W013"}  # for gocfl's manager extension
@@ -131,10 +177,18 @@ def test_a_zip_container_is_read_in_place_and_never_written():
         ({}, "..hor_rib:lé-$id", "..hor_rib_lé-$id"),
         ({}, '~ info:fedora/-obj#ec@t-"01 ', "info_fedora/obj_ec_t-_01"),
         ({}, "/test/ ~/.../blah", "test/_../blah"),
-        ({"numberoffallbacktuples": 2}, " ".join(["abcdefghij" * 2] * 13), "fallback/0/e/0eafabb38fa7f1583d1461afe980ebdc"),
+        (
+            {"numberoffallbacktuples": 2},
+            " ".join(["abcdefghij" * 2] * 13),
+            "fallback/0/e/0eafabb38fa7f1583d1461afe980ebdc",
+        ),
         ({"encodeutf": True}, "object=u123a-01", "object=u003Du123a-01"),
         ({"encodeutf": True}, "object=u13a-01", "object=u13a-01"),
-        ({"encodeutf": True}, '~ info:fedora/-obj#ec@t-"01 ', "=u007E=u0020info=u003Afedora/-obj=u0023ec=u0040t-=u002201=u0020"),
+        (
+            {"encodeutf": True},
+            '~ info:fedora/-obj#ec@t-"01 ',
+            "=u007E=u0020info=u003Afedora/-obj=u0023ec=u0040t-=u002201=u0020",
+        ),
         ({"encodeutf": True}, "/test/ ~/.../blah", "test/=u0020~/=u002E../blah"),
         ({"utfencode": True}, "data/~a b[0].bmp", "data/=u007Ea=u0020b=u005B0=u005D.bmp"),
     ],
@@ -145,12 +199,17 @@ def test_clean_paths_match_the_registered_examples(config, path, expected):
 
 @pytest.fixture(scope="module")
 def migrated(tmp_path_factory):
-    obj = make_object(tmp_path_factory.mktemp("records") / "o", {"ä.bmp": picture()}, configs=record_configs("extension"))
+    obj = make_object(
+        tmp_path_factory.mktemp("records") / "o", {"ä.bmp": picture()}, configs=record_configs("extension")
+    )
     migrate(obj, TIFF)
     return obj
 
 
-RECORD, INDEX = "extensions/NNNN-migration/metadata/migration_v2.jsonl", "extensions/NNNN-indexer/metadata/indexer_v1.jsonl"
+RECORD, INDEX = (
+    "extensions/NNNN-migration/metadata/migration_v2.jsonl",
+    "extensions/NNNN-indexer/metadata/indexer_v1.jsonl",
+)
 
 
 @pytest.mark.parametrize(
@@ -191,17 +250,29 @@ def test_check_finds(migrated, tmp_path, path, old, new, code):
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("utf-16-be"),
         lambda text: ("\n" + text.replace("\n", "\r\n\r\n")).encode(),
-        lambda text: text.replace('"path"', '"PATH"').replace('"source"', '"Source"').replace('"Indexer"', '"indexer"').replace('"pronom"', '"Pronom"').replace('"storageType": "extension"', '"StorageType": "Extension"').encode(),
+        lambda text: (
+            text.replace('"path"', '"PATH"')
+            .replace('"source"', '"Source"')
+            .replace('"Indexer"', '"indexer"')
+            .replace('"pronom"', '"Pronom"')
+            .replace('"storageType": "extension"', '"StorageType": "Extension"')
+            .encode()
+        ),
     ],
 )
 def test_records_and_configs_as_people_save_them(migrated, tmp_path, saved):
     obj = copied(migrated, tmp_path / "o")
     for path in (RECORD, INDEX, "extensions/NNNN-migration/config.json"):
         (obj / path).write_bytes(saved((obj / path).read_text()))
-    assert [file.reason for file in plan(obj, TIFF).files] == ["already migrated in v2", "no rule for fmt/353"]
+    assert [file.reason for file in plan(obj, TIFF).files] == [
+        "already migrated in v2",
+        "no rule for fmt/353",
+    ]
 
 
-@pytest.mark.parametrize(("ending", "pack"), [(".gz", gzip.compress), (".br", lambda data: brotli.compress(data, quality=1))])
+@pytest.mark.parametrize(
+    ("ending", "pack"), [(".gz", gzip.compress), (".br", lambda data: brotli.compress(data, quality=1))]
+)
 def test_a_record_that_unpacks_without_end_is_refused_by_name(migrated, tmp_path, ending, pack):
     obj = copied(migrated, tmp_path / "o")
     (obj / RECORD).unlink()
@@ -215,7 +286,9 @@ def test_the_inventory_limit_names_its_setting(migrated):
 
 
 def test_a_wrong_offered_config_is_a_wrong_call(migrated, tmp_path):
-    offered = write_configs(tmp_path / "offered", [{"extensionName": "NNNN-migration", "storageType": "paht"}])
+    offered = write_configs(
+        tmp_path / "offered", [{"extensionName": "NNNN-migration", "storageType": "paht"}]
+    )
     with pytest.raises(UsageError, match=r"offered/NNNN-migration/config\.json.*Did you mean 'path'"):
         migrate(migrated, TIFF, extensions=offered)
 

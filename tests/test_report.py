@@ -24,10 +24,25 @@ HOSTILE = "<script>x</script>=1+1.bmp"
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
     folder = make_root(tmp_path_factory.mktemp("report") / "root")
-    files = {HOSTILE: picture(1), "=1+1.bmp": picture(2), "bell\x07</script><!--.txt": b"words\n", "cut.bmp": broken_picture(3), "lossy.bmp": picture(4)}
+    files = {
+        HOSTILE: picture(1),
+        "=1+1.bmp": picture(2),
+        "bell\x07</script><!--.txt": b"words\n",
+        "cut.bmp": broken_picture(3),
+        "lossy.bmp": picture(4),
+    }
     make_object(folder / "o", files, "urn:<b>&")
-    lossy = {"id": "JPEG", "formats": ["bmp"], "paths": ["lossy*"], "extension": "jpg", "allow_loss": ["samples", "resolution"]}
-    migrate(folder, [lossy | {"command": python("from PIL import Image; Image.open(source).save(destination)")}, TIFF])
+    lossy = {
+        "id": "JPEG",
+        "formats": ["bmp"],
+        "paths": ["lossy*"],
+        "extension": "jpg",
+        "allow_loss": ["samples", "resolution"],
+    }
+    migrate(
+        folder,
+        [lossy | {"command": python("from PIL import Image; Image.open(source).save(destination)")}, TIFF],
+    )
     return folder
 
 
@@ -39,25 +54,38 @@ def test_csv_is_safe_in_a_spreadsheet(root):
     rows = {row["path"]: row for row in csv.DictReader(io.StringIO(report(root, "csv")))}
     assert {HOSTILE, "'=1+1.bmp", "'=1+1.tif"} <= rows.keys()
     assert not any(cell.startswith(tuple("=+-@")) for row in rows.values() for cell in row.values())
-    assert [rows["lossy.jpg"][key] for key in ("status", "original", "lost")] == ["migrated", "v1/content/lossy.bmp", "samples, resolution"]
+    assert [rows["lossy.jpg"][key] for key in ("status", "original", "lost")] == [
+        "migrated",
+        "v1/content/lossy.bmp",
+        "samples, resolution",
+    ]
     assert rows["cut.bmp"]["status"] == "failed"
 
 
 def test_json_and_text(root):
-    assert json.loads(report(root, "json"))["counts"] == {"original kept": 3, "migrated": 3, "failed": 1, "unchanged": 1}
+    assert json.loads(report(root, "json"))["counts"] == {
+        "original kept": 3,
+        "migrated": 3,
+        "failed": 1,
+        "unchanged": 1,
+    }
     assert "\x07" not in report(root, "text") + cli("plan", root, "--verbose").stdout
 
 
 def test_premis(root):
     tree = assert_premis_is_valid(report(root, "premis"))
     assert HOSTILE in [each.text for each in tree.iter("{*}originalName")]
-    events = [(each.findtext("{*}eventType"), each.findtext(".//{*}eventOutcome")) for each in tree.iter("{*}event")]
+    events = [
+        (each.findtext("{*}eventType"), each.findtext(".//{*}eventOutcome")) for each in tree.iter("{*}event")
+    ]
     assert [events.count(("migration", outcome)) for outcome in ("success", "warning", "fail")] == [2, 1, 1]
     assert {kind for kind, _ in events} == {"format identification", "migration", "validation"}
     assert [each.text for each in tree.iter("{*}relationshipSubType")].count("has source") == 3
     import tifffile
 
-    agents = {each.findtext("{*}agentName"): each.findtext("{*}agentVersion") for each in tree.iter("{*}agent")}
+    agents = {
+        each.findtext("{*}agentName"): each.findtext("{*}agentVersion") for each in tree.iter("{*}agent")
+    }
     assert agents["tifffile"] == tifffile.__version__
 
 
@@ -101,7 +129,11 @@ def test_the_page_in_a_browser(root, tmp_path, browser):
     cli("report", root, "--format", "html", "--output", tmp_path / "r.html")
     browser.get((tmp_path / "r.html").as_uri())
     assert HOSTILE in [each.text for each in shown(browser, "button.name")]
-    assert (len(shown(browser, "script")), shown(browser, "b"), len(shown(browser, ".charts figure"))) == (2, [], 2)
+    assert (len(shown(browser, "script")), shown(browser, "b"), len(shown(browser, ".charts figure"))) == (
+        2,
+        [],
+        2,
+    )
     Select(shown(browser, "#status")[0]).select_by_value("with a loss")
     (name,) = shown(browser, "button.name")
     name.click()
@@ -121,11 +153,29 @@ def test_a_trial_gets_the_same_page(root, tmp_path, browser):
 
 def test_the_page_with_100000_files(tmp_path, browser):
     def row(number):
-        step = Step("v2", "", "r", f"v1/content/{number}.bmp", "fmt/116", "tiff", "verified", "unchecked", [{"name": "samples", "status": "kept"}], [])
-        return Row("urn:a", f"scan-{number}.tif", "migrated", "", "TIFF", "fmt/353", number, "low", (), (step,))
+        step = Step(
+            "v2",
+            "",
+            "r",
+            f"v1/content/{number}.bmp",
+            "fmt/116",
+            "tiff",
+            "verified",
+            "unchecked",
+            [{"name": "samples", "status": "kept"}],
+            [],
+        )
+        return Row(
+            "urn:a", f"scan-{number}.tif", "migrated", "", "TIFF", "fmt/353", number, "low", (), (step,)
+        )
 
     with open(tmp_path / "r.html", "w", encoding="utf-8") as stream:
-        write_html([ObjectReport("urn:a", "a", rows=tuple(map(row, range(100_000))))], "a", Survey(load_risks()), stream)
+        write_html(
+            [ObjectReport("urn:a", "a", rows=tuple(map(row, range(100_000))))],
+            "a",
+            Survey(load_risks()),
+            stream,
+        )
     assert (tmp_path / "r.html").stat().st_size < 12_000_000
     browser.get((tmp_path / "r.html").as_uri())
     shown(browser, "#next")[0].click()

@@ -34,7 +34,10 @@ Strategy = "Replace"
 
 
 def summary(rules):
-    return [(rule.id, rule.pronoms, rule.strategy, [(r.label, r.steps[0].timeout) for r in rule.routes]) for rule in rules]
+    return [
+        (rule.id, rule.pronoms, rule.strategy, [(r.label, r.steps[0].timeout) for r in rule.routes])
+        for rule in rules
+    ]
 
 
 @pytest.mark.parametrize(
@@ -67,9 +70,17 @@ def test_as_people_save_them(tmp_path, saved):
         ('id = "two"', "", "line 7: a rule needs an id"),
         ('"two"', "“two”", "straight quotes"),
         ("[[rule]]", "[[rules]]", "line 2: .*Did you mean 'rule'"),
-        ('converter = "tiff"', 'command = "convert {source} {destination}"\nextension = "tif"', "command is a list"),
+        (
+            'converter = "tiff"',
+            'command = "convert {source} {destination}"\nextension = "tif"',
+            "command is a list",
+        ),
         ('converter = "tiff"', 'command = ["convert", "{source}", "{destination}"]', "needs an extension"),
-        ('converter = "tiff"', 'command = ["convert", "{sorce}", "{destination}"]\nextension = "tif"', "Did you mean 'source'"),
+        (
+            'converter = "tiff"',
+            'command = ["convert", "{sorce}", "{destination}"]\nextension = "tif"',
+            "Did you mean 'source'",
+        ),
         ('converter = "tiff"', 'command = ["convert", "{source}"]\nextension = "tif"', "nowhere to write"),
         ('converter = "tiff"', 'converter = "tiff"\nurl = "http://x/"', "exactly one"),
         ('converter = "tiff"', 'url = "http://me:secret@x/"\nextension = "tif"', "password does not belong"),
@@ -96,7 +107,10 @@ def test_a_code_page_is_not_guessed(tmp_path):
 
 
 def test_a_cycle_among_rules_is_refused():
-    there, back = {"id": "a", "formats": ["png"], "converter": "tiff"}, {"id": "b", "formats": ["tiff"], "converter": "png"}
+    there, back = (
+        {"id": "a", "formats": ["png"], "converter": "tiff"},
+        {"id": "b", "formats": ["tiff"], "converter": "png"},
+    )
     with pytest.raises(RuleError, match="form a cycle"):
         load_rules(there, back)
     assert len(load_rules(there, back | {"paths": ["web/*"]})) == 2
@@ -105,7 +119,10 @@ def test_a_cycle_among_rules_is_refused():
 def test_sets_can_be_repeated_and_the_first_rule_wins(tmp_path):
     assert summary(load_rules("images", "default")) == summary(load_rules())
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
-    assert migrate(obj, [{"id": "mine", "formats": ["bmp"], "converter": "png"}, "default"]).files[0].rule == "mine"
+    assert (
+        migrate(obj, [{"id": "mine", "formats": ["bmp"], "converter": "png"}, "default"]).files[0].rule
+        == "mine"
+    )
 
 
 def test_gocfl_syntax(tmp_path):
@@ -128,9 +145,13 @@ def test_a_gocfl_pattern_never_leads_outside(tmp_path):
 
 def test_a_gocfl_folder_output_is_migrated_again_in_place(tmp_path):
     needs("convert")
-    first = GOCFL.replace("Replace\"", "folder\"").replace("BMP:", "")
+    first = GOCFL.replace('Replace"', 'folder"').replace("BMP:", "")
     (tmp_path / "1.toml").write_text(first)
-    (tmp_path / "2.toml").write_text(first.replace('"I"', '"II"').replace("fmt/116, fmt/11", "fmt/11, fmt/12, fmt/13").replace("{destination}", "-quality 11 {destination}"))
+    (tmp_path / "2.toml").write_text(
+        first.replace('"I"', '"II"')
+        .replace("fmt/116, fmt/11", "fmt/11, fmt/12, fmt/13")
+        .replace("{destination}", "-quality 11 {destination}")
+    )
     obj = make_object(tmp_path / "o", {"d/a.bmp": picture()})
     for name in ("1.toml", "2.toml"):
         assert migrate(obj, tmp_path / name).ok

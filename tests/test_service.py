@@ -17,7 +17,9 @@ from .objects import broken_picture, lines, make_object, picture, state
 @contextmanager
 def served(*arguments, **environment):
     command = [*COMMAND, "serve", "--port", "0", "--jobs", "1", *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=os.environ | environment) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=os.environ | environment
+    ) as process:
         try:
             yield process.stdout.readline().split()[-1]
         finally:
@@ -43,12 +45,17 @@ def test_a_migration_through_the_service_equals_the_local_one(tmp_path, url):
 
 def test_local_and_remote_steps_mix(tmp_path, url):
     steps = [{"url": f"{url}/convert/Images%2301", "extension": "tif"}, {"converter": "png"}]
-    assert migrate(make_object(tmp_path / "o", {"a.bmp": picture()}), {"id": "r", "formats": ["bmp"], "steps": steps}).ok
+    assert migrate(
+        make_object(tmp_path / "o", {"a.bmp": picture()}), {"id": "r", "formats": ["bmp"], "steps": steps}
+    ).ok
 
 
 def test_listed_rules_get_the_right_extension(tmp_path, url):
     needs("soffice")
-    files = {"a.xls": shared("data/corpus/office-examples/Old Access/Reviews.xls").read_bytes(), "b.gif": shared("data/traps/animated.gif").read_bytes()}
+    files = {
+        "a.xls": shared("data/corpus/office-examples/Old Access/Reviews.xls").read_bytes(),
+        "b.gif": shared("data/traps/animated.gif").read_bytes(),
+    }
     result = migrate(make_object(tmp_path / "o", files), url)
     assert [output.path for file in result.files for output in file.outputs] == ["a.ods", "b.png"]
 
@@ -59,11 +66,22 @@ def test_identify_list_compare_and_openapi(url):
     assert ("fmt/116" in first["sources"], "fmt/353" in first["targets"], first["cost"]) == (True, True, 0)
 
     def compare(seed):
-        return httpx.post(f"{url}/compare", files={"source": ("../a.bmp", picture()), "output": ("b.png", picture(seed, "PNG", dpi=(96, 96)))}).json()
+        return httpx.post(
+            f"{url}/compare",
+            files={
+                "source": ("../a.bmp", picture()),
+                "output": ("b.png", picture(seed, "PNG", dpi=(96, 96))),
+            },
+        ).json()
 
     assert (compare(0)["verified"], compare(0)["refusal"]) == (True, "")
     assert "lose samples" in compare(1)["refusal"]
-    assert set(httpx.get(f"{url}/openapi.json").json()["paths"]) == {"/services", "/identify", "/convert/{rule}", "/compare"}
+    assert set(httpx.get(f"{url}/openapi.json").json()["paths"]) == {
+        "/services",
+        "/identify",
+        "/convert/{rule}",
+        "/compare",
+    }
 
 
 def test_only_its_own_rules_for_their_own_formats(url):
@@ -80,7 +98,9 @@ def test_upload_size_and_web_pages(url):
 def test_concurrent_work_is_bounded(url):
     with ExitStack() as stack:
         for _ in range(4):
-            connection = stack.enter_context(socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2]))))
+            connection = stack.enter_context(
+                socket.create_connection(("127.0.0.1", int(url.rpartition(":")[2])))
+            )
             connection.sendall(b"POST /identify HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n")
         assert wait_for(lambda: httpx.post(f"{url}/identify", content=b"x").headers.get("Retry-After")) == "2"
     assert wait_for(lambda: httpx.post(f"{url}/identify", content=b"x").status_code == 200)

@@ -13,7 +13,17 @@ from ocfl_migration.store.target import open_target
 
 from .backends import backend_for
 from .helpers import assert_valid, job
-from .objects import TIFF, broken_picture, files_in, make_object, make_root, picture, record_configs, state, write_configs
+from .objects import (
+    TIFF,
+    broken_picture,
+    files_in,
+    make_object,
+    make_root,
+    picture,
+    record_configs,
+    state,
+    write_configs,
+)
 
 KINDS = ["local", "s3", "fsspec", "pyfilesystem", "ocfl-py"]
 
@@ -49,7 +59,11 @@ def test_one_broken_object_stops_no_other(request, tmp_path, kind):
         make_object(folder / path, {"a.bmp": picture(number)})
     (folder / "a/two/inventory.json").write_text("{")
     target = backend_for(kind, request, tmp_path).put(folder)
-    assert [(each.version, bool(each.error)) for each in migrate(target, TIFF).objects] == [("v2", False), (None, True), ("v2", False)]
+    assert [(each.version, bool(each.error)) for each in migrate(target, TIFF).objects] == [
+        ("v2", False),
+        (None, True),
+        ("v2", False),
+    ]
     assert [each.ok for each in check(target).objects] == [True, True, False, True]
     assert len(history(target)) == 4
 
@@ -57,10 +71,17 @@ def test_one_broken_object_stops_no_other(request, tmp_path, kind):
 def test_long_listings_and_multipart_uploads(tmp_path, bucket, monkeypatch, workers):
     monkeypatch.setattr(s3, "PART", 5 << 20)
     monkeypatch.setattr(s3, "LARGEST_COPY", 5 << 20)
-    files = {f"{number}.txt": b"note %d\n" % number for number in range(1100)} | {"big.bmp": picture(size=(2000, 2000))}
+    files = {f"{number}.txt": b"note %d\n" % number for number in range(1100)} | {
+        "big.bmp": picture(size=(2000, 2000))
+    }
     target = bucket.put(make_object(tmp_path / "o", files))
     assert job(target, workers).indexed == 1102
-    assert "-3" in bucket.client.head_object(Bucket="archive", Key=f"{bucket.prefix}/object/v2/content/big.tif")["ETag"]
+    assert (
+        "-3"
+        in bucket.client.head_object(Bucket="archive", Key=f"{bucket.prefix}/object/v2/content/big.tif")[
+            "ETag"
+        ]
+    )
     assert_valid(bucket.get(tmp_path / "after"))
 
 
@@ -96,12 +117,37 @@ HASH = hashlib.sha256(b"..hor/rib:le-$id").hexdigest()
     ("layout", "config", "identifier", "path"),
     [
         ("0002-flat-direct-storage-layout", {}, "urn:a", "urn:a"),
-        ("0003-hash-and-id-n-tuple-storage-layout", {}, "..hor/rib:le-$id", "487/326/d8c/%2e%2ehor%2frib%3ale-%24id"),
+        (
+            "0003-hash-and-id-n-tuple-storage-layout",
+            {},
+            "..hor/rib:le-$id",
+            "487/326/d8c/%2e%2ehor%2frib%3ale-%24id",
+        ),
         ("0004-hashed-n-tuple-storage-layout", {}, "..hor/rib:le-$id", f"487/326/d8c/{HASH}"),
-        ("0004-hashed-n-tuple-storage-layout", {"tupleSize": 2, "numberOfTuples": 1, "shortObjectRoot": True}, "..hor/rib:le-$id", f"48/{HASH[2:]}"),
-        ("0006-flat-omit-prefix-storage-layout", {"delimiter": "EDU/"}, "https://a.edu/b.edu/3448793", "3448793"),
-        ("0007-n-tuple-omit-prefix-storage-layout", {"tupleSize": 4, "numberOfTuples": 2, "reverseObjectRoot": True}, "x:abc123", "321c/ba00/abc123"),
-        ("0007-n-tuple-omit-prefix-storage-layout", {"zeroPadding": "right"}, "x:3448793", "344/879/300/3448793"),
+        (
+            "0004-hashed-n-tuple-storage-layout",
+            {"tupleSize": 2, "numberOfTuples": 1, "shortObjectRoot": True},
+            "..hor/rib:le-$id",
+            f"48/{HASH[2:]}",
+        ),
+        (
+            "0006-flat-omit-prefix-storage-layout",
+            {"delimiter": "EDU/"},
+            "https://a.edu/b.edu/3448793",
+            "3448793",
+        ),
+        (
+            "0007-n-tuple-omit-prefix-storage-layout",
+            {"tupleSize": 4, "numberOfTuples": 2, "reverseObjectRoot": True},
+            "x:abc123",
+            "321c/ba00/abc123",
+        ),
+        (
+            "0007-n-tuple-omit-prefix-storage-layout",
+            {"zeroPadding": "right"},
+            "x:3448793",
+            "344/879/300/3448793",
+        ),
         ("NNNN-unknown", {}, "urn:a", "any/where"),
     ],
 )

@@ -8,10 +8,25 @@ import pytest
 
 from ocfl_migration import migrate
 
-from .helpers import assert_records_fit_schemas, assert_valid, by_path, job, needs, output_of, pixels, python, shared, statuses, tool
+from .helpers import (
+    assert_records_fit_schemas,
+    assert_valid,
+    by_path,
+    job,
+    needs,
+    output_of,
+    pixels,
+    python,
+    shared,
+    statuses,
+    tool,
+)
 from .objects import lines, make_object, state
 
-PILLOW = {"command": python("from PIL import Image; Image.open(source).save(destination)"), "extension": "tif"}
+PILLOW = {
+    "command": python("from PIL import Image; Image.open(source).save(destination)"),
+    "extension": "tif",
+}
 GHOSTSCRIPT = "gs -dPDFA -dBATCH -dNOPAUSE -sDEVICE=pdfwrite -dPDFACompatibilityPolicy=1 -sOutputFile={destination} {source}"
 
 
@@ -23,7 +38,9 @@ def command(line, extension):
 def trap(tmp_path, workers):
     def run(name, route, **more):
         needs("convert", "ffmpeg", "gs", "verapdf", "exiftool", "pdftotext")
-        obj = make_object(tmp_path / f"o{len(list(tmp_path.iterdir()))}", {name: shared(f"data/traps/{name}").read_bytes()})
+        obj = make_object(
+            tmp_path / f"o{len(list(tmp_path.iterdir()))}", {name: shared(f"data/traps/{name}").read_bytes()}
+        )
         rule = {"id": "r", "formats": ["raster", "pdf", "audio", "video"], **more}
         (file,) = job(obj, workers, rule | (route if isinstance(route, dict) else {"converter": route})).files
         if file.outcome != "migrated":
@@ -54,7 +71,12 @@ def probe(path):
 
 @pytest.mark.parametrize(
     ("name", "converter"),
-    [*itertools.product(["whole.bmp", "dpi400.bmp", "rgb48.jp2", "transparent.gif", "rotated-icc.jpg"], ["tiff", "png"]), ("rgb48.png", "tiff")],
+    [
+        *itertools.product(
+            ["whole.bmp", "dpi400.bmp", "rgb48.jp2", "transparent.gif", "rotated-icc.jpg"], ["tiff", "png"]
+        ),
+        ("rgb48.png", "tiff"),
+    ],
 )
 def test_pixels_are_kept(trap, name, converter):
     file, output, _ = trap(name, converter)
@@ -81,7 +103,9 @@ def test_damaged_and_unknown_files(trap):
 
 def test_animation(trap):
     def durations(path):
-        shown = tool("ffprobe", "-v", "error", "-show_entries", "packet=duration_time", "-of", "csv=p=0", path)
+        shown = tool(
+            "ffprobe", "-v", "error", "-show_entries", "packet=duration_time", "-of", "csv=p=0", path
+        )
         return [float(value) for value in shown.split()]
 
     _, output, _ = trap("animated.gif", "png")
@@ -96,17 +120,25 @@ def test_animation(trap):
 def test_profile_orientation_and_credits(trap, converter):
     _, output, _ = trap("rotated-icc.jpg", converter)
     for tag in ("-ICC_Profile", "-Artist", "-Copyright"):
-        assert tool("exiftool", "-b", tag, output) == tool("exiftool", "-b", tag, original("rotated-icc.jpg")) != b""
+        assert (
+            tool("exiftool", "-b", tag, output)
+            == tool("exiftool", "-b", tag, original("rotated-icc.jpg"))
+            != b""
+        )
     assert round(float(identify(output, "%x"))) == 600
 
 
 def test_cmyk(trap):
     _, output, _ = trap("cmyk.jpg", "tiff")
     assert identify(output, "%[colorspace]") == "CMYK"
-    assert tool("convert", output, "-depth", "8", "cmyk:-") == tool("convert", original("cmyk.jpg"), "-depth", "8", "cmyk:-")
+    assert tool("convert", output, "-depth", "8", "cmyk:-") == tool(
+        "convert", original("cmyk.jpg"), "-depth", "8", "cmyk:-"
+    )
 
 
-@pytest.mark.parametrize("route", ["wav", "flac", command("ffmpeg -i {source} -c:a pcm_s24le {destination}", "wav")])
+@pytest.mark.parametrize(
+    "route", ["wav", "flac", command("ffmpeg -i {source} -c:a pcm_s24le {destination}", "wav")]
+)
 def test_24_bits(trap, route):
     _, output, _ = trap("pcm24.aiff", route)
     assert probe(output)["streams"][0]["bits_per_raw_sample"] == "24"
@@ -115,7 +147,10 @@ def test_24_bits(trap, route):
 
 def test_audio_tags(trap):
     _, output, _ = trap("tagged.mp3", "wav")
-    assert tool("exiftool", "-s3", "-RIFF:Title", "-RIFF:Artist", output).decode().splitlines() == ["Evening news", "Example Radio"]
+    assert tool("exiftool", "-s3", "-RIFF:Title", "-RIFF:Artist", output).decode().splitlines() == [
+        "Evening news",
+        "Example Radio",
+    ]
 
 
 def test_two_tracks_and_timecode(trap):
@@ -139,7 +174,10 @@ def test_link_bookmark_attachment_and_title(trap):
     assert {statuses(file)[name] for name in ("links", "bookmarks", "attachments", "metadata")} == {"kept"}
     assert tool("pdfdetach", "-list", output) == tool("pdfdetach", "-list", source)
     assert tool("pdfinfo", "-url", output) == tool("pdfinfo", "-url", source)
-    assert re.search(rb"Title:.*", tool("pdfinfo", output))[0] == re.search(rb"Title:.*", tool("pdfinfo", source))[0]
+    assert (
+        re.search(rb"Title:.*", tool("pdfinfo", output))[0]
+        == re.search(rb"Title:.*", tool("pdfinfo", source))[0]
+    )
 
 
 def test_removed_encryption_is_on_record(trap):
@@ -159,10 +197,22 @@ def test_removed_encryption_is_on_record(trap):
         ("rgb48.png", PILLOW, "depth (16 bits became 8"),
         ("animated.gif", PILLOW, "frames (3 became 1"),
         ("dpi400.bmp", PILLOW, "resolution (400"),
-        ("rgb48.jp2", command("ffmpeg -i {source} -pix_fmt rgb24 {destination}", "tif"), "depth (16 bits became 8"),
+        (
+            "rgb48.jp2",
+            command("ffmpeg -i {source} -pix_fmt rgb24 {destination}", "tif"),
+            "depth (16 bits became 8",
+        ),
         ("pcm24.aiff", command("ffmpeg -i {source} {destination}", "wav"), "depth (24 bits became 16"),
-        ("float32.wav", command("ffmpeg -i {source} {destination}", "flac"), "samples (they exceed full scale"),
-        ("two-tracks.mov", command("ffmpeg -i {source} -c:v ffv1 -c:a pcm_s24le {destination}", "mkv"), "audio tracks (2 became 1"),
+        (
+            "float32.wav",
+            command("ffmpeg -i {source} {destination}", "flac"),
+            "samples (they exceed full scale",
+        ),
+        (
+            "two-tracks.mov",
+            command("ffmpeg -i {source} -c:v ffv1 -c:a pcm_s24le {destination}", "mkv"),
+            "audio tracks (2 became 1",
+        ),
         ("open-password.pdf", command(GHOSTSCRIPT, "pdf"), "password"),
         ("link-bookmark-attachment.pdf", command(GHOSTSCRIPT, "pdf"), "links (missing"),
     ],
@@ -174,7 +224,10 @@ def test_a_loss_is_refused_by_name(trap, name, route, named):
 
 @pytest.mark.parametrize("extension", ["tif", "png"])
 def test_a_faithful_command_is_accepted(trap, extension):
-    assert trap("whole.bmp", command("convert {source} {destination}", extension))[2]["verification"] == "verified"
+    assert (
+        trap("whole.bmp", command("convert {source} {destination}", extension))[2]["verification"]
+        == "verified"
+    )
 
 
 @pytest.mark.parametrize(
@@ -186,9 +239,18 @@ def test_a_faithful_command_is_accepted(trap, extension):
         ("from PIL import Image; Image.open(source).save(destination, 'PNG')", "wrong format"),
         ("import shutil; shutil.copy(source, destination)", "wrong format"),
         ("import os; os.symlink(source, destination)", "link"),
-        ("from PIL import Image; i = Image.open(source); i.rotate(180).save(destination, dpi=i.info['dpi'])", "samples"),
-        ("from PIL import Image; i = Image.open(source); i.putpixel((1, 1), (1, 2, 3)); i.save(destination, dpi=i.info['dpi'])", "samples (1 of"),
-        ("from PIL import Image; import os; Image.open(source).save(destination); os.truncate(destination, 900)", "output is broken"),
+        (
+            "from PIL import Image; i = Image.open(source); i.rotate(180).save(destination, dpi=i.info['dpi'])",
+            "samples",
+        ),
+        (
+            "from PIL import Image; i = Image.open(source); i.putpixel((1, 1), (1, 2, 3)); i.save(destination, dpi=i.info['dpi'])",
+            "samples (1 of",
+        ),
+        (
+            "from PIL import Image; import os; Image.open(source).save(destination); os.truncate(destination, 900)",
+            "output is broken",
+        ),
     ],
 )
 def test_a_converter_that_only_claims_success_is_refused(trap, code, named):
@@ -197,11 +259,18 @@ def test_a_converter_that_only_claims_success_is_refused(trap, code, named):
 
 
 def test_a_copy_of_the_input_is_refused(trap):
-    assert "copy of its input" in trap("three-pages.pdf", command("cp {source} {destination}", "pdf"))[0].reason
+    assert (
+        "copy of its input" in trap("three-pages.pdf", command("cp {source} {destination}", "pdf"))[0].reason
+    )
 
 
 def test_an_allowed_loss_does_not_admit_another_picture(trap):
-    other = {"command": python("from PIL import Image; Image.new('RGB', Image.open(source).size).save(destination)"), "extension": "tif"}
+    other = {
+        "command": python(
+            "from PIL import Image; Image.new('RGB', Image.open(source).size).save(destination)"
+        ),
+        "extension": "tif",
+    }
     assert "another picture" in trap("rgb48.png", other, allow_loss=["depth"])[0].reason
     assert trap("rgb48.png", PILLOW, allow_loss=["depth"])[0].outcome == "migrated"
     assert trap("cmyk.jpg", "png", allow_loss=["colour model"])[0].outcome == "migrated"
@@ -210,4 +279,6 @@ def test_an_allowed_loss_does_not_admit_another_picture(trap):
 def test_the_default_set_leaves_accepted_formats_alone(tmp_path):
     names = ["rgb48.png", "rgb48.jp2", "three-pages.tif", "cmyk.jpg", "float32.wav", "animated.gif"]
     obj = make_object(tmp_path / "o", {name: original(name).read_bytes() for name in names})
-    assert [file.outputs[0].path for file in by_path(migrate(obj, "default")).values() if file.outputs] == ["animated.png"]
+    assert [file.outputs[0].path for file in by_path(migrate(obj, "default")).values() if file.outputs] == [
+        "animated.png"
+    ]

@@ -33,21 +33,34 @@ def test_own_converter_and_check(tmp_path):
     rule = {"id": "r", "pronoms": ["x-fmt/111"], "converter": "shout", "options": {"keep": 10}}
     obj = make_object(tmp_path / "o", {"a.txt": b"short one\n", "b.txt": b"far too long a one\n"})
     short, long = migrate(obj, load_rules(rule, converters={"shout": Shout()}, checks=[same_words])).files
-    assert (short.outputs[0].verification, statuses(short), short.outputs[0].notes) == ("verified", {"words": "kept"}, ("shouted",))
+    assert (short.outputs[0].verification, statuses(short), short.outputs[0].notes) == (
+        "verified",
+        {"words": "kept"},
+        ("shouted",),
+    )
     assert "lose words" in long.reason
 
 
 def test_entry_points(tmp_path):
     (tmp_path / "plug-1.dist-info").mkdir()
     (tmp_path / "plug-1.dist-info/METADATA").write_text("Name: plug\nVersion: 1\n")
-    (tmp_path / "plug-1.dist-info/entry_points.txt").write_text("[ocfl_migration.converters]\nshout = plug:Shout\n[ocfl_migration.checks]\nloud = plug:loud\n")
+    (tmp_path / "plug-1.dist-info/entry_points.txt").write_text(
+        "[ocfl_migration.converters]\nshout = plug:Shout\n[ocfl_migration.checks]\nloud = plug:loud\n"
+    )
     (tmp_path / "plug.py").write_text(
         "class Shout:\n extension = 'log'\n def convert(self, request): request.destination.write_text('A')\n"
         "def loud(found): found.lost('calm', 'it shouts')\n"
     )
-    (tmp_path / "r.toml").write_text('[[rule]]\nid = "r"\npronoms = ["x-fmt/111"]\nconverter = "shout"\nallow_loss = ["calm"]')
+    (tmp_path / "r.toml").write_text(
+        '[[rule]]\nid = "r"\npronoms = ["x-fmt/111"]\nconverter = "shout"\nallow_loss = ["calm"]'
+    )
     obj = make_object(tmp_path / "o", {"a.txt": b"words\n"})
-    assert "allows: calm" in cli("run", obj, "--rules", tmp_path / "r.toml", env=os.environ | {"PYTHONPATH": str(tmp_path)}).stdout
+    assert (
+        "allows: calm"
+        in cli(
+            "run", obj, "--rules", tmp_path / "r.toml", env=os.environ | {"PYTHONPATH": str(tmp_path)}
+        ).stdout
+    )
 
 
 def test_a_crash_or_a_hang_costs_one_file(tmp_path):
@@ -68,20 +81,32 @@ def test_a_crash_or_a_hang_costs_one_file(tmp_path):
                 raise KeyError("bug")
             Image.open(request.source).save(request.destination, dpi=(96, 96))
 
-    obj = make_object(tmp_path / "o", {f"{name}.bmp": picture(n) for n, name in enumerate(("crash", "hang", "raise", "sound"))})
-    rules = load_rules({"id": "r", "formats": ["bmp"], "converter": "fragile", "timeout": "1s"}, converters={"fragile": Fragile()})
+    obj = make_object(
+        tmp_path / "o",
+        {f"{name}.bmp": picture(n) for n, name in enumerate(("crash", "hang", "raise", "sound"))},
+    )
+    rules = load_rules(
+        {"id": "r", "formats": ["bmp"], "converter": "fragile", "timeout": "1s"},
+        converters={"fragile": Fragile()},
+    )
     crash, hang, bug, sound = migrate(obj, rules, jobs=1).files
-    assert ("signal 11" in crash.reason, "timed out" in hang.reason, "KeyError" in bug.reason) == (True, True, True)
+    assert ("signal 11" in crash.reason, "timed out" in hang.reason, "KeyError" in bug.reason) == (
+        True,
+        True,
+        True,
+    )
     assert sound.outcome == "migrated"
 
 
 @pytest.mark.parametrize("fault", ["os.abort()", "time.sleep(600)"])
 def test_siegfried_crashing_or_hanging_costs_one_file(tmp_path, monkeypatch, fault):
     (tmp_path / "sitecustomize.py").write_text(
-        "import os, time, pygfried\nreal = pygfried.identify\n"
-        f"pygfried.identify = lambda path, **more: {fault} if 'poison' in path else real(path, **more)\n"
+        "import os, time, pygfried\nreal = pygfried.identify_many\n"
+        f"pygfried.identify_many = lambda paths: {fault} if 'poison' in str(paths) else real(paths)\n"
     )
-    obj = make_object(tmp_path / "o", {f"{n}.bmp": picture(n) for n in range(40)} | {"2-poison.bmp": picture(99)})
+    obj = make_object(
+        tmp_path / "o", {f"{n}.bmp": picture(n) for n in range(40)} | {"2-poison.bmp": picture(99)}
+    )
     with monkeypatch.context() as patch:
         patch.setenv("PYTHONPATH", str(tmp_path))
         result = migrate(obj, TIFF, jobs=1, limits=Limits(seconds=3))
@@ -97,12 +122,19 @@ os.mkdir({str(tmp_path)!r} + f'/gate{{os.getpid()}}')
 while sum(name.startswith('gate') for name in os.listdir({str(tmp_path)!r})) < 3: time.sleep(0.01)
 Image.open(source).save(destination, dpi=(96, 96))"""
     obj = make_object(tmp_path / "o", {f"{n}.bmp": picture(n) for n in range(3)})
-    assert migrate(obj, {"id": "r", "formats": ["bmp"], "command": python(code), "extension": "png", "timeout": 60}, jobs=3).ok
+    assert migrate(
+        obj,
+        {"id": "r", "formats": ["bmp"], "command": python(code), "extension": "png", "timeout": 60},
+        jobs=3,
+    ).ok
 
 
 def many(folder, count):
     make_root(folder)
-    return [make_object(folder / f"{number // 10}/{number}", {"a.bmp": picture(number)}) for number in range(count)]
+    return [
+        make_object(folder / f"{number // 10}/{number}", {"a.bmp": picture(number)})
+        for number in range(count)
+    ]
 
 
 def test_a_rerun_reads_no_content_and_still_finds_new_work(tmp_path):
@@ -117,7 +149,9 @@ def test_a_rerun_reads_no_content_and_still_finds_new_work(tmp_path):
     assert index(tmp_path / "root").ok
 
 
-@pytest.mark.parametrize("pool", [lambda: ThreadPoolExecutor(2), lambda: ProcessPoolExecutor(2, get_context("spawn"))])
+@pytest.mark.parametrize(
+    "pool", [lambda: ThreadPoolExecutor(2), lambda: ProcessPoolExecutor(2, get_context("spawn"))]
+)
 def test_any_executor(tmp_path, pool):
     many(tmp_path / "root", 6)
     with pool() as executor:
@@ -132,15 +166,36 @@ def test_dask_over_s3_with_a_worker_killed_in_mid_run(tmp_path, bucket):
     with ExitStack() as stack, open(tmp_path / "log", "wb") as log:
 
         def start(*arguments, **options):
-            process = stack.enter_context(subprocess.Popen(arguments, **({"stdout": log, "stderr": log} | options)))
+            process = stack.enter_context(
+                subprocess.Popen(arguments, **({"stdout": log, "stderr": log} | options))
+            )
             stack.callback(process.kill)
             return process
 
         start(*dask, "scheduler", "--host", address, "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-        local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--local-directory", tmp_path)
+        local = (
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--local-directory",
+            tmp_path,
+        )
         workers = [start(*dask, "worker", address, "--no-nanny", "--nthreads", "2", *local) for _ in range(2)]
         wait_for(lambda: (tmp_path / "log").read_text().count("Registered to") == 2)
-        arguments = ("run", target, "--rules", "images", "--scheduler", address, "--jobs", "1", "--scratch", tmp_path / "scratch")
+        arguments = (
+            "run",
+            target,
+            "--rules",
+            "images",
+            "--scheduler",
+            address,
+            "--jobs",
+            "1",
+            "--scratch",
+            tmp_path / "scratch",
+        )
         run = start(*COMMAND, *arguments, stdout=subprocess.PIPE, text=True)
         for _ in range(6):
             run.stdout.readline()

@@ -30,12 +30,19 @@ verify = { xsd = "s.xsd", schematron = "s.sch", preserve = [{ source = "//name",
 @pytest.fixture
 def convert(tmp_path, workers):
     (tmp_path / "rules/dtds").mkdir(parents=True)
-    files = {"s.xsd": XSD, "s.sch": SCHEMATRON, "catalog.xml": CATALOG, "dtds/old.dtd": '<!ENTITY port "Harbour">'}
+    files = {
+        "s.xsd": XSD,
+        "s.sch": SCHEMATRON,
+        "catalog.xml": CATALOG,
+        "dtds/old.dtd": '<!ENTITY port "Harbour">',
+    }
 
     def run(body, template=TITLE, rules=RULES):
         for name, text in (files | {"s.xsl": SHEET % template, "r.toml": rules}).items():
             (tmp_path / "rules" / name).write_text(text)
-        obj = make_object(tmp_path / f"o{len(list(tmp_path.iterdir()))}", {"a.xml": f'<?xml version="1.0"?>{body}'.encode()})
+        obj = make_object(
+            tmp_path / f"o{len(list(tmp_path.iterdir()))}", {"a.xml": f'<?xml version="1.0"?>{body}'.encode()}
+        )
         (file,) = job(obj, workers, tmp_path / "rules/r.toml").files
         return file, output_of(obj, file).read_text() if file.outputs else None
 
@@ -50,7 +57,11 @@ def test_a_valid_transformation_with_a_dtd_from_the_catalog(convert):
 
 @pytest.mark.parametrize(
     ("name", "template", "named"),
-    [("Harbour", TITLE + "<extra/>", "XSD"), ("Ha", TITLE, "three letters"), ("Harbour", "<title>Other</title>", "lose values")],
+    [
+        ("Harbour", TITLE + "<extra/>", "XSD"),
+        ("Ha", TITLE, "three letters"),
+        ("Harbour", "<title>Other</title>", "lose values"),
+    ],
 )
 def test_refusals(convert, name, template, named):
     assert named in convert(f"<old><name>{name}</name></old>", template)[0].reason
@@ -65,15 +76,26 @@ def test_no_network_and_no_other_files(tmp_path, convert):
     (tmp_path / "secret.xml").write_text("<a>secret</a>")
     with serving(lambda handler: handler.reply(200, b"<a>remote</a>")) as server:
         for place in (f"{server.url}/a", (tmp_path / "secret.xml").as_uri()):
-            assert convert(f'<!DOCTYPE old [<!ENTITY e SYSTEM "{place}">]><old><name>&e;</name></old>')[0].outcome == "failed"
-            file, _ = convert("<old><name>Harbour</name></old>", f"<title><xsl:value-of select=\"document('{place}')\"/></title>")
+            assert (
+                convert(f'<!DOCTYPE old [<!ENTITY e SYSTEM "{place}">]><old><name>&e;</name></old>')[
+                    0
+                ].outcome
+                == "failed"
+            )
+            file, _ = convert(
+                "<old><name>Harbour</name></old>",
+                f"<title><xsl:value-of select=\"document('{place}')\"/></title>",
+            )
             assert file.outcome == "failed"
-        assert "catalog" in convert(f'<!DOCTYPE old SYSTEM "{server.url}/x.dtd"><old><name>&e;</name></old>')[0].reason
+        assert (
+            "catalog"
+            in convert(f'<!DOCTYPE old SYSTEM "{server.url}/x.dtd"><old><name>&e;</name></old>')[0].reason
+        )
     assert server.requests == []
 
 
 def test_a_stylesheet_that_does_not_compile_is_a_mistake_in_the_rules(tmp_path, convert):
-    with pytest.raises(RuleError, match="line 6.*does not compile"):
+    with pytest.raises(RuleError, match=r"line 6.*does not compile"):
         convert("<old/>", "<xsl:value-of/>")
     (tmp_path / "rules/s.xsl").unlink()
     with pytest.raises(RuleError, match="does not exist"):

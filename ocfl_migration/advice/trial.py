@@ -91,10 +91,6 @@ def _routes(rule: Rule, puid: str) -> list[Route]:
     return [route for output in rule.outputs for route in output.routes_for(puid)]
 
 
-def _size(job: Job) -> int:
-    return sum(member.size for member in job.members)
-
-
 @dataclass
 class _Trial:
     settings: Settings
@@ -149,13 +145,13 @@ class _Trial:
             for _ in range(
                 self.workers.jobs + 1
             ):  # a tool's start-up is paid once, so it must not be projected
-                made, measurement = converting.attempt(job, route, opened)
-                if not (isinstance(made, Made) and made.cold and made.seconds < 30):
+                made, measurement = converting.attempts([(job, route, opened)])[0]
+                if not (isinstance(made, Made) and made.cold and measurement.seconds < 30):
                     break
             if not isinstance(made, Made):
                 return Attempt(*start, outcome_of(made), str(made), measurement)
             first = made.products[0]
-            after = Source(str(first.path), "", first.path.name, (), first.described.entry.pronom)
+            after = Source(first.path, "", first.path, (), first.described.entry.pronom)
             pictures = (
                 pictures_of(opened[0], after, self.workers, self.settings.limits)
                 if self.with_pictures
@@ -163,7 +159,7 @@ class _Trial:
             )
         outputs = tuple(self._kept(number, job, route, made))
         for product in made.products:
-            product.path.unlink()
+            os.unlink(product.path)
         return Attempt(*start, "passed", outputs[0].verification, measurement, outputs, pictures)
 
     def attempts(self, numbered: Sequence[tuple[int, _Candidate]]) -> list[Attempt]:
@@ -232,7 +228,7 @@ def trial(
                 entries.append(
                     (
                         candidate.jobs[0].names[0],
-                        stratum_of(candidate.jobs[0].pronom, _size(candidate.jobs[0])),
+                        stratum_of(candidate.jobs[0].pronom, candidate.jobs[0].size),
                         candidate,
                     )
                 )
@@ -241,7 +237,7 @@ def trial(
                         population = populations.setdefault(
                             (job.rule.id, route.label), Population(Counter(), Counter())
                         )
-                        population.add(job.pronom, _size(job))
+                        population.add(job.pronom, job.size)
             drawing.add_object(found[0].object_id, entries)
         by_object: dict[str, list[tuple[int, _Candidate]]] = {}
         for number, candidate in enumerate(drawing.drawn(), 1):

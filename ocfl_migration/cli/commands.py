@@ -39,7 +39,7 @@ def _objects(
             return
         console.say(text.object_lines(result, arguments.verbose))
         for file in () if arguments.verbose else result.files:
-            if file.outcome == "skipped":
+            if file.outcome == "skipped" and not file.in_doubt:
                 skipped["no rule for the format" if file.reason.startswith("no rule") else file.reason] += 1
 
     with session(arguments) as (console, options):

@@ -20,7 +20,10 @@ def _picture(stream: av.Stream, out: int) -> list[str]:
         arguments += [f"-field_order:{out}", order]
     for key, option in _COLOUR.items():
         if stream.get(key, "unknown") not in ("unknown", "reserved", "gbr"):
-            arguments += [f"-{option}:{out}", {"bt470m": "4", "bt470bg": "5"}.get(stream[key], str(stream[key]))]
+            arguments += [
+                f"-{option}:{out}",
+                {"bt470m": "4", "bt470bg": "5"}.get(stream[key], str(stream[key])),
+            ]
     return arguments
 
 

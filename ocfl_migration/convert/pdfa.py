@@ -15,7 +15,7 @@ from ..errors import RefusedError
 from ..formats import kind_of
 from ..media import ghostscript
 from ..media.pdf import dictionaries, is_attachment, missing_fonts, open_pdf
-from ..media.verapdf import Conformance, conformance
+from ..media.verapdf import conformance
 from ..tools import GHOSTSCRIPT, VERAPDF
 from .pdfa_repair import repair
 from .protocol import Request
@@ -24,9 +24,9 @@ from .protocol import Request
 _DRAWING = {"1": ("6.1.10", "6.1.12", "6.2.", "6.3.", "6.4"), "2": ("6.1.10", "6.1.13", "6.2.")}
 
 
-def _save(document: Any, level: str, request: Request) -> Conformance:
-    document.save(request.destination, **pdfa.resolve_save_kwargs(level))
-    return conformance(request.destination, level, request.timeout)
+def _save(document: Any, level: str, path: Path) -> None:
+    older = {"force_version": "1.7"} if document.pdf_version > "1.7" and level != "1b" else {}
+    document.save(path, **pdfa.resolve_save_kwargs(level, **older))
 
 
 def _redraw(document: Any, level: str, request: Request) -> None:
@@ -59,8 +59,7 @@ def _redraw(document: Any, level: str, request: Request) -> None:
             if key in document.Root:
                 del document.Root[key]
         pdfa.prepare(document, level)
-        document.save(plain, **pdfa.resolve_save_kwargs(level))
-    plain.replace(request.destination)
+        _save(document, level, request.destination)
     request.notes.append("pages redrawn by Ghostscript, colours converted to sRGB")
 
 
@@ -75,7 +74,8 @@ def make_conform(source: Path, request: Request) -> None:
 
             request.notes.extend(embed_fonts(document, every))
         request.notes.extend(repair(document, every, level))
-        result = _save(document, level, request)
+        _save(document, level, request.destination)
+        result = conformance(request.destination, level, request.timeout)
         drawing = any(problem.startswith(_DRAWING[min(level[0], "2")]) for problem in result.problems)
         if not result.passed and drawing and GHOSTSCRIPT.find():
             _redraw(document, level, request)
@@ -96,6 +96,5 @@ def convert(request: Request) -> None:
     if kind_of(request.source_format) == "postscript":
         request.used(GHOSTSCRIPT)
         source = request.destination.parent.with_name("distilled.pdf")
-        ghostscript.distil(
-            request.source, source, request.timeout)
+        ghostscript.distil(request.source, source, request.timeout)
     make_conform(source, request)

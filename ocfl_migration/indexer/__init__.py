@@ -1,7 +1,7 @@
 """Technical metadata for one file, in the shape of gocfl's indexer. One module per action."""
 
 import importlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,37 +12,41 @@ from ..limits import Limits
 _MODULES = {"fulltext": "tika"}
 
 
-def describe(path: Path, actions: Sequence[str], limits: Limits) -> dict[str, Any]:
-    """The `Indexer` object of a line. `path` has to end in the extension of the file's logical name.
+def _empty(size: int) -> dict[str, Any]:
+    return {"mimetype": "", "mimetypes": [], "pronom": "", "pronoms": [], "size": size, "metadata": {}}
+
+
+def describe(
+    paths: Sequence[str], sizes: Sequence[int], actions: Sequence[str], limits: Limits
+) -> Iterator[dict[str, Any]]:
+    """The `Indexer` object of each file. A path has to end in the extension of the file's logical name.
 
     siegfried always runs, since every rule rests on it. An action that fails says so in `errors`.
     """
-    size = path.stat().st_size
-    line: dict[str, Any] = {
-        "mimetype": "",
-        "mimetypes": [],
-        "pronom": "",
-        "pronoms": [],
-        "size": size,
-        "metadata": {},
-    }
-    for action in dict.fromkeys(("siegfried", *actions)):
-        try:
-            module = importlib.import_module(f"{__name__}.{_MODULES.get(action, action)}")
-            getattr(module, action)(path, line, limits.allowance(size) / 2)
-        except Exception as error:
-            line.setdefault("errors", {})[action] = str(error).replace(str(path), path.name) or repr(error)
-    if line["mimetype"] and "type" not in line:
-        line["type"], _, line["subtype"] = line["mimetype"].partition("/")
-    if len(actions) > 1 or "siegfried" not in actions:
-        _fit(line, limits)
-    return line
+    from . import siegfried
+
+    others = [action for action in dict.fromkeys(actions) if action != "siegfried"]
+    for path, size, result in zip(paths, sizes, siegfried.scan(paths, max(sizes)), strict=True):
+        line = _empty(size)
+        siegfried.fill(line, result)
+        for action in others:
+            try:
+                module = importlib.import_module(f"{__name__}.{_MODULES.get(action, action)}")
+                getattr(module, action)(Path(path), line, limits.allowance(size) / 2)
+            except Exception as error:
+                line.setdefault("errors", {})[action] = str(error).replace(path, Path(path).name) or repr(
+                    error
+                )
+        if line["mimetype"] and "type" not in line:
+            line["type"], _, line["subtype"] = line["mimetype"].partition("/")
+        if others:
+            _fit(line, limits)
+        yield line
 
 
 def failed(size: int, cause: str) -> dict[str, Any]:
     """The line of a file whose identification crashed."""
-    empty = {"mimetype": "", "mimetypes": [], "pronom": "", "pronoms": [], "metadata": {}}
-    return empty | {"size": size, "errors": {"siegfried": cause}}
+    return _empty(size) | {"errors": {"siegfried": cause}}
 
 
 def _fit(line: dict[str, Any], limits: Limits) -> None:

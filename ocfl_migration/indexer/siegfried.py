@@ -1,15 +1,42 @@
 """`siegfried`: the PRONOM format, with the evidence for it."""
 
-from pathlib import Path
+import resource
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import pygfried
 
+_LARGE = 256 << 20
 
-def siegfried(path: Path, line: dict[str, Any], timeout: float) -> None:
-    result = pygfried.identify(str(path), detailed=True)["files"][0]
-    if result["errors"] and not result["matches"]:
-        raise OSError(result["errors"])
+
+@contextmanager
+def _unmapped(size: int) -> Iterator[None]:
+    """siegfried maps a whole file into memory if it can, and else reads it in pieces, just as fast.
+
+    For a large file, this worker's address space is capped so that it cannot.
+    """
+    if size < _LARGE:
+        yield
+        return
+    import psutil
+
+    before = resource.getrlimit(resource.RLIMIT_AS)
+    pygfried.identify(__file__)  # its signatures are loaded first
+    try:
+        if before[0] == resource.RLIM_INFINITY:
+            resource.setrlimit(
+                resource.RLIMIT_AS, (psutil.Process().memory_info().vms + size * 7 // 8, before[1])
+            )
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_AS, before)
+
+
+def fill(line: dict[str, Any], result: Any) -> None:
+    problem = result["errors"].replace(result["filename"], "the file")
+    if problem and not result["matches"]:
+        line["errors"] = {"siegfried": problem}
     line["metadata"]["siegfried"] = [
         {
             "Namespace": match["ns"],
@@ -19,7 +46,7 @@ def siegfried(path: Path, line: dict[str, Any], timeout: float) -> None:
             "MIME": match["mime"],
             "Class": match["class"],
             "Basis": match["basis"].split("; ") if match["basis"] else [],
-            "Warning": "; ".join(filter(None, (match["warning"], result["errors"].replace(str(path), "")))),
+            "Warning": f"{match['warning']}; {problem}".lstrip("; ") if problem else match["warning"],
         }
         for match in result["matches"]
     ]
@@ -30,6 +57,14 @@ def siegfried(path: Path, line: dict[str, Any], timeout: float) -> None:
     )
     line["pronom"] = "".join(line["pronoms"][:1])
     line["mimetype"] = "".join(line["mimetypes"][:1])
+
+
+def scan(paths: Sequence[str], largest: int) -> list[Any]:
+    """One result for each path. A batch costs half as much for each small file."""
+    with _unmapped(largest):
+        results = pygfried.identify_many(paths)["files"]
+    by_name = {result["filename"]: result for result in results}
+    return [by_name[path] for path in paths]
 
 
 def signatures() -> dict[str, str]:

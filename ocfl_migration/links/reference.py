@@ -3,9 +3,10 @@
 import posixpath
 import re
 from collections.abc import Collection
-from functools import cached_property
 from typing import NamedTuple
 from urllib.parse import quote, unquote
+
+from ..lazy import lazy
 
 #: Byte offsets in the document, once it is transcoded to UTF-8.
 Span = tuple[int, int]
@@ -60,7 +61,7 @@ class Names:
     def __init__(self, names: Collection[str], top: str = "") -> None:
         self._names, self._top = names, top.rstrip("/")
 
-    @cached_property
+    @lazy
     def _by_last_word(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
         for name in self._names:

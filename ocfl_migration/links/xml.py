@@ -105,7 +105,9 @@ class _Scanner:
             raw = self.text[start:end]
             span = end - len(raw.lstrip()), start + len(raw.rstrip())
             fixed = "it holds markup" if b"<" in self.text[span[0] : span[1]] else ""
-            self.found.append(Reference("".join(element.text).strip(), span, fixed, "name" if alto else "path"))
+            self.found.append(
+                Reference("".join(element.text).strip(), span, fixed, "name" if alto else "path")
+            )
         elif local in ("style", "script"):
             self.found += mentions("".join(element.text), f"it stands in a {local} element")
         if element.locations:

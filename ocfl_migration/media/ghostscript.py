@@ -24,6 +24,9 @@ def distil(source: Path, destination: Path, timeout: float, *options: str) -> No
         "-dEPSCrop",
     ]
     arguments += ["-dAutoRotatePages=/None", f"-sOutputFile={str(destination).replace('%', '%%')}"]
-    run([*arguments, *_LOSSLESS, *options, "-c", "<</NeverEmbed []>> setdistillerparams", "-f", source], timeout)
+    run(
+        [*arguments, *_LOSSLESS, *options, "-c", "<</NeverEmbed []>> setdistillerparams", "-f", source],
+        timeout,
+    )
     if not destination.exists():
         raise ConversionError("Ghostscript found no page to draw. Look for an undamaged copy.")

@@ -68,7 +68,9 @@ def parse(path: Path | str, catalog: str | None = None, trusted: tuple[str, ...]
             tree = etree.parse(stream, parser, base_url=str(path))
     except etree.XMLSyntaxError as error:
         remedy = "Add its DTD to the rule's catalog." if "Entity" in error.msg else "Correct it."
-        raise ConversionError(f"{os.path.basename(path)} is not well-formed XML: {error.msg}. {remedy}") from None
+        raise ConversionError(
+            f"{os.path.basename(path)} is not well-formed XML: {error.msg}. {remedy}"
+        ) from None
     for entry in parser.error_log:
         if entry.type_name.endswith("UNDECLARED_ENTITY"):
             raise ConversionError(f"{entry.message} in line {entry.line}. Add its DTD to the rule's catalog.")

@@ -1,6 +1,7 @@
 """Putting verified files and their records together as one `Update`."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import orjson
@@ -127,7 +128,7 @@ class Assembly:
         """Put a file into the state, and return its content path. Equal bytes are stored once."""
         if not version.stored(product.digests):
             path = self._content_path(version, name)
-            version.store(path, product.path, product.digests)
+            version.store(path, Path(product.path), product.digests)
             self.index.add(path, product.described)
         version.name_content(name, product.digests[self.inventory.algorithm])
         return version.stored(product.digests)[0]

@@ -1,22 +1,35 @@
 """Running an object's jobs on the workers: each output by the first of its routes that verifies."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 
-from ..errors import ConversionError, LimitError, MigrationError, RefusedError, StorageError, UnavailableError
+from ..errors import (
+    ConversionError,
+    InvalidObjectError,
+    MigrationError,
+    RefusedError,
+    StorageError,
+    UnavailableError,
+)
+from ..lazy import lazy
 from ..rules.model import Route
 from ..rules.names import renamed
 from ..text import suffix
 from .planning import Job
 from .results import Measurement
-from .route_task import Context, Made, take_route
+from .route_task import Context, Made, Order, take_routes
 from .scratch import Area
 from .sources import Sources
 from .tasks import Source
-from .workers import Workers
+from .workers import Workers, packed
 
-FILE_ERRORS = (ConversionError, LimitError, StorageError)
+_SMALL = 1 << 18  # bytes: files up to this size go to a worker in batches
+_BATCH = 32
+
+Task = tuple[Job, Route, Sequence[Source]]
+Attempt = tuple[Made | MigrationError, Measurement]
 
 
 @dataclass
@@ -33,9 +46,26 @@ def spare_extension(job: Job) -> str:
     return suffix(renamed(job.rule, job.names[0])) or "out"
 
 
-def kept_share(made: Made) -> float | None:
+def _measurement(job: Job, route: Route, made: Made | MigrationError, seconds: float) -> Measurement:
+    if isinstance(made, MigrationError):
+        available = not isinstance(made, UnavailableError)
+        return Measurement(
+            route.label, job.pronom, "", available, False, seconds, job.size, 0, 0, None, route.cost
+        )
     judged = [item.status for item in made.verdict.properties if item.status != "unchecked"]
-    return 1 - judged.count("lost") / len(judged) if judged and made.verdict.verified else None
+    kept = 1 - judged.count("lost") / len(judged) if judged and made.verdict.verified else None
+    entries = [product.described.entry for product in made.products]
+    sizes = job.size, sum(entry.size for entry in entries), len(entries)
+    return Measurement(
+        route.label, job.pronom, entries[0].pronom, True, True, seconds, *sizes, kept, route.cost
+    )
+
+
+def _failure(errors: Sequence[tuple[Route, MigrationError]], named: bool) -> MigrationError:
+    if len(errors) == 1 and not named:
+        return errors[0][1]
+    kind = RefusedError if any(isinstance(error, RefusedError) for _, error in errors) else ConversionError
+    return kind(" ".join(f"By {route.label}: {error}" for route, error in errors))
 
 
 @dataclass
@@ -45,84 +75,99 @@ class Converting:
     workers: Workers
     context: Context
 
-    def attempt(
-        self, job: Job, route: Route, opened: Sequence[Source]
-    ) -> tuple[Made | MigrationError, Measurement]:
-        size, started = sum(member.size for member in job.members), time.monotonic()
-        try:
-            missing = self.workers.cache.get(f"missing {route.label}")
-            if missing is None:
-                missing = self.workers.cache[f"missing {route.label}"] = route.missing()
-            if missing:
-                raise UnavailableError(missing[0])
-            patience = route.patience(self.context.limits, size, len(opened))
-            made = self.workers.call(
-                patience, take_route, route, opened, spare_extension(job), self.area.new_path(), self.context
-            )
-        except FILE_ERRORS as error:
-            available = not isinstance(error, UnavailableError)
-            seconds = time.monotonic() - started
-            return error, Measurement(
-                route.label, job.pronom, "", available, False, seconds, size, 0, 0, None, route.cost
-            )
-        entries = [product.described.entry for product in made.products]
-        sizes = size, sum(entry.size for entry in entries), len(entries)
-        return made, Measurement(
-            route.label,
-            job.pronom,
-            entries[0].pronom,
-            True,
-            True,
-            made.seconds,
-            *sizes,
-            kept_share(made),
-            route.cost,
-        )
+    @lazy
+    def packed_context(self) -> Context:
+        return packed(self.context)
 
-    def _outputs(self, job: Job, opened: Sequence[Source], done: Done) -> None:
+    def _missing(self, route: Route) -> list[str]:
+        if (key := f"missing {route.label}") not in self.workers.cache:
+            self.workers.cache[key] = route.missing()
+        return list(self.workers.cache[key])
+
+    def attempts(self, tasks: Sequence[Task]) -> list[Attempt]:
+        """In one call to a worker. If that is lost, each task is tried alone, so that only one pays."""
+        started, workers = time.monotonic(), self.workers
+        try:
+            if missing := [text for _, route, _ in tasks for text in self._missing(route)]:
+                raise UnavailableError(missing[0])
+            orders = [
+                Order(workers.shared(route), opened, spare_extension(job), self.area.new_name())
+                for job, route, opened in tasks
+            ]
+            patience = sum(
+                route.patience(self.context.limits, job.size, len(opened)) for job, route, opened in tasks
+            )
+            results = workers.call(patience, take_routes, orders, self.packed_context)
+        except ConversionError as error:
+            if len(tasks) > 1:
+                return [self.attempts([task])[0] for task in tasks]
+            results = [(error, time.monotonic() - started)]
+        for made, _ in results:
+            if isinstance(made, InvalidObjectError):  # a source without its digest
+                raise made
+        return [
+            (made, _measurement(job, route, made, seconds))
+            for (job, route, _), (made, seconds) in zip(tasks, results, strict=True)
+        ]
+
+    def _complete(self, job: Job, opened: Sequence[Source], first: Attempt) -> Done:
+        """Go on from the first route of the first output, through fallbacks and further outputs."""
+        done = Done()
         for output in job.rule.outputs:
-            errors: list[tuple[Route, MigrationError]] = []
+            errors = []
             for route in output.routes_for(job.pronom):
-                result, measurement = self.attempt(job, route, opened)
+                result, measurement = self.attempts([(job, route, opened)])[0] if done.measurements else first
                 done.measurements.append(measurement)
                 if isinstance(result, Made):
                     done.made.append(result)
                     break
                 errors.append((route, result))
             else:
-                done.error = errors[0][1]
-                if len(errors) > 1 or len(job.rule.outputs) > 1:
-                    refused = any(isinstance(error, RefusedError) for _, error in errors)
-                    reasons = " ".join(f"By {route.label}: {error}" for route, error in errors)
-                    done.error = (RefusedError if refused else ConversionError)(reasons)
-                return
-
-    def _job(self, job: Job, earlier: dict[str, Done]) -> Done:
-        done = Done()
-        try:
-            with self.sources.open(job.members) as opened:
-                for number, member in enumerate(job.members[1:], 1):
-                    if own := earlier.get(member.name):  # a file with a rule of its own is merged as migrated
-                        if own.error:
-                            raise RefusedError(f"it needs {member.name}, which was not migrated.")
-                        product = own.made[0].products[0]
-                        if len(own.made[0].products) == 1:
-                            entry = product.described.entry
-                            opened[number] = Source(
-                                str(product.path),
-                                member.content_path,
-                                member.name,
-                                (),
-                                entry.pronom,
-                                entry.mimetype,
-                            )
-                self._outputs(job, opened, done)
-        except RefusedError as error:
-            done.error = error
-        except OSError as error:
-            done.error = StorageError(f"it could not be fetched: {error}. Mend that and run again.")
-        self.workers.progress(0, 1)
+                done.error = _failure(errors, len(job.rule.outputs) > 1)
+                break
         return done
+
+    def _open(self, job: Job, earlier: Mapping[str, Done], stack: ExitStack) -> list[Source]:
+        opened = stack.enter_context(self.sources.open(job.members))
+        for number, member in enumerate(job.members[1:], 1):
+            if own := earlier.get(member.name):  # a file with a rule of its own is merged as migrated
+                if own.error:
+                    raise RefusedError(f"it needs {member.name}, which was not migrated.")
+                if len(products := own.made[0].products) == 1:
+                    entry = products[0].described.entry
+                    opened[number] = Source(
+                        products[0].path, member.content_path, member.name, (), entry.pronom, entry.mimetype
+                    )
+        return opened
+
+    def _batch(self, jobs: Sequence[Job], earlier: Mapping[str, Done]) -> dict[Job, Done]:
+        results, tasks = {}, list[Task]()
+        with ExitStack() as stack:
+            for job in jobs:
+                try:
+                    tasks.append(
+                        (job, job.rule.outputs[0].routes_for(job.pronom)[0], self._open(job, earlier, stack))
+                    )
+                except RefusedError as error:
+                    results[job] = Done(error=error)
+                except OSError as error:
+                    results[job] = Done(
+                        error=StorageError(f"it could not be fetched: {error}. Mend that and run again.")
+                    )
+            for (job, _, opened), first in zip(tasks, self.attempts(tasks) if tasks else (), strict=True):
+                results[job] = self._complete(job, opened, first)
+        self.workers.progress(0, len(jobs))
+        return results
+
+    def _batches(self, jobs: Sequence[Job]) -> list[list[Job]]:
+        """The large files first and alone; then ever smaller batches, so that the workers finish together."""
+        batches = [[job] for job in sorted(jobs, key=lambda job: -job.size) if job.size > _SMALL]
+        small, start = [job for job in jobs if job.size <= _SMALL], 0
+        while start < len(small):
+            count = max(1, min(_BATCH, (len(small) - start) // (8 * self.workers.jobs)))
+            batches.append(small[start : start + count])
+            start += count
+        return batches
 
     def run(self, jobs: Sequence[Job]) -> dict[Job, Done]:
         """Files are converted before the files that take them in."""
@@ -131,10 +176,7 @@ class Converting:
         by_name: dict[str, Done] = {}
         for collecting in (False, True):
             phase = [job for job in jobs if bool(job.rule.collect) == collecting]
-            if len(phase) < 64:  # the largest first, so that none runs alone at the end
-                phase.sort(key=lambda job: -job.members[0].size)
-            results.update(
-                zip(phase, self.workers.map(lambda job: self._job(job, by_name), phase), strict=True)
-            )
+            for found in self.workers.map(lambda batch: self._batch(batch, by_name), self._batches(phase)):
+                results.update(found)
             by_name.update((name, results[job]) for job in phase for name in job.names if not job.earlier)
         return {job: results[job] for job in jobs}

@@ -49,9 +49,8 @@ def _identify(
     members: Sequence[Member], actions: Sequence[str], sources: Sources, workers: Workers, settings: Settings
 ) -> list[Described]:
     with sources.open(members) as opened:
-        timeout = sum(settings.limits.allowance(os.path.getsize(source.path)) for source in opened) * (
-            2 + len(actions)
-        )
+        timeout = settings.limits.allowance(sum(os.path.getsize(source.path) for source in opened))
+        timeout *= 2 + len(opened) * max(0, len(actions) - 1) + len(actions)
         try:
             results = workers.call(timeout, tasks.index_files, opened, actions, settings.limits)
         except (ConversionError, LimitError) as error:

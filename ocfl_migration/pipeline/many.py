@@ -4,12 +4,11 @@ import atexit
 import functools
 import itertools
 import os
+import pickle
 import threading
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
-
-import cloudpickle
 
 from ..errors import ConversionError, MigrationError, StorageError, UsageError
 from ..store.root import Place
@@ -41,7 +40,7 @@ def _looked(items: Iterator[Item], settings: Settings, workers: Workers) -> Iter
 
     def task(batch: list[Item]) -> list[Item | ObjectResult]:
         try:
-            results = workers.call(settings.limits.seconds + 60, look, batch, settings)
+            results = workers.call(settings.limits.seconds + 60, look, batch, workers.shared(settings))
         except ConversionError:
             return list(batch)
         return [result or item for result, item in zip(results, batch, strict=True)]
@@ -81,7 +80,7 @@ def _warm(pid: int, jobs: int, scratch: str | None) -> Workers:
 
 def remote_job(request: bytes) -> ObjectResult:
     """What an executor runs for one object. Running it twice does no harm."""
-    item, settings = cloudpickle.loads(request)
+    item, settings = pickle.loads(request)
     with _warm_mutex:
         workers = _warm(os.getpid(), settings.jobs, settings.scratch)
     return _job(item, settings, workers)
@@ -127,7 +126,7 @@ def run_objects(
             if isinstance(item, ObjectResult):
                 return item
             if executor:
-                return executor.submit(remote_job, cloudpickle.dumps((item, settings)))
+                return executor.submit(remote_job, pickle.dumps((item, workers.shared(settings))))
             return threads.submit(_job, item, settings, workers)
 
         stream = items() if executor else _looked(items(), settings, workers)

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from ..errors import (
@@ -15,6 +14,7 @@ from ..errors import (
     StorageError,
     UsageError,
 )
+from ..lazy import lazy
 from ..links.reference import Names
 from ..records.read import Records
 from ..rules.model import RuleSet
@@ -50,7 +50,7 @@ class ObjectWork:
         self.inventory = records.obj.inventory
         self.index = NewIndex(records, area)
 
-    @cached_property
+    @lazy
     def sources(self) -> Sources:
         return Sources(self.records, self.area)
 
@@ -59,6 +59,7 @@ class ObjectWork:
         index, new = self.records.index, self.records.unindexed()
         again = {path for path, entry in index.items() if entry.error and path in self.inventory.digest_of}
         if paths := new + sorted(again):
+            self.workers.start(len(paths))  # they load while the object is validated
             for path, described in identify(self.records, paths, self.sources, self.workers, self.settings):
                 index[path] = described.entry
                 if self.settings.mode != "plan" and path not in again:

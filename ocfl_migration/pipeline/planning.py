@@ -38,6 +38,10 @@ class Job:
         return self.members[0].pronom
 
     @property
+    def size(self) -> int:
+        return sum(member.size for member in self.members)
+
+    @property
     def all_names(self) -> list[str]:
         return [*self.names, *(member.name for member in self.members[1:])]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from ..errors import ConversionError, LimitError
 from ..links.reference import Link, Names, Reference
@@ -73,22 +74,27 @@ class References:
             product = new.get(target)
             mimetype = product.described.entry.mimetype if product and target in converted else ""
             edits.append(
-                Edit(link.reference, link.spelled(document.name, target), product.path if product else None, mimetype)
+                Edit(
+                    link.reference,
+                    link.spelled(document.name, target),
+                    Path(product.path) if product else None,
+                    mimetype,
+                )
             )
         patience = work.context.limits.allowance(10**10)
         if document.placed and (made := document.placed.product):
             entry = made.described.entry
             source, syntax = (
-                Source(str(made.path), "", document.name),
+                Source(made.path, "", document.name),
                 syntax_of(document.name, entry.pronom, entry.mimetype),
             )
             return work.workers.call(
-                patience, rewrite, source, syntax, edits, work.area.new_path(), work.context
+                patience, rewrite, source, syntax, edits, work.area.new_path(), work.packed_context
             )
         member = self.plan.members[document.origin]
         with work.sources.open([member]) as (source,):
             return work.workers.call(
-                patience, rewrite, source, _syntax(member), edits, work.area.new_path(), work.context
+                patience, rewrite, source, _syntax(member), edits, work.area.new_path(), work.packed_context
             )
 
     def rewrite(self, arrangement: Arrangement) -> dict[str, str]:

@@ -43,6 +43,11 @@ class FileResult:
     risks: tuple[str, ...] = ()
     outputs: tuple[OutputResult, ...] = ()
 
+    @property
+    def in_doubt(self) -> bool:
+        """Whether it was skipped only because its format is not certain."""
+        return self.outcome == "skipped" and "would take it with accept" in self.reason
+
 
 @dataclass(frozen=True)
 class Measurement:

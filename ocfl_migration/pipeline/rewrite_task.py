@@ -70,7 +70,7 @@ def rewrite(source: Source, syntax: str, edits: Sequence[Edit], keep: Path, cont
         if [item.value for item in new if item.span] != wanted:
             raise ConversionError("its references did not read back as they were written")
     return Product(
-        path,
+        str(path),
         suffix(path.name),
         digest_content(path, context.algorithms),
         describe(path, context.actions, context.limits),

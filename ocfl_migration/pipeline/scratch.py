@@ -79,11 +79,14 @@ class Area:
         self._mutex = threading.Lock()
 
     def new_path(self) -> Path:
+        return Path(self.new_name())
+
+    def new_name(self) -> str:
         with self._mutex:
             if not self._count:
                 self._path.mkdir()
             self._count += 1
-            return self._path / str(self._count)
+            return f"{self._path}/{self._count}"
 
     def __enter__(self) -> "Area":
         return self

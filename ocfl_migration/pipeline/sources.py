@@ -71,7 +71,7 @@ class Sources:
         formats = (member.pronom or member.entry.pronom, member.entry.mimetype) if member.entry else ("", "")
         expected = tuple(self._unchecked.get(path, ()))
         if local := self._storage.local_path(path):
-            return Source(str(local), path, name, expected, *formats)
+            return Source(local, path, name, expected, *formats)
         if path in self._downloads:
             return Source(self._downloads[path], path, name, (), *formats)
         copy = self._area.new_path()

@@ -70,34 +70,42 @@ def safe_name(stem: str, name: str) -> str:
 
 
 @contextmanager
-def _under_name(source: Source, always: bool) -> Iterator[Path]:
-    """The content under its logical name's extension: a content path may have none."""
-    if not always and suffix(source.path) == suffix(source.name):
-        yield Path(source.path)
-        return
-    link = Path(tempfile.gettempdir(), safe_name("file", source.name))
-    link.symlink_to(source.path)
+def _under_names(sources: Sequence[Source], always: bool) -> Iterator[list[str]]:
+    """Each content under its logical name's extension: a content path may have none."""
+    paths, links = [], []
     try:
-        yield link
+        for number, source in enumerate(sources):
+            path = source.path
+            if always or suffix(path) != suffix(source.name) or not path.isprintable():
+                path = os.path.join(tempfile.gettempdir(), safe_name(f"file{number}", source.name))
+                os.symlink(source.path, path)
+                links.append(path)
+            paths.append(path)
+        yield paths
     finally:
-        link.unlink()
+        for link in links:
+            os.unlink(link)
+
+
+def _describe_all(paths: Sequence[str], actions: Sequence[str], limits: Limits) -> list[Described]:
+    sizes = [os.path.getsize(path) for path in paths]
+    lines, results = indexer.describe(paths, sizes, actions, limits), []
+    for _ in paths:
+        with watchdog(limits.allowance(sum(sizes)) * max(1, len(actions))):
+            results.append(described(next(lines)))
+    return results
 
 
 def describe(path: Path, actions: Sequence[str], limits: Limits) -> Described:
-    with watchdog(limits.allowance(os.path.getsize(path)) * max(1, len(actions))):
-        return described(indexer.describe(path, actions, limits))
+    return _describe_all([str(path)], actions, limits)[0]
 
 
 def index_files(sources: Sequence[Source], actions: Sequence[str], limits: Limits) -> list[Described]:
-    results = []
-    outside_tools = any(
-        action != "siegfried" for action in actions
-    )  # these get a name without odd characters
     for source in sources:
         source.check()
-        with _under_name(source, outside_tools) as path:
-            results.append(describe(path, actions, limits))
-    return results
+    outside_tools = any(action != "siegfried" for action in actions)  # these get names without odd characters
+    with _under_names(sources, outside_tools) as paths:
+        return _describe_all(paths, actions, limits)
 
 
 def signatures() -> dict[str, str]:
@@ -110,8 +118,8 @@ def measure(source: Source, limits: Limits) -> dict[str, Any]:
     from ..media import facts
 
     source.check()
-    with watchdog(limits.allowance(os.path.getsize(source.path))), _under_name(source, True) as path:
-        return facts.measure(path, source.pronom, source.mimetype, limits)
+    with watchdog(limits.allowance(os.path.getsize(source.path))), _under_names([source], True) as (path,):
+        return facts.measure(Path(path), source.pronom, source.mimetype, limits)
 
 
 def find_references(

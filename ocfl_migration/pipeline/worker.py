@@ -1,13 +1,16 @@
 """A worker process. Everything that opens a file's content runs here, and nothing here writes to an archive."""
 
+import functools
+import importlib
 import os
 import pickle
 import signal
 import sys
+import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from multiprocessing.connection import Connection
+from typing import Any
 
 from ..errors import ConversionError, MigrationError
 
@@ -27,14 +30,28 @@ def end_session(leader: int) -> None:
             return
 
 
-@contextmanager
-def watchdog(seconds: float) -> Iterator[None]:
+class watchdog(AbstractContextManager[None]):
     """End this process after `seconds`. The kernel does it, so it works while a decoder holds the GIL."""
-    signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
-    try:
-        yield
-    finally:
+
+    def __init__(self, seconds: float) -> None:
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+
+    def __exit__(self, *_: object) -> None:
         signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+@functools.lru_cache(maxsize=16)
+def unpack(packed: bytes) -> Any:
+    return pickle.loads(packed)
+
+
+def portable(error: Exception, folder: str = "") -> MigrationError:
+    """Any error as one of our own classes, which the parent can always unpickle, without scratch paths."""
+    own = [kind for kind in type(error).__mro__ if kind.__module__ == MigrationError.__module__]
+    message = str(error) if own else f"{type(error).__name__}: {error}. Check the file and the converter."
+    message = message.replace(folder, "").replace(f"{tempfile.gettempdir()}/", "")
+    found: MigrationError = (own[0] if own else ConversionError)(message.encode(errors="replace").decode())
+    return found
 
 
 def _follow_parent(lifeline: int) -> None:
@@ -51,6 +68,7 @@ def main() -> None:
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     threading.Thread(target=_follow_parent, args=(lifeline,), daemon=True).start()
     connection.send_bytes(b"ready")
+    importlib.import_module("ocfl_migration.pipeline.tasks")  # while the parent is still planning
     while True:
         try:
             request = connection.recv_bytes()
@@ -59,9 +77,6 @@ def main() -> None:
         try:
             function, arguments = pickle.loads(request)
             reply = pickle.dumps((function(*arguments), None))
-        except MigrationError as error:  # as one of our own classes, which the parent can always unpickle
-            own = next(kind for kind in type(error).__mro__ if kind.__module__ == MigrationError.__module__)
-            reply = pickle.dumps((None, own(str(error))))
         except Exception as error:
-            reply = pickle.dumps((None, ConversionError(f"{type(error).__name__}: {error}")))
+            reply = pickle.dumps((None, portable(error)))
         connection.send_bytes(reply)

@@ -1,6 +1,7 @@
 """A pool of warm worker processes. One that dies or hangs costs its task, and is replaced."""
 
 import os
+import pickle
 import signal
 import socket
 import subprocess
@@ -11,15 +12,14 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Any, ParamSpec, TypeVar
-
-import cloudpickle
+from typing import Any, ParamSpec, TypeVar, cast
 
 from ..errors import ConversionError, MigrationError, UsageError
-from ..tools import ending
+from ..tools import ending, readable
+from .cores import all_cores
 from .scratch import Scratch
 from .settings import Progress
-from .worker import end_session
+from .worker import end_session, unpack
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -37,15 +37,40 @@ class WorkerLostError(ConversionError):
     """The worker crashed or hung on its task."""
 
 
+class _Packed:
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpack, (self._data,)
+
+
+def packed(value: T) -> T:
+    """Stands in for `value` as an argument of `Workers.call`. It is pickled once, with any code of the user's."""
+    import cloudpickle
+
+    try:
+        return cast(T, _Packed(cloudpickle.dumps(value)))
+    except (TypeError, ValueError, AttributeError, pickle.PicklingError) as error:
+        raise UsageError(
+            f"a converter or check cannot be sent to a worker: {error}. Make it picklable."
+        ) from None
+
+
 class _Worker:
-    def __init__(self, scratch: Scratch) -> None:
+    def __init__(self, scratch: Scratch, threads: int) -> None:
         self.area = scratch.area()
         self.folder = self.area.new_path()
         self.folder.mkdir()
         ours, theirs = socket.socketpair()
         ours.setblocking(True)
         theirs.setblocking(True)
-        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": str(self.folder)}
+        environment = {
+            "OPENBLAS_NUM_THREADS": "1",
+            "OMP_NUM_THREADS": str(threads),
+            **os.environ,
+            "TMPDIR": str(self.folder),
+        }
         with theirs, open(self.folder / "log", "ab") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-c", _START, str(theirs.fileno()), *map(os.path.abspath, sys.path)],
@@ -63,7 +88,7 @@ class _Worker:
         if not self.ready:
             self.ready = bool(self.connection.recv_bytes())
         self.connection.send_bytes(request)
-        if not self.connection.poll(min(timeout, 2e6)):
+        if not readable(self.connection.fileno(), timeout):
             raise TimeoutError
         return self.connection.recv_bytes()
 
@@ -89,6 +114,7 @@ class Workers:
         self.scratch = Scratch(scratch)
         self.progress = progress or (lambda found, done: None)
         self.cache: dict[str, Any] = {}  # for answers that hold for the whole run
+        self._packed: dict[int, tuple[object, object]] = {}
         self._idle: list[_Worker] = []
         self._all: set[_Worker] = set()
         self._change = threading.Condition()
@@ -98,6 +124,27 @@ class Workers:
     def pause(self, seconds: float) -> None:
         if self._stop.wait(seconds):
             raise Stopped
+
+    def _new_worker(self) -> _Worker:
+        worker = _Worker(self.scratch, max(1, all_cores() // self.jobs))
+        self._all.add(worker)
+        return worker
+
+    def start(self, count: int) -> None:
+        """Have this many workers get ready, without waiting for them."""
+        with self._change:
+            self.pause(0)
+            while len(self._all) < min(count, self.jobs):
+                self._idle.insert(0, self._new_worker())
+                self._change.notify()
+
+    def shared(self, value: T) -> T:
+        """`packed`, for a value that lasts for the whole run."""
+        if id(value) not in self._packed:
+            if len(self._packed) > 256:  # an executor's process gets new rules with every object
+                self._packed.clear()
+            self._packed[id(value)] = value, packed(value)
+        return cast(T, (self._packed.get(id(value)) or (value, packed(value)))[1])
 
     def _take(self) -> _Worker:
         with self._change:
@@ -110,8 +157,7 @@ class Workers:
                     self._all.discard(worker)
                     worker.close()
                 elif len(self._all) < self.jobs:
-                    worker = _Worker(self.scratch)
-                    self._all.add(worker)
+                    worker = self._new_worker()
                     return worker
                 else:
                     self._change.wait()
@@ -139,12 +185,7 @@ class Workers:
 
     def call(self, timeout: float, function: Callable[P, R], *arguments: P.args, **_: P.kwargs) -> R:
         """Run `function` in a worker. `timeout` is a last resort: tasks set their own watchdogs."""
-        try:
-            request = cloudpickle.dumps((function, arguments))
-        except (TypeError, ValueError, AttributeError, cloudpickle.pickle.PicklingError) as error:
-            raise UsageError(
-                f"a converter or check cannot be sent to a worker: {error}. Make it picklable."
-            ) from None
+        request = pickle.dumps((function, arguments))
         worker = self._take()
         try:
             reply = worker.ask(request, timeout + 5)
@@ -154,7 +195,7 @@ class Workers:
             self._idle.append(worker)
             self._change.notify()
         result: R
-        result, problem = cloudpickle.loads(reply)
+        result, problem = pickle.loads(reply)
         if problem:
             raise problem
         return result

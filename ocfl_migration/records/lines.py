@@ -101,7 +101,11 @@ class Migration:
     def _tables(self, key: str, first: str, second: str) -> list[dict[str, str]]:
         found = self.details.get(key)
         try:
-            return found if isinstance(found, list) and all(each[first] + each[second] + "" for each in found) else []
+            return (
+                found
+                if isinstance(found, list) and all(each[first] + each[second] + "" for each in found)
+                else []
+            )
         except (KeyError, TypeError):
             return []
 

@@ -1,12 +1,12 @@
 """All the records of one object."""
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 import orjson
 
 from ..errors import InvalidObjectError
+from ..lazy import lazy
 from ..store.object import OcflObject
 from ..text import decode
 from .config import SUFFIXES, RecordPlace, read_configs
@@ -58,7 +58,7 @@ class Records:
         with stream:
             yield from read_lines(stream, path, self.obj.limits)
 
-    @cached_property
+    @lazy
     def index(self) -> dict[str, Entry]:
         """Entries by content path."""
         found = {}
@@ -71,7 +71,7 @@ class Records:
                 found[content_path] = entry
         return found
 
-    @cached_property
+    @lazy
     def migrations(self) -> list[Migration]:
         """Every line, failures too, oldest first."""
         found = []
@@ -109,7 +109,7 @@ class Records:
             return paths[0]
         return next((path for path in paths if path not in self.content_paths), paths[0])
 
-    @cached_property
+    @lazy
     def payload_folder(self) -> str:
         """The content area with a closing slash, or "" if the object keeps its payload in none."""
         folder = self.configs.areas.get("content")

@@ -43,7 +43,7 @@ def duration(seconds: float) -> str:
 
 def object_lines(result: ObjectResult, verbose: bool) -> Iterator[str]:
     """Nothing for an object to which nothing happened, unless `verbose`."""
-    shown = [file for file in result.files if verbose or file.outcome != "skipped"]
+    shown = [file for file in result.files if verbose or file.outcome != "skipped" or file.in_doubt]
     if result.error:
         yield f"{result.id or result.location}: left as it is: {result.error}"
     elif shown or result.version or verbose:

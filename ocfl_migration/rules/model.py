@@ -7,12 +7,12 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from ..convert.protocol import Converter
 from ..errors import RuleError
 from ..formats import kind_of
+from ..lazy import lazy
 from ..limits import Limits
 from ..records.lines import Entry
 from ..text import nearest
@@ -149,11 +149,11 @@ class RuleSet:
     def __len__(self) -> int:
         return len(self.rules)
 
-    @cached_property
+    @lazy
     def pronoms(self) -> frozenset[str]:
         return frozenset().union(*(rule.pronoms for rule in self.rules))
 
-    @cached_property
+    @lazy
     def reference_options(self) -> dict[str, Any]:
         """Every rule's own XPaths for references: they apply to all the XML files of an object."""
         paths = [path for rule in self.rules for path in rule.references]

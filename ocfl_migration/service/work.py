@@ -5,15 +5,15 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import ConversionError, LimitError, RefusedError
+from ..errors import RefusedError
 from ..files import File
 from ..limits import Limits
 from ..pipeline import tasks
-from ..pipeline.route_task import Context, Made, take_route
+from ..pipeline.route_task import Context, Made, Order, take_routes
 from ..pipeline.settings import Settings
 from ..pipeline.tasks import Described, Source
 from ..pipeline.worker import watchdog
-from ..pipeline.workers import Workers
+from ..pipeline.workers import Workers, packed
 from ..rules.model import Rule
 from ..rules.names import renamed
 from ..text import suffix
@@ -54,7 +54,7 @@ class Work:
         arguments = (
             self._file(source),
             self._file(output),
-            self.settings.rules.checks,
+            packed(self.settings.rules.checks),
             self.settings.limits,
             seconds,
         )
@@ -70,11 +70,10 @@ class Work:
         context = Context(self.settings.limits, checks=self.settings.rules.checks)
         extension, errors = suffix(renamed(rule, path.name)) or "out", []
         for route in rule.outputs[0].routes_for(pronom):
-            try:
-                patience = route.patience(self.settings.limits, entry.size)
-                return self.workers.call(
-                    patience, take_route, route, sources, extension, path.with_name("output"), context
-                )
-            except (ConversionError, LimitError) as error:
-                errors.append(error)
+            order = Order(packed(route), sources, extension, str(path.with_name("output")))
+            patience = route.patience(self.settings.limits, entry.size)
+            ((made, _),) = self.workers.call(patience, take_routes, [order], packed(context))
+            if isinstance(made, Made):
+                return made
+            errors.append(made)
         raise errors[0]

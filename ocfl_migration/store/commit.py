@@ -113,7 +113,7 @@ def _stage(storage: Storage, folder: str, update: Update, journal: _Journal, loc
     storage.each(write, list(files))
     storage.sync(files)
     storage.write(f"{folder}/journal.json", orjson.dumps(asdict(journal)))
-    storage.sync([f"{folder}/journal.json"])
+    storage.sync([f"{folder}/journal.json"], folder)
 
 
 def _torn(storage: Storage, staged: str, path: str) -> bool:

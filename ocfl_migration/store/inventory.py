@@ -1,11 +1,11 @@
 """An object's inventory, read with its conventions."""
 
-from functools import cached_property
 from typing import Any
 
 import orjson
 
 from ..errors import InvalidObjectError
+from ..lazy import lazy
 from .digests import ALGORITHMS, Expected, digest
 
 NAME = "inventory.json"
@@ -39,7 +39,7 @@ class Inventory:
         state: dict[str, list[str]] = self.data["versions"][version]["state"]
         return state
 
-    @cached_property
+    @lazy
     def files(self) -> dict[str, str]:
         """The head state: logical path to digest."""
         return {name: key for key, names in self.state.items() for name in names}

@@ -11,7 +11,6 @@ import stat
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import IO, Any
 
 from ..errors import ConflictError, InvalidObjectError
@@ -123,8 +122,8 @@ class LocalStorage(Storage):
             return False
         return True
 
-    def local_path(self, path: str) -> Path:
-        return Path(self._inside(path))
+    def local_path(self, path: str) -> str:
+        return self._inside(path)
 
     def write(self, path: str, content: Content) -> None:
         full = self._inside(path)
@@ -157,8 +156,8 @@ class LocalStorage(Storage):
             if error.errno not in (errno.ENOENT, errno.ENOTEMPTY, errno.EEXIST):
                 raise
 
-    def sync(self, paths: Iterable[str]) -> None:
-        every = {"": None}
+    def sync(self, paths: Iterable[str], top: str = "") -> None:
+        every = {top: None}
         for path in paths:
             while path not in every:
                 every[path] = None

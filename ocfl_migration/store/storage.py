@@ -88,7 +88,7 @@ class Storage(ABC):
         with self.open(path) as stream:
             return stream.read()
 
-    def local_path(self, path: str) -> Path | None:
+    def local_path(self, path: str) -> str | None:
         """Where other processes can read the file without a copy, if anywhere."""
         return None
 
@@ -121,8 +121,8 @@ class Storage(ABC):
     def prune(self, path: str) -> None:  # noqa: B027 - object stores have no folders
         """Remove the folder `path` if it is empty."""
 
-    def sync(self, paths: Iterable[str]) -> None:  # noqa: B027 - a finished upload is durable
-        """Make these files, and the folders that lead to them, durable."""
+    def sync(self, paths: Iterable[str], top: str = "") -> None:  # noqa: B027 - a finished upload is durable
+        """Make these files, and the folders from `top` down to them, durable."""
 
     def swap(self, path: str, old: bytes | None, new: bytes) -> bool:
         """Write `new` only if the file holds `old` (None: does not exist). Says whether it did."""

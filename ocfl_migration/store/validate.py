@@ -1,64 +1,19 @@
 """Validating an object with ocfl-py. Content digests are left to the caller, who reads the files anyway."""
 
 import functools
-import io
 import re
-from typing import IO, Any
-
-from fsspec import AbstractFileSystem
-from ocfl.validation_logger import ValidationLogger
-from ocfl.validator import Validator
+from typing import Any
 
 from ..errors import InvalidObjectError, LimitError
 from ..limits import Limits
 from .digests import ALGORITHMS, Expected
 from .findings import Finding
 from .inventory import NAME
-from .object import read_inventory
-from .storage import PENDING, Storage
+from .ocfl_py import ValidationLogger, Validator, View
+from .storage import Storage
 
 #: No W013 for these: the registered ones past the end of ocfl-py's list, and those that we implement.
 _FAMILIAR = re.compile(r"00(0[1-9]|1[0-2])-|(initial|NNNN-(indexer|migration|content-subpath))$")
-
-
-class _View(AbstractFileSystem):  # type: ignore[misc]
-    """Shows ocfl-py a `Storage` as an fsspec file system."""
-
-    cachable = False
-
-    def __init__(self, storage: Storage, limits: Limits) -> None:
-        super().__init__()
-        self.storage, self.limits = storage, limits
-        self.links: set[str] = set()
-
-    def to_json(self, **_: Any) -> str:
-        return self.storage.url
-
-    def ls(self, path: str, detail: bool = True, **_: Any) -> list[Any]:
-        folder = path.strip("/")
-        found = []
-        for name, kind in self.storage.entries(folder).items():
-            name = f"{folder}/{name}" if folder else name
-            if name == PENDING:
-                continue  # `check` has its own word for it
-            if kind == "link":
-                self.links.add(name)
-            found.append({"name": name, "type": "directory" if kind == "directory" else "file"})
-        return found if detail else [item["name"] for item in found]
-
-    def exists(self, path: str, **_: Any) -> bool:
-        return self.storage.exists(path.strip("/"))
-
-    def isdir(self, path: str) -> bool:
-        folder, _, name = path.strip("/").rpartition("/")
-        return self.storage.entries(folder).get(name) == "directory"
-
-    def info(self, path: str, **_: Any) -> dict[str, Any]:
-        return {"name": path, "type": "file", "size": self.storage.size(path.strip("/"))}
-
-    def open(self, path: str, mode: str = "rb", **_: Any) -> IO[Any]:
-        data = read_inventory(self.storage, self.limits, path.strip("/"))  # nothing larger is opened
-        return io.BytesIO(data) if "b" in mode else io.StringIO(data.decode())
 
 
 @functools.cache
@@ -102,7 +57,7 @@ class _Validator(Validator):  # type: ignore[misc]
 
 def validate(storage: Storage, limits: Limits) -> tuple[list[Finding], dict[str, set[Expected]]]:
     """The findings, and the content digests that earlier inventories state beside the root's manifest."""
-    log, view = _Log(), _View(storage, limits)
+    log, view = _Log(), View(storage, limits)
     validator = _Validator(log)
     try:
         validator.validate_object(view)

@@ -89,16 +89,23 @@ def _compare_container(found: Comparison, a: av.Probe, b: av.Probe) -> None:
 def _start(found: Comparison, path: Path, stream: av.Stream) -> float:
     """The time of the first frame that is decoded: a codec may swallow the first packets."""
     arguments = [*av.ffmpeg(path, "-copyts"), "-map", f"0:{stream['index']}", "-fps_mode", "passthrough"]
-    text = run([*arguments, "-frames", "1", "-enc_time_base", "1/48000", "-f", "framecrc", "-"], found.timeout).stdout
+    text = run(
+        [*arguments, "-frames", "1", "-enc_time_base", "1/48000", "-f", "framecrc", "-"], found.timeout
+    ).stdout
     first = re.search(rb"(?m)^0, *-?\d+, *(-?\d+)", text)
     return int(first[1]) / 48000 if first else 0.0
 
 
 def _compare_sync(found: Comparison, a: av.Probe, b: av.Probe) -> None:
     """Every stream has to start where it did against the first, to within a frame of film."""
-    pairs = [pair for kind in ("video", "audio") for pair in zip(a.streams(kind), b.streams(kind), strict=False)]
+    pairs = [
+        pair for kind in ("video", "audio") for pair in zip(a.streams(kind), b.streams(kind), strict=False)
+    ]
     if len(pairs) > 1:
-        moves = [_start(found, found.outputs[0].path, y) - _start(found, found.sources[0].path, x) for x, y in pairs]
+        moves = [
+            _start(found, found.outputs[0].path, y) - _start(found, found.sources[0].path, x)
+            for x, y in pairs
+        ]
         if max(moves) - min(moves) > 1 / 24:
             found.lost("timing", f"the streams moved by {max(moves) - min(moves):.3f} s against each other")
 

@@ -159,7 +159,11 @@ def to_pdf(found: Comparison) -> None:
 
     with reading_output():
         with reader.open_pdf(found.outputs[0].path, found.limits) as document:
-            notes = [str(item.get("/Contents", "")) for page in document.pages for item in reader.annotations(page.obj)]
+            notes = [
+                str(item.get("/Contents", ""))
+                for page in document.pages
+                for item in reader.annotations(page.obj)
+            ]
         texts, pictures = [], 0
         for page in pages_of(found.outputs):
             texts.append(reader.page_text(page).replace("\ufffe", ""))
@@ -168,7 +172,9 @@ def to_pdf(found: Comparison) -> None:
         to_images(found)
     elif a := _source(found):
         _only_drawn(found, a)
-        labels = (value for sheet in (a.sheets or {}).values() for value in sheet.values() if isinstance(value, str))
+        labels = (
+            value for sheet in (a.sheets or {}).values() for value in sheet.values() if isinstance(value, str)
+        )
         _compare_text(found, a.text or " ".join(labels), " ".join([*texts, *notes]), a.reader)
         if a.slides is not None:
             found.same("slides", a.slides, len(texts))

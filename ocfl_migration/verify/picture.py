@@ -59,6 +59,8 @@ def compare_picture(found: Comparison, a: av.Stream, b: av.Stream) -> None:
         found.same(
             "interlacing", *(_FIELDS.get(stream.get("field_order", ""), "progressive") for stream in (a, b))
         )
+    if a.get("closed_captions") and not b.get("closed_captions"):
+        found.lost("subtitles", "closed captions inside the video stream")
     pixels = av.planar(a["pix_fmt"])
     for key in ("color_range", "color_space", "color_primaries", "color_transfer"):
         if a.get(key) not in _UNSTATED and (pixels.startswith(("yuv", "gray")) or key != "color_range"):

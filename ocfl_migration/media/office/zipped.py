@@ -141,7 +141,9 @@ def _xlsx_sheets(path: Path) -> dict[str, Cells]:
         for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
             sheet.reset_dimensions()
             rows = enumerate(sheet.iter_rows(values_only=True))
-            sheets[sheet.title] = {(y, x): value(v) for y, row in rows for x, v in enumerate(row) if v is not None}
+            sheets[sheet.title] = {
+                (y, x): value(v) for y, row in rows for x, v in enumerate(row) if v is not None
+            }
         return sheets
 
 

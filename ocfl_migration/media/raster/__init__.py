@@ -1,21 +1,24 @@
 """Reading raster images at their full depth, one frame at a time."""
 
+import importlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from ...errors import ConversionError, MigrationError, UnsupportedError
 from ...formats import FAMILIES, family_of
 from ...limits import Limits
-from . import deep, pillow, tiff
+from . import pillow
 from .frame import Frame
 
-_READERS = {
-    "tiff": tiff.read,
-    "pnm": deep.read_pnm,
-    "sgi": deep.read_sgi,
-    "psd": deep.read_psd,
-    "jpeg2000": deep.read_jpeg2000,
-}
+_READERS = {"tiff": "tiff.read", **{name: f"deep.read_{name}" for name in ("pnm", "sgi", "psd", "jpeg2000")}}
+
+
+def _read(path: Path, family: str, limits: Limits) -> Iterator[Frame]:
+    if family not in _READERS:
+        return pillow.read(path, family, limits)
+    module, _, name = _READERS[family].partition(".")
+    found: Iterator[Frame] = getattr(importlib.import_module(f"{__name__}.{module}"), name)(path, limits)
+    return found
 
 
 def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
@@ -23,9 +26,8 @@ def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
     if not family or FAMILIES[family].kind != "raster":
         raise UnsupportedError(f"{puid} is no raster format that we can read. Use a command rule.")
     try:
-        found = _READERS[family](path, limits) if family in _READERS else pillow.read(path, family, limits)
         count = 0
-        for count, frame in enumerate(found, 1):
+        for count, frame in enumerate(_read(path, family, limits), 1):
             limits.enforce("pages", count, "the number of frames")
             yield frame
         if not count:

@@ -81,25 +81,27 @@ def descriptive(tags: Tags) -> Tags:
     return {key: tag for key, tag in tags.items() if key[0] != "main" or key[1] not in STRUCTURAL}
 
 
-def pack_directory(tags: Tags, group: str, offset: int) -> bytes:
+def pack_directory(tags: Tags, group: str, offset: int, big: bool = False) -> bytes:
     """A directory and those below it, as they would stand at `offset` in a little-endian TIFF."""
-    groups = {name for name, _ in tags} | ({"exif"} if any(name == "interop" for name, _ in tags) else set())
+    word, counter, width = ("Q", "Q", 8) if big else ("I", "H", 4)
+    groups = {name for name, _ in tags}
+    groups |= {"exif"} if "interop" in groups else set()
     below = {"main": (34665, 34853), "exif": (40965,)}.get(group, ())
     own = {code: tag for (name, code), tag in tags.items() if name == group}
     codes = sorted([*own, *(code for code in below if POINTERS[code] in groups)])
-    start = offset + 2 + 12 * len(codes) + 4
-    table, heap = struct.pack("<H", len(codes)), b""
+    table, heap = struct.pack(f"<{counter}", len(codes)), b""
+    start = offset + len(table) + (4 + 2 * width) * len(codes) + width
     for code in codes:
-        here = struct.pack("<I", start + len(heap))
+        here = struct.pack(f"<{word}", start + len(heap))
+        tag = own.get(code) or Tag(16 if big else 4, 1, here)
+        table += struct.pack(
+            f"<HH{word}{width}s", code, tag.type, tag.count, here if len(tag.data) > width else tag.data
+        )
         if code not in own:
-            table += struct.pack("<HHI4s", code, 4, 1, here)
-            heap += pack_directory(tags, POINTERS[code], start + len(heap))
-            continue
-        tag = own[code]
-        table += struct.pack("<HHI4s", code, tag.type, tag.count, here if len(tag.data) > 4 else tag.data)
-        if len(tag.data) > 4:
+            heap += pack_directory(tags, POINTERS[code], start + len(heap), big)
+        elif len(tag.data) > width:
             heap += tag.data + b"\0" * (len(tag.data) % 2)
-    return table + b"\0\0\0\0" + heap
+    return table + bytes(width) + heap
 
 
 def pack_exif(tags: Tags) -> bytes:

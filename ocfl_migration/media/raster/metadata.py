@@ -12,6 +12,13 @@ from .frame import Frame
 _SRGB = (0.45455, 0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 
 
+def comment_text(data: bytes) -> str:
+    try:
+        return data.rstrip(b"\0").decode()
+    except UnicodeDecodeError:
+        return data.rstrip(b"\0").decode("latin-1")
+
+
 def apply_tags(frame: Frame, tags: Tags) -> None:
     """Take what a TIFF directory or an EXIF block says. What the file said elsewhere wins."""
     x, y, unit = (tags.get(("main", code)) for code in (282, 283, 296))

@@ -1,6 +1,5 @@
 """Formats that Pillow reads at their full depth, and PNG, where it needs help past 8 bits."""
 
-import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,8 @@ from PIL import Image, PngImagePlugin
 from ...errors import UnsupportedError
 from ...limits import Limits
 from .frame import Frame, from_array
-from .metadata import apply_exif, apply_photoshop, apply_png, png_chunks
+from .metadata import apply_exif, apply_photoshop, apply_png, comment_text, png_chunks
+from .passed_over import PASSED_OVER
 
 _PLUGINS = {"bmp": "BMP", "gif": "GIF", "tga": "TGA", "pcx": "PCX", "sun": "SUN", "sgi": "SGI"}
 _PLUGINS |= {"jpeg": "JPEG", "webp": "WEBP", "png": "PNG", "pnm": "PPM", "tiff": "TIFF"}
@@ -50,20 +50,13 @@ def _describe_jpeg(frame: Frame, image: Any) -> None:
         apply_exif(frame, image.info["exif"])
     blocks = [data for _, data in image.applist]
     apply_photoshop(frame, b"".join(data[14:] for data in blocks if data.startswith(b"Photoshop 3.0\0")))
-    if comments := [_text(data) for marker, data in image.applist if marker == "COM"]:
+    if comments := [comment_text(data) for marker, data in image.applist if marker == "COM"]:
         frame.comments["Comment"] = "\n".join(comments)
     if any(data.startswith(b"http://ns.adobe.com/xmp/extension/") for data in blocks):
         frame.extras["xmp"] = 1  # extended XMP has no place in other formats
 
 
-def _text(data: bytes) -> str:
-    try:
-        return data.rstrip(b"\0").decode()
-    except UnicodeDecodeError:
-        return data.rstrip(b"\0").decode("latin-1")
-
-
-def _describe(frame: Frame, image: Any, path: Path, family: str) -> None:
+def _describe(frame: Frame, image: Any, path: Path, family: str, first: bool) -> None:
     info = image.info
     frame.icc, frame.xmp = info.get("icc_profile") or None, info.get("xmp") or None
     if family == "jpeg":
@@ -75,14 +68,9 @@ def _describe(frame: Frame, image: Any, path: Path, family: str) -> None:
     if info.get("exif"):
         apply_exif(frame, info["exif"])
     if comment := info.get("comment") or info.get("id_section"):
-        frame.comments["Comment"] = _text(comment)
-    if family == "bmp":
-        with open(path, "rb") as stream:
-            head = stream.read(138)
-            if len(head) == 138 and head[14] == 124 and head[70:74] == b"DEBM":
-                offset, size = struct.unpack_from("<II", head, 126)
-                stream.seek(14 + offset)
-                frame.icc = stream.read(size)
+        frame.comments["Comment"] = comment_text(comment)
+    if first and family in PASSED_OVER:
+        PASSED_OVER[family](frame, path)
 
 
 def read(path: Path, family: str, limits: Limits) -> Iterator[Frame]:
@@ -100,7 +88,7 @@ def read(path: Path, family: str, limits: Limits) -> Iterator[Frame]:
             if chunks:
                 apply_png(frame, chunks)
             else:
-                _describe(frame, image, path, family)
+                _describe(frame, image, path, family, not number)
             if count > 1 and family != "jpeg":
                 frame.duration = float(image.info.get("duration") or 0)
                 # A GIF counts repeats; the others count plays.
