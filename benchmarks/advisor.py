@@ -20,7 +20,10 @@ def command(line, extension):
     return {"command": line.split(), "extension": extension}
 
 
-GHOSTSCRIPT = "gs -q -dPDFA=2 -dPDFACompatibilityPolicy=1 -sColorConversionStrategy=RGB -sDEVICE=pdfwrite -o {destination} {source}"
+GHOSTSCRIPT = (
+    "gs -q -dPDFA=2 -dPDFACompatibilityPolicy=1 -sColorConversionStrategy=RGB -sDEVICE=pdfwrite -o "
+    "{destination} {source}"
+)
 CANDIDATES = {
     ("raster",): [
         {"converter": "tiff"},
@@ -53,7 +56,8 @@ if __name__ == "__main__":
         by_format[attempt.measurement.source_format][attempt.path].append(attempt.measurement)
     risks = load_risks()
     print(
-        "| weights | files | first choice is the best | random choice | first choice verifies | random choice verifies |\n|---|--:|--:|--:|--:|--:|"
+        "| weights | files | first choice is the best | random choice | first choice verifies | "
+        "random choice verifies |\n|---|--:|--:|--:|--:|--:|"
     )
     for title, priorities in (("even", {}), ("size × 5", {"size": 5}), ("throughput × 5", {"throughput": 5})):
         weights, rows = full_weights(priorities), []

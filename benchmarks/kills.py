@@ -65,5 +65,6 @@ if __name__ == "__main__":
             with tempfile.TemporaryDirectory() as work:
                 states += kill_and_rerun(archive, Path(work), chance)
     print(
-        f"{count} kills, nothing lost, nothing to repair by hand. Objects as the kills left them: {dict(states)}"
+        f"{count} kills, nothing lost, nothing to repair by hand. Objects as the kills left them: "
+        f"{dict(states)}"
     )

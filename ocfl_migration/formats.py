@@ -124,7 +124,9 @@ def puids(*names: str) -> frozenset[str]:
 
 @functools.cache
 def for_extension(extension: str) -> frozenset[str]:
-    """What a file with this extension has to be. Empty for text formats, which PRONOM knows under many names."""
+    """What a file with this extension has to be. Empty for text formats, which PRONOM knows under many
+    names.
+    """
     families = (
         (name, family) for name, family in FAMILIES.items() if family.kind not in ("xml", "html", "css")
     )

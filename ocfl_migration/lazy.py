@@ -7,7 +7,9 @@ T = TypeVar("T")
 
 
 class lazy(Generic[T]):
-    """In Python 3.11 `functools.cached_property` has one lock for all instances, so objects would take turns."""
+    """In Python 3.11 `functools.cached_property` has one lock for all instances, so objects would take
+    turns.
+    """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self._compute, self.__doc__ = compute, compute.__doc__

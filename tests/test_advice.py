@@ -107,17 +107,7 @@ def test_a_route_that_passed_becomes_a_rule(tmp_path, root):
     (tmp_path / "in.toml").write_text(
         tomli_w.dumps({"rule": [lossy | {"extension": "jpg", "fallback": [{"converter": "png"}]}]})
     )
-    cli(
-        "trial",
-        root,
-        "--rules",
-        tmp_path / "in.toml",
-        "--sample",
-        3,
-        "--write-rules",
-        tmp_path / "out.toml",
-        code=1,
-    )
+    cli("trial", root, "--rules", tmp_path / "in.toml", "--sample", 3, "--write-rules", tmp_path / "out.toml")
     (rule,) = tomllib.loads((tmp_path / "out.toml").read_text())["rule"]
     assert (rule["converter"], rule["pronoms"], len(rule["evidence"]["passed"])) == ("png", ["fmt/116"], 3)
     assert migrate(root, load_rules(tmp_path / "out.toml")).counts["migrated"] == 41

@@ -183,7 +183,8 @@ def test_kill_9_at_random_moments(tmp_path):
 def test_a_signal_ends_the_converters(tmp_path, number):
     obj, mark = make_object(tmp_path / "o", {"a.bmp": picture()}), f"sleep 654.{number}"
     (tmp_path / "r.toml").write_text(
-        f'[[rule]]\nid="r"\nformats=["bmp"]\nextension="tif"\ncommand=["sh","-c","{mark} & wait","{{destination}}"]'
+        f'[[rule]]\nid="r"\nformats=["bmp"]\nextension="tif"\ncommand=["sh","-c","{mark} & '
+        f'wait","{{destination}}"]'
     )
     before = snapshot(obj)
     with subprocess.Popen(
@@ -208,7 +209,10 @@ open({str(gate)!r} + '/' + str(os.getpid()), 'w').close()
 while len(os.listdir({str(gate)!r})) < 8: time.sleep(0.01)
 i = Image.open(source); i.save(destination, dpi=i.info['dpi'])"""
     rule = {"id": "r", "formats": ["bmp"], "command": python(code), "extension": "tif", "timeout": "3m"}
-    script = f"import ocfl_migration as m; r = m.migrate({str(target)!r}, {rule!r}, jobs=1); print(r.objects[0].error or r.counts['versions'])"
+    script = (
+        f"import ocfl_migration as m; r = m.migrate({str(target)!r}, {rule!r}, jobs=1); "
+        "print(r.objects[0].error or r.counts['versions'])"
+    )
     racers = [
         subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) for _ in range(8)
     ]

@@ -139,20 +139,23 @@ def test_images_are_migrated_before_they_are_embedded_and_a_failure_holds_the_ne
         ),
         (
             "p.html",
-            "<html>ü\n<style>p { background: url( 'img/a b.bmp' ) }</style><p style=\"background:url(./img/a%20b.bmp)\">",
+            "<html>ü\n<style>p { background: url( 'img/a b.bmp' ) }</style><p "
+            'style="background:url(./img/a%20b.bmp)">',
             None,
             "utf-8-sig",
         ),
         ("s.css", 'p { background: URL("img/a b.bmp") }', None, "utf-8"),
         (
             "a.xml",
-            '<?xml version="1.0" encoding="UTF-16"?><a xmlns:l="http://www.w3.org/1999/xlink" t="ü>">ä<b l:href = \'img/a b.bmp\'/></a>',
+            '<?xml version="1.0" encoding="UTF-16"?><a xmlns:l="http://www.w3.org/1999/xlink" '
+            "t=\"ü>\">ä<b l:href = 'img/a b.bmp'/></a>",
             None,
             "utf-16",
         ),
         (
             "a.xml",
-            '<?xml version="1.0" encoding="ISO-8859-1"?><!DOCTYPE a [<!ENTITY e "<c/>">]><a>é&e;<scan>\n img/a b.bmp </scan><b file="img\\a b.bmp"/></a>',
+            '<?xml version="1.0" encoding="ISO-8859-1"?><!DOCTYPE a [<!ENTITY e "<c/>">]>'
+            '<a>é&e;<scan>\n img/a b.bmp </scan><b file="img\\a b.bmp"/></a>',
             None,
             "latin-1",
         ),
@@ -180,7 +183,8 @@ def test_only_the_reference_changes(tmp_path, workers, name, before, after, enco
         ("a.xml", f'{XML}<a href="img/a.bmp"><b></a>', "not well-formed"),
         (
             "a.xml",
-            f'{XML}<file xmlns="http://www.loc.gov/METS/" CHECKSUM="0" CHECKSUMTYPE="TIGER"><FLocat href="img/a.bmp"/></file>',
+            f'{XML}<file xmlns="http://www.loc.gov/METS/" CHECKSUM="0" CHECKSUMTYPE="TIGER"><FLocat '
+            'href="img/a.bmp"/></file>',
             "TIGER",
         ),
     ],

@@ -195,7 +195,10 @@ def test_a_doubtful_match_needs_the_rule_to_accept_it(tmp_path, doubt):
     obj = make_object(tmp_path / "o", {"a.csv": b"a,b\n1,2\n"})
     if doubt == "ambiguous":
         index(obj)
-        line = '{"Path": "v1/content/a.csv", "Indexer": {"pronom": "fmt/800", "pronoms": ["fmt/800", "x-fmt/18"]}}'
+        line = (
+            '{"Path": "v1/content/a.csv", "Indexer": {"pronom": "fmt/800", "pronoms": '
+            '["fmt/800", "x-fmt/18"]}}'
+        )
         (obj / "extensions/NNNN-indexer/metadata/indexer_v1.jsonl").write_text(line)
     rule = {
         "id": "csv",

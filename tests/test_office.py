@@ -108,14 +108,28 @@ with zipfile.ZipFile({str(good)!r}) as old, zipfile.ZipFile(destination, 'w') as
 
 def test_macros_do_not_run(tmp_path, convert):
     _, plain = convert(WORD, converter="odf")
-    basic = f'<script:module xmlns:script="http://openoffice.org/2000/script" script:name="M" script:language="StarBasic">Sub Main\nMkDir "{tmp_path}/ran"\nEnd Sub</script:module>'
+    basic = (
+        '<script:module xmlns:script="http://openoffice.org/2000/script" script:name="M" '
+        f'script:language="StarBasic">Sub Main\nMkDir "{tmp_path}/ran"\nEnd Sub</script:module>'
+    )
     library = 'xmlns:library="http://openoffice.org/2000/library"'
     parts = {
         "Basic/Standard/M.xml": basic,
-        "Basic/Standard/script-lb.xml": f'<library:library {library} library:name="Standard" library:readonly="false" library:passwordprotected="false"><library:element library:name="M"/></library:library>',
-        "Basic/script-lc.xml": f'<library:libraries {library}><library:library library:name="Standard" library:link="false"/></library:libraries>',
+        "Basic/Standard/script-lb.xml": (
+            f'<library:library {library} library:name="Standard" library:readonly="false" '
+            'library:passwordprotected="false"><library:element library:name="M"/></library:library>'
+        ),
+        "Basic/script-lc.xml": (
+            f'<library:libraries {library}><library:library library:name="Standard" '
+            'library:link="false"/></library:libraries>'
+        ),
     }
-    listener = b'<office:scripts><office:event-listeners><script:event-listener script:language="ooo:script" script:event-name="dom:load" xlink:href="vnd.sun.star.script:Standard.M.Main?language=Basic&amp;location=document" xlink:type="simple"/></office:event-listeners></office:scripts>'
+    listener = (
+        b'<office:scripts><office:event-listeners><script:event-listener script:language="ooo:script" '
+        b'script:event-name="dom:load" '
+        b'xlink:href="vnd.sun.star.script:Standard.M.Main?language=Basic&amp;location=document" '
+        b'xlink:type="simple"/></office:event-listeners></office:scripts>'
+    )
     entries = "".join(
         f'<manifest:file-entry manifest:full-path="{name}" manifest:media-type="text/xml"/>' for name in parts
     )

@@ -147,7 +147,10 @@ def test_lossy_recompression_is_refused(tmp_path, convert):
     pdf = output_of(
         source, migrate(source, {"id": "r", "formats": ["png"], "converter": "images-pdf"}).files[0]
     ).read_bytes()
-    command = "gs -q -dAutoFilterColorImages=false -dColorImageFilter=/DCTEncode -sDEVICE=pdfwrite -o {destination} {source}"
+    command = (
+        "gs -q -dAutoFilterColorImages=false -dColorImageFilter=/DCTEncode -sDEVICE=pdfwrite -o "
+        "{destination} {source}"
+    )
     assert (
         "compressed anew with loss"
         in convert(pdf, command=command.split(), extension="pdf", formats=["pdfa"])[0].reason

@@ -27,7 +27,10 @@ PILLOW = {
     "command": python("from PIL import Image; Image.open(source).save(destination)"),
     "extension": "tif",
 }
-GHOSTSCRIPT = "gs -dPDFA -dBATCH -dNOPAUSE -sDEVICE=pdfwrite -dPDFACompatibilityPolicy=1 -sOutputFile={destination} {source}"
+GHOSTSCRIPT = (
+    "gs -dPDFA -dBATCH -dNOPAUSE -sDEVICE=pdfwrite -dPDFACompatibilityPolicy=1 "
+    "-sOutputFile={destination} {source}"
+)
 
 
 def command(line, extension):
@@ -240,15 +243,18 @@ def test_a_faithful_command_is_accepted(trap, extension):
         ("import shutil; shutil.copy(source, destination)", "wrong format"),
         ("import os; os.symlink(source, destination)", "link"),
         (
-            "from PIL import Image; i = Image.open(source); i.rotate(180).save(destination, dpi=i.info['dpi'])",
+            "from PIL import Image; i = Image.open(source); "
+            "i.rotate(180).save(destination, dpi=i.info['dpi'])",
             "samples",
         ),
         (
-            "from PIL import Image; i = Image.open(source); i.putpixel((1, 1), (1, 2, 3)); i.save(destination, dpi=i.info['dpi'])",
+            "from PIL import Image; i = Image.open(source); i.putpixel((1, 1), (1, 2, 3)); "
+            "i.save(destination, dpi=i.info['dpi'])",
             "samples (1 of",
         ),
         (
-            "from PIL import Image; import os; Image.open(source).save(destination); os.truncate(destination, 900)",
+            "from PIL import Image; import os; Image.open(source).save(destination); "
+            "os.truncate(destination, 900)",
             "output is broken",
         ),
     ],

@@ -12,7 +12,8 @@ SHEET = """<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/T
 <xsl:param name="by"/><xsl:template match="/old"><new by="{$by}">%s</new></xsl:template></xsl:stylesheet>"""
 TITLE = '<title><xsl:value-of select="name"/></title>'
 XSD = """<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="new"><complexType>
-<sequence><element name="title" type="string"/></sequence><attribute name="by"/></complexType></element></schema>"""
+<sequence><element name="title" type="string"/></sequence>
+<attribute name="by"/></complexType></element></schema>"""
 SCHEMATRON = """<schema xmlns="http://purl.oclc.org/dsdl/schematron"><pattern><rule context="title">
 <assert test="string-length() &gt; 2">a title needs three letters</assert></rule></pattern></schema>"""
 CATALOG = """<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">

@@ -43,6 +43,7 @@ class Attempt:
     object_id: str
     path: str
     rule: str
+    output: int  # which of the rule's outputs
     outcome: str
     reason: str
     measurement: Measurement
@@ -77,7 +78,10 @@ class TrialResult:
 
     @property
     def ok(self) -> bool:
-        return not self.errors and all(attempt.outcome == "passed" for attempt in self.attempts)
+        """Whether a run would have migrated every sampled file, by one route or by its fallback."""
+        keys = [(each.object_id, each.path, each.rule, each.output) for each in self.attempts]
+        passed = {key for key, each in zip(keys, self.attempts, strict=True) if each.outcome == "passed"}
+        return not self.errors and passed == set(keys)
 
 
 @dataclass(frozen=True)
@@ -140,7 +144,10 @@ class _Trial:
     def _attempt(
         self, converting: Converting, number: int, candidate: _Candidate, job: Job, route: Route
     ) -> Attempt:
-        start = candidate.object_id, job.names[0], job.rule.id
+        output = next(
+            n for n, each in enumerate(job.rule.outputs) if any(route is own for own in each.routes)
+        )
+        start = candidate.object_id, job.names[0], job.rule.id, output
         with converting.sources.open(job.members) as opened:
             for _ in range(
                 self.workers.jobs + 1

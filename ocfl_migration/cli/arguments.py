@@ -18,7 +18,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--rules": {
         "action": "append",
         "metavar": "NAME_OR_FILE",
-        "help": "default, images, pdfa, audio, video, office, a rule file, or a service's URL; can be repeated",
+        "help": (
+            "default, images, pdfa, audio, video, office, a rule file, or a service's URL; can be repeated"
+        ),
     },
     "--id": {"help": "only the object with this id"},
     "--extensions": {"metavar": "DIR", "help": "extension configs for objects that have none"},
@@ -113,7 +115,10 @@ def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="ocfl-migrate",
         description="Move files out of ageing formats inside OCFL objects, verifying each one.",
-        epilog="Exit 0: all went well. 1: a file was refused or failed, or an object is invalid. 2: wrong call or rules.",
+        epilog=(
+            "Exit 0: all went well. 1: a file was refused or failed, or an object is invalid. 2: "
+            "wrong call or rules."
+        ),
     )
     top.add_argument("--version", action="version", version=f"ocfl-migrate {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")

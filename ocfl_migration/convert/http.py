@@ -99,7 +99,8 @@ class Http:
                 not_before[url] = time.monotonic() + wait
         request.destination.unlink(missing_ok=True)
         raise UnavailableError(
-            f"no answer could be used after {sum(tries.values())} tries ({'; '.join(causes.values())}). Check "
+            f"no answer could be used after {sum(tries.values())} tries "
+            f"({'; '.join(causes.values())}). Check "
             "the service, or raise the rule's retries and timeout."
         )
 

@@ -87,7 +87,8 @@ def make_conform(source: Path, request: Request) -> None:
         elif drawing and not GHOSTSCRIPT.find():
             remedy = f"Its pages need redrawing, and {GHOSTSCRIPT.missing}"
         raise RefusedError(
-            f"{result.validator} does not pass it as PDF/A-{level}: {'; '.join(result.problems[:3])}. {remedy}"
+            f"{result.validator} does not pass it as PDF/A-{level}: "
+            f"{'; '.join(result.problems[:3])}. {remedy}"
         )
 
 

@@ -23,7 +23,10 @@ class Conformance:
 @functools.cache
 def _server(program: str) -> Resident:
     # Files are small and many: a quick start is worth more than Java's best compiler.
-    java = f"-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData '-Djava.io.tmpdir={tempfile.gettempdir()}'"
+    java = (
+        "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData "
+        f"'-Djava.io.tmpdir={tempfile.gettempdir()}'"
+    )
     env = {"JAVA_TOOL_OPTIONS": f"{java} {os.environ.get('JAVA_TOOL_OPTIONS', '')}"}
     arguments = [program, "--servermode", "--format", "xml", "--maxfailuresdisplayed", "1", "--nonpdfext"]
     return Resident("veraPDF", arguments, env, greets=True)

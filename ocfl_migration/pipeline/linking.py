@@ -88,7 +88,10 @@ def _held_back(jobs: Sequence[Job], failed: Iterable[Job], links: Links) -> dict
 
     spoiled = {group(job): job.names[0] for job in failed}
     return {
-        job: f"held back: it is linked with {spoiled[group(job)]}, which was not migrated. Mend that file first."
+        job: (
+            f"held back: it is linked with {spoiled[group(job)]}, which was not migrated. "
+            "Mend that file first."
+        )
         for job in jobs
         if group(job) in spoiled
     }
@@ -143,7 +146,8 @@ class Linker:
         else:
             job = next(job for job in self.jobs if document.origin in job.names)
             self.failed[job] = (
-                f"its reference to {link.target} would dangle from {document.name}: {why}. Change the rule's name."
+                f"its reference to {link.target} would dangle from {document.name}: {why}. "
+                "Change the rule's name."
             )
 
     def _edits(self, documents: Sequence[Document], moves: Mapping[str, str]) -> bool:

@@ -96,7 +96,8 @@ def _result(item: Item | ObjectResult, future: "Future[ObjectResult] | ObjectRes
         raise
     except Exception as error:  # one object stops no other, whatever went wrong
         problem = MigrationError(
-            f"its job ended with {type(error).__name__}: {error}. Run `ocfl-migrate check` on it, and run again."
+            f"its job ended with {type(error).__name__}: {error}. "
+            "Run `ocfl-migrate check` on it, and run again."
         )
         return ObjectResult("", item[0].url, error=problem)
 

@@ -179,7 +179,9 @@ def _snapshot(storage: Storage, settings: Settings) -> tuple[str, str, bool]:
 def run_object(
     storage: Storage, failures: Collection[str], settings: Settings, workers: Workers
 ) -> ObjectResult:
-    """Never raises for a fault of the object: it is in the result. Plans again if another writer came between."""
+    """Never raises for a fault of the object: it is in the result. Plans again if another writer came
+    between.
+    """
     locking = Locking(single_writer=settings.single_writer, pause=workers.pause)
     for attempt in range(1, ATTEMPTS + 1):
         digest = ""

@@ -107,7 +107,10 @@ class Planner:
                     if entry.doubt == "ambiguous"
                     else "identified by its extension only"
                 )
-                reason = f'{doubt if entry.pronom else "unidentified"}; rule {rule.id} would take it with accept = ["{entry.doubt}"]'
+                reason = (
+                    f"{doubt if entry.pronom else 'unidentified'}; "
+                    f'rule {rule.id} would take it with accept = ["{entry.doubt}"]'
+                )
                 continue
             if not rule.covers_path(member.name):
                 reason = f"outside the paths of rule {rule.id}"
@@ -136,7 +139,8 @@ class Planner:
             outcome, reason, rule = self._choose(member, entry, digest)
         if outcome == "planned" and rule:
             member = member._replace(pronom=rule.format_of(entry))
-            reason = " and ".join(output.routes_for(member.pronom)[0].label for output in rule.outputs)
+            routes = (output.routes_for(member.pronom) for output in rule.outputs)
+            reason = " and ".join(", else ".join(route.label for route in each) for each in routes)
             if self.settings.failed == "skip" and name in self.failures:
                 outcome, reason = "skipped", FAILED_BEFORE
             elif self.settings.failed == "only" and name not in self.failures and "" not in self.failures:

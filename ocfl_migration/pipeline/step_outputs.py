@@ -22,7 +22,8 @@ def written_by(step: Step, destination: Path) -> list[Path]:
         )
     if len(paths) > 1 and not step.many:
         raise RefusedError(
-            f"{step.name} wrote {len(paths)} files, for several pages or frames. Set many = true to keep them all."
+            f"{step.name} wrote {len(paths)} files, for several pages or frames. "
+            "Set many = true to keep them all."
         )
     statuses = [os.lstat(path) for path in paths]
     if not all(stat.S_ISREG(status.st_mode) for status in statuses):
@@ -41,11 +42,14 @@ def hold_to_target(step: Step, entry: Entry) -> None:
         )
         wanted = brief(dict.fromkeys(map(name_of, sorted(step.targets, key=natural))))
         raise RefusedError(
-            f"the output is of the wrong format: it is {found}, not {wanted}. Check the converter and the rule's target."
+            f"the output is of the wrong format: it is {found}, not {wanted}. "
+            "Check the converter and the rule's target."
         )
 
 
 def right_extension(path: Path, entry: Entry) -> str:
-    """For a file in another of the step's target formats than its name says, as a service may send; else ""."""
+    """For a file in another of the step's target formats than its name says, as a service may send; else
+    "".
+    """
     named, family = for_extension(suffix(path.name)), family_of(entry.pronom)
     return FAMILIES[family].extensions[0] if named and family and entry.pronom not in named else ""

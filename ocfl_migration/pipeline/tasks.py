@@ -46,7 +46,8 @@ class Source(NamedTuple):
                         shutil.copyfileobj(stream, output, 1 << 20)
         except OSError as error:
             raise StorageError(
-                f"{self.content_path} cannot be read into scratch space: {error.strerror}. Mend that and run again."
+                f"{self.content_path} cannot be read into scratch space: {error.strerror}. "
+                "Mend that and run again."
             ) from None
 
 

@@ -1,4 +1,6 @@
-"""A worker process. Everything that opens a file's content runs here, and nothing here writes to an archive."""
+"""A worker process. Everything that opens a file's content runs here, and nothing here writes to an
+archive.
+"""
 
 import functools
 import importlib

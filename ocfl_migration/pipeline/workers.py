@@ -46,7 +46,9 @@ class _Packed:
 
 
 def packed(value: T) -> T:
-    """Stands in for `value` as an argument of `Workers.call`. It is pickled once, with any code of the user's."""
+    """Stands in for `value` as an argument of `Workers.call`. It is pickled once, with any code of the
+    user's.
+    """
     import cloudpickle
 
     try:
@@ -180,7 +182,9 @@ class Workers:
                 "the work on it timed out. Raise the rule's timeout, or --limit seconds=N."
             )
         return WorkerLostError(
-            f"the process working on it {ending(code)}. The file may be damaged, or memory short. {said}".strip()
+            (
+                f"the process working on it {ending(code)}. The file may be damaged, or memory short. {said}"
+            ).strip()
         )
 
     def call(self, timeout: float, function: Callable[P, R], *arguments: P.args, **_: P.kwargs) -> R:

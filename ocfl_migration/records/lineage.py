@@ -60,7 +60,9 @@ class Graph:
         return None, name  # an original that happens to equal an output
 
     def done_by(self, rule: str, digest: str, steps: list[Migration]) -> Migration | None:
-        """The line by which `rule` migrated this content, or the same file before references were rewritten."""
+        """The line by which `rule` migrated this content, or the same file before references were
+        rewritten.
+        """
         digests = [digest]
         for line in reversed(steps):
             if line.rule != REWRITE:

@@ -76,9 +76,11 @@ def parse_index(line: Mapping[str, Any]) -> tuple[str, Entry]:
         )
         if isinstance(path, str) and all(isinstance(text, str) for text in (pronom, *pronoms, *entry[2:5])):
             return path, entry
-    except (KeyError, TypeError, AttributeError):
+    except (KeyError, TypeError, AttributeError, ValueError):
         pass
-    raise ValueError('it must look like {"Path": "v1/content/a.bmp", "Indexer": {"pronom": "fmt/116"}}')
+    raise ValueError(
+        'it must look like {"Path": "v1/content/a.bmp", "Indexer": {"pronom": "fmt/116", "size": 630}}'
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +96,9 @@ class Migration:
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def texts(self, key: str) -> list[str]:
-        """A list of texts in `details`. Another program's key of the same name and another shape is ignored."""
+        """A list of texts in `details`. Another program's key of the same name and another shape is
+        ignored.
+        """
         found = self.details.get(key)
         return found if isinstance(found, list) and all(isinstance(each, str) for each in found) else []
 

@@ -13,6 +13,7 @@ from .. import __version__
 from ..advice.risks import Risks
 from ..advice.survey import Survey
 from ..advice.trial import TrialResult
+from ..formats import family_of, name_of
 from ..text import byte_size, now, printable
 from .collect import MOST_PICTURES, ObjectReport, Row, Step
 from .json import plain
@@ -110,7 +111,12 @@ class _Page:
         old, new = totals(0)
         ranked = sorted(old | new, key=lambda puid: (-abs(old[puid] - new[puid]), -old[puid], puid))
         rows = [
-            (self.names.get(puid) or self.risks.name(puid), self.risks.level(puid), old[puid], new[puid])
+            (
+                name_of(puid) if family_of(puid) else self.names.get(puid) or self.risks.name(puid),
+                self.risks.level(puid),
+                old[puid],
+                new[puid],
+            )
             for puid in ranked[:8]
         ]
         if rest := ranked[8:]:
@@ -129,7 +135,8 @@ class _Page:
     ) -> None:
         folder = Path(__file__).parent
         script = (folder / "page.js").read_text(encoding="utf-8")
-        data = f'{{"shared":[{",".join(self._shared)}],"rows":{json.dumps(self.rows, default=plain, separators=(",", ":"))}}}'
+        rows = json.dumps(self.rows, default=plain, separators=(",", ":"))
+        data = f'{{"shared":[{",".join(self._shared)}],"rows":{rows}}}'
         values = {
             "policy": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
             "style": (folder / "page.css").read_text(encoding="utf-8"),
@@ -142,7 +149,9 @@ class _Page:
             "sections": "".join(sections),
             "footer": e(
                 "p",
-                f"Made by ocfl-migration {__version__} at {now()}. Risk levels: {self.risks.source}. Thumbnails show the first page or frame, of up to {MOST_PICTURES} files.",
+                f"Made by ocfl-migration {__version__} at {now()}. Risk levels: "
+                f"{self.risks.source}. Thumbnails show the first page or frame, of up to "
+                f"{MOST_PICTURES} files.",
             ),
             "data": data.replace("<", "\\u003c"),
             "script": script,
@@ -185,7 +194,11 @@ def write_html(reports: Iterable[ObjectReport], location: str, survey: Survey, s
     )
     head = "Format", "PUID", "Risk", "Files", "Size", "Objects", "Migrated", "No rule", "Property risks"
     sections = [*_problems(errors), e("section", e("h2", "Formats held"), _table(head, formats))]
-    subtitle = f"{location.rstrip('/').rpartition('/')[2]}: {counted(objects, 'object')}, {counted(len(page.rows), 'file')}. “Before” counts the originals; “after” counts their migrations in their place."
+    subtitle = (
+        f"{location.rstrip('/').rpartition('/')[2]}: "
+        f"{counted(objects, 'object')}, {counted(len(page.rows), 'file')}. "
+        "“Before” counts the originals; “after” counts their migrations in their place."
+    )
     page.write(
         stream,
         "Format migration report",
@@ -253,7 +266,10 @@ def write_trial_html(result: TrialResult, risks: Risks, stream: IO[str]) -> None
         *_problems(list(result.errors.items())),
         e("section", e("h2", "Routes"), _table(head, routes)),
     ]
-    subtitle = f"{counted(len(result.attempts), 'attempt')} on a sample drawn with seed {result.seed}. Nothing was written to the archive."
+    subtitle = (
+        f"{counted(len(result.attempts), 'attempt')} on a sample drawn with seed {result.seed}. "
+        "Nothing was written to the archive."
+    )
     page.write(
         stream,
         "Migration trial",

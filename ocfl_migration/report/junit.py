@@ -33,7 +33,8 @@ class Junit:
     def write(self, stream: IO[str]) -> None:
         counts = f'tests="{self._tests}" failures="{self._failures}" errors="0"'
         stream.write(
-            f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {counts}>\n<testsuite name="ocfl-migrate check" {counts}>\n'
+            f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {counts}>\n<testsuite '
+            f'name="ocfl-migrate check" {counts}>\n'
         )
         with self._cases:
             self._cases.seek(0)

@@ -63,7 +63,10 @@ def summary_lines(counts: Mapping[str, int], skipped: Counter[str]) -> Iterator[
         if counts[key]
     ]
     errors = f", {counts['errors']:,} left as they are for an error" if counts["errors"] else ""
-    yield f"{counted(counts['objects'], 'object')}{errors}, {counted(counts['versions'], 'new version')}. Files: {', '.join(parts) or 'none'}."
+    yield (
+        f"{counted(counts['objects'], 'object')}{errors}, {counted(counts['versions'], 'new version')}. "
+        f"Files: {', '.join(parts) or 'none'}."
+    )
 
 
 def survey_lines(survey: Survey) -> Iterator[str]:
@@ -134,7 +137,10 @@ def trial_lines(result: TrialResult, jobs: int) -> Iterator[str]:
             )
         )
     yield from table(rows) if result.routes else ["The rules select no file."]
-    yield f"Time and storage are projections from the sample (seed {result.seed}). Nothing was written to the archive."
+    yield (
+        f"Time and storage are projections from the sample (seed {result.seed}). "
+        "Nothing was written to the archive."
+    )
 
 
 def ranking_lines(ranking: Ranking) -> Iterator[str]:

@@ -153,7 +153,8 @@ def _refuse_cycle(rules: Sequence[Rule]) -> None:
         graphlib.TopologicalSorter(feeds).prepare()
     except graphlib.CycleError as error:
         raise RuleError(
-            f"the rules {' → '.join(reversed(error.args[1]))} form a cycle: each converts what the one before it "
+            f"the rules {' → '.join(reversed(error.args[1]))} form a cycle: "
+            "each converts what the one before it "
             "makes. Remove one, or narrow it with paths or where."
         ) from None
 

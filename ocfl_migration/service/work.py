@@ -64,7 +64,8 @@ class Work:
         entry = self.identify(path).entry
         if not (pronom := rule.format_of(entry)) or (entry.doubt and entry.doubt not in rule.accept):
             raise RefusedError(
-                f"rule {rule.id} does not take this file, which is {entry.pronom or 'unidentified'}. See /services."
+                f"rule {rule.id} does not take this file, which is "
+                f"{entry.pronom or 'unidentified'}. See /services."
             )
         sources = [Source(str(path), path.name, path.name, (), pronom, entry.mimetype)]
         context = Context(self.settings.limits, checks=self.settings.rules.checks)

@@ -38,7 +38,8 @@ class ZipStorage(Storage):
             self._zip = zipfile.ZipFile(path, metadata_encoding="utf-8")
         except (zipfile.BadZipFile, UnicodeDecodeError) as error:
             raise UsageError(
-                f"{path} is no folder and no readable ZIP file ({error}). Name an OCFL object or storage root."
+                f"{path} is no folder and no readable ZIP file ({error}). "
+                "Name an OCFL object or storage root."
             ) from None
         self._folders: dict[str, dict[str, Kind]] = {"": {}}
         for member in self._zip.infolist():

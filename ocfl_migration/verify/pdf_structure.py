@@ -142,7 +142,9 @@ class Structure:
         return missing_fonts(self.every)
 
     def images(self) -> tuple[set[str], set[str]]:
-        """The shapes of the pictures that are larger than an icon, and hashes of those compressed with loss."""
+        """The shapes of the pictures that are larger than an icon, and hashes of those compressed with
+        loss.
+        """
         shapes, lossy = set(), set()
         for item in self.every:
             if isinstance(item, pikepdf.Stream) and item.get("/Subtype") == "/Image":
