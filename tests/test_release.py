@@ -1,0 +1,93 @@
+"""The package as it is installed, and the formats that it has stored."""
+
+import json
+import os
+import pty
+import shutil
+import subprocess
+import sys
+import sysconfig
+import termios
+import venv
+
+import pytest
+
+import ocfl_migration
+from ocfl_migration import advise, check, history, index, migrate
+from ocfl_migration.advice.ledger import Ledger
+
+from .helpers import COMMAND, FIXTURES, REPOSITORY, assert_valid, cli, copied, needs, shared
+from .objects import files_in, inventory, lines, make_object
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_install_outside_the_checkout_migrates_the_corpus(tmp_path, origin):
+    needs("git", "ffmpeg", "soffice", "verapdf")
+    obj = make_object(tmp_path / "corpus", files_in(shared("data/corpus")))
+    source = tmp_path / "source"
+    shutil.copytree(REPOSITORY, source, symlinks=True, ignore=shutil.ignore_patterns(".*", "__pycache__", "demo-output"))
+
+    def run(*arguments, cwd=tmp_path):
+        return subprocess.run(arguments, cwd=cwd, capture_output=True, text=True, check=True).stdout
+
+    if origin == "wheel":
+        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", source)
+        (package,) = (tmp_path / "dist").glob("*.whl")
+    else:
+        for arguments in (["init"], ["add", "."], ["commit", "-m", "All"]):
+            run("git", "-c", "user.name=Test", "-c", "user.email=test@example.org", *arguments, cwd=source)
+        package = f"git+{source.as_uri()}"
+    # The dependencies come from this environment; an editable install in it stays out of sight.
+    venv.create(tmp_path / "env", symlinks=True)
+    (site,) = (tmp_path / "env/lib").glob("*/site-packages")
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    python = tmp_path / "env/bin/python"
+    run(python, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--ignore-installed", package)
+    shutil.rmtree(source)
+    assert run(python, "-c", "import ocfl_migration as m; print(m.__file__)").startswith(str(site))
+    assert (site / "ocfl_migration/py.typed").exists()
+
+    command = tmp_path / "env/bin/ocfl-migrate"
+    done = subprocess.run([command, "run", obj, "--rules", "default", "--json"], cwd=tmp_path, capture_output=True)
+    counts = json.loads(done.stdout)["counts"]
+    assert (done.returncode, counts["failed"], counts["versions"]) == (1, 0, 1)
+    assert counts["migrated"] >= 65
+    assert len(lines(obj, "indexer")) == len(inventory(obj)["manifest"]) - 2
+    run(command, "check", obj, "--strict")
+    assert "Files by risk" in run(command, "report", obj, "--format", "html")
+    assert_valid(obj)
+
+
+def test_stored_format_1_opens_whole(tmp_path):
+    sample = copied(FIXTURES / "format-1", tmp_path / "sample")
+    archive = sample / "archive"
+    assert [each.location.rpartition("/")[2] for each in check(archive).objects if not each.ok] == ["interrupted"]
+    assert index(archive).counts["versions"] == 0
+    assert check(archive, strict=True).ok
+    made = [(each.path, each.steps[0].rule, each.steps[0].details["verification"]) for each in history(archive) if each.steps]
+    assert sorted(made) == [("a.tif", "TIFF#01", "verified")] * 3 + [("page.html", "references", "verified")] * 2
+    assert migrate(archive, sample / "rules.toml").counts["versions"] == 0
+    with Ledger(sample / "ledger.sqlite") as ledger:
+        assert ledger.failures("/archive/default") == {"cut.bmp"}
+    assert advise(ledger=sample / "ledger.sqlite")[0].routes[0].measurements == 4
+
+
+def test_public_names_resolve_and_help_imports_nothing_heavy():
+    assert all(getattr(ocfl_migration, name).__name__ == name for name in ocfl_migration.__all__)
+    imported = cli("--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert not any(name in imported for name in ("numpy", "fsspec", "pygfried", "pipeline"))
+
+
+@pytest.mark.parametrize("arguments", [["run", "."], ["run", "nowhere", "--rules", "default"], ["plan", "."], ["plan", FIXTURES / "demo", "--rules", "defualt"]])
+def test_a_wrong_call_exits_2(tmp_path, arguments):
+    done = cli(*arguments, code=2, cwd=tmp_path)
+    assert (done.stdout, bool(done.stderr)) == ("", True)
+
+
+def test_the_progress_bar_shows_on_a_terminal_only(tmp_path):
+    assert cli("plan", FIXTURES / "demo").stderr == ""
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    done = subprocess.run([*COMMAND, "plan", FIXTURES / "demo", "--json"], stdout=subprocess.PIPE, stderr=theirs)
+    assert b"steps" in os.read(ours, 10_000)
+    assert json.loads(done.stdout)["counts"]["planned"] == 7
