@@ -64,7 +64,9 @@ def measure(command, memory=False, allowed=(0,)):
     """Seconds; and the peak of the resident memory of all its processes together, in MiB."""
     os.sync()
     started, peak = time.perf_counter(), 0
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as process:
         watched = psutil.Process(process.pid)
         while memory and process.poll() is None:
             with suppress(psutil.Error):

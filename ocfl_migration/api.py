@@ -69,7 +69,7 @@ def plan(
 
 
 def index(target: Target, *, each: Each | None = None, **options: Unpack[Options]) -> Result:
-    """Write the missing index lines. That takes a new version only where the config stores them as content."""
+    """Write the missing index lines. That takes a version only where the config stores them as content."""
     return _run("index", target, None, each, options)
 
 

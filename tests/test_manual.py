@@ -22,7 +22,14 @@ from ocfl_migration.verify.comparison import PROPERTIES
 
 from .helpers import FIXTURES, REPOSITORY, copied, needs
 
-PAGES = [REPOSITORY / "README.md", *(page for name in ("docs", "spec", "extensions", "fixtures") for page in sorted((REPOSITORY / name).glob("*.md")))]
+PAGES = [
+    REPOSITORY / "README.md",
+    *(
+        page
+        for name in ("docs", "spec", "extensions", "fixtures")
+        for page in sorted((REPOSITORY / name).glob("*.md"))
+    ),
+]
 
 
 def blocks(page):
@@ -44,7 +51,10 @@ def test_examples(tmp_path, page):
             continue
         folder, command = tmp_path, ["sh", "-ec", text]
         if language == "python":
-            folder, command = copied(FIXTURES / "demo", tmp_path / f"{number}/archive").parent, [sys.executable, "-c", text]
+            folder, command = (
+                copied(FIXTURES / "demo", tmp_path / f"{number}/archive").parent,
+                [sys.executable, "-c", text],
+            )
         done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, text + done.stdout + done.stderr
 
@@ -56,7 +66,9 @@ def test_links_resolve():
             assert goal.exists(), (page, path)
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", goal.read_text("utf-8"))
-                assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], (page, anchor)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+                ], (page, anchor)
 
 
 @pytest.mark.parametrize(
@@ -70,5 +82,9 @@ def test_links_resolve():
     ],
 )
 def test_references_are_complete(pages, names):
-    code = " ".join(text for page in pages for text in re.findall(r"`([^`\n]+)`", (REPOSITORY / f"docs/{page}.md").read_text("utf-8")))
+    code = " ".join(
+        text
+        for page in pages
+        for text in re.findall(r"`([^`\n]+)`", (REPOSITORY / f"docs/{page}.md").read_text("utf-8"))
+    )
     assert [name for name in names if not re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-])", code)] == []

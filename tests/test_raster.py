@@ -244,3 +244,15 @@ def test_a_15000_pixel_scan_is_ordinary(tmp_path, convert):
     file, output = convert(tmp_path / "a.png", "tiff")
     assert statuses(file)["samples"] == "kept"
     assert tool("exiftool", "-s3", "-ImageSize", output) == b"15000x15000\n"
+
+
+@pytest.mark.parametrize(("before", "after"), [(2, 0), (0, 2), (2, 1)])
+def test_a_fourth_channel_has_to_keep_its_meaning(tmp_path, convert, before, after):
+    samples = np.arange(256, dtype=np.uint8).reshape(8, 8, 4)
+    tifffile.imwrite(tmp_path / "a.tif", samples, photometric="rgb", extrasamples=[before])
+    relabel = python(
+        "import tifffile\n"
+        f"tifffile.imwrite(destination, tifffile.imread(source), photometric='rgb', extrasamples=[{after}])"
+    )
+    assert "lose alpha" in convert(tmp_path / "a.tif", {"command": relabel, "extension": "tif"})[0].reason
+    assert convert(tmp_path / "a.tif", "tiff")[0].outcome == "migrated"

@@ -25,7 +25,9 @@ def test_an_install_outside_the_checkout_migrates_the_corpus(tmp_path, origin):
     needs("git", "ffmpeg", "soffice", "verapdf")
     obj = make_object(tmp_path / "corpus", files_in(shared("data/corpus")))
     source = tmp_path / "source"
-    shutil.copytree(REPOSITORY, source, symlinks=True, ignore=shutil.ignore_patterns(".*", "__pycache__", "demo-output"))
+    shutil.copytree(
+        REPOSITORY, source, symlinks=True, ignore=shutil.ignore_patterns(".*", "__pycache__", "demo-output")
+    )
 
     def run(*arguments, cwd=tmp_path):
         return subprocess.run(arguments, cwd=cwd, capture_output=True, text=True, check=True).stdout
@@ -48,7 +50,9 @@ def test_an_install_outside_the_checkout_migrates_the_corpus(tmp_path, origin):
     assert (site / "ocfl_migration/py.typed").exists()
 
     command = tmp_path / "env/bin/ocfl-migrate"
-    done = subprocess.run([command, "run", obj, "--rules", "default", "--json"], cwd=tmp_path, capture_output=True)
+    done = subprocess.run(
+        [command, "run", obj, "--rules", "default", "--json"], cwd=tmp_path, capture_output=True
+    )
     counts = json.loads(done.stdout)["counts"]
     assert (done.returncode, counts["failed"], counts["versions"]) == (1, 0, 1)
     assert counts["migrated"] >= 65
@@ -61,11 +65,19 @@ def test_an_install_outside_the_checkout_migrates_the_corpus(tmp_path, origin):
 def test_stored_format_1_opens_whole(tmp_path):
     sample = copied(FIXTURES / "format-1", tmp_path / "sample")
     archive = sample / "archive"
-    assert [each.location.rpartition("/")[2] for each in check(archive).objects if not each.ok] == ["interrupted"]
+    assert [each.location.rpartition("/")[2] for each in check(archive).objects if not each.ok] == [
+        "interrupted"
+    ]
     assert index(archive).counts["versions"] == 0
     assert check(archive, strict=True).ok
-    made = [(each.path, each.steps[0].rule, each.steps[0].details["verification"]) for each in history(archive) if each.steps]
-    assert sorted(made) == [("a.tif", "TIFF#01", "verified")] * 3 + [("page.html", "references", "verified")] * 2
+    made = [
+        (each.path, each.steps[0].rule, each.steps[0].details["verification"])
+        for each in history(archive)
+        if each.steps
+    ]
+    assert (
+        sorted(made) == [("a.tif", "TIFF#01", "verified")] * 3 + [("page.html", "references", "verified")] * 2
+    )
     assert migrate(archive, sample / "rules.toml").counts["versions"] == 0
     with Ledger(sample / "ledger.sqlite") as ledger:
         assert ledger.failures("/archive/default") == {"cut.bmp"}
@@ -78,7 +90,15 @@ def test_public_names_resolve_and_help_imports_nothing_heavy():
     assert not any(name in imported for name in ("numpy", "fsspec", "pygfried", "pipeline"))
 
 
-@pytest.mark.parametrize("arguments", [["run", "."], ["run", "nowhere", "--rules", "default"], ["plan", "."], ["plan", FIXTURES / "demo", "--rules", "defualt"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["run", "."],
+        ["run", "nowhere", "--rules", "default"],
+        ["plan", "."],
+        ["plan", FIXTURES / "demo", "--rules", "defualt"],
+    ],
+)
 def test_a_wrong_call_exits_2(tmp_path, arguments):
     done = cli(*arguments, code=2, cwd=tmp_path)
     assert (done.stdout, bool(done.stderr)) == ("", True)
@@ -88,6 +108,8 @@ def test_the_progress_bar_shows_on_a_terminal_only(tmp_path):
     assert cli("plan", FIXTURES / "demo").stderr == ""
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
-    done = subprocess.run([*COMMAND, "plan", FIXTURES / "demo", "--json"], stdout=subprocess.PIPE, stderr=theirs)
+    done = subprocess.run(
+        [*COMMAND, "plan", FIXTURES / "demo", "--json"], stdout=subprocess.PIPE, stderr=theirs
+    )
     assert b"steps" in os.read(ours, 10_000)
     assert json.loads(done.stdout)["counts"]["planned"] == 7

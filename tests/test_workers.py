@@ -209,3 +209,17 @@ def test_dask_over_s3_with_a_worker_killed_in_mid_run(tmp_path, bucket):
         assert (inventory(obj)["head"], len(lines(obj))) == ("v2", 1)
         assert_valid(obj)
     assert check(after, strict=True).ok
+
+
+def test_full_scratch_space_is_not_blamed_on_the_file(tmp_path):
+    class Full:
+        extension = "tif"
+
+        def convert(self, request):
+            with open("/dev/full", "wb") as disk:
+                disk.write(request.source.read_bytes())
+
+    obj = make_object(tmp_path / "o", {"a.bmp": picture()})
+    rules = load_rules({"id": "r", "formats": ["bmp"], "converter": "full"}, converters={"full": Full()})
+    (file,) = migrate(obj, rules).files
+    assert (file.outcome, "--scratch" in file.reason) == ("failed", True)

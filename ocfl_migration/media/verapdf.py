@@ -65,15 +65,16 @@ def _by_pikepdf(path: Path, level: str) -> Conformance:
     return Conformance({"pass": True, "fail": False}.get(report.verdict), validator, problems)
 
 
-_last: dict[tuple[bytes, str], Conformance] = {}  # a converter asks, and the verification asks again
+_recent: dict[tuple[bytes, str], Conformance] = {}  # a converter asks, and the verification asks again
+_KEPT = 256  # a batch of files is converted before any of them is verified
 
 
 def conformance(path: Path, level: str, timeout: float) -> Conformance:
     with open(path, "rb") as stream:
         key = hashlib.file_digest(stream, "sha256").digest(), level
-    if key not in _last:
+    if key not in _recent:
         program = VERAPDF.find()
-        result = _by_verapdf(program, path, level, timeout) if program else _by_pikepdf(path, level)
-        _last.clear()
-        _last[key] = result
-    return _last[key]
+        _recent[key] = _by_verapdf(program, path, level, timeout) if program else _by_pikepdf(path, level)
+        if len(_recent) > _KEPT:
+            del _recent[next(iter(_recent))]
+    return _recent[key]

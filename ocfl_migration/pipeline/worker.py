@@ -2,6 +2,7 @@
 archive.
 """
 
+import errno
 import functools
 import importlib
 import os
@@ -14,7 +15,7 @@ from contextlib import AbstractContextManager, suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from ..errors import ConversionError, MigrationError
+from ..errors import ConversionError, MigrationError, StorageError
 
 
 def end_session(leader: int) -> None:
@@ -49,6 +50,8 @@ def unpack(packed: bytes) -> Any:
 
 def portable(error: Exception, folder: str = "") -> MigrationError:
     """Any error as one of our own classes, which the parent can always unpickle, without scratch paths."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return StorageError("the scratch space is full. Free some, or name another place with --scratch.")
     own = [kind for kind in type(error).__mro__ if kind.__module__ == MigrationError.__module__]
     message = str(error) if own else f"{type(error).__name__}: {error}. Check the file and the converter."
     message = message.replace(folder, "").replace(f"{tempfile.gettempdir()}/", "")

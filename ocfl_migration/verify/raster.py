@@ -99,7 +99,8 @@ def compare_pixels(found: Comparison, a: Frame, b: Frame, where: str) -> None:
         found.changed("samples", "colours differ only where they are fully transparent")
     else:
         found.kept("samples", "identical")
-    if alpha or (a.alpha and b.alpha and a.alpha != b.alpha):
+    further = x.shape[2] > COLOURS[a.model] and y.shape[2] > COLOURS[b.model]
+    if alpha or (further and a.alpha != b.alpha):  # the same numbers may mean something else
         found.lost("alpha", f"{where}transparency or a further channel differs")
     elif a.alpha:
         found.kept("alpha")
