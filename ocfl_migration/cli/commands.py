@@ -70,9 +70,11 @@ def plan(arguments: Namespace) -> bool:
 
 
 def check(arguments: Namespace) -> bool:
-    from ..report.junit import Junit
+    out, junit, counts = JsonStream(sys.stdout), None, Counter[bool]()
+    if arguments.junit:
+        from ..report.junit import Junit
 
-    out, junit, counts = JsonStream(sys.stdout), Junit() if arguments.junit else None, Counter[bool]()
+        junit = Junit()
 
     def each(checked: Checked) -> None:
         counts[checked.ok] += bool(checked.id) or not checked.ok
