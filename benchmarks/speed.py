@@ -3,6 +3,7 @@
 Prints a Markdown table. Whole processes are timed, with verification and fsync on.
 """
 
+import compileall
 import hashlib
 import itertools
 import json
@@ -20,12 +21,14 @@ from pathlib import Path
 import psutil
 import tomli_w
 
+import ocfl_migration
 from tests.objects import make_object, make_root, picture, write_inventory
 
 OURS = [str(Path(sys.executable).with_name("ocfl-migrate"))]
 BASELINE = [sys.executable, str(Path(__file__).with_name("baselines.py"))]
 CORPUS = Path(__file__).parents[2] / "shared/data/corpus"
 TIFF = {"formats": ["bmp"], "converter": "tiff"}
+CONVERT_ALONE = 'cd "$1" && ls | xargs -P "$2" -I @ convert @ @.tif'
 MIB = 1 << 20
 
 
@@ -113,13 +116,22 @@ def many_objects(folder, count, files):
 def bitmaps(bench):
     obj = make_object(bench.new(), small_files(1000, 1000))
     command = {"formats": ["bmp"], "command": ["convert", "{source}", "{destination}"], "extension": "tif"}
-    builtin, own, baseline = medians(
+    builtin, own, bare, baseline = medians(
         lambda: bench.run(bench.copy(obj), TIFF),
         lambda: bench.run(bench.copy(obj), command),
+        lambda: ["sh", "-c", CONVERT_ALONE, "sh", bench.copy(obj / "v1/content"), os.cpu_count()],
         lambda: [*BASELINE, "images", bench.copy(obj)],
     )
     yield faster("1,000 small BMP files by `tiff`", "the baseline", builtin, baseline, 5)
     yield faster("the same by the `convert` command", "the baseline", own, baseline, 1.8)
+    yield (
+        "those `convert` calls alone, on all cores",
+        "the baseline",
+        f"{bare:.2f} s, {baseline:.2f} s",
+        f"{baseline / bare:.2f}× faster",
+        "none",
+        None,
+    )
 
 
 def sparse(bench):
@@ -193,7 +205,7 @@ def xml(bench):
         f"{ours:.2f} s, {bare:.2f} s",
         f"{ours / bare:.0f}× the time",
         "none",
-        True,
+        None,
     )
 
 
@@ -313,6 +325,9 @@ ROWS = {
 }
 
 if __name__ == "__main__":
+    # pip compiles what it installs, the baselines' libraries among it, but not an editable package.
+    compileall.compile_dir(Path(ocfl_migration.__file__).parent, quiet=1)
+    verdicts = {True: "yes", False: "**no**", None: ""}
     print("| work | beside | ours, theirs | result | target | met |\n|---|---|---|---|---|---|")
     for row, tools in ROWS.items():
         if sys.argv[1:] and row.__name__ not in sys.argv[1:]:
@@ -324,4 +339,4 @@ if __name__ == "__main__":
             continue
         with tempfile.TemporaryDirectory() as folder:
             for *cells, met in row(Bench(Path(folder))):
-                print("|", " | ".join(cells), "|", "yes" if met else "**no**", "|", flush=True)
+                print("|", " | ".join(cells), "|", verdicts[met], "|", flush=True)
