@@ -68,6 +68,7 @@ class _Worker:
         ours.setblocking(True)
         theirs.setblocking(True)
         environment = {
+            "GOGC": "25",  # siegfried is Go, whose heap would else fill with garbage to twice its signatures
             "OPENBLAS_NUM_THREADS": "1",
             "OMP_NUM_THREADS": str(threads),
             **os.environ,
