@@ -22,11 +22,13 @@ import psutil
 import tomli_w
 
 import ocfl_migration
+from tests.cluster import dask_cluster
 from tests.objects import make_object, make_root, picture, write_inventory
 
 OURS = [str(Path(sys.executable).with_name("ocfl-migrate"))]
 BASELINE = [sys.executable, str(Path(__file__).with_name("baselines.py"))]
 CORPUS = Path(__file__).parents[2] / "shared/data/corpus"
+XML = Path(__file__).with_name("xml")
 TIFF = {"formats": ["bmp"], "converter": "tiff"}
 CONVERT_ALONE = 'cd "$1" && ls | xargs -P "$2" -I @ convert @ @.tif'
 MIB = 1 << 20
@@ -178,8 +180,8 @@ def office(bench):
     yield faster("40 Word files to ODF, verified", "`soffice --convert-to` per file", *times, 4)
 
 
-def xml(bench):
-    rules = Path(__file__).with_name("xml")
+def articles(bench):
+    """A root of 2,000 objects with one XML file each, and the rule for them."""
     body = "".join(
         f"<para>Paragraph {n} of a short article, with a sentence or two in it.</para>" for n in range(50)
     )
@@ -188,15 +190,20 @@ def xml(bench):
         2000,
         lambda n: {"a.xml": f'<?xml version="1.0"?><old><name>Article {n}</name>{body}</old>'.encode()},
     )
-    rule = {"formats": ["xml"], "converter": "xslt", "options": {"stylesheet": str(rules / "s.xsl")}}
+    rule = {"formats": ["xml"], "converter": "xslt", "options": {"stylesheet": str(XML / "s.xsl")}}
     rule["verify"] = {
-        "xsd": str(rules / "s.xsd"),
-        "schematron": str(rules / "s.sch"),
+        "xsd": str(XML / "s.xsd"),
+        "schematron": str(XML / "s.sch"),
         "preserve": [{"source": "//para", "target": "//p"}],
     }
+    return root, rule
+
+
+def xml(bench):
+    root, rule = articles(bench)
     ours, bare = medians(
         lambda: bench.run(bench.copy(root), rule),
-        lambda: [*BASELINE, "xml", bench.copy(root), rules],
+        lambda: [*BASELINE, "xml", bench.copy(root), XML],
         times=1,
     )
     yield (
@@ -204,6 +211,30 @@ def xml(bench):
         "the three lxml calls alone",
         f"{ours:.2f} s, {bare:.2f} s",
         f"{ours / bare:.0f}× the time",
+        "none",
+        None,
+    )
+
+
+def cluster(bench):
+    """What the two processes cost that more machines do not multiply."""
+    root, rule = articles(bench)
+    with dask_cluster(bench.folder) as (address, process, _):
+        watched = psutil.Process(), psutil.Process(process.pid)
+
+        def spent():
+            ours, scheduler = (each.cpu_times() for each in watched)
+            return ours.children_user + ours.children_system, scheduler.user + scheduler.system
+
+        alone, before = measure(bench.run(bench.copy(root), rule))[0], spent()
+        seconds = measure(bench.run(root, rule, "--scheduler", address, "--jobs", 1))[0]
+        command, scheduler = ((end - start) / 2000 for start, end in zip(before, spent(), strict=True))
+    yield (
+        "those 2,000 objects through Dask, on one machine",
+        "without Dask",
+        f"{seconds:.2f} s, {alone:.2f} s",
+        f"{seconds / alone:.1f}× the time; CPU for each object: command {command * 1000:.1f} ms, "
+        f"scheduler {scheduler * 1000:.1f} ms",
         "none",
         None,
     )
@@ -321,7 +352,7 @@ ROWS = {
     check: ["rocfl"],
     pdfa: ["gs", "verapdf"],
     office: ["soffice"],
-    **{row: [] for row in (xml, large_object, large_root, large_file, jobs, start_up)},
+    **{row: [] for row in (xml, cluster, large_object, large_root, large_file, jobs, start_up)},
 }
 
 if __name__ == "__main__":

@@ -2,19 +2,17 @@
 
 import os
 import subprocess
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import ExitStack
 from multiprocessing import get_context
-from pathlib import Path
 
 import psutil
 import pytest
 
 from ocfl_migration import Limits, check, index, load_rules, migrate
 
-from .helpers import COMMAND, assert_valid, by_path, cli, free_port, python, statuses, wait_for
+from .cluster import dask_cluster, started
+from .helpers import COMMAND, assert_valid, by_path, cli, python, statuses
 from .objects import TIFF, add_version, inventory, lines, make_object, make_root, picture
 
 
@@ -161,32 +159,9 @@ def test_any_executor(tmp_path, pool):
 
 def test_dask_over_s3_with_a_worker_killed_in_mid_run(tmp_path, bucket):
     objects = many(tmp_path / "root", 30)
-    target, address = bucket.put(tmp_path / "root"), f"tcp://127.0.0.1:{free_port()}"
-    dask = [Path(sys.executable).with_name("dask")]
-    with ExitStack() as stack, open(tmp_path / "log", "wb") as log:
-
-        def start(*arguments, **options):
-            process = stack.enter_context(
-                subprocess.Popen(arguments, **({"stdout": log, "stderr": log} | options))
-            )
-            stack.callback(process.kill)
-            return process
-
-        start(*dask, "scheduler", "--host", address, "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-        local = (
-            "--host",
-            "127.0.0.1",
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-            "--local-directory",
-            tmp_path,
-        )
-        workers = [start(*dask, "worker", address, "--no-nanny", "--nthreads", "2", *local) for _ in range(2)]
-        wait_for(lambda: (tmp_path / "log").read_text().count("Registered to") == 2)
-        arguments = (
-            "run",
-            target,
+    target = bucket.put(tmp_path / "root")
+    with dask_cluster(tmp_path) as (address, _, workers):
+        options = (
             "--rules",
             "images",
             "--scheduler",
@@ -196,14 +171,14 @@ def test_dask_over_s3_with_a_worker_killed_in_mid_run(tmp_path, bucket):
             "--scratch",
             tmp_path / "scratch",
         )
-        run = start(*COMMAND, *arguments, stdout=subprocess.PIPE, text=True)
-        for _ in range(6):
-            run.stdout.readline()
-        assert psutil.Process(workers[0].pid).children()  # it is at work
-        time.sleep(0.05)
-        workers[0].kill()
-        assert "30 objects" in run.communicate(timeout=240)[0]
-        assert run.returncode == 0
+        with started(*COMMAND, "run", target, *options, stdout=subprocess.PIPE, text=True) as run:
+            for _ in range(6):
+                run.stdout.readline()
+            assert psutil.Process(workers[0].pid).children()  # it is at work
+            time.sleep(0.05)
+            workers[0].kill()
+            assert "30 objects" in run.communicate(timeout=240)[0]
+            assert run.returncode == 0
     after = bucket.get(tmp_path / "after")
     for obj in (after / each.relative_to(tmp_path / "root") for each in objects):
         assert (inventory(obj)["head"], len(lines(obj))) == ("v2", 1)
