@@ -89,6 +89,19 @@ def test_postscript(convert, name, header):
     assert statuses(file)["independent reading"] == "unchecked"
 
 
+def test_a_date_is_changed_only_if_it_means_another_time(convert):
+    pdf = document()
+    pdf.docinfo["/CreationDate"] = "D:19990203040506Z"
+    file, output = convert(pdf)
+    with pikepdf.open(output) as stored:
+        assert stored.docinfo["/CreationDate"] == "D:19990203040506+00'00"
+    assert "file properties" not in statuses(file)
+
+    code = "import pikepdf; p = pikepdf.open(source); p.docinfo.CreationDate = 'D:2001'; p.save(destination)"
+    file, _ = convert(pdf, command=python(code), extension="pdf")
+    assert statuses(file)["file properties"] == "changed"
+
+
 def test_pdf_2(tmp_path, convert):
     document().save(tmp_path / "two.pdf", force_version="2.0")
     file, _ = convert((tmp_path / "two.pdf").read_bytes())

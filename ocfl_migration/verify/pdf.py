@@ -7,9 +7,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import datetime
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
+
+from pikepdf.models.metadata import decode_pdf_date
 
 from ..files import File
 from ..formats import PDFA_LEVELS, kind_of
@@ -72,6 +75,14 @@ def _compare_pages(found: Comparison, tolerance: int) -> None:
     found.confirmed = True
 
 
+def _moment(text: str) -> datetime | str:
+    """A date in PDF's or XMP's spelling as a point in time; other text as it is."""
+    try:
+        return decode_pdf_date(text) if text.startswith("D:") else datetime.fromisoformat(text)
+    except ValueError:
+        return text
+
+
 def _compare_metadata(found: Comparison, a: Structure, b: Structure) -> None:
     stated = a.xmp()
     set_aside = bool(a.packet()) and a.packet() == b.packet(set_aside=True)
@@ -80,9 +91,13 @@ def _compare_metadata(found: Comparison, a: Structure, b: Structure) -> None:
     elif stated is None and a.packet() != b.packet():
         found.lost("metadata", "an XMP packet that is not well-formed was dropped")
     wanted = [item for item in (*a.information(), *(() if set_aside else stated or ())) if item[1]]
-    have = [" ".join(value.split()) for _, value in (*b.information(), *(b.xmp() or ()))]
+    now = [*b.information(), *(b.xmp() or ())]
+    have = [" ".join(value.split()) for _, value in now]
+    moments = {(key, _moment(value)) for key, value in now if key.endswith("Date")}
     missing = [
-        (key, value) for key, value in wanted if not any(" ".join(value.split()) in each for each in have)
+        (key, value)
+        for key, value in wanted
+        if (key, _moment(value)) not in moments and not any(" ".join(value.split()) in each for each in have)
     ]
     if lost := [key.rpartition("}")[2] for key, _ in missing if not _OF_THE_FILE.fullmatch(key)]:
         found.lost("metadata", f"missing: {brief(dict.fromkeys(lost))}")
