@@ -1,5 +1,6 @@
 """Outside judges, and small things that many tests need."""
 
+import hashlib
 import json
 import shutil
 import socket
@@ -96,21 +97,10 @@ def tool(*arguments):
     return subprocess.run(list(map(str, arguments)), capture_output=True, check=True).stdout
 
 
-def pixels(path, depth=8):
-    """Every frame's samples as ImageMagick reads them."""
-    return tool(
-        "convert",
-        path,
-        "-coalesce",
-        "-auto-orient",
-        "-background",
-        "black",
-        "-alpha",
-        "background",
-        "-depth",
-        depth,
-        "rgba:-",
-    )
+def pixels(path, depth=8, options=()):
+    """A digest of every frame's samples as ImageMagick reads them: pytest takes very long to diff those."""
+    plain = ("-coalesce", "-auto-orient", "-background", "black", "-alpha", "background")
+    return hashlib.sha256(tool("convert", path, *options, *plain, "-depth", depth, "rgba:-")).digest()
 
 
 def python(code):

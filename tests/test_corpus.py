@@ -28,7 +28,9 @@ def test_the_corpus(tmp_path):
         assert [file.outcome for file in files if kind_of(file.pronom) == kind] == ["migrated"] * count
     for file in files:
         if file.path.endswith((".png", ".tif")):
-            assert pixels(output_of(obj, file)) == pixels(corpus / file.path), file.path
+            # ImageMagick 6 gets RGB for old-style JPEG from libtiff, and would convert it from YCbCr again.
+            options = ("-set", "colorspace", "sRGB") if "old-style-jpeg" in file.path else ()
+            assert pixels(output_of(obj, file)) == pixels(corpus / file.path, options=options), file.path
     pdfs = [file for file in files if file.path.endswith(".pdf") and "needs a password" not in file.reason]
     assert len(pdfs) == 37
     assert sum(file.outcome == "migrated" for file in pdfs) >= 30

@@ -1,5 +1,6 @@
 """Every raster family, written by ImageMagick and judged by it and by ExifTool."""
 
+import hashlib
 import struct
 
 import numpy as np
@@ -147,7 +148,7 @@ def test_bigtiff_with_pages_and_exif(tmp_path, monkeypatch):
 def test_what_pillow_passes_over(tmp_path, convert):
     clear = Image.new("RGBA", (4, 4), (9, 8, 7, 100))
     clear.save(tmp_path / "a.bmp")  # 32 bits without a bit mask
-    assert pixels(convert(tmp_path / "a.bmp", "tiff")[1]) == clear.tobytes()
+    assert pixels(convert(tmp_path / "a.bmp", "tiff")[1]) == hashlib.sha256(clear.tobytes()).digest()
 
     (tmp_path / "a.gif").write_bytes(picture(form="GIF"))
     (tmp_path / "p.icc").write_bytes(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
