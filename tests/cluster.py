@@ -1,23 +1,13 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
-import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from .helpers import free_port, wait_for
+from .helpers import free_port, started, wait_for
 
 DASK = Path(sys.executable).with_name("dask")
 QUIET = ("--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-
-
-@contextmanager
-def started(*arguments, **options):
-    with subprocess.Popen(arguments, **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 @contextmanager

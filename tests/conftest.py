@@ -1,7 +1,6 @@
 import os
 import shutil
 import socket
-import subprocess
 import sys
 import time
 import uuid
@@ -11,7 +10,7 @@ from hypothesis import settings
 
 from ocfl_migration.pipeline.workers import Workers
 
-from .helpers import free_port, wait_for
+from .helpers import free_port, started, wait_for
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
@@ -80,29 +79,23 @@ def s3_server(tmp_path_factory):
         "AWS_SECRET_ACCESS_KEY": "test",
         "AWS_EC2_METADATA_DISABLED": "true",
     }
-    with (
-        open(folder / "log", "wb") as log,
-        subprocess.Popen(arguments, stdout=log, stderr=log, cwd=folder) as server,
-    ):
-        try:
 
-            def listening():
-                with socket.socket() as probe:
-                    return probe.connect_ex(("127.0.0.1", port)) == 0
+    def listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
 
-            wait_for(listening, 90)
-            with pytest.MonkeyPatch.context() as patch:
-                for name, value in environment.items():
-                    patch.setenv(name, value)
-                import botocore.session
+    with open(folder / "log", "wb") as log, started(*arguments, stdout=log, stderr=log, cwd=folder):
+        wait_for(listening, 90)
+        with pytest.MonkeyPatch.context() as patch:
+            for name, value in environment.items():
+                patch.setenv(name, value)
+            import botocore.session
 
-                client = botocore.session.get_session().create_client("s3")
-                time.sleep(0.5)
-                client.create_bucket(Bucket="archive")
-                client.put_object(Bucket="archive", Key="ready", Body=b"ready")
-                yield client
-        finally:
-            server.kill()
+            client = botocore.session.get_session().create_client("s3")
+            time.sleep(0.5)
+            client.create_bucket(Bucket="archive")
+            client.put_object(Bucket="archive", Key="ready", Body=b"ready")
+            yield client
 
 
 @pytest.fixture

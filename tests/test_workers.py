@@ -11,8 +11,8 @@ import pytest
 
 from ocfl_migration import Limits, check, index, load_rules, migrate
 
-from .cluster import dask_cluster, started
-from .helpers import COMMAND, assert_valid, by_path, cli, python, statuses
+from .cluster import dask_cluster
+from .helpers import COMMAND, assert_valid, by_path, cli, python, started, statuses
 from .objects import TIFF, add_version, inventory, lines, make_object, make_root, picture
 
 
