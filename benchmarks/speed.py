@@ -98,6 +98,10 @@ def faster(work, beside, ours, theirs, target):
     )
 
 
+def without_target(work, beside, ours, theirs, result):
+    return work, beside, f"{ours:.2f} s, {theirs:.2f} s", result, "none", None
+
+
 def small_files(count, bitmaps):
     return {
         f"{n}.bmp" if n < bitmaps else f"{n}.txt": picture(n, size=(64, 48))
@@ -126,14 +130,8 @@ def bitmaps(bench):
     )
     yield faster("1,000 small BMP files by `tiff`", "the baseline", builtin, baseline, 5)
     yield faster("the same by the `convert` command", "the baseline", own, baseline, 1.8)
-    yield (
-        "those `convert` calls alone, on all cores",
-        "the baseline",
-        f"{bare:.2f} s, {baseline:.2f} s",
-        f"{baseline / bare:.2f}× faster",
-        "none",
-        None,
-    )
+    result = f"{baseline / bare:.2f}× faster"
+    yield without_target("those `convert` calls alone, on all cores", "the baseline", bare, baseline, result)
 
 
 def sparse(bench):
@@ -206,13 +204,9 @@ def xml(bench):
         lambda: [*BASELINE, "xml", bench.copy(root), XML],
         times=1,
     )
-    yield (
-        "2,000 objects with one XML file each",
-        "the three lxml calls alone",
-        f"{ours:.2f} s, {bare:.2f} s",
-        f"{ours / bare:.0f}× the time",
-        "none",
-        None,
+    result = f"{ours / bare:.0f}× the time"
+    yield without_target(
+        "2,000 objects with one XML file each", "the three lxml calls alone", ours, bare, result
     )
 
 
@@ -229,14 +223,12 @@ def cluster(bench):
         alone, before = measure(bench.run(bench.copy(root), rule))[0], spent()
         seconds = measure(bench.run(root, rule, "--scheduler", address, "--jobs", 1))[0]
         command, scheduler = ((end - start) / 2000 for start, end in zip(before, spent(), strict=True))
-    yield (
-        "those 2,000 objects through Dask, on one machine",
-        "without Dask",
-        f"{seconds:.2f} s, {alone:.2f} s",
+    result = (
         f"{seconds / alone:.1f}× the time; CPU for each object: command {command * 1000:.1f} ms, "
-        f"scheduler {scheduler * 1000:.1f} ms",
-        "none",
-        None,
+        f"scheduler {scheduler * 1000:.1f} ms"
+    )
+    yield without_target(
+        "those 2,000 objects through Dask, on one machine", "without Dask", seconds, alone, result
     )
 
 
