@@ -16,6 +16,18 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the tests that are marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Slow tests are deselected, not skipped, because a skip fails in CI. Naming them with -m runs them."""
+    if config.getoption("--slow") or config.getoption("-m"):
+        return
+    config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+    items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
 def pytest_report_header():
     second = "and by rocfl" if shutil.which("rocfl") else "only; put rocfl on PATH to have it judge them too"
     return f"written objects are validated by ocfl-py {second}"

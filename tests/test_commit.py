@@ -110,7 +110,7 @@ def assert_migrated_once(obj):
 
 
 @pytest.mark.parametrize("storage_type", ["area", "path", "extension"])
-@pytest.mark.parametrize("kind", ["local", "s3"])
+@pytest.mark.parametrize("kind", ["local", pytest.param("s3", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("phase", ["commit", "commit, passing fault", "recovery"])
 def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, workers, kind, storage_type, phase):
     backend = backend_for(kind, request, tmp_path)

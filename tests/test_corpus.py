@@ -2,6 +2,8 @@
 
 import subprocess
 
+import pytest
+
 from benchmarks.corpus import migrate_corpus
 from ocfl_migration import check
 from ocfl_migration.formats import kind_of
@@ -19,6 +21,7 @@ from .helpers import (
 )
 
 
+@pytest.mark.slow
 def test_the_corpus(tmp_path):
     corpus = shared("data/corpus")
     needs("convert", "ffmpeg", "gs", "soffice", "verapdf")

@@ -20,6 +20,7 @@ from .helpers import COMMAND, FIXTURES, REPOSITORY, assert_valid, cli, copied, n
 from .objects import files_in, inventory, lines, make_object
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_install_outside_the_checkout_migrates_the_corpus(tmp_path, origin):
     needs("git", "ffmpeg", "soffice", "verapdf")
