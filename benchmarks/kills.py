@@ -12,7 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 from ocfl_migration import check, migrate
-from ocfl_migration.store.storage import PENDING
+from ocfl_migration.store.backends.base import PENDING
 from tests.helpers import COMMAND, copied, ocfl_codes, wait_for
 from tests.objects import files_in, inventory, lines, make_object, make_root, picture, record_configs
 

@@ -3,7 +3,7 @@
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 
-from .objects import files_in
+from tests.objects import files_in
 
 
 class Backend:

@@ -4,7 +4,7 @@ import sys
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from .helpers import free_port, started, wait_for
+from tests.helpers import free_port, started, wait_for
 
 DASK = Path(sys.executable).with_name("dask")
 QUIET = ("--no-dashboard", "--dashboard-address", "127.0.0.1:0")

@@ -9,8 +9,7 @@ import pytest
 from hypothesis import settings
 
 from ocfl_migration.pipeline.workers import Workers
-
-from .helpers import free_port, started, wait_for
+from tests.helpers import free_port, started, wait_for
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
@@ -112,6 +111,6 @@ def s3_server(tmp_path_factory):
 
 @pytest.fixture
 def bucket(s3_server):
-    from .backends import S3
+    from tests.backends import S3
 
     return S3(s3_server, uuid.uuid4().hex[:8])

@@ -16,8 +16,7 @@ from ocfl_migration import load_rules
 from ocfl_migration.pipeline.object import run_object
 from ocfl_migration.pipeline.settings import make_settings
 from ocfl_migration.store.target import open_target
-
-from .objects import TIFF, lines, state
+from tests.objects import TIFF, lines, state
 
 REPOSITORY = Path(__file__).parent.parent
 FIXTURES = REPOSITORY / "fixtures"

@@ -10,9 +10,8 @@ from ocfl_migration.advice.advisor import CRITERIA, rank
 from ocfl_migration.advice.risks import CRITERIA as FORMAT_CRITERIA
 from ocfl_migration.advice.risks import Risks, load_risks
 from ocfl_migration.pipeline.results import Measurement
-
-from .helpers import cli, pixels, python, shared
-from .objects import TIFF, broken_picture, make_object, make_root, picture, snapshot, state
+from tests.helpers import cli, pixels, python, shared
+from tests.objects import TIFF, broken_picture, make_object, make_root, picture, snapshot, state
 
 PNG = {"id": "PNG#01", "formats": ["bmp", "gif"], "converter": "png"}
 

@@ -6,8 +6,8 @@ import wave
 
 import pytest
 
-from .helpers import job, output_of, statuses, tool
-from .objects import make_object, picture
+from tests.helpers import job, output_of, statuses, tool
+from tests.objects import make_object, picture
 
 TONE = ["-f", "lavfi", "-i", "sine=d=0.6:r=44100"]
 CLIP = ["-f", "lavfi", "-i", "testsrc=d=0.6:s=64x48:r=25", *TONE]

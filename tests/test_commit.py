@@ -17,14 +17,13 @@ from ocfl_migration import ConflictError, StorageError, check, load_rules, migra
 from ocfl_migration.pipeline.look import open_records
 from ocfl_migration.pipeline.object import ObjectWork
 from ocfl_migration.pipeline.settings import make_settings
-from ocfl_migration.store import lease, local
+from ocfl_migration.store.backends import lease, local
+from ocfl_migration.store.backends.base import PENDING, Locking
 from ocfl_migration.store.commit import commit, recover
-from ocfl_migration.store.storage import PENDING, Locking
 from ocfl_migration.store.target import open_target
-
-from .backends import backend_for
-from .helpers import COMMAND, assert_valid, cli, job, python, running, wait_for
-from .objects import (
+from tests.backends import backend_for
+from tests.helpers import COMMAND, assert_valid, cli, job, python, running, wait_for
+from tests.objects import (
     TIFF,
     add_version,
     inventory,
@@ -50,7 +49,7 @@ class Faults:
     def __init__(self, monkeypatch, kind):
         self.count, self.at, self.lasting, self.after = 0, None, False, False
         if kind == "s3":
-            from ocfl_migration.store.s3 import S3Storage
+            from ocfl_migration.store.backends.s3 import S3Storage
 
             monkeypatch.setattr(S3Storage, "call", self.wrap(S3Storage.call))
             return
@@ -299,7 +298,7 @@ def test_a_lease_from_another_machine_is_taken_over_only_when_it_stands_still(
 
 
 def test_a_store_that_ignores_conditions_is_found_out(tmp_path, bucket, monkeypatch, workers):
-    from ocfl_migration.store.s3 import S3Storage
+    from ocfl_migration.store.backends.s3 import S3Storage
 
     call = S3Storage.call
     monkeypatch.setattr(S3Storage, "call", lambda *a, IfMatch=None, IfNoneMatch=None, **k: call(*a, **k))

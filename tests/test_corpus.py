@@ -7,8 +7,7 @@ import pytest
 from benchmarks.corpus import migrate_corpus
 from ocfl_migration import check
 from ocfl_migration.formats import kind_of
-
-from .helpers import (
+from tests.helpers import (
     assert_gocfl_reads,
     assert_premis_is_valid,
     assert_records_fit_schemas,

@@ -7,10 +7,9 @@ import pytest
 import trustme
 
 from ocfl_migration import RuleError
-
-from .helpers import free_port, job, output_of, pixels
-from .objects import files_in, make_object, picture, snapshot
-from .servers import serving
+from tests.helpers import free_port, job, output_of, pixels
+from tests.objects import files_in, make_object, picture, snapshot
+from tests.servers import serving
 
 PNG = picture(form="PNG", dpi=(96, 96))
 

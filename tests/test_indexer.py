@@ -3,10 +3,9 @@
 import json
 
 from ocfl_migration import Limits, index
-
-from .helpers import FIXTURES, assert_gocfl_reads, assert_records_fit_schemas, needs, shared
-from .objects import broken_picture, lines, make_object, picture, record_configs
-from .servers import serving
+from tests.helpers import FIXTURES, assert_gocfl_reads, assert_records_fit_schemas, needs, shared
+from tests.objects import broken_picture, lines, make_object, picture, record_configs
+from tests.servers import serving
 
 
 def indexed(tmp_path, files, *actions, **options):

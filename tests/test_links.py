@@ -9,9 +9,8 @@ import pytest
 from lxml import etree
 
 from ocfl_migration import check, migrate, plan
-
-from .helpers import FIXTURES, assert_records_fit_schemas, assert_valid, by_path, copied, job
-from .objects import TIFF, add_version, broken_picture, lines, make_object, picture, snapshot, state
+from tests.helpers import FIXTURES, assert_records_fit_schemas, assert_valid, by_path, copied, job
+from tests.objects import TIFF, add_version, broken_picture, lines, make_object, picture, snapshot, state
 
 REPLACE = TIFF | {"strategy": "replace"}
 HREF = "{http://www.w3.org/1999/xlink}href"

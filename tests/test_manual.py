@@ -19,8 +19,7 @@ from ocfl_migration.formats import FAMILIES
 from ocfl_migration.rules.load import RULE_KEYS
 from ocfl_migration.rules.routes import OUTPUT_KEYS
 from ocfl_migration.verify.comparison import PROPERTIES
-
-from .helpers import FIXTURES, REPOSITORY, copied, needs
+from tests.helpers import FIXTURES, REPOSITORY, copied, needs
 
 PAGES = [
     REPOSITORY / "README.md",

@@ -5,8 +5,7 @@ import unicodedata
 import pytest
 
 from ocfl_migration import RuleError, UsageError, check, history, index, migrate, plan, prepare
-
-from .helpers import (
+from tests.helpers import (
     assert_records_fit_schemas,
     assert_valid,
     by_path,
@@ -17,7 +16,7 @@ from .helpers import (
     python,
     running,
 )
-from .objects import (
+from tests.objects import (
     TIFF,
     add_version,
     broken_picture,

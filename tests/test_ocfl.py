@@ -6,9 +6,8 @@ import json
 import pytest
 
 from ocfl_migration import InvalidObjectError, check, migrate
-
-from .helpers import assert_gocfl_reads, assert_valid, cli, copied, ocfl_codes, shared
-from .objects import (
+from tests.helpers import assert_gocfl_reads, assert_valid, cli, copied, ocfl_codes, shared
+from tests.objects import (
     TIFF,
     add_version,
     files_in,

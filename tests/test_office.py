@@ -7,9 +7,8 @@ import openpyxl
 import pytest
 
 from ocfl_migration import migrate
-
-from .helpers import job, needs, output_of, python, shared, statuses, tool
-from .objects import make_object
+from tests.helpers import job, needs, output_of, python, shared, statuses, tool
+from tests.objects import make_object
 
 WORD = "pdfCabinetOfHorrors/text_only.doc"
 

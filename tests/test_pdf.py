@@ -8,9 +8,8 @@ import pytest
 from pikepdf import Dictionary, Name
 
 from ocfl_migration import migrate
-
-from .helpers import job, needs, output_of, python, shared, statuses, tool
-from .objects import make_object, picture
+from tests.helpers import job, needs, output_of, python, shared, statuses, tool
+from tests.objects import make_object, picture
 
 TEXT = b"BT /F1 12 Tf 40 200 Td (The tide was high at noon.) Tj 0 -20 Td (Nothing else happened.) Tj ET "
 POSTSCRIPT = b"/Times-Roman findfont 14 scalefont setfont 20 50 moveto (Harbour dues) show showpage\n%%EOF\n"

@@ -11,9 +11,8 @@ from PIL import Image, ImageCms, PngImagePlugin
 from ocfl_migration import Limits, Request
 from ocfl_migration.convert import tiff
 from ocfl_migration.files import File
-
-from .helpers import job, output_of, pixels, python, statuses, tool
-from .objects import make_object, picture
+from tests.helpers import job, output_of, pixels, python, statuses, tool
+from tests.objects import make_object, picture
 
 NOISE = ["-seed", "1", "-size", "21x13", "xc:", "+noise", "Random"]
 ALPHA = ["(", "-size", "21x13", "gradient:", ")", "-alpha", "off", "-compose", "CopyOpacity", "-composite"]

@@ -8,9 +8,8 @@ import brotli
 import pytest
 
 from ocfl_migration import Limits, UsageError, check, history, index, migrate, plan
-from ocfl_migration.records.cleanpath import CleanPath
-
-from .helpers import (
+from ocfl_migration.records.clean_path import CleanPath
+from tests.helpers import (
     REPOSITORY,
     assert_gocfl_reads,
     assert_records_fit_schemas,
@@ -21,7 +20,7 @@ from .helpers import (
     needs,
     shared,
 )
-from .objects import (
+from tests.objects import (
     TIFF,
     add_version,
     files_in,

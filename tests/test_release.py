@@ -15,9 +15,8 @@ import pytest
 import ocfl_migration
 from ocfl_migration import advise, check, history, index, migrate
 from ocfl_migration.advice.ledger import Ledger
-
-from .helpers import COMMAND, FIXTURES, REPOSITORY, assert_valid, cli, copied, needs, shared
-from .objects import files_in, inventory, lines, make_object
+from tests.helpers import COMMAND, FIXTURES, REPOSITORY, assert_valid, cli, copied, needs, shared
+from tests.objects import files_in, inventory, lines, make_object
 
 
 @pytest.mark.slow

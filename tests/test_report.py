@@ -14,9 +14,8 @@ from ocfl_migration.advice.risks import load_risks
 from ocfl_migration.advice.survey import Survey
 from ocfl_migration.report.collect import ObjectReport, Row, Step
 from ocfl_migration.report.html import write_html
-
-from .helpers import assert_premis_is_valid, cli, needs, python, shared
-from .objects import TIFF, broken_picture, make_object, make_root, picture
+from tests.helpers import assert_premis_is_valid, cli, needs, python, shared
+from tests.objects import TIFF, broken_picture, make_object, make_root, picture
 
 HOSTILE = "<script>x</script>=1+1.bmp"
 

@@ -3,8 +3,7 @@
 import pytest
 
 from ocfl_migration import RuleError, check, history, load_rules, migrate, plan
-
-from .helpers import (
+from tests.helpers import (
     FIXTURES,
     assert_records_fit_schemas,
     assert_valid,
@@ -18,7 +17,7 @@ from .helpers import (
     statuses,
     tool,
 )
-from .objects import TIFF, add_version, broken_picture, lines, make_object, picture, snapshot, state
+from tests.objects import TIFF, add_version, broken_picture, lines, make_object, picture, snapshot, state
 
 BMP = {"id": "r", "formats": ["bmp"]}
 LOSSY = {"command": python("from PIL import Image; Image.open(source).save(destination)"), "extension": "jpg"}

@@ -5,9 +5,8 @@ import os
 import pytest
 
 from ocfl_migration import RuleError, load_rules, migrate
-
-from .helpers import by_path, cli, needs
-from .objects import make_object, picture, state
+from tests.helpers import by_path, cli, needs
+from tests.objects import make_object, picture, state
 
 RULES = """# Bilder für später
 [[rule]]
@@ -169,7 +168,7 @@ def test_a_built_in_set_goes_on_without_a_tool(tmp_path, monkeypatch):
 
 
 def test_the_rules_command_shows_names_and_real_versions():
-    from .helpers import tool
+    from tests.helpers import tool
 
     shown = cli("rules", "--rules", "audio").stdout
     assert "AIFF (" in shown

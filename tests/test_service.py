@@ -9,9 +9,8 @@ import httpx
 import pytest
 
 from ocfl_migration import RuleError, load_rules, migrate
-
-from .helpers import COMMAND, cli, needs, shared, wait_for
-from .objects import broken_picture, lines, make_object, picture, state
+from tests.helpers import COMMAND, cli, needs, shared, wait_for
+from tests.objects import broken_picture, lines, make_object, picture, state
 
 
 @contextmanager

@@ -8,12 +8,12 @@ import zipfile
 import pytest
 
 from ocfl_migration import UsageError, check, history, index, migrate, plan, prepare
-from ocfl_migration.store import layouts, root, s3
+from ocfl_migration.store import layouts, root
+from ocfl_migration.store.backends import s3
 from ocfl_migration.store.target import open_target
-
-from .backends import backend_for
-from .helpers import assert_valid, job
-from .objects import (
+from tests.backends import backend_for
+from tests.helpers import assert_valid, job
+from tests.objects import (
     TIFF,
     broken_picture,
     files_in,

@@ -7,8 +7,7 @@ import re
 import pytest
 
 from ocfl_migration import migrate
-
-from .helpers import (
+from tests.helpers import (
     assert_records_fit_schemas,
     assert_valid,
     by_path,
@@ -21,7 +20,7 @@ from .helpers import (
     statuses,
     tool,
 )
-from .objects import lines, make_object, state
+from tests.objects import lines, make_object, state
 
 PILLOW = {
     "command": python("from PIL import Image; Image.open(source).save(destination)"),

@@ -10,10 +10,9 @@ import psutil
 import pytest
 
 from ocfl_migration import Limits, check, index, load_rules, migrate
-
-from .cluster import dask_cluster
-from .helpers import COMMAND, assert_valid, by_path, cli, python, started, statuses
-from .objects import TIFF, add_version, inventory, lines, make_object, make_root, picture
+from tests.cluster import dask_cluster
+from tests.helpers import COMMAND, assert_valid, by_path, cli, python, started, statuses
+from tests.objects import TIFF, add_version, inventory, lines, make_object, make_root, picture
 
 
 def test_own_converter_and_check(tmp_path):

@@ -3,10 +3,9 @@
 import pytest
 
 from ocfl_migration import RuleError, load_rules
-
-from .helpers import job, output_of, statuses
-from .objects import make_object
-from .servers import serving
+from tests.helpers import job, output_of, statuses
+from tests.objects import make_object
+from tests.servers import serving
 
 SHEET = """<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
 <xsl:param name="by"/><xsl:template match="/old"><new by="{$by}">%s</new></xsl:template></xsl:stylesheet>"""

@@ -8,11 +8,11 @@ from ..errors import UsageError
 from ..pipeline.object import run_object
 from ..pipeline.settings import Options, make_settings
 from ..pipeline.workers import Workers
-from ..records.lines import REWRITE
+from ..records.model import REWRITE
 from ..rules.load import Rules, load_rules
 from ..rules.model import RuleSet
+from ..store.backends.base import Storage
 from ..store.findings import Finding
-from ..store.storage import Storage
 from ..text import nearest
 from .nara import LEVELS
 from .risks import load_risks

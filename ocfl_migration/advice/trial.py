@@ -28,8 +28,8 @@ from ..pipeline.workers import Workers
 from ..rules.load import Rules, load_rules
 from ..rules.model import Route, Rule, RuleSet
 from ..rules.names import stem_of
+from ..store.backends.base import Storage
 from ..store.root import Place, find_objects
-from ..store.storage import Storage
 from ..store.target import Target, open_target, require_outside
 from .ledger import Ledger
 from .projection import Population, project

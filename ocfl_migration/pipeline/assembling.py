@@ -11,9 +11,9 @@ from ..errors import InvalidObjectError
 from ..records.config import MIGRATION, RecordPlace
 from ..records.jsonl import RecordFile
 from ..records.read import Records
+from ..store.backends.base import Content
 from ..store.digests import digest_content
-from ..store.names import Namespace
-from ..store.storage import Content
+from ..store.namespace import Namespace
 from ..store.version import NewVersion, Update
 from ..text import now
 from . import lines

@@ -12,11 +12,11 @@ import orjson
 
 from ..errors import LimitError, MigrationError
 from ..limits import Limits
+from ..store.backends.base import Kind, Storage
 from ..store.digests import Expected, digest_stream, mismatch
 from ..store.findings import Finding
 from ..store.object import INTERRUPTED, OcflObject, is_pending
 from ..store.root import Place, is_root, layout_of
-from ..store.storage import Kind, Storage
 from .streams import in_parallel
 
 
@@ -82,7 +82,7 @@ class Checker:
             obj = OcflObject(storage, self.limits)
             expected = obj.inventory.expected()
         hashing = self._hash(hashers, storage, expected)  # goes on while ocfl-py is imported
-        from ..records.check import check_records
+        from ..records.validate import check_records
         from ..store.validate import validate
 
         findings, earlier = validate(storage, self.limits)

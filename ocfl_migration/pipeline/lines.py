@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..records.lines import REWRITE
+from ..records.model import REWRITE
 from ..verify.comparison import Property
 from .linking import Document
 from .placing import Placed, Placement

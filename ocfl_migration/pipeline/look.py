@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 
 from ..errors import MigrationError
 from ..records.read import Records
+from ..store.backends.base import Storage
 from ..store.object import OcflObject, is_pending
-from ..store.storage import Storage
 from .planning import Planner
 from .results import ObjectResult
 from .settings import Settings

@@ -11,8 +11,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 from ..errors import ConversionError, MigrationError, StorageError, UsageError
+from ..store.backends.base import Storage
 from ..store.root import Place
-from ..store.storage import Storage
 from .look import look
 from .results import ObjectResult
 from .settings import Progress, Settings

@@ -18,9 +18,9 @@ from ..lazy import lazy
 from ..links.reference import Names
 from ..records.read import Records
 from ..rules.model import RuleSet
+from ..store.backends.base import Locking, Storage
 from ..store.commit import commit, recover
 from ..store.object import INTERRUPTED, OcflObject
-from ..store.storage import Locking, Storage
 from ..store.version import Update
 from . import tasks
 from .assembling import Assembly, record_names

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import LimitError, MigrationError, RefusedError
-from ..records.lines import REWRITE
+from ..records.model import REWRITE
 from ..verify.comparison import brief
 from .converting import Done
 from .lines import notes_of

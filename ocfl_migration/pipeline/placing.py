@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..rules.names import stem_of, take, wanted_names
-from ..store.names import Namespace, fit
+from ..store.namespace import Namespace, fit
 from ..text import suffix
 from .converting import Done, spare_extension
 from .planning import Job

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..formats import kind_of, name_of
 from ..records.lineage import Graph
-from ..records.lines import REWRITE, Entry, Migration
+from ..records.model import REWRITE, Entry, Migration
 from ..records.read import Records
 from ..rules.model import Rule
 from ..text import natural

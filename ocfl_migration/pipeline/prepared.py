@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..store.backends.base import Content
 from ..store.inventory import Inventory
-from ..store.storage import Content
 from ..store.version import Update
 from .results import ObjectResult
 from .scratch import Area

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..records.lineage import Graph
-from ..records.lines import REWRITE, Migration
+from ..records.model import REWRITE, Migration
 from ..records.read import Records
 from ..rules.model import Rule
 from .planning import Job, Plan

@@ -15,7 +15,7 @@ from ..errors import UsageError
 from ..limits import Limits
 from ..records.config import load_offered
 from ..rules.model import RuleSet
-from ..store.storage import Storage
+from ..store.backends.base import Storage
 from ..store.target import require_outside
 from ..text import nearest
 from .cores import all_cores

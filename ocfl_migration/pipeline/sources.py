@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..errors import InvalidObjectError
-from ..records.lines import Entry
+from ..records.model import Entry
 from ..records.read import Records
 from ..store.digests import Expected, read_checked
 from .scratch import Area

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import RefusedError
 from ..formats import FAMILIES, family_of, for_extension, name_of
-from ..records.lines import Entry
+from ..records.model import Entry
 from ..rules.model import Step
 from ..text import natural, suffix
 from ..verify.comparison import brief

@@ -15,7 +15,7 @@ from ..errors import StorageError
 from ..limits import Limits
 from ..links.reference import Reference
 from ..links.scan import scan
-from ..records.lines import Entry, parse_index
+from ..records.model import Entry, parse_index
 from ..store.digests import Expected, read_checked
 from ..text import suffix
 from .worker import watchdog

@@ -14,12 +14,12 @@ from typing import Any
 import orjson
 
 from ..errors import InvalidObjectError, UsageError
+from ..store.backends.base import is_safe
 from ..store.inventory import Inventory
-from ..store.names import Namespace
+from ..store.namespace import Namespace
 from ..store.object import OcflObject
-from ..store.storage import is_safe
 from ..text import decode, folded, nearest
-from .cleanpath import CleanPath
+from .clean_path import CleanPath
 
 INDEXER, MIGRATION, SUBPATH = "NNNN-indexer", "NNNN-migration", "NNNN-content-subpath"
 LAYOUTS = ("0011-direct-clean-path-layout", "NNNN-direct-clean-path-layout")

@@ -12,7 +12,7 @@ import orjson
 
 from ..errors import InvalidObjectError
 from ..limits import Limits
-from ..store.storage import Content
+from ..store.backends.base import Content
 from ..text import marked_encoding
 
 _CHUNK = 1 << 16

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..store.inventory import version_number
-from .lines import REWRITE, Migration
+from .model import REWRITE, Migration
 from .read import Records
 
 

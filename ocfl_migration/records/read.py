@@ -11,7 +11,7 @@ from ..store.object import OcflObject
 from ..text import decode
 from .config import SUFFIXES, RecordPlace, read_configs
 from .jsonl import broken, read_lines
-from .lines import Entry, Migration, parse_index, parse_migration
+from .model import Entry, Migration, parse_index, parse_migration
 
 
 class Records:

@@ -16,7 +16,7 @@ from ..pipeline.sources import Member
 from ..pipeline.streams import in_parallel
 from ..pipeline.workers import Workers
 from ..records.lineage import Graph
-from ..records.lines import REWRITE, Migration
+from ..records.model import REWRITE, Migration
 from ..records.read import Records
 from ..store.root import Place
 

@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from ..errors import MigrationError
 from ..formats import name_of
-from ..records.lines import REWRITE, Migration, parse_index
+from ..records.model import REWRITE, Migration, parse_index
 from ..records.read import Records
 from .collect import ObjectReport
 from .markup import Markup

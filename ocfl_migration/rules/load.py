@@ -15,7 +15,7 @@ import orjson
 from ..convert.protocol import Converter
 from ..errors import RuleError
 from ..formats import puids
-from ..records.lines import REWRITE
+from ..records.model import REWRITE
 from ..text import decode, folded, nearest
 from ..verify.comparison import Check
 from .gocfl import parse_gocfl

@@ -14,7 +14,7 @@ from ..errors import RuleError
 from ..formats import kind_of
 from ..lazy import lazy
 from ..limits import Limits
-from ..records.lines import Entry
+from ..records.model import Entry
 from ..text import nearest
 from ..tools import Tool
 from ..verify.comparison import Check

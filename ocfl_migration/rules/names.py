@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ..store.names import Namespace, fit
-from ..store.storage import is_safe
+from ..store.backends.base import is_safe
+from ..store.namespace import Namespace, fit
 from ..text import suffix
 
 if TYPE_CHECKING:

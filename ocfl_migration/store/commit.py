@@ -12,9 +12,9 @@ from dataclasses import asdict, dataclass
 import orjson
 
 from ..errors import ConflictError, StorageError
+from .backends.base import PENDING, Guard, Locking, Storage
 from .digests import digest, digest_stream
 from .inventory import NAME
-from .storage import PENDING, Guard, Locking, Storage
 from .version import Update
 
 

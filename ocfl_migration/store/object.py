@@ -2,8 +2,8 @@
 
 from ..errors import InvalidObjectError
 from ..limits import Limits
+from .backends.base import PENDING, Kind, Storage
 from .inventory import NAME, Inventory
-from .storage import PENDING, Kind, Storage
 
 INTERRUPTED = (
     "A commit was interrupted, or is under way: `ocfl-migrate run` or `index` finishes or undoes it."

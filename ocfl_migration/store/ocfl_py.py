@@ -14,8 +14,8 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from ..limits import Limits
+from .backends.base import PENDING, Kind, Storage
 from .object import read_inventory
-from .storage import PENDING, Kind, Storage
 
 
 class View:

@@ -9,10 +9,10 @@ import orjson
 from ..errors import MigrationError, UsageError
 from ..limits import Limits
 from ..text import decode, folded
+from .backends.base import Kind, Storage, is_safe
 from .inventory import NAME
 from .layouts import object_path
 from .object import OcflObject
-from .storage import Kind, Storage, is_safe
 
 
 class Place(NamedTuple):

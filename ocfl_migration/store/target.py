@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import UsageError
-from .local import LocalStorage
-from .storage import Storage
+from .backends.base import Storage
+from .backends.local import LocalStorage
 
 #: A path, an fsspec URL or file system, an opened `ocfl.Object`, or a PyFilesystem2 `FS`.
 Target = str | os.PathLike[str] | Any
@@ -24,7 +24,7 @@ def open_target(target: Target) -> Storage:
             raise UsageError("this ocfl.Object is not opened. Use ocfl.Object(path=...).")
         return open_target(target.obj_fs)
     if hasattr(target, "hassyspath"):
-        from .foreign import PyFilesystemStorage
+        from .backends.adapters import PyFilesystemStorage
 
         return _from_path(target.getsyspath("/")) if target.hassyspath("/") else PyFilesystemStorage(target)
     if hasattr(target, "protocol"):
@@ -49,7 +49,7 @@ def _from_path(path: str) -> Storage:
     if os.path.isdir(path):
         return LocalStorage(os.path.realpath(path))
     if os.path.isfile(path):
-        from .container import ZipStorage
+        from .backends.zip import ZipStorage
 
         return ZipStorage(os.path.realpath(path))
     raise UsageError(f"{path} does not exist. Name an OCFL object or storage root.")
@@ -77,9 +77,9 @@ def _from_fsspec(fs: Any, path: str) -> Storage:
     if "file" in protocols:
         return _from_path(path)
     if "s3" in protocols:
-        from .s3 import S3Storage
+        from .backends.s3 import S3Storage
 
         return S3Storage(fs, path)
-    from .foreign import FsspecStorage
+    from .backends.adapters import FsspecStorage
 
     return FsspecStorage(fs, path)

@@ -6,11 +6,11 @@ from typing import Any
 
 from ..errors import InvalidObjectError, LimitError
 from ..limits import Limits
+from .backends.base import Storage
 from .digests import ALGORITHMS, Expected
 from .findings import Finding
 from .inventory import NAME
 from .ocfl_py import ValidationLogger, Validator, View
-from .storage import Storage
 
 #: No W013 for these: the registered ones past the end of ocfl-py's list, and those that we implement.
 _FAMILIAR = re.compile(r"00(0[1-9]|1[0-2])-|(initial|NNNN-(indexer|migration|content-subpath))$")

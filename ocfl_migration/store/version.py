@@ -7,9 +7,9 @@ from typing import Any
 import orjson
 
 from ..errors import InvalidObjectError
+from .backends.base import Content, is_safe
 from .inventory import Inventory
-from .names import LONGEST_NAME, Namespace
-from .storage import Content, is_safe
+from .namespace import LONGEST_NAME, Namespace
 
 _LONGEST_PATH = 700  # bytes: leaves room for the object's own path in an S3 key of 1,024
 

@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from ..errors import ConflictError, InvalidObjectError
-from .storage import Content, Guard, Kind, Locking, Storage, in_threads
+from ...errors import ConflictError, InvalidObjectError
+from .base import Content, Guard, Kind, Locking, Storage, in_threads
 
 
 @functools.cache

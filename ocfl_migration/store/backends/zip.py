@@ -6,8 +6,8 @@ import zipfile
 import zlib
 from typing import IO, Any
 
-from ..errors import UsageError
-from .storage import Kind, Storage
+from ...errors import UsageError
+from .base import Kind, Storage
 
 
 class _Member(io.RawIOBase):

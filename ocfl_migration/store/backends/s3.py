@@ -11,7 +11,7 @@ from typing import IO, Any
 from botocore.exceptions import BotoCoreError, ClientError, NoCredentialsError
 from fsspec.asyn import sync
 
-from .storage import Content, Kind, Storage, in_threads
+from .base import Content, Kind, Storage, in_threads
 
 PART = 16 << 20
 LARGEST_COPY = 1 << 30

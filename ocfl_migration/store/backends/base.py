@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Literal, Self
 
-from ..errors import InvalidObjectError, StorageError
+from ...errors import InvalidObjectError, StorageError
 
 Kind = Literal["file", "directory", "link"]
 Content = bytes | Path

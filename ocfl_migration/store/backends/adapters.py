@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, cast
 
-from .storage import Content, Kind, Storage
+from .base import Content, Kind, Storage
 
 _swapping = threading.Lock()
 

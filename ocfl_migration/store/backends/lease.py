@@ -16,8 +16,8 @@ from pathlib import Path
 import orjson
 import psutil
 
-from ..errors import ConflictError, StorageError
-from .storage import PENDING, Guard, Locking, Storage
+from ...errors import ConflictError, StorageError
+from .base import PENDING, Guard, Locking, Storage
 
 LOCK = f"{PENDING}/lock"
 LEASE = 60.0

@@ -12,7 +12,7 @@ from ..store.digests import digest_stream
 from ..store.findings import Finding
 from ..store.object import OcflObject
 from .config import INDEXER, MIGRATION
-from .lines import parse_migration
+from .model import parse_migration
 from .read import Records
 
 

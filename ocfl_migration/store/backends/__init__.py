@@ -1,0 +1,1 @@
+"""Places that hold files, one module each. `base.Storage` says what a back end has to do."""
