@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         UsageError,
     )
     from .limits import Limits
-    from .pipeline.results import FileResult, ObjectResult, Result
+    from .results import FileResult, ObjectResult, Result
     from .rules.load import load_rules
     from .rules.model import RuleSet
     from .verify.comparison import Comparison

@@ -13,21 +13,21 @@ from .store.root import Place, find_objects, is_root, top_entries
 from .store.target import Target, open_target
 
 if TYPE_CHECKING:
-    from .pipeline.checking import Checked, CheckResult
+    from .archive.check import Checked, CheckResult
     from .pipeline.prepared import Prepared
-    from .pipeline.results import ObjectResult, Result
     from .pipeline.settings import Mode, Options
     from .records.lineage import Lineage
+    from .results import ObjectResult, Result
     from .rules.load import Rules
 
 Each = Callable[["ObjectResult"], None]
 
 
 def _run(mode: Mode, target: Target, rules: Rules | None, each: Each | None, options: Options) -> Result:
-    from .advice.ledger import Ledger
-    from .pipeline.many import run_objects
-    from .pipeline.results import Result, count, new_counts
+    from .archive.ledger import Ledger
+    from .archive.run import run_objects
     from .pipeline.settings import make_settings
+    from .results import Result, count, new_counts
     from .rules.load import load_rules
     from .rules.model import RuleSet
 
@@ -85,12 +85,12 @@ def prepare(target: Target, rules: Rules, **options: Unpack[Options]) -> Iterato
     """Yield one object's verified files and records, uncommitted. The object is only read."""
     from dataclasses import replace
 
-    from .pipeline.look import open_records
-    from .pipeline.object import ObjectWork
+    from .pipeline.content import open_records
     from .pipeline.prepared import prepared
+    from .pipeline.run_object import ObjectWork
     from .pipeline.settings import make_settings
-    from .pipeline.workers import Workers
     from .rules.load import load_rules
+    from .workers.pool import Workers
 
     storage = _one_object(target, options.get("id"), options.get("limits") or Limits()).storage
     settings = replace(make_settings("plan", storage, load_rules(rules), options), mode="run")
@@ -145,8 +145,8 @@ def check(
     `strict` counts warnings as errors. With `rules`, files that they would migrate are errors. With `risk`
     ("moderate" or "high"), so are unmigrated files at that level or above; `risks` names other format facts.
     """
-    from .pipeline.checking import Checker, CheckResult
-    from .pipeline.cores import all_cores
+    from .archive.check import Checker, CheckResult
+    from .workers.cores import all_cores
 
     storage, limits = open_target(target), options.get("limits") or Limits()
     entries, identifier = top_entries(storage), options.get("id")
@@ -159,7 +159,7 @@ def check(
     ok, kept = True, list["Checked"]()
     with ExitStack() as stack:
         if rules is not None or risk:
-            from .advice.policy import policy
+            from .archive.policy import policy
 
             checker.policy = stack.enter_context(policy(storage, rules, risk, risks, options))
         for checked in stack.enter_context(closing(checker.run(storage, entries, places))):

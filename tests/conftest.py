@@ -8,7 +8,7 @@ import uuid
 import pytest
 from hypothesis import settings
 
-from ocfl_migration.pipeline.workers import Workers
+from ocfl_migration.workers.pool import Workers
 from tests.helpers import free_port, started, wait_for
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from ocfl_migration import load_rules
-from ocfl_migration.pipeline.object import run_object
+from ocfl_migration.pipeline.run_object import run_object
 from ocfl_migration.pipeline.settings import make_settings
 from ocfl_migration.store.target import open_target
 from tests.objects import TIFF, lines, state

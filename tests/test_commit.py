@@ -14,8 +14,8 @@ import pytest
 
 from benchmarks import kills
 from ocfl_migration import ConflictError, StorageError, check, load_rules, migrate
-from ocfl_migration.pipeline.look import open_records
-from ocfl_migration.pipeline.object import ObjectWork
+from ocfl_migration.pipeline.content import open_records
+from ocfl_migration.pipeline.run_object import ObjectWork
 from ocfl_migration.pipeline.settings import make_settings
 from ocfl_migration.store.backends import lease, local
 from ocfl_migration.store.backends.base import PENDING, Locking

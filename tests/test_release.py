@@ -14,7 +14,7 @@ import pytest
 
 import ocfl_migration
 from ocfl_migration import advise, check, history, index, migrate
-from ocfl_migration.advice.ledger import Ledger
+from ocfl_migration.archive.ledger import Ledger
 from tests.helpers import COMMAND, FIXTURES, REPOSITORY, assert_valid, cli, copied, needs, shared
 from tests.objects import files_in, inventory, lines, make_object
 

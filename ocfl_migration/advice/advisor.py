@@ -6,14 +6,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from ..archive.ledger import Ledger
 from ..convert.builtin import BUILTIN
 from ..errors import UsageError
 from ..formats import puids
-from ..pipeline.results import Measurement
+from ..results import Measurement
 from ..rules.load import Rules, load_rules
 from ..rules.table import Origin, Table
 from ..text import natural, nearest
-from .ledger import Ledger
 from .risks import Risks, load_risks
 
 #: +1 where more is better, -1 for a cost.

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..pipeline.results import Measurement
+from ..results import Measurement
 from .sample import Stratum, stratum_of
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ..pipeline.results import FileResult
+from ..results import FileResult
 from .risks import Risks
 
 _ORDER = ("high", "moderate", "unknown", "low")

@@ -11,27 +11,27 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Unpack
 
+from ..archive.ledger import Ledger
+from ..archive.run import engine
 from ..errors import MigrationError, UsageError
-from ..pipeline.converting import Converting
-from ..pipeline.look import open_records
-from ..pipeline.many import engine
-from ..pipeline.object import ObjectWork
+from ..pipeline.content import open_records
+from ..pipeline.jobs import Job, Plan
 from ..pipeline.outcomes import outcome_of, output_result
-from ..pipeline.pictures import Pictures, pictures_of
-from ..pipeline.planning import Job, Plan
-from ..pipeline.results import Measurement, OutputResult
-from ..pipeline.route_task import Made
+from ..pipeline.run_jobs import Converting
+from ..pipeline.run_object import ObjectWork
 from ..pipeline.settings import Options, Settings, make_settings
-from ..pipeline.streams import in_parallel
-from ..pipeline.tasks import Source
-from ..pipeline.workers import Workers
+from ..results import Measurement, OutputResult
 from ..rules.load import Rules, load_rules
 from ..rules.model import Route, Rule, RuleSet
 from ..rules.names import stem_of
 from ..store.backends.base import Storage
 from ..store.root import Place, find_objects
 from ..store.target import Target, open_target, require_outside
-from .ledger import Ledger
+from ..tasks.convert import Made
+from ..tasks.pictures import Pictures, pictures_of
+from ..tasks.source import Source
+from ..workers.futures import in_parallel
+from ..workers.pool import Workers
 from .projection import Population, project
 from .sample import Sample, Stratum, stratum_of
 

@@ -20,8 +20,8 @@ from .support import Console, ledger_path, output, pairs, session
 
 if TYPE_CHECKING:
     from ..advice.survey import Survey
-    from ..pipeline.checking import Checked
-    from ..pipeline.results import ObjectResult, Result
+    from ..archive.check import Checked
+    from ..results import ObjectResult, Result
 
 log = logging.getLogger(__name__)
 
@@ -101,9 +101,9 @@ def trial(arguments: Namespace) -> bool:
     from ..advice import trial as trials
     from ..advice.evidence import passed_rules
     from ..advice.risks import load_risks
-    from ..pipeline.cores import all_cores
     from ..report.html import write_trial_html
     from ..rules.load import load_rules
+    from ..workers.cores import all_cores
 
     loaded, risks = load_rules(arguments.rules or "default"), load_risks(arguments.risks)
     if arguments.write_rules and os.path.exists(arguments.write_rules):
@@ -186,9 +186,9 @@ def advise(arguments: Namespace) -> bool:
 
 def serve(arguments: Namespace) -> bool:
     from .. import service
-    from ..pipeline.cores import all_cores
     from ..pipeline.settings import Settings
     from ..rules.load import load_rules
+    from ..workers.cores import all_cores
 
     loaded = load_rules(arguments.rules or "default")
     loaded.require_tools()

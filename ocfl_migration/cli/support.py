@@ -96,14 +96,14 @@ def session(arguments: Namespace) -> Iterator[tuple[Console, Options]]:
     with ExitStack() as stack:
         stack.callback(console.close)
         if given.get("scheduler"):
-            from ..pipeline.cluster import dask_executor
+            from ..workers.dask import dask_executor
 
             options["executor"] = stack.enter_context(dask_executor(arguments.scheduler))
         yield console, cast("Options", options)
 
 
 def ledger_path(arguments: Namespace) -> Path:
-    from ..advice.ledger import default_path
+    from ..archive.ledger import default_path
 
     return Path(arguments.ledger) if arguments.ledger else default_path()
 

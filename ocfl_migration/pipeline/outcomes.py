@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from ..errors import LimitError, MigrationError, RefusedError
 from ..records.model import REWRITE
+from ..results import FileResult, Outcome, OutputResult
+from ..tasks.convert import Made, Product
 from ..verify.comparison import brief
-from .converting import Done
-from .lines import notes_of
-from .linking import Arrangement
-from .placing import Placed, Placement
-from .planning import Job, Plan
-from .results import FileResult, Outcome, OutputResult
-from .route_task import Made, Product
+from .jobs import Job, Plan
+from .keep_links import Arrangement
+from .migration_lines import notes_of
+from .name_outputs import Placed, Placement
+from .run_jobs import Done
 
 
 def failures_of(results: Mapping[Job, Done], arrangement: Arrangement) -> dict[Job, tuple[Outcome, str]]:

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..results import ObjectResult
 from ..store.backends.base import Content
 from ..store.inventory import Inventory
 from ..store.version import Update
-from .results import ObjectResult
-from .scratch import Area
+from ..workers.scratch import Area
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import getpass
 import os
 import re
 import socket
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypedDict
 from urllib.parse import quote
@@ -18,13 +18,13 @@ from ..rules.model import RuleSet
 from ..store.backends.base import Storage
 from ..store.target import require_outside
 from ..text import nearest
-from .cores import all_cores
+from ..workers.cores import all_cores
+from ..workers.pool import Progress
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 Mode = Literal["plan", "index", "run"]
-Progress = Callable[[int, int], None]
 
 
 class Options(TypedDict, total=False):

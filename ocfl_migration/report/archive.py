@@ -7,8 +7,9 @@ from typing import IO
 
 from ..advice.risks import Risks
 from ..advice.survey import Survey
-from ..pipeline.settings import Progress, Settings
+from ..pipeline.settings import Settings
 from ..store.root import Place
+from ..workers.pool import Progress
 from . import text
 from .collect import ObjectReport, collect
 from .json import JsonStream

@@ -5,20 +5,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..advice.risks import Risks
+from ..archive.run import engine
 from ..errors import MigrationError
-from ..pipeline.look import open_records
-from ..pipeline.many import engine
-from ..pipeline.object import ObjectWork
-from ..pipeline.pictures import Pictures, drawable, pictures_of
-from ..pipeline.results import FileResult
-from ..pipeline.settings import Progress, Settings
-from ..pipeline.sources import Member
-from ..pipeline.streams import in_parallel
-from ..pipeline.workers import Workers
+from ..pipeline.content import Member, open_records
+from ..pipeline.run_object import ObjectWork
+from ..pipeline.settings import Settings
 from ..records.lineage import Graph
 from ..records.model import REWRITE, Migration
 from ..records.read import Records
+from ..results import FileResult
 from ..store.root import Place
+from ..tasks.pictures import Pictures, drawable, pictures_of
+from ..workers.futures import in_parallel
+from ..workers.pool import Progress, Workers
 
 #: Pairs of thumbnails in one page, at about 30 kB each.
 MOST_PICTURES = 200

@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from typing import IO
 
-from ..pipeline.checking import Checked
+from ..archive.check import Checked
 from .markup import element
 
 

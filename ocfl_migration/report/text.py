@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from ..advice.advisor import Ranking
     from ..advice.survey import Survey
     from ..advice.trial import TrialResult
-    from ..pipeline.checking import Checked
-    from ..pipeline.results import ObjectResult
+    from ..archive.check import Checked
+    from ..results import ObjectResult
     from ..rules.describe import RuleDescription
     from .collect import ObjectReport
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from ..errors import UsageError
 from ..pipeline.settings import Settings
-from ..pipeline.workers import Workers
 from ..rules.remote import TOKEN
+from ..workers.pool import Workers
 
 
 def serve(settings: Settings, host: str, port: int, max_bytes: int, started: Callable[[str], None]) -> None:

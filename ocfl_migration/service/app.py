@@ -14,12 +14,12 @@ from .. import __version__
 from ..convert.http import TOOLS_HEADER
 from ..errors import MigrationError, UnavailableError
 from ..pipeline.settings import Settings
-from ..pipeline.tasks import safe_name
-from ..pipeline.workers import Workers
 from ..rules.describe import describe
 from ..rules.model import Rule
+from ..tasks.source import safe_name
 from ..text import natural
 from ..verify import Verdict
+from ..workers.pool import Workers
 from .guard import Guard
 from .work import Work, is_offered
 

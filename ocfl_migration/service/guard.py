@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ..pipeline.scratch import Scratch
+from ..workers.scratch import Scratch
 
 _SILENCE = 60.0  # seconds for which an upload may stall
 

@@ -8,17 +8,17 @@ from pathlib import Path
 from ..errors import RefusedError
 from ..files import File
 from ..limits import Limits
-from ..pipeline import tasks
-from ..pipeline.route_task import Context, Made, Order, take_routes
 from ..pipeline.settings import Settings
-from ..pipeline.tasks import Described, Source
-from ..pipeline.worker import watchdog
-from ..pipeline.workers import Workers, packed
 from ..rules.model import Rule
 from ..rules.names import renamed
+from ..tasks.convert import Context, Made, Order, take_routes
+from ..tasks.identify import Described, describe
+from ..tasks.source import Source
 from ..text import suffix
 from ..verify import Verdict, verify
 from ..verify.comparison import Check, Comparison
+from ..workers.child import watchdog
+from ..workers.pool import Workers, packed
 
 
 def is_offered(rule: Rule) -> bool:
@@ -43,7 +43,7 @@ class Work:
         return self.settings.limits.allowance(os.path.getsize(path))
 
     def identify(self, path: Path) -> Described:
-        return self.workers.call(self._allowance(path), tasks.describe, path, (), self.settings.limits)
+        return self.workers.call(self._allowance(path), describe, path, (), self.settings.limits)
 
     def _file(self, path: Path) -> File:
         entry = self.identify(path).entry

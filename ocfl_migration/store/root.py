@@ -1,5 +1,8 @@
 """Finding objects: one, or all those of a storage root, as a stream."""
 
+from __future__ import annotations
+
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
@@ -10,6 +13,7 @@ from ..errors import MigrationError, UsageError
 from ..limits import Limits
 from ..text import decode, folded
 from .backends.base import Kind, Storage, is_safe
+from .findings import Finding
 from .inventory import NAME
 from .layouts import object_path
 from .object import OcflObject
@@ -125,3 +129,29 @@ def _walk(storage: Storage, kind: Kind) -> Iterator[Place]:
     else:
         for name in sorted(entries):
             yield from _walk(storage.child(name), entries[name])
+
+
+def root_findings(root: Storage, entries: Mapping[str, Kind]) -> list[Finding]:
+    """ocfl-py's own check of a root turns down the layouts that it does not implement, 0004 among them."""
+    found = []
+    names = [name for name in entries if name.startswith("0=")]
+    if len(names) > 1:
+        found.append(Finding("E076", "the storage root has more than one declaration. Keep one."))
+    elif not re.fullmatch(r"0=ocfl_1\.[01]", names[0]):
+        found.append(Finding("E079", f"{names[0]} declares no OCFL version that we know."))
+    elif entries[names[0]] != "file" or root.read(names[0]) != f"{names[0][2:]}\n".encode():
+        found.append(Finding("E080", f"{names[0]} must hold {names[0][2:]} and a newline."))
+    if entries.get("ocfl_layout.json") == "file":
+        layout = None
+        with suppress(ValueError):
+            layout = orjson.loads(root.read("ocfl_layout.json"))
+        if not isinstance(layout, dict) or not all(
+            isinstance(layout.get(key), str) for key in ("extension", "description")
+        ):
+            found.append(
+                Finding("E070", "ocfl_layout.json must be JSON with an extension and a description.")
+            )
+    if entries.get("extensions") == "directory":
+        files = (name for name, kind in root.entries_or_none("extensions").items() if kind != "directory")
+        found += [Finding("E112", f"extensions/{name} is no folder. Move it away.") for name in files]
+    return found

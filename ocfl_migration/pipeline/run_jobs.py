@@ -14,16 +14,16 @@ from ..errors import (
     UnavailableError,
 )
 from ..lazy import lazy
+from ..results import Measurement
 from ..rules.model import Route
 from ..rules.names import renamed
+from ..tasks.convert import Context, Made, Order, take_routes
+from ..tasks.source import Source
 from ..text import suffix
-from .planning import Job
-from .results import Measurement
-from .route_task import Context, Made, Order, take_routes
-from .scratch import Area
-from .sources import Sources
-from .tasks import Source
-from .workers import Workers, packed
+from ..workers.pool import Workers, packed
+from ..workers.scratch import Area
+from .content import Sources
+from .jobs import Job
 
 _SMALL = 1 << 18  # bytes: files up to this size go to a worker in batches
 _BATCH = 32

@@ -8,12 +8,11 @@ from .. import indexer
 from ..errors import ConversionError, LimitError
 from ..records.jsonl import RecordFile
 from ..records.read import Records
-from . import tasks
-from .scratch import Area
+from ..tasks.identify import Described, described, index_files
+from ..workers.pool import Workers
+from ..workers.scratch import Area
+from .content import Member, Sources
 from .settings import Settings
-from .sources import Member, Sources
-from .tasks import Described
-from .workers import Workers
 
 log = logging.getLogger(__name__)
 
@@ -35,12 +34,12 @@ class NewIndex:
         self.in_closed = self.in_next = 0
         self.warnings: list[str] = []
 
-    def add(self, content_path: str, described: Described) -> None:
+    def add(self, content_path: str, line: Described) -> None:
         file = self.closed.get(content_path.partition("/")[0], self.next)
-        file.add(described.line(content_path))
+        file.add(line.line(content_path))
         self.in_next += file is self.next
         self.in_closed += file is not self.next
-        for action, cause in described.errors.items():
+        for action, cause in line.errors.items():
             self.warnings.append(f"{content_path}: the action {action} failed: {cause}")
             log.warning("%s", self.warnings[-1])
 
@@ -52,11 +51,11 @@ def _identify(
         timeout = settings.limits.allowance(sum(os.path.getsize(source.path) for source in opened))
         timeout *= 2 + len(opened) * max(0, len(actions) - 1) + len(actions)
         try:
-            results = workers.call(timeout, tasks.index_files, opened, actions, settings.limits)
+            results = workers.call(timeout, index_files, opened, actions, settings.limits)
         except (ConversionError, LimitError) as error:
             if len(members) == 1:
                 opened[0].check()  # a damaged file must not get a line
-                return [tasks.described(indexer.failed(os.path.getsize(opened[0].path), str(error)))]
+                return [described(indexer.failed(os.path.getsize(opened[0].path), str(error)))]
         else:
             for source, result in zip(opened, results, strict=True):
                 wanted = settings.mode == "run" and result.entry.pronom in settings.rules.pronoms

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 from ..errors import MigrationError
 from ..formats import kind_of
 from ..limits import Limits
-from .tasks import Source
-from .worker import watchdog
+from ..workers.child import watchdog
+from .source import Source
 
 if TYPE_CHECKING:
-    from .workers import Workers
+    from ..workers.pool import Workers
 
 SIDE = 320
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from ..records.model import REWRITE
 from ..verify.comparison import Property
-from .linking import Document
-from .placing import Placed, Placement
-from .planning import Job
-from .sources import Member
+from .content import Member
+from .jobs import Job
+from .keep_links import Document
+from .name_outputs import Placed, Placement
 
 
 def _properties(properties: Iterable[Property]) -> list[dict[str, str]]:

@@ -3,19 +3,21 @@
 import hashlib
 import os
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import ConversionError
+from ..limits import Limits
 from ..links.reference import Reference
 from ..links.rewrite import as_utf8, escaped, replace_spans
 from ..links.scan import scan
 from ..store.digests import digest_content
 from ..text import suffix
-from .route_task import Context, Product
-from .tasks import Source, describe, safe_name
-from .worker import watchdog
+from ..workers.child import watchdog
+from .convert import Context, Product
+from .identify import describe
+from .source import Source, safe_name
 
 
 class Edit(NamedTuple):
@@ -75,3 +77,11 @@ def rewrite(source: Source, syntax: str, edits: Sequence[Edit], keep: Path, cont
         digest_content(path, context.algorithms),
         describe(path, context.actions, context.limits),
     )
+
+
+def find_references(
+    source: Source, syntax: str, options: Mapping[str, Any], limits: Limits
+) -> list[Reference]:
+    source.check()
+    with watchdog(limits.allowance(os.path.getsize(source.path))):
+        return scan(Path(source.path), syntax, options, limits)

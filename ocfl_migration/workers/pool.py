@@ -1,5 +1,7 @@
 """A pool of warm worker processes. One that dies or hangs costs its task, and is replaced."""
 
+from __future__ import annotations
+
 import os
 import pickle
 import signal
@@ -16,17 +18,16 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from ..errors import ConversionError, MigrationError, UsageError
 from ..tools import ending, readable
+from .child import end_session, unpack
 from .cores import all_cores
 from .scratch import Scratch
-from .settings import Progress
-from .worker import end_session, unpack
 
 P = ParamSpec("P")
 T = TypeVar("T")
 R = TypeVar("R")
 
 # Not multiprocessing: its children import the caller's main script again, and Dask's workers may have none.
-_START = "import sys; sys.path[:] = sys.argv[2:]; from ocfl_migration.pipeline.worker import main; main()"
+_START = "import sys; sys.path[:] = sys.argv[2:]; from ocfl_migration.workers.child import main; main()"
 
 
 class Stopped(BaseException):
@@ -232,7 +233,7 @@ class Workers:
         for worker in running:
             worker.kill()
 
-    def __enter__(self) -> "Workers":
+    def __enter__(self) -> Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -242,3 +243,6 @@ class Workers:
             worker.close()
         self._all.clear()
         self.scratch.close()
+
+
+Progress = Callable[[int, int], None]

@@ -73,7 +73,7 @@ def main() -> None:
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     threading.Thread(target=_follow_parent, args=(lifeline,), daemon=True).start()
     connection.send_bytes(b"ready")
-    importlib.import_module("ocfl_migration.pipeline.tasks")  # while the parent is still planning
+    importlib.import_module("ocfl_migration.tasks.identify")  # while the parent is still planning
     while True:
         try:
             request = connection.recv_bytes()

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-
-import orjson
 
 from ..errors import LimitError, MigrationError
 from ..limits import Limits
@@ -16,8 +13,8 @@ from ..store.backends.base import Kind, Storage
 from ..store.digests import Expected, digest_stream, mismatch
 from ..store.findings import Finding
 from ..store.object import INTERRUPTED, OcflObject, is_pending
-from ..store.root import Place, is_root, layout_of
-from .streams import in_parallel
+from ..store.root import Place, is_root, layout_of, root_findings
+from ..workers.futures import in_parallel
 
 
 @dataclass(frozen=True)
@@ -125,7 +122,7 @@ class Checker:
     ) -> Generator[Checked, None, None]:
         root = is_root(entries)
         if root:
-            yield self._checked("", target.url, _root_findings(target, entries))
+            yield self._checked("", target.url, root_findings(target, entries))
         locate, seen = layout_of(target) if root else None, set[str]()
         hashers, threads = ThreadPoolExecutor(self.jobs), ThreadPoolExecutor(self.jobs)
         try:
@@ -148,29 +145,3 @@ class Checker:
         finally:
             hashers.shutdown(wait=False, cancel_futures=True)
             threads.shutdown(wait=False, cancel_futures=True)
-
-
-def _root_findings(root: Storage, entries: Mapping[str, Kind]) -> list[Finding]:
-    """ocfl-py's own check of a root turns down the layouts that it does not implement, 0004 among them."""
-    found = []
-    names = [name for name in entries if name.startswith("0=")]
-    if len(names) > 1:
-        found.append(Finding("E076", "the storage root has more than one declaration. Keep one."))
-    elif not re.fullmatch(r"0=ocfl_1\.[01]", names[0]):
-        found.append(Finding("E079", f"{names[0]} declares no OCFL version that we know."))
-    elif entries[names[0]] != "file" or root.read(names[0]) != f"{names[0][2:]}\n".encode():
-        found.append(Finding("E080", f"{names[0]} must hold {names[0][2:]} and a newline."))
-    if entries.get("ocfl_layout.json") == "file":
-        layout = None
-        with suppress(ValueError):
-            layout = orjson.loads(root.read("ocfl_layout.json"))
-        if not isinstance(layout, dict) or not all(
-            isinstance(layout.get(key), str) for key in ("extension", "description")
-        ):
-            found.append(
-                Finding("E070", "ocfl_layout.json must be JSON with an extension and a description.")
-            )
-    if entries.get("extensions") == "directory":
-        files = (name for name, kind in root.entries_or_none("extensions").items() if kind != "directory")
-        found += [Finding("E112", f"extensions/{name} is no folder. Move it away.") for name in files]
-    return found

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from ..rules.names import stem_of, take, wanted_names
 from ..store.namespace import Namespace, fit
+from ..tasks.convert import Made, Product
 from ..text import suffix
-from .converting import Done, spare_extension
-from .planning import Job
-from .route_task import Made, Product
+from .jobs import Job
+from .run_jobs import Done, spare_extension
 
 
 @dataclass(eq=False)

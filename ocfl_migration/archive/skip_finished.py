@@ -1,25 +1,13 @@
 """Opening an object, and seeing from its inventory and records alone that there is nothing to do."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
 from ..errors import MigrationError
-from ..records.read import Records
+from ..pipeline.content import open_records
+from ..pipeline.plan import Planner
+from ..pipeline.settings import Settings
+from ..results import ObjectResult
 from ..store.backends.base import Storage
-from ..store.object import OcflObject, is_pending
-from .planning import Planner
-from .results import ObjectResult
-from .settings import Settings
-
-
-def open_records(storage: Storage, settings: Settings, recover: Callable[[], None] = lambda: None) -> Records:
-    extensions = storage.entries_or_none("extensions")
-    if is_pending(storage, extensions):
-        recover()
-        extensions = storage.entries_or_none("extensions")
-    obj = OcflObject(storage, settings.limits, extensions)
-    obj.check_sidecar()
-    obj.require_closed_head()
-    return Records(obj, settings.offered)
 
 
 def _finished(storage: Storage, failures: Collection[str], settings: Settings) -> ObjectResult | None:

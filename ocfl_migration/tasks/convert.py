@@ -22,9 +22,10 @@ from ..store.digests import digest_content
 from ..text import suffix
 from ..verify import Verdict, verify
 from ..verify.comparison import Check, Comparison
+from ..workers.child import portable, watchdog
+from .identify import Described, describe
+from .source import Source, safe_name
 from .step_outputs import hold_to_target, right_extension, written_by
-from .tasks import Described, Source, describe, safe_name
-from .worker import portable, watchdog
 
 
 @dataclass(frozen=True)

@@ -17,27 +17,28 @@ from ..errors import (
 from ..lazy import lazy
 from ..links.reference import Names
 from ..records.read import Records
+from ..results import ObjectResult
 from ..rules.model import RuleSet
 from ..store.backends.base import Locking, Storage
 from ..store.commit import commit, recover
 from ..store.object import INTERRUPTED, OcflObject
 from ..store.version import Update
-from . import tasks
-from .assembling import Assembly, record_names
-from .converting import Converting, Done
-from .indexing import NewIndex, identify
-from .linking import Arrangement, Linker, moving_names
-from .look import open_records
+from ..tasks.convert import Context
+from ..tasks.identify import signatures
+from ..tasks.measure import measure
+from ..workers.pool import Workers
+from ..workers.scratch import Area
+from .build_version import Assembly, record_names
+from .content import Member, Sources, open_records
+from .index import NewIndex, identify
+from .jobs import Job, Plan
+from .keep_links import Arrangement, Linker, moving_names
+from .name_outputs import place
 from .outcomes import failures_of, outcomes
-from .placing import place
-from .planning import Job, Plan, Planner
-from .references import References
-from .results import ObjectResult
-from .route_task import Context
-from .scratch import Area
+from .plan import Planner
+from .rewrite_links import References
+from .run_jobs import Converting, Done
 from .settings import Settings
-from .sources import Member, Sources
-from .workers import Workers
 
 ATTEMPTS = 4
 
@@ -69,7 +70,7 @@ class ObjectWork:
         limits = self.settings.limits
         with self.sources.open([member]) as (source,):
             try:
-                return self.workers.call(2 * limits.allowance(member.size), tasks.measure, source, limits)
+                return self.workers.call(2 * limits.allowance(member.size), measure, source, limits)
             except (ConversionError, LimitError) as error:
                 return str(error)
 
@@ -134,7 +135,7 @@ class ObjectWork:
         assert self.sources  # nothing is written to an object that was not validated
         if "signatures" not in self.workers.cache:
             self.workers.cache["signatures"] = self.workers.call(
-                self.settings.limits.seconds + 60, tasks.signatures
+                self.settings.limits.seconds + 60, signatures
             )
         return Assembly(self.records, self.index, self.area, self.settings, self.workers.cache["signatures"])
 

@@ -7,8 +7,8 @@ from ..records.lineage import Graph
 from ..records.model import REWRITE, Migration
 from ..records.read import Records
 from ..rules.model import Rule
-from .planning import Job, Plan
-from .sources import Member
+from .content import Member
+from .jobs import Job, Plan
 
 
 def _member(records: Records, rule: Rule, content_path: str, name: str | None) -> Member:

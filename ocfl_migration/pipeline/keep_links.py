@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..links.reference import Link, Names
-from .converting import Done
-from .placing import Placed, Placement
-from .planning import Job
-from .route_task import Product
+from ..tasks.convert import Product
+from .jobs import Job
+from .name_outputs import Placed, Placement
+from .run_jobs import Done
 
 #: The links of the head state's documents, by the name of the referring file.
 Links = Mapping[str, Sequence[Link]]

@@ -7,15 +7,14 @@ from pathlib import Path
 from ..errors import ConversionError, LimitError
 from ..links.reference import Link, Names, Reference
 from ..links.scan import syntax_of
+from ..tasks.convert import Product
+from ..tasks.references import Edit, find_references, rewrite
+from ..tasks.source import Source
 from ..text import natural
-from . import tasks
-from .converting import Converting
-from .linking import Arrangement, Document, Links, moving_names
-from .planning import Plan
-from .rewrite_task import Edit, rewrite
-from .route_task import Product
-from .sources import Member
-from .tasks import Source
+from .content import Member
+from .jobs import Plan
+from .keep_links import Arrangement, Document, Links, moving_names
+from .run_jobs import Converting
 
 
 def _syntax(member: Member) -> str:
@@ -34,7 +33,7 @@ class References:
             try:
                 arguments = source, _syntax(member), context.link_options, context.limits
                 found = work.workers.call(
-                    2 * context.limits.allowance(member.size), tasks.find_references, *arguments
+                    2 * context.limits.allowance(member.size), find_references, *arguments
                 )
             except (ConversionError, LimitError) as error:  # then it may refer to anything
                 unknown = Reference(

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..errors import MigrationError
-from ..verify.comparison import Property
+from .errors import MigrationError
+from .verify.comparison import Property
 
 Outcome = Literal["migrated", "planned", "skipped", "refused", "failed"]
 FAILED_BEFORE = "failed in an earlier run"

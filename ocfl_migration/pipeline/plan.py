@@ -2,58 +2,22 @@
 
 import posixpath
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 from ..formats import kind_of, name_of
 from ..records.lineage import Graph
 from ..records.model import REWRITE, Entry, Migration
 from ..records.read import Records
+from ..results import FAILED_BEFORE, FileResult, Outcome
 from ..rules.model import Rule
 from ..text import natural
-from .results import FAILED_BEFORE, FileResult, Outcome
+from .content import Member
+from .jobs import Job, Plan
 from .settings import Settings
-from .sources import Member
 
 #: Measured properties by content path, or why they could not be measured.
 Facts = Mapping[str, Mapping[str, Any] | str]
 _EMPTY = Entry("", (), "", "", "", 0, "", "", {})
-
-
-@dataclass(eq=False)
-class Job:
-    """One conversion: of one content under all its `names`, or of several `members` into one."""
-
-    rule: Rule
-    members: list[Member]
-    names: list[str]
-    #: For a redo: by source name, the earlier outputs in the head state; and their content paths.
-    earlier: dict[str, list[str]] = field(default_factory=dict)
-    supersedes: list[str] = field(default_factory=list)
-    #: The names that are outputs of an earlier migration themselves.
-    derived: set[str] = field(default_factory=set)
-
-    @property
-    def pronom(self) -> str:
-        return self.members[0].pronom
-
-    @property
-    def size(self) -> int:
-        return sum(member.size for member in self.members)
-
-    @property
-    def all_names(self) -> list[str]:
-        return [*self.names, *(member.name for member in self.members[1:])]
-
-
-@dataclass
-class Plan:
-    jobs: list[Job] = field(default_factory=list)
-    #: Every file by its logical path. Those of the jobs are "planned" until they are done.
-    files: dict[str, FileResult] = field(default_factory=dict)
-    members: dict[str, Member] = field(default_factory=dict)
-    #: Files whose properties have to be measured before the plan is final.
-    to_measure: dict[str, Member] = field(default_factory=dict)
 
 
 class Planner:
@@ -175,7 +139,7 @@ class Planner:
                 self._whole_folder(job)
         self.result.jobs = list(jobs.values())
         if self.settings.redo:
-            from .redo import plan_redo
+            from .plan_redo import plan_redo
 
             plan_redo(self.result, self.records, self.graph, self.settings.rules.get(self.settings.redo))
         return self.result

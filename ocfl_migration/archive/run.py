@@ -11,13 +11,13 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 from ..errors import ConversionError, MigrationError, StorageError, UsageError
+from ..pipeline.settings import Settings
+from ..results import ObjectResult
 from ..store.backends.base import Storage
 from ..store.root import Place
-from .look import look
-from .results import ObjectResult
-from .settings import Progress, Settings
-from .streams import bounded, in_parallel
-from .workers import Workers
+from ..workers.futures import bounded, in_parallel
+from ..workers.pool import Progress, Workers
+from .skip_finished import look
 
 Item = tuple[Storage, Collection[str]]  # an object, and the logical paths in it that failed before
 _BATCH = 128
@@ -59,7 +59,7 @@ def _looked(items: Iterator[Item], settings: Settings, workers: Workers) -> Iter
 
 
 def _job(item: Item, settings: Settings, workers: Workers) -> ObjectResult:
-    from .object import run_object
+    from ..pipeline.run_object import run_object
 
     return run_object(*item, settings, workers)
 

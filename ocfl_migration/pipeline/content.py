@@ -2,16 +2,19 @@
 
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..errors import InvalidObjectError
 from ..records.model import Entry
 from ..records.read import Records
+from ..store.backends.base import Storage
 from ..store.digests import Expected, read_checked
-from .scratch import Area
-from .tasks import Source, safe_name
+from ..store.object import OcflObject, is_pending
+from ..tasks.source import Source, safe_name
+from ..workers.scratch import Area
+from .settings import Settings
 
 _KEEP = 1 << 30  # bytes of downloads per object that may wait for their conversion
 
@@ -102,3 +105,14 @@ class Sources:
                 if size <= self._room:
                     self._room -= size
                     self._downloads[source.content_path] = source.path
+
+
+def open_records(storage: Storage, settings: Settings, recover: Callable[[], None] = lambda: None) -> Records:
+    extensions = storage.entries_or_none("extensions")
+    if is_pending(storage, extensions):
+        recover()
+        extensions = storage.entries_or_none("extensions")
+    obj = OcflObject(storage, settings.limits, extensions)
+    obj.check_sidecar()
+    obj.require_closed_head()
+    return Records(obj, settings.offered)

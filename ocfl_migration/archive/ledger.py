@@ -10,7 +10,7 @@ from dataclasses import astuple, fields
 from pathlib import Path
 
 from ..errors import UsageError
-from ..pipeline.results import FAILED_BEFORE, Measurement, ObjectResult
+from ..results import FAILED_BEFORE, Measurement, ObjectResult
 
 FORMAT = 1
 _COLUMNS = ", ".join(field.name for field in fields(Measurement))

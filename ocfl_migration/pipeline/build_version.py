@@ -15,13 +15,13 @@ from ..store.backends.base import Content
 from ..store.digests import digest_content
 from ..store.namespace import Namespace
 from ..store.version import NewVersion, Update
+from ..tasks.convert import Product
 from ..text import now
-from . import lines
-from .indexing import NewIndex
-from .linking import Arrangement
-from .planning import Job, Plan
-from .route_task import Product
-from .scratch import Area
+from ..workers.scratch import Area
+from . import migration_lines as lines
+from .index import NewIndex
+from .jobs import Job, Plan
+from .keep_links import Arrangement
 from .settings import Settings
 
 

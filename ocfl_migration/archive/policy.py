@@ -4,18 +4,18 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ..advice.nara import LEVELS
+from ..advice.risks import load_risks
 from ..errors import UsageError
-from ..pipeline.object import run_object
+from ..pipeline.run_object import run_object
 from ..pipeline.settings import Options, make_settings
-from ..pipeline.workers import Workers
 from ..records.model import REWRITE
 from ..rules.load import Rules, load_rules
 from ..rules.model import RuleSet
 from ..store.backends.base import Storage
 from ..store.findings import Finding
 from ..text import nearest
-from .nara import LEVELS
-from .risks import load_risks
+from ..workers.pool import Workers
 
 
 @contextmanager

@@ -1,0 +1,20 @@
+"""The task that measures what a format does not tell: for `where` conditions and for risks."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ..limits import Limits
+from ..workers.child import watchdog
+from .source import Source, under_safe_names
+
+
+def measure(source: Source, limits: Limits) -> dict[str, Any]:
+    from ..media import facts
+
+    source.check()
+    with (
+        watchdog(limits.allowance(os.path.getsize(source.path))),
+        under_safe_names([source], True) as (path,),
+    ):
+        return facts.measure(Path(path), source.pronom, source.mimetype, limits)

@@ -1,0 +1,1 @@
+"""Worker processes and scratch space. Knows no OCFL and no file formats."""
