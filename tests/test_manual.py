@@ -14,8 +14,8 @@ import pytest
 
 import ocfl_migration
 from ocfl_migration.cli.arguments import _OPTIONS
-from ocfl_migration.convert.builtin import BUILTIN
 from ocfl_migration.formats import FAMILIES
+from ocfl_migration.kinds.builtin import BUILTIN
 from ocfl_migration.rules.load import RULE_KEYS
 from ocfl_migration.rules.routes import OUTPUT_KEYS
 from ocfl_migration.verify.comparison import PROPERTIES

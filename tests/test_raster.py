@@ -9,8 +9,8 @@ import tifffile
 from PIL import Image, ImageCms, PngImagePlugin
 
 from ocfl_migration import Limits, Request
-from ocfl_migration.convert import tiff
 from ocfl_migration.files import File
+from ocfl_migration.kinds.raster.convert import tiff
 from tests.helpers import job, output_of, pixels, python, statuses, tool
 from tests.objects import make_object, picture
 

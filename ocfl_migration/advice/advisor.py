@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..archive.ledger import Ledger
-from ..convert.builtin import BUILTIN
 from ..errors import UsageError
 from ..formats import puids
+from ..kinds.builtin import BUILTIN
 from ..results import Measurement
 from ..rules.load import Rules, load_rules
 from ..rules.table import Origin, Table

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..formats import kind_of
-from ..media import av
+from ..kinds.av.read import probe as av
 
 
 def ffprobe(path: Path, line: dict[str, Any], timeout: float) -> None:

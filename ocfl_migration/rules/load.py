@@ -109,7 +109,8 @@ def _load(source: RuleSource, converters: Mapping[str, Converter], own_checks: b
         return [rule for name in SETS for rule in _load(name, {}, False)]
     builtin = source in SETS
     data, origin = _read(
-        Path(__file__).parent / f"builtin/{source}.toml" if builtin else Path(source), os.fspath(source)
+        next(Path(__file__).parents[1].glob(f"kinds/*/{source}.toml")) if builtin else Path(source),
+        os.fspath(source),
     )
     if "migration" in folded(data):
         rules = parse_gocfl(data, origin)

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..convert.builtin import BUILTIN
 from ..convert.protocol import Converter
 from ..formats import PDFA_LEVELS, name_of
+from ..kinds.builtin import BUILTIN
 from ..text import nearest
 from ..verify.comparison import PROPERTIES
 from .model import Output, Route, Step

@@ -10,12 +10,12 @@ from typing import Any
 
 import orjson
 
-from ..convert.builtin import BUILTIN, Builtin
 from ..convert.command import Command
 from ..convert.http import Http, public
 from ..convert.protocol import Converter
 from ..errors import ConversionError, RuleError
 from ..formats import for_extension, puids
+from ..kinds.builtin import BUILTIN, Builtin
 from ..text import nearest
 from ..tools import tool_for
 from .model import Step
@@ -74,7 +74,7 @@ def converter_step(name: str, converter: Converter) -> Step:
 
 def compile_xml(table: Table, kind: str, catalog: str | None) -> str:
     """The path of a stylesheet or schema that was seen to compile."""
-    from ..media import xml
+    from ..kinds.xml import read as xml
 
     path = table.file(kind)
     if path is None:

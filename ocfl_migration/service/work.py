@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import RefusedError
 from ..files import File
+from ..kinds.verdict import Verdict, verify
 from ..limits import Limits
 from ..pipeline.settings import Settings
 from ..rules.model import Rule
@@ -15,7 +16,6 @@ from ..tasks.convert import Context, Made, Order, take_routes
 from ..tasks.identify import Described, describe
 from ..tasks.source import Source
 from ..text import suffix
-from ..verify import Verdict, verify
 from ..verify.comparison import Check, Comparison
 from ..workers.child import watchdog
 from ..workers.pool import Workers, packed

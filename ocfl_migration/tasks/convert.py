@@ -14,13 +14,13 @@ from typing import Any, NamedTuple
 from ..convert.protocol import Request
 from ..errors import ConversionError, MigrationError, RefusedError
 from ..files import File
+from ..kinds.verdict import Verdict, verify
 from ..limits import Limits
 from ..links.reference import Reference
 from ..links.scan import scan, syntax_of
 from ..rules.model import Route, Step
 from ..store.digests import digest_content
 from ..text import suffix
-from ..verify import Verdict, verify
 from ..verify.comparison import Check, Comparison
 from ..workers.child import portable, watchdog
 from .identify import Described, describe

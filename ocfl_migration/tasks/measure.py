@@ -10,7 +10,7 @@ from .source import Source, under_safe_names
 
 
 def measure(source: Source, limits: Limits) -> dict[str, Any]:
-    from ..media import facts
+    from ..kinds import facts
 
     source.check()
     with (

@@ -43,7 +43,7 @@ def draw(before: Source, after: Source, limits: Limits) -> Pictures:
     """A worker's task."""
     from PIL import ImageChops, ImageOps
 
-    from ..media.thumbnail import of_file
+    from ..kinds.raster.read.preview import of_file
 
     images = []
     for source in (before, after):

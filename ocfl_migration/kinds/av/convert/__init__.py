@@ -1,0 +1,1 @@
+"""The converters for audio and video."""

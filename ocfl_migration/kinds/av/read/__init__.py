@@ -1,0 +1,1 @@
+"""Readers of audio and video, for the converters and the comparisons."""

@@ -1,0 +1,183 @@
+"""Audio and video as ffprobe and ffmpeg see them."""
+
+import re
+import struct
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from ....tools import FFMPEG, FFPROBE, run
+
+Stream = Mapping[str, Any]
+
+#: Tags that describe the old container or the program that wrote it, not the work.
+_TECHNICAL = re.compile(
+    r"encoder|major_brand|minor_version|compatible_brands|handler_name|vendor_id|duration|software|timecode"
+    r"|wmfsdk.*|isvbr|deviceconformancetemplate|itunsmpb|tlen|_statistics.*|bps|number_of_(frames|bytes)"
+    r"|waveformatextensible_channel_mask"
+)
+_LOSSLESS = ("pcm_", "flac", "alac", "wavpack", "ape", "tta", "mlp", "truehd", "wmalossless")
+
+
+@dataclass(frozen=True)
+class Probe:
+    raw: Mapping[str, Any]
+
+    def streams(self, kind: str) -> list[Stream]:
+        """Streams of one codec type. Cover pictures are of the kind "cover", not "video"."""
+        return [
+            stream
+            for stream in self.raw.get("streams", ())
+            if kind
+            == ("cover" if stream.get("disposition", {}).get("attached_pic") else stream.get("codec_type"))
+        ]
+
+    @property
+    def tags(self) -> dict[str, str]:
+        found = tags_of(self.raw["format"])
+        if self.raw["format"]["format_name"] == "ogg":  # which keeps them with the stream
+            for stream in self.streams("audio"):
+                found |= tags_of(stream)
+        return found
+
+    @property
+    def timecode(self) -> str:
+        for holder in (self.raw["format"], *self.raw.get("streams", ())):
+            for key, value in holder.get("tags", {}).items():
+                if key.lower() == "timecode":
+                    return str(value)
+        return ""
+
+
+def tags_of(holder: Mapping[str, Any]) -> dict[str, str]:
+    tags = {key.lower(): str(value).strip() for key, value in holder.get("tags", {}).items()}
+    return {
+        k: v for k, v in tags.items() if v and not _TECHNICAL.fullmatch(k) and (k, v) != ("language", "und")
+    }
+
+
+def source_arguments(path: Path) -> list[str]:
+    return ["-protocol_whitelist", "file", "-i", f"file:{path}"]
+
+
+def ffmpeg(path: Path, *before: str) -> list[str]:
+    """The start of an ffmpeg command that reads `path` as it is stored."""
+    return [FFMPEG.path(), "-nostdin", "-v", "error", "-noautorotate", *before, *source_arguments(path)]
+
+
+def probe(path: Path, timeout: float) -> Probe:
+    shown = ["-show_format", "-show_streams", "-show_chapters"]
+    done = run([FFPROBE.path(), "-v", "error", "-of", "json", *shown, *source_arguments(path)], timeout)
+    raw = orjson.loads(done.stdout.decode(errors="replace"))
+    raw["format"].pop("filename", None)
+    return Probe(raw)
+
+
+def is_float(stream: Stream) -> bool:
+    return str(stream.get("sample_fmt")).startswith(("flt", "dbl"))
+
+
+def is_lossy(stream: Stream) -> bool:
+    return not str(stream.get("codec_name")).startswith(_LOSSLESS)
+
+
+def depth(stream: Stream) -> int:
+    """Bits of each decoded sample."""
+    width = {"u8": 8, "s16": 16, "dbl": 64, "s64": 64}.get(str(stream.get("sample_fmt")).rstrip("p"), 32)
+    return width if is_float(stream) else int(stream.get("bits_per_raw_sample") or width)
+
+
+def pcm_codec(stream: Stream) -> str:
+    """The PCM codec that holds every decoded sample exactly."""
+    if is_float(stream):
+        return f"pcm_f{depth(stream)}le"
+    bits = -(-depth(stream) // 8) * 8
+    return "pcm_u8" if bits == 8 else f"pcm_s{bits}le"
+
+
+def same_planes(pixel_format: str) -> str:
+    """The name of a pixel format without its range: yuvj420p has the planes of yuv420p."""
+    return pixel_format.replace("yuvj", "yuv")
+
+
+def planar(pixel_format: str) -> str:
+    """A pixel format of FFV1's that holds `pixel_format` without loss, where there is one."""
+    if re.fullmatch(r"(rgba|bgra|argb|abgr|pal8)", pixel_format):
+        return "bgra"
+    if re.fullmatch(r"(0?(rgb|bgr)(0|24|8|4|4_byte|\d{3}[lb]e)?|gbrp)", pixel_format):
+        return "bgr0"
+    packed = {"uyvy422": "yuv422p", "yuyv422": "yuv422p", "yvyu422": "yuv422p", "uyyvyy411": "yuv411p"}
+    packed |= {"nv12": "yuv420p", "nv21": "yuv420p", "monow": "gray", "monob": "gray", "gbrap": "bgra"}
+    name = (
+        re.sub("be$", "le", same_planes(pixel_format)).replace("bgr48", "rgb48").replace("bgra64", "rgba64")
+    )
+    return packed.get(name, name)
+
+
+def chunks(path: Path) -> Iterator[tuple[bytes, int, int]]:
+    """Name, data offset and size of each chunk of a WAVE or AIFF file; nothing for other files."""
+    with open(path, "rb") as stream:
+        head = stream.read(36)
+        if head[:4] not in (b"RIFF", b"RF64", b"FORM") or head[8:12] not in (b"WAVE", b"AIFF", b"AIFC"):
+            return
+        position = stream.seek(12)
+        while len(entry := stream.read(8)) == 8 and entry[:4].isascii() and entry[:4].strip(b"\0"):
+            name, size = struct.unpack(">4sI" if head[:4] == b"FORM" else "<4sI", entry)
+            if name == b"data" and head[:4] == b"RF64":
+                (size,) = struct.unpack_from("<Q", head, 28)
+            yield name, position + 8, size
+            position = stream.seek(position + 8 + size + size % 2)
+
+
+def side_chunks(path: Path) -> list[tuple[bytes, bytes]]:
+    """The chunks that are neither sound nor plain tags: bext, iXML, cue points, markers and the like."""
+    plain = b"fmt |data|fact|ds64|JUNK|junk|PAD |FLLR|PEAK|COMM|SSND|FVER|CHAN|NAME|AUTH|ANNO|(c) ".split(
+        b"|"
+    )
+    found = []
+    with open(path, "rb") as stream:
+        for name, offset, size in chunks(path):
+            if name not in plain:
+                stream.seek(offset)
+                data = stream.read(size)
+                if not (name == b"LIST" and data.startswith(b"INFO")):
+                    found.append((name.lower() if name == b"ID3 " else name, data))
+    return found
+
+
+def id3(path: Path) -> bytes:
+    """The file's ID3v2 tag, whole, or nothing."""
+    with open(path, "rb") as stream:
+        head = stream.read(10)
+        if head[:3] == b"ID3":
+            return head + stream.read(_unsafe(head[6:]))
+    return dict(side_chunks(path)).get(b"id3 ", b"")
+
+
+def _unsafe(size: bytes) -> int:
+    return sum(byte << 7 * place for place, byte in enumerate(reversed(size)))
+
+
+def _safe(size: int) -> bytes:
+    return bytes(size >> shift & 0x7F for shift in (21, 14, 7, 0))
+
+
+def pack_id3(tags: Mapping[str, str]) -> bytes:
+    """An ID3v2.4 tag of user-defined text frames."""
+    bodies = [b"\3" + key.encode() + b"\0" + value.encode() for key, value in tags.items()]
+    frames = b"".join(b"TXXX" + _safe(len(body)) + b"\0\0" + body for body in bodies)
+    return b"ID3\4\0\0" + _safe(len(frames)) + frames
+
+
+def id3_user_text(tag: bytes) -> dict[str, str]:
+    """What `pack_id3` wrote. ffprobe passes over an ID3 chunk when the file has other tags."""
+    found, position = {}, 10
+    while tag.startswith(b"ID3\4") and tag.startswith(b"TXXX", position):
+        size = _unsafe(tag[position + 4 : position + 8])
+        key, _, value = tag[position + 11 : position + 10 + size].decode(errors="replace").partition("\0")
+        found[key.lower()] = value
+        position += 10 + size
+    return found

@@ -1,0 +1,28 @@
+"""`odf` and `office-pdfa`, by LibreOffice."""
+
+from ...convert.protocol import Request
+from ...errors import ConversionError
+from ...formats import OFFICE, kind_of
+from ...tools import SOFFICE
+from . import libreoffice
+
+
+def _kind(request: Request) -> str:
+    request.used(SOFFICE)
+    if not request.source_format:
+        raise ConversionError("LibreOffice would open an unidentified file as plain text. Narrow the rule.")
+    kind = kind_of(request.source_format)
+    return kind if kind in OFFICE else "text"
+
+
+def to_odf(request: Request) -> None:
+    libreoffice.export(request.source, _kind(request), request.destination, request.timeout)
+
+
+def to_pdfa(request: Request) -> None:
+    from ..pdf.convert import pdfa
+
+    exported = request.destination.parent.with_name("exported.pdf")
+    options = libreoffice.PDF_OPTIONS | {"SelectPdfVersion": int(request.options.get("level", "2b")[0])}
+    libreoffice.export(request.source, _kind(request), exported, request.timeout, options)
+    pdfa.make_conform(exported, request)

@@ -1,0 +1,1 @@
+"""The converters for PDF and PostScript."""

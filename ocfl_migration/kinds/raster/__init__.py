@@ -1,0 +1,1 @@
+"""The media kind of raster images."""
