@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     )
     from .limits import Limits
     from .results import FileResult, ObjectResult, Result
-    from .rules.load import load_rules
+    from .rules.load.rule_sets import load_rules
     from .rules.model import RuleSet
     from .verify.comparison import Comparison
 
@@ -61,10 +61,10 @@ _HOMES = {
     "Converter": "convert.protocol",
     "Request": "convert.protocol",
     "Limits": "limits",
-    "load_rules": "rules.load",
+    "load_rules": "rules.load.rule_sets",
     "RuleSet": "rules.model",
     "Comparison": "verify.comparison",
-    **dict.fromkeys(("FileResult", "ObjectResult", "Result"), "pipeline.results"),
+    **dict.fromkeys(("FileResult", "ObjectResult", "Result"), "results"),
 }
 
 if not TYPE_CHECKING:

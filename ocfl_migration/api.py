@@ -13,12 +13,11 @@ from .store.root import Place, find_objects, is_root, top_entries
 from .store.target import Target, open_target
 
 if TYPE_CHECKING:
-    from .archive.check import Checked, CheckResult
     from .pipeline.prepared import Prepared
     from .pipeline.settings import Mode, Options
     from .records.lineage import Lineage
-    from .results import ObjectResult, Result
-    from .rules.load import Rules
+    from .results import Checked, CheckResult, ObjectResult, Result
+    from .rules.model import Rules
 
 Each = Callable[["ObjectResult"], None]
 
@@ -28,7 +27,7 @@ def _run(mode: Mode, target: Target, rules: Rules | None, each: Each | None, opt
     from .archive.run import run_objects
     from .pipeline.settings import make_settings
     from .results import Result, count, new_counts
-    from .rules.load import load_rules
+    from .rules.load.rule_sets import load_rules
     from .rules.model import RuleSet
 
     storage = open_target(target)
@@ -89,7 +88,7 @@ def prepare(target: Target, rules: Rules, **options: Unpack[Options]) -> Iterato
     from .pipeline.prepared import prepared
     from .pipeline.run_object import ObjectWork
     from .pipeline.settings import make_settings
-    from .rules.load import load_rules
+    from .rules.load.rule_sets import load_rules
     from .workers.pool import Workers
 
     storage = _one_object(target, options.get("id"), options.get("limits") or Limits()).storage
@@ -145,7 +144,8 @@ def check(
     `strict` counts warnings as errors. With `rules`, files that they would migrate are errors. With `risk`
     ("moderate" or "high"), so are unmigrated files at that level or above; `risks` names other format facts.
     """
-    from .archive.check import Checker, CheckResult
+    from .archive.check import Checker
+    from .results import CheckResult
     from .workers.cores import all_cores
 
     storage, limits = open_target(target), options.get("limits") or Limits()

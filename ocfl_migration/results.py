@@ -1,11 +1,14 @@
 """What a run reports."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from .errors import MigrationError
+from .store.findings import Finding
 from .verify.comparison import Property
 
 Outcome = Literal["migrated", "planned", "skipped", "refused", "failed"]
@@ -113,3 +116,33 @@ def count(counts: Counter[str], result: ObjectResult) -> None:
     counts["errors"] += result.error is not None
     for file in result.files:
         counts[file.outcome] += 1
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """data: URLs; "" for a side that cannot be drawn. `largest` is the largest difference, of 255."""
+
+    before: str
+    after: str
+    difference: str
+    largest: int | None
+
+
+@dataclass(frozen=True)
+class Checked:
+    """The findings for one object, or for the storage root itself (its `id` is empty)."""
+
+    id: str
+    location: str
+    findings: tuple[Finding, ...]
+    ok: bool
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    objects: tuple[Checked, ...]
+    ok: bool
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(finding for checked in self.objects for finding in checked.findings)

@@ -81,3 +81,8 @@ def byte_size(count: float) -> str:
             break
         count /= 1000
     return f"{count:.0f} B" if unit == "B" else f"{count:.1f} {unit}"
+
+
+def brief(items: Iterable[object]) -> str:
+    listed = [str(item)[:120] for item in items]
+    return ", ".join(listed[:4]) + (f" and {len(listed) - 4} more" if len(listed) > 4 else "")

@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from ocfl_migration.advice import nara
+from ocfl_migration.risks import nara
 
 data = nara.derive(Path(sys.argv[1]))
 entries = ",\n".join(

@@ -7,9 +7,9 @@ import pytest
 
 from ocfl_migration import UsageError, advise, check, load_rules, migrate, trial
 from ocfl_migration.advice.advisor import CRITERIA, rank
-from ocfl_migration.advice.risks import CRITERIA as FORMAT_CRITERIA
-from ocfl_migration.advice.risks import Risks, load_risks
 from ocfl_migration.results import Measurement
+from ocfl_migration.risks.levels import CRITERIA as FORMAT_CRITERIA
+from ocfl_migration.risks.levels import Risks, load_risks
 from tests.helpers import cli, pixels, python, shared
 from tests.objects import TIFF, broken_picture, make_object, make_root, picture, snapshot, state
 

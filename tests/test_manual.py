@@ -16,8 +16,8 @@ import ocfl_migration
 from ocfl_migration.cli.arguments import _OPTIONS
 from ocfl_migration.formats import FAMILIES
 from ocfl_migration.kinds.builtin import BUILTIN
-from ocfl_migration.rules.load import RULE_KEYS
-from ocfl_migration.rules.routes import OUTPUT_KEYS
+from ocfl_migration.rules.load.routes import OUTPUT_KEYS
+from ocfl_migration.rules.load.rule_sets import RULE_KEYS
 from ocfl_migration.verify.comparison import PROPERTIES
 from tests.helpers import FIXTURES, REPOSITORY, copied, needs
 

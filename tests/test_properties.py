@@ -16,9 +16,9 @@ from ocfl_migration.links.reference import Names, Reference
 from ocfl_migration.records.clean_path import CleanPath
 from ocfl_migration.records.jsonl import RecordFile, read_lines
 from ocfl_migration.records.model import parse_index, parse_migration
-from ocfl_migration.rules.load import RULE_KEYS
-from ocfl_migration.rules.names import take, wanted_names
-from ocfl_migration.rules.routes import OUTPUT_KEYS
+from ocfl_migration.rules.load.routes import OUTPUT_KEYS
+from ocfl_migration.rules.load.rule_sets import RULE_KEYS
+from ocfl_migration.rules.output_names import take, wanted_names
 from ocfl_migration.store.digests import digest_content
 from ocfl_migration.store.inventory import Inventory
 from ocfl_migration.store.namespace import Namespace

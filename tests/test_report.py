@@ -10,10 +10,10 @@ import pytest
 from lxml import etree
 
 from ocfl_migration import migrate
-from ocfl_migration.advice.risks import load_risks
-from ocfl_migration.advice.survey import Survey
-from ocfl_migration.report.collect import ObjectReport, Row, Step
-from ocfl_migration.report.html import write_html
+from ocfl_migration.reports.html.page import write_html
+from ocfl_migration.reports.model import ObjectReport, Row, Step
+from ocfl_migration.risks.levels import load_risks
+from ocfl_migration.risks.survey import Survey
 from tests.helpers import assert_premis_is_valid, cli, needs, python, shared
 from tests.objects import TIFF, broken_picture, make_object, make_root, picture
 

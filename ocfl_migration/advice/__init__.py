@@ -1,1 +1,1 @@
-"""Before and after a run: format risks, trials, the ledger, and the advisor."""
+"""Before a run: trials of routes on a sample, and the advisor that ranks routes."""

@@ -11,10 +11,11 @@ from ..errors import UsageError
 from ..formats import puids
 from ..kinds.builtin import BUILTIN
 from ..results import Measurement
-from ..rules.load import Rules, load_rules
-from ..rules.table import Origin, Table
+from ..risks.levels import Risks, load_risks
+from ..rules.load.rule_sets import load_rules
+from ..rules.load.table import Origin, Table
+from ..rules.model import Rules
 from ..text import natural, nearest
-from .risks import Risks, load_risks
 
 #: +1 where more is better, -1 for a cost.
 CRITERIA = {

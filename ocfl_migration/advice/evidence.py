@@ -5,10 +5,10 @@ from typing import Any
 import tomli_w
 
 from .. import __version__
-from ..rules.load import RULE_KEYS
+from ..rules.load.rule_sets import RULE_KEYS
 from ..rules.model import Rule, RuleSet
 from ..text import natural, now
-from .trial import RouteTrial, TrialResult
+from .trial_results import RouteTrial, TrialResult
 
 
 def _rule(rule: Rule, passed: dict[str, RouteTrial], result: TrialResult) -> dict[str, Any] | None:

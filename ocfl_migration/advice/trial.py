@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Unpack
@@ -20,68 +20,21 @@ from ..pipeline.outcomes import outcome_of, output_result
 from ..pipeline.run_jobs import Converting
 from ..pipeline.run_object import ObjectWork
 from ..pipeline.settings import Options, Settings, make_settings
-from ..results import Measurement, OutputResult
-from ..rules.load import Rules, load_rules
-from ..rules.model import Route, Rule, RuleSet
-from ..rules.names import stem_of
+from ..results import OutputResult
+from ..rules.load.rule_sets import load_rules
+from ..rules.model import Route, Rule, Rules, RuleSet
+from ..rules.output_names import stem_of
 from ..store.backends.base import Storage
 from ..store.root import Place, find_objects
 from ..store.target import Target, open_target, require_outside
 from ..tasks.convert import Made
-from ..tasks.pictures import Pictures, pictures_of
+from ..tasks.pictures import pictures_of
 from ..tasks.source import Source
 from ..workers.futures import in_parallel
 from ..workers.pool import Workers
 from .projection import Population, project
 from .sample import Sample, Stratum, stratum_of
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """One sampled file on one route. `outcome` is "passed", "refused" or "failed"."""
-
-    object_id: str
-    path: str
-    rule: str
-    output: int  # which of the rule's outputs
-    outcome: str
-    reason: str
-    measurement: Measurement
-    outputs: tuple[OutputResult, ...] = ()
-    pictures: Pictures | None = field(default=None, repr=False)
-
-
-@dataclass(frozen=True)
-class RouteTrial:
-    """One route over its share of the sample, projected to all the files that its rule selects."""
-
-    rule: str
-    route: str
-    tried: int
-    passed: int
-    unverified: int
-    lost: tuple[str, ...]
-    files: int
-    bytes: int
-    #: Converting and verifying, in one worker; None if the sample had no file for this route.
-    projected_seconds: float | None
-    projected_bytes: int | None
-
-
-@dataclass(frozen=True)
-class TrialResult:
-    seed: int
-    routes: tuple[RouteTrial, ...]
-    attempts: tuple[Attempt, ...]
-    #: Objects that could not be read, by location.
-    errors: Mapping[str, str]
-
-    @property
-    def ok(self) -> bool:
-        """Whether a run would have migrated every sampled file, by one route or by its fallback."""
-        keys = [(each.object_id, each.path, each.rule, each.output) for each in self.attempts]
-        passed = {key for key, each in zip(keys, self.attempts, strict=True) if each.outcome == "passed"}
-        return not self.errors and passed == set(keys)
+from .trial_results import Attempt, RouteTrial, TrialResult
 
 
 @dataclass(frozen=True)

@@ -9,32 +9,13 @@ from dataclasses import dataclass
 
 from ..errors import LimitError, MigrationError
 from ..limits import Limits
+from ..results import Checked
 from ..store.backends.base import Kind, Storage
 from ..store.digests import Expected, digest_stream, mismatch
 from ..store.findings import Finding
 from ..store.object import INTERRUPTED, OcflObject, is_pending
 from ..store.root import Place, is_root, layout_of, root_findings
 from ..workers.futures import in_parallel
-
-
-@dataclass(frozen=True)
-class Checked:
-    """The findings for one object, or for the storage root itself (its `id` is empty)."""
-
-    id: str
-    location: str
-    findings: tuple[Finding, ...]
-    ok: bool
-
-
-@dataclass(frozen=True)
-class CheckResult:
-    objects: tuple[Checked, ...]
-    ok: bool
-
-    @property
-    def findings(self) -> tuple[Finding, ...]:
-        return tuple(finding for checked in self.objects for finding in checked.findings)
 
 
 def _wrong_digests(storage: Storage, files: Mapping[str, Collection[Expected]]) -> list[Finding]:

@@ -4,14 +4,14 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ..advice.nara import LEVELS
-from ..advice.risks import load_risks
 from ..errors import UsageError
 from ..pipeline.run_object import run_object
 from ..pipeline.settings import Options, make_settings
 from ..records.model import REWRITE
-from ..rules.load import Rules, load_rules
-from ..rules.model import RuleSet
+from ..risks.levels import load_risks
+from ..risks.nara import LEVELS
+from ..rules.load.rule_sets import load_rules
+from ..rules.model import Rules, RuleSet
 from ..store.backends.base import Storage
 from ..store.findings import Finding
 from ..text import nearest

@@ -14,14 +14,13 @@ from typing import TYPE_CHECKING, Any
 from .. import api
 from ..errors import UsageError
 from ..limits import Limits
-from ..report import text
-from ..report.json import JsonStream, dumps
+from ..reports import text
+from ..reports.json import JsonStream, dumps
 from .support import Console, ledger_path, output, pairs, session
 
 if TYPE_CHECKING:
-    from ..advice.survey import Survey
-    from ..archive.check import Checked
-    from ..results import ObjectResult, Result
+    from ..results import Checked, ObjectResult, Result
+    from ..risks.survey import Survey
 
 log = logging.getLogger(__name__)
 
@@ -61,8 +60,8 @@ def index(arguments: Namespace) -> bool:
 
 
 def plan(arguments: Namespace) -> bool:
-    from ..advice.risks import load_risks
-    from ..advice.survey import Survey
+    from ..risks.levels import load_risks
+    from ..risks.survey import Survey
 
     return _objects(
         arguments, api.plan, arguments.rules or "default", survey=Survey(load_risks(arguments.risks))
@@ -72,7 +71,7 @@ def plan(arguments: Namespace) -> bool:
 def check(arguments: Namespace) -> bool:
     out, junit, counts = JsonStream(sys.stdout), None, Counter[bool]()
     if arguments.junit:
-        from ..report.junit import Junit
+        from ..reports.junit import Junit
 
         junit = Junit()
 
@@ -100,9 +99,9 @@ def check(arguments: Namespace) -> bool:
 def trial(arguments: Namespace) -> bool:
     from ..advice import trial as trials
     from ..advice.evidence import passed_rules
-    from ..advice.risks import load_risks
-    from ..report.html import write_trial_html
-    from ..rules.load import load_rules
+    from ..reports.html.page import write_trial_html
+    from ..risks.levels import load_risks
+    from ..rules.load.rule_sets import load_rules
     from ..workers.cores import all_cores
 
     loaded, risks = load_rules(arguments.rules or "default"), load_risks(arguments.risks)
@@ -127,10 +126,10 @@ def trial(arguments: Namespace) -> bool:
 
 
 def report(arguments: Namespace) -> bool:
-    from ..advice.risks import load_risks
     from ..pipeline.settings import make_settings
-    from ..report.archive import write_report
-    from ..rules.load import load_rules
+    from ..reports.writers import write_report
+    from ..risks.levels import load_risks
+    from ..rules.load.rule_sets import load_rules
     from ..store.root import find_objects
     from ..store.target import open_target
 
@@ -150,7 +149,7 @@ def report(arguments: Namespace) -> bool:
 
 def rules(arguments: Namespace) -> bool:
     from ..rules.describe import describe
-    from ..rules.load import load_rules
+    from ..rules.load.rule_sets import load_rules
 
     described = [describe(rule) for rule in load_rules(arguments.rules or "default")]
     Console().say(
@@ -187,7 +186,7 @@ def advise(arguments: Namespace) -> bool:
 def serve(arguments: Namespace) -> bool:
     from .. import service
     from ..pipeline.settings import Settings
-    from ..rules.load import load_rules
+    from ..rules.load.rule_sets import load_rules
     from ..workers.cores import all_cores
 
     loaded = load_rules(arguments.rules or "default")

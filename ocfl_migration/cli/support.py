@@ -15,7 +15,7 @@ from typing import IO, TYPE_CHECKING, Any, cast
 
 from ..errors import UsageError
 from ..limits import Limits
-from ..report.text import joined
+from ..reports.text import joined
 from ..text import nearest
 
 if TYPE_CHECKING:

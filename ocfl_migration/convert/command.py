@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from ..tools import reported_version, run, tool_for
+from ..tools.processes import run
+from ..tools.programs import reported_version, tool_for
 from .protocol import Request
 
 PLACEHOLDER = re.compile(r"\{(source|destination|outdir)\}")

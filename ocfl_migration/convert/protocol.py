@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 from ..files import File
 from ..limits import Limits
-from ..tools import Tool, library_version
+from ..tools.programs import Tool, library_version
 
 
 @dataclass(frozen=True)

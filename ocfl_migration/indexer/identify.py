@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..formats import family_of, kind_of
-from ..tools import MAGICK, run
+from ..tools.processes import run
+from ..tools.programs import MAGICK
 
 #: The decoder is named, so that neither a name nor content can steer ImageMagick to another.
 _CODERS = {"jpeg2000": "jp2", "fmt/1794": "j2k", "fmt/405": "pam"}

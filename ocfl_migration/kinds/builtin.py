@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..convert.protocol import Request
 from ..formats import OFFICE
-from ..tools import FFMPEG, FFPROBE, GHOSTSCRIPT, SOFFICE, VERAPDF, Tool
+from ..tools.programs import FFMPEG, FFPROBE, GHOSTSCRIPT, SOFFICE, VERAPDF, Tool
 
 
 @dataclass(frozen=True)

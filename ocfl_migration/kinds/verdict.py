@@ -2,11 +2,10 @@
 
 import importlib
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 
 from ..errors import UnavailableError, UnsupportedError
 from ..formats import OFFICE, kind_of
-from ..verify.comparison import Check, Comparison, Property
+from ..verify.comparison import Check, Comparison, Verdict
 
 _COMPARERS = {
     ("raster", "raster"): "raster.compare",
@@ -31,16 +30,6 @@ _MODULES = {
 }
 _VALIDATORS = {"pdf": "pdf.validate", "xml": "xml.validate", "office": "office.validate"}
 _GROUPS = dict.fromkeys(OFFICE, "office") | {"audio": "av", "video": "av"}
-
-
-@dataclass(frozen=True)
-class Verdict:
-    verified: bool
-    validity: str  # "valid", "invalid" or "unchecked"
-    validator: str
-    properties: tuple[Property, ...]
-    #: Why the output must not be stored, or "".
-    refusal: str = ""
 
 
 def _call(function: str, comparison: Comparison) -> None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..rules.names import stem_of, take, wanted_names
+from ..rules.output_names import stem_of, take, wanted_names
 from ..store.namespace import Namespace, fit
 from ..tasks.convert import Made, Product
 from ..text import suffix

@@ -7,7 +7,7 @@ from ..errors import LimitError, MigrationError, RefusedError
 from ..records.model import REWRITE
 from ..results import FileResult, Outcome, OutputResult
 from ..tasks.convert import Made, Product
-from ..verify.comparison import brief
+from ..text import brief
 from .jobs import Job, Plan
 from .keep_links import Arrangement
 from .migration_lines import notes_of

@@ -16,7 +16,7 @@ from ..errors import (
 from ..lazy import lazy
 from ..results import Measurement
 from ..rules.model import Route
-from ..rules.names import renamed
+from ..rules.output_names import renamed
 from ..tasks.convert import Context, Made, Order, take_routes
 from ..tasks.source import Source
 from ..text import suffix

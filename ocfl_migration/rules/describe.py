@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..formats import name_of
 from ..text import natural
-from ..tools import reported_version
+from ..tools.programs import reported_version
 from .model import Rule
 
 

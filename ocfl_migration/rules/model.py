@@ -5,7 +5,7 @@ from __future__ import annotations
 import fnmatch
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,9 +16,9 @@ from ..lazy import lazy
 from ..limits import Limits
 from ..records.model import Entry
 from ..text import nearest
-from ..tools import Tool
+from ..tools.programs import Tool
 from ..verify.comparison import Check
-from .where import Condition
+from .conditions import Condition
 
 
 @dataclass(frozen=True)
@@ -173,3 +173,8 @@ class RuleSet:
         for rule in self.rules:
             if not rule.builtin and (missing := [text for route in rule.routes for text in route.missing()]):
                 raise RuleError(f"{rule.origin}: rule {rule.id}: {missing[0]}")
+
+
+#: The name of a built-in set, a file, the URL of a service, one rule as a mapping, or a loaded set.
+RuleSource = str | os.PathLike[str] | Mapping[str, Any] | RuleSet
+Rules = RuleSource | Sequence[RuleSource]

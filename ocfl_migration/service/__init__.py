@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from ..errors import UsageError
 from ..pipeline.settings import Settings
-from ..rules.remote import TOKEN
+from ..rules.load.service import TOKEN
 from ..workers.pool import Workers
 
 

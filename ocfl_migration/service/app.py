@@ -13,12 +13,12 @@ from fastapi.responses import FileResponse, JSONResponse, Response
 from .. import __version__
 from ..convert.http import TOOLS_HEADER
 from ..errors import MigrationError, UnavailableError
-from ..kinds.verdict import Verdict
 from ..pipeline.settings import Settings
 from ..rules.describe import describe
 from ..rules.model import Rule
 from ..tasks.source import safe_name
 from ..text import natural
+from ..verify.comparison import Verdict
 from ..workers.pool import Workers
 from .guard import Guard
 from .work import Work, is_offered

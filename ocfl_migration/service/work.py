@@ -7,16 +7,16 @@ from pathlib import Path
 
 from ..errors import RefusedError
 from ..files import File
-from ..kinds.verdict import Verdict, verify
+from ..kinds.verdict import verify
 from ..limits import Limits
 from ..pipeline.settings import Settings
 from ..rules.model import Rule
-from ..rules.names import renamed
+from ..rules.output_names import renamed
 from ..tasks.convert import Context, Made, Order, take_routes
 from ..tasks.identify import Described, describe
 from ..tasks.source import Source
 from ..text import suffix
-from ..verify.comparison import Check, Comparison
+from ..verify.comparison import Check, Comparison, Verdict
 from ..workers.child import watchdog
 from ..workers.pool import Workers, packed
 

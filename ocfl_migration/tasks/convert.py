@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 from ..convert.protocol import Request
 from ..errors import ConversionError, MigrationError, RefusedError
 from ..files import File
-from ..kinds.verdict import Verdict, verify
+from ..kinds.verdict import verify
 from ..limits import Limits
 from ..links.reference import Reference
 from ..links.scan import scan, syntax_of
 from ..rules.model import Route, Step
 from ..store.digests import digest_content
 from ..text import suffix
-from ..verify.comparison import Check, Comparison
+from ..verify.comparison import Check, Comparison, Verdict
 from ..workers.child import portable, watchdog
 from .identify import Described, describe
 from .source import Source, safe_name

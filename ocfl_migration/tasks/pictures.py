@@ -5,13 +5,13 @@ from __future__ import annotations
 import base64
 import io
 import os
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import MigrationError
 from ..formats import kind_of
 from ..limits import Limits
+from ..results import Pictures
 from ..workers.child import watchdog
 from .source import Source
 
@@ -19,16 +19,6 @@ if TYPE_CHECKING:
     from ..workers.pool import Workers
 
 SIDE = 320
-
-
-@dataclass(frozen=True)
-class Pictures:
-    """data: URLs; "" for a side that cannot be drawn. `largest` is the largest difference, of 255."""
-
-    before: str
-    after: str
-    difference: str
-    largest: int | None
 
 
 def _url(image: Any) -> str:

@@ -8,8 +8,7 @@ from ..errors import RefusedError
 from ..formats import FAMILIES, family_of, for_extension, name_of
 from ..records.model import Entry
 from ..rules.model import Step
-from ..text import natural, suffix
-from ..verify.comparison import brief
+from ..text import brief, natural, suffix
 
 
 def written_by(step: Step, destination: Path) -> list[Path]:

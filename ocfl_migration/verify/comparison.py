@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import ConversionError, RefusedError, UnavailableError, UnsupportedError
 from ..files import File
 from ..limits import Limits
+from ..text import brief
 
 #: Every property that the built-in comparisons can find lost.
 PROPERTIES = (
@@ -41,11 +42,6 @@ class Property:
     name: str
     status: str
     detail: str = ""
-
-
-def brief(items: Iterable[object]) -> str:
-    listed = [str(item)[:120] for item in items]
-    return ", ".join(listed[:4]) + (f" and {len(listed) - 4} more" if len(listed) > 4 else "")
 
 
 @dataclass
@@ -122,3 +118,13 @@ def reading_output() -> Iterator[None]:
     except ConversionError as error:
         cause = str(error).removesuffix(" Look for an undamaged copy.")
         raise RefusedError(f"the output is broken: {cause} Check the converter.") from None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    verified: bool
+    validity: str  # "valid", "invalid" or "unchecked"
+    validator: str
+    properties: tuple[Property, ...]
+    #: Why the output must not be stored, or "".
+    refusal: str = ""

@@ -17,7 +17,7 @@ from multiprocessing.connection import Connection
 from typing import Any, ParamSpec, TypeVar, cast
 
 from ..errors import ConversionError, MigrationError, UsageError
-from ..tools import ending, readable
+from ..tools.processes import ending, readable
 from .child import end_session, unpack
 from .cores import all_cores
 from .scratch import Scratch

@@ -7,7 +7,8 @@ from collections import Counter
 from itertools import zip_longest
 
 from ...formats import family_of, kind_of
-from ...verify.comparison import Comparison, brief, reading_output
+from ...text import brief
+from ...verify.comparison import Comparison, reading_output
 from . import libreoffice
 from .document import Cells, Document
 from .read import documents as office

@@ -3,7 +3,7 @@
 from ...convert.protocol import Request
 from ...errors import ConversionError
 from ...formats import OFFICE, kind_of
-from ...tools import SOFFICE
+from ...tools.programs import SOFFICE
 from . import libreoffice
 
 

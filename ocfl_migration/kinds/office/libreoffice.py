@@ -11,7 +11,8 @@ from pathlib import Path
 import orjson
 
 from ...errors import ConversionError
-from ...tools import SOFFICE, Resident, run
+from ...tools.processes import Resident, run
+from ...tools.programs import SOFFICE
 
 _SETTINGS = (
     ("Common/Security/Scripting", "DisableMacrosExecution", "true"),

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from ...errors import ConversionError
-from ...tools import GHOSTSCRIPT, run
+from ...tools.processes import run
+from ...tools.programs import GHOSTSCRIPT
 
 _LOSSLESS = [
     *(f"-dDownsample{kind}Images=false" for kind in ("Color", "Gray", "Mono")),

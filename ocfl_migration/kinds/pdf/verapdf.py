@@ -10,7 +10,8 @@ from pathlib import Path
 from lxml import etree
 
 from ...errors import ConversionError
-from ...tools import VERAPDF, Resident, library_version
+from ...tools.processes import Resident
+from ...tools.programs import VERAPDF, library_version
 
 
 @dataclass(frozen=True)

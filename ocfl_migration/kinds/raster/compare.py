@@ -9,7 +9,8 @@ import numpy as np
 
 from ...files import File
 from ...limits import Limits
-from ...verify.comparison import Comparison, brief, reading_output
+from ...text import brief
+from ...verify.comparison import Comparison, reading_output
 from .frame import COLOURS, Frame, Samples, rescale
 from .read import frames as raster
 

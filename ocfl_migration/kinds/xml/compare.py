@@ -5,7 +5,8 @@ from collections import Counter
 from typing import Any
 
 from ...links.scan import references_among
-from ...verify.comparison import Comparison, brief, reading_output
+from ...text import brief
+from ...verify.comparison import Comparison, reading_output
 from . import read as xml
 
 

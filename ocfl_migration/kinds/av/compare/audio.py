@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....tools import piped
+from ....tools.processes import piped
 from ....verify.comparison import Comparison
 from ..read import probe as av
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from ....errors import UnsupportedError
-from ....tools import run
+from ....tools.processes import run
 from ....verify.comparison import Comparison, reading_output
 from ..read import probe as av
 from .audio import compare_sound

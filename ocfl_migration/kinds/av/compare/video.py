@@ -6,7 +6,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import IO
 
-from ....tools import piped
+from ....tools.processes import piped
 from ....verify.comparison import Comparison
 from ..read import probe as av
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from ....convert.protocol import Request
 from ....errors import ConversionError
-from ....tools import FFMPEG, run
+from ....tools.processes import run
+from ....tools.programs import FFMPEG
 from ..read import probe as av
 
 

@@ -2,7 +2,8 @@
 
 from ....convert.protocol import Request
 from ....errors import ConversionError
-from ....tools import FFMPEG, run
+from ....tools.processes import run
+from ....tools.programs import FFMPEG
 from ..read import probe as av
 
 _COLOUR = {"color_space": "colorspace", "color_primaries": "color_primaries", "color_transfer": "color_trc"}

@@ -9,7 +9,8 @@ from typing import Any
 
 import orjson
 
-from ....tools import FFMPEG, FFPROBE, run
+from ....tools.processes import run
+from ....tools.programs import FFMPEG, FFPROBE
 
 Stream = Mapping[str, Any]
 

@@ -16,7 +16,8 @@ from pikepdf.models.metadata import decode_pdf_date
 
 from ....files import File
 from ....formats import PDFA_LEVELS, kind_of
-from ....verify.comparison import Comparison, brief, reading_output
+from ....text import brief
+from ....verify.comparison import Comparison, reading_output
 from .. import ghostscript
 from .. import read as pdf
 from ..verapdf import conformance

@@ -12,7 +12,8 @@ from fontTools.encodings.StandardEncoding import StandardEncoding
 from fontTools.ttLib import TTFont
 from pikepdf import Name
 
-from ....tools import FONTCONFIG, run
+from ....tools.processes import run
+from ....tools.programs import FONTCONFIG
 from ..read import is_dictionary, lacks_program
 
 _STANDARD = {"helvetica": "Arial", "times": "Times New Roman", "courier": "Courier New"}

@@ -14,7 +14,7 @@ from pikepdf import pdfa
 from ....convert.protocol import Request
 from ....errors import RefusedError
 from ....formats import kind_of
-from ....tools import GHOSTSCRIPT, VERAPDF
+from ....tools.programs import GHOSTSCRIPT, VERAPDF
 from .. import ghostscript
 from ..read import dictionaries, is_attachment, missing_fonts, open_pdf
 from ..verapdf import conformance

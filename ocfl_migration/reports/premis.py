@@ -9,9 +9,9 @@ from ..errors import MigrationError
 from ..formats import name_of
 from ..records.model import REWRITE, Migration, parse_index
 from ..records.read import Records
-from .collect import ObjectReport
 from .markup import Markup
 from .markup import element as e
+from .model import ObjectReport
 
 _ALGORITHMS = {"sha512": "SHA-512", "sha256": "SHA-256"}
 #: Type, name and version.

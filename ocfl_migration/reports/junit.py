@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from typing import IO
 
-from ..archive.check import Checked
+from ..results import Checked
 from .markup import element
 
 

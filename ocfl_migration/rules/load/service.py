@@ -4,8 +4,8 @@ import os
 from typing import Any
 from urllib.parse import quote
 
-from ..convert.http import public
-from ..errors import RuleError
+from ...convert.http import public
+from ...errors import RuleError
 
 TOKEN = "OCFL_MIGRATION_TOKEN"
 

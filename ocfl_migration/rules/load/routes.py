@@ -1,27 +1,17 @@
-"""Reading a rule's routes, and finding routes where it names only the target format."""
+"""Reading a rule's outputs, and the routes to each."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..convert.protocol import Converter
-from ..formats import PDFA_LEVELS, name_of
-from ..kinds.builtin import BUILTIN
-from ..text import nearest
-from ..verify.comparison import PROPERTIES
-from .model import Output, Route, Step
-from .names import template_problem
-from .steps import (
-    KINDS,
-    STEP_KEYS,
-    compile_xml,
-    converter_step,
-    entry_points,
-    label,
-    load_entry_point,
-    parse_step,
-)
+from ...convert.protocol import Converter
+from ...text import nearest
+from ...verify.comparison import PROPERTIES
+from ..model import Output, Route, Step
+from ..output_names import template_problem
+from .chains import find_chains
+from .steps import KINDS, STEP_KEYS, compile_xml, label, parse_step
 from .table import Table
 
 _INHERITED = ("allow_loss", "verify", "max_growth", "timeout")
@@ -78,44 +68,6 @@ def _losses(table: Table, context: Context) -> frozenset[str]:
     return frozenset(names) | frozenset(table.texts("allow_loss") if context.own_checks else ())
 
 
-def _chains(table: Table, context: Context) -> list[tuple[Step, ...]]:
-    """For each source format the shortest chains of known converters, up to three, that reach `to`."""
-    wanted = table.formats("to")
-    known: dict[str, Converter] = {
-        name: load_entry_point(point) for name, point in entry_points("converters").items()
-    }
-    steps = []
-    for name, converter in {**BUILTIN, **known, **context.converters}.items():
-        step = converter_step(name, converter)
-        if step.sources and step.targets:
-            levels = [PDFA_LEVELS[puid] for puid in step.targets & wanted if puid in PDFA_LEVELS]
-            steps.append(
-                replace(step, options={"level": levels[0]}) if len(levels) == 1 and not step.foreign else step
-            )
-    chains: dict[str, tuple[Step, ...]] = {}
-    for puid in sorted(context.pronoms):
-        found: list[tuple[Step, ...]] = []
-        paths: list[tuple[Step, ...]] = [(step,) for step in steps if puid in step.sources]
-        for _ in range(4):
-            if found := [path for path in paths if path[-1].targets & wanted]:
-                break
-            paths = [
-                (*path, step)
-                for path in paths
-                for step in steps
-                if path[-1].targets & step.sources and step not in path
-            ]
-        if not found:
-            raise table.error(
-                "to", f"no chain of known converters leads from {name_of(puid)} to that. Give a command."
-            )
-        chains |= {
-            label(path): (*path[:-1], replace(path[-1], targets=path[-1].targets & wanted))
-            for path in found[:3]
-        }
-    return sorted(chains.values(), key=len)
-
-
 def _written(table: Table, step: Step) -> dict[str, Any]:
     """A step's keys with its files fully named, so that they work from another folder."""
     spec = {key: table.data[key] for key in STEP_KEYS if key in table}
@@ -143,7 +95,8 @@ def _routes(table: Table, context: Context) -> list[Route]:
         found = [(steps, {"steps": list(map(_written, tables, steps))})]
     else:
         chains = [
-            tuple(replace(step, timeout=timeout) for step in chain) for chain in _chains(table, context)
+            tuple(replace(step, timeout=timeout) for step in chain)
+            for chain in find_chains(table, context.pronoms, context.converters)
         ]
         found = [
             (chain, {"steps": [{"converter": s.name, "options": dict(s.options)} for s in chain]})

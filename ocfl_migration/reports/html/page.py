@@ -9,17 +9,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from .. import __version__
-from ..advice.risks import Risks
-from ..advice.survey import Survey
-from ..advice.trial import TrialResult
-from ..formats import family_of, name_of
-from ..text import byte_size, now, printable
-from .collect import MOST_PICTURES, ObjectReport, Row, Step
-from .json import plain
-from .markup import Markup
-from .markup import element as e
-from .text import counted, duration
+from ... import __version__
+from ...advice.trial_results import TrialResult
+from ...formats import family_of, name_of
+from ...risks.levels import Risks
+from ...risks.survey import Survey
+from ...text import byte_size, now, printable
+from ..json import plain
+from ..markup import Markup
+from ..markup import element as e
+from ..model import MOST_PICTURES, ObjectReport, Row, Step
+from ..text import counted, duration
 
 _LEVELS = ("high", "moderate", "low", "unknown")
 

@@ -11,12 +11,11 @@ from ..text import byte_size, printable
 
 if TYPE_CHECKING:
     from ..advice.advisor import Ranking
-    from ..advice.survey import Survey
-    from ..advice.trial import TrialResult
-    from ..archive.check import Checked
-    from ..results import ObjectResult
+    from ..advice.trial_results import TrialResult
+    from ..results import Checked, ObjectResult
+    from ..risks.survey import Survey
     from ..rules.describe import RuleDescription
-    from .collect import ObjectReport
+    from .model import ObjectReport
 
 
 def joined(lines: Iterable[str]) -> str:

@@ -1,9 +1,7 @@
-"""Outside programs: finding them, asking their version, and running them under a deadline."""
+"""Running outside programs under a deadline: once, as a stream, or kept warm."""
 
-import functools
 import os
 import select
-import shutil
 import signal
 import subprocess
 import tempfile
@@ -14,74 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from .errors import ConversionError, UnavailableError
+from ..errors import ConversionError, UnavailableError
 
 Arguments = Sequence[str | Path]
-
-
-@dataclass(frozen=True)
-class Tool:
-    name: str
-    install: str
-    version_flag: str | None = "--version"
-    alias: str | None = None  # a newer name of the program, tried first
-    variable: str | None = None  # an environment variable that may name it
-
-    def find(self) -> str | None:
-        if self.variable and (chosen := os.environ.get(self.variable)):
-            return shutil.which(chosen)
-        return (self.alias and shutil.which(self.alias)) or shutil.which(self.name)
-
-    @property
-    def missing(self) -> str:
-        return f"{self.name} is not installed. {self.install}"
-
-    def path(self) -> str:
-        if found := self.find():
-            return found
-        raise UnavailableError(self.missing)
-
-    def version(self) -> str:
-        """The first line of what the tool says about itself, or "" if it cannot be asked."""
-        return reported_version((self.path(), self.version_flag)) if self.version_flag else ""
-
-
-FFMPEG = Tool("ffmpeg", "Install it with: apt-get install ffmpeg", "-version")
-FFPROBE = Tool("ffprobe", FFMPEG.install, "-version")
-GHOSTSCRIPT = Tool("gs", "Install it with: apt-get install ghostscript")
-SOFFICE = Tool("soffice", "Install it with: apt-get install libreoffice")
-MAGICK = Tool("convert", "Install it with: apt-get install imagemagick", "-version", alias="magick")
-FONTCONFIG = Tool("fc-match", "Install it with: apt-get install fontconfig fonts-liberation", None)
-VERAPDF = Tool(
-    "verapdf",
-    "Get it from https://verapdf.org and put it on PATH, or name it in OCFL_MIGRATION_VERAPDF.",
-    variable="OCFL_MIGRATION_VERAPDF",
-)
-
-
-def tool_for(program: str) -> Tool:
-    """The tool that a rule's command starts. An unknown program is never run just to ask its version."""
-    for tool in (FFMPEG, FFPROBE, GHOSTSCRIPT, SOFFICE, MAGICK, VERAPDF):
-        if os.path.basename(program) in (tool.name, tool.alias):
-            return Tool(program, tool.install, tool.version_flag)
-    return Tool(program, "Install it, or correct the rule's command.", None)
-
-
-@functools.cache
-def reported_version(arguments: tuple[str, ...]) -> str:
-    try:
-        done = run(arguments, 60)
-    except ConversionError:
-        return ""
-    lines = (done.stdout.decode(errors="replace").strip() or done.stderr).splitlines()
-    return lines[0].partition(" Copyright")[0].removeprefix("Version: ").strip() if lines else ""
-
-
-@functools.cache
-def library_version(name: str) -> str:
-    import importlib.metadata
-
-    return importlib.metadata.version(name)
 
 
 @dataclass(frozen=True)

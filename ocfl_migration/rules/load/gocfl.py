@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..formats import for_extension
-from ..text import folded, suffix
-from .model import Output, Route, Rule
+from ...formats import for_extension
+from ...text import folded, suffix
+from ..model import Output, Route, Rule
 from .steps import command_step, label
 from .table import Origin, Table
 

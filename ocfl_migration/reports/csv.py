@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import IO
 
 from ..text import printable
-from .collect import ObjectReport, Row
+from .model import ObjectReport, Row
 
 COLUMNS = (
     "object",

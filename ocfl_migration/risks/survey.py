@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..results import FileResult
-from .risks import Risks
+from .levels import Risks
 
 _ORDER = ("high", "moderate", "unknown", "low")
 

@@ -12,7 +12,7 @@ import orjson
 
 from ..errors import UsageError
 from ..formats import name_of
-from ..rules.table import Origin, Table
+from ..rules.load.table import Origin, Table
 from ..text import decode
 from .nara import LEVELS, derive
 

@@ -12,28 +12,24 @@ from typing import Any
 
 import orjson
 
-from ..convert.protocol import Converter
-from ..errors import RuleError
-from ..formats import puids
-from ..records.model import REWRITE
-from ..text import decode, folded, nearest
-from ..verify.comparison import Check
+from ...convert.protocol import Converter
+from ...errors import RuleError
+from ...formats import puids
+from ...records.model import REWRITE
+from ...text import decode, folded, nearest
+from ...verify.comparison import Check
+from ..conditions import parse_condition
+from ..model import Rule, Rules, RuleSet, RuleSource
 from .gocfl import parse_gocfl
-from .model import Rule, RuleSet
-from .remote import fetch_rules
 from .routes import OUTPUT_KEYS, Context, check_xpath, parse_outputs
+from .service import fetch_rules
 from .steps import entry_points, load_entry_point
 from .table import Origin, Table
-from .where import parse_condition
 
 SETS = ("images", "pdfa", "audio", "video", "office")
 SELECTION_KEYS = ("pronoms", "formats", "paths", "exclude", "where", "accept")
 _LINK_KEYS = ("collect", "collect_formats", "references", "namespaces")
 RULE_KEYS = ("id", "title", *SELECTION_KEYS, "strategy", "replace_unverified", *_LINK_KEYS)
-
-#: The name of a built-in set, a file, the URL of a service, one rule as a mapping, or a loaded set.
-RuleSource = str | os.PathLike[str] | Mapping[str, Any] | RuleSet
-Rules = RuleSource | Sequence[RuleSource]
 
 
 def _rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_checks: bool) -> Rule:
@@ -109,7 +105,7 @@ def _load(source: RuleSource, converters: Mapping[str, Converter], own_checks: b
         return [rule for name in SETS for rule in _load(name, {}, False)]
     builtin = source in SETS
     data, origin = _read(
-        next(Path(__file__).parents[1].glob(f"kinds/*/{source}.toml")) if builtin else Path(source),
+        next(Path(__file__).parents[2].glob(f"kinds/*/{source}.toml")) if builtin else Path(source),
         os.fspath(source),
     )
     if "migration" in folded(data):

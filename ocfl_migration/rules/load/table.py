@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import RuleError
-from ..formats import FAMILIES, puids
-from ..text import nearest
+from ...errors import RuleError
+from ...formats import FAMILIES, puids
+from ...text import nearest
 
 _KINDS = {
     str: "text in quotes",

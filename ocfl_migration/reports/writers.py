@@ -5,14 +5,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from typing import IO
 
-from ..advice.risks import Risks
-from ..advice.survey import Survey
 from ..pipeline.settings import Settings
+from ..risks.levels import Risks
+from ..risks.survey import Survey
 from ..store.root import Place
 from ..workers.pool import Progress
 from . import text
-from .collect import ObjectReport, collect
+from .collect import collect
 from .json import JsonStream
+from .model import ObjectReport
 
 
 def write_report(
@@ -61,7 +62,7 @@ def write_report(
 
             write_premis(reports, stream)
         else:
-            from .html import write_html
+            from .html.page import write_html
 
             write_html(reports, location, survey, stream)
     return broken

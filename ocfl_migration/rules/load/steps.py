@@ -10,15 +10,15 @@ from typing import Any
 
 import orjson
 
-from ..convert.command import Command
-from ..convert.http import Http, public
-from ..convert.protocol import Converter
-from ..errors import ConversionError, RuleError
-from ..formats import for_extension, puids
-from ..kinds.builtin import BUILTIN, Builtin
-from ..text import nearest
-from ..tools import tool_for
-from .model import Step
+from ...convert.command import Command
+from ...convert.http import Http, public
+from ...convert.protocol import Converter
+from ...errors import ConversionError, RuleError
+from ...formats import for_extension, puids
+from ...kinds.builtin import BUILTIN, Builtin
+from ...text import nearest
+from ...tools.programs import tool_for
+from ..model import Step
 from .table import Table
 
 KINDS = ("converter", "command", "url")
@@ -74,7 +74,7 @@ def converter_step(name: str, converter: Converter) -> Step:
 
 def compile_xml(table: Table, kind: str, catalog: str | None) -> str:
     """The path of a stylesheet or schema that was seen to compile."""
-    from ..kinds.xml import read as xml
+    from ...kinds.xml import read as xml
 
     path = table.file(kind)
     if path is None:

@@ -1,10 +1,9 @@
 """What the objects themselves say about their files: ours and gocfl's alike."""
 
-from collections.abc import Generator, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Generator, Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ..advice.risks import Risks
 from ..archive.run import engine
 from ..errors import MigrationError
 from ..pipeline.content import Member, open_records
@@ -14,70 +13,12 @@ from ..records.lineage import Graph
 from ..records.model import REWRITE, Migration
 from ..records.read import Records
 from ..results import FileResult
+from ..risks.levels import Risks
 from ..store.root import Place
-from ..tasks.pictures import Pictures, drawable, pictures_of
+from ..tasks.pictures import drawable, pictures_of
 from ..workers.futures import in_parallel
 from ..workers.pool import Progress, Workers
-
-#: Pairs of thumbnails in one page, at about 30 kB each.
-MOST_PICTURES = 200
-
-
-@dataclass(frozen=True)
-class Step:
-    """One migration in a file's lineage."""
-
-    version: str
-    date: str
-    rule: str
-    source: str
-    source_format: str
-    route: str
-    verification: str  # "not recorded" for another program's line
-    validity: str
-    properties: Sequence[Mapping[str, str]]
-    notes: list[str]
-
-
-@dataclass(frozen=True)
-class Row:
-    """A file of the head state.
-
-    `status` is "migrated" (an output), "original kept" (it has a migration), "refused" or "failed" (as last
-    recorded), "to migrate" (the rules select it), or "unchanged".
-    """
-
-    object_id: str
-    path: str
-    status: str
-    reason: str
-    format: str
-    pronom: str
-    size: int
-    risk: str
-    property_risks: tuple[str, ...] = ()
-    steps: tuple[Step, ...] = ()
-    pictures: Pictures | None = field(default=None, repr=False)
-
-    @property
-    def lost(self) -> list[str]:
-        return list(
-            dict.fromkeys(
-                item["name"] for step in self.steps for item in step.properties if item["status"] == "lost"
-            )
-        )
-
-
-@dataclass(frozen=True)
-class ObjectReport:
-    id: str
-    location: str
-    error: str = ""
-    files: tuple[FileResult, ...] = ()
-    rows: tuple[Row, ...] = ()
-    #: The PUID and risk of each original, whether or not it is still in the head state.
-    originals: tuple[tuple[str, str], ...] = ()
-    records: Records | None = None
+from .model import MOST_PICTURES, ObjectReport, Row, Step
 
 
 def _pronom(records: Records, content_path: str) -> str:

@@ -1,0 +1,1 @@
+"""The HTML page, for an archive and for a trial."""

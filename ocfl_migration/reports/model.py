@@ -1,0 +1,67 @@
+"""What every report is written from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ..records.read import Records
+from ..results import FileResult, Pictures
+
+#: Pairs of thumbnails in one page, at about 30 kB each.
+MOST_PICTURES = 200
+
+
+@dataclass(frozen=True)
+class Step:
+    """One migration in a file's lineage."""
+
+    version: str
+    date: str
+    rule: str
+    source: str
+    source_format: str
+    route: str
+    verification: str  # "not recorded" for another program's line
+    validity: str
+    properties: Sequence[Mapping[str, str]]
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A file of the head state.
+
+    `status` is "migrated" (an output), "original kept" (it has a migration), "refused" or "failed" (as last
+    recorded), "to migrate" (the rules select it), or "unchanged".
+    """
+
+    object_id: str
+    path: str
+    status: str
+    reason: str
+    format: str
+    pronom: str
+    size: int
+    risk: str
+    property_risks: tuple[str, ...] = ()
+    steps: tuple[Step, ...] = ()
+    pictures: Pictures | None = field(default=None, repr=False)
+
+    @property
+    def lost(self) -> list[str]:
+        return list(
+            dict.fromkeys(
+                item["name"] for step in self.steps for item in step.properties if item["status"] == "lost"
+            )
+        )
+
+
+@dataclass(frozen=True)
+class ObjectReport:
+    id: str
+    location: str
+    error: str = ""
+    files: tuple[FileResult, ...] = ()
+    rows: tuple[Row, ...] = ()
+    #: The PUID and risk of each original, whether or not it is still in the head state.
+    originals: tuple[tuple[str, str], ...] = ()
+    records: Records | None = None

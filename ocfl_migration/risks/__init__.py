@@ -1,0 +1,1 @@
+"""How much at risk a format is, and what an archive holds of each."""

@@ -1,0 +1,1 @@
+"""Reading rules. Every mistake is a `RuleError` that names the file, the line and the remedy."""

@@ -1,0 +1,1 @@
+"""Outside programs: finding them, and running them under a deadline."""
