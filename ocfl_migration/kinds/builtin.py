@@ -71,7 +71,7 @@ BUILTIN = {
         options={"stylesheet": str, "params": dict, "catalog": str},
     ),
     "pages": Builtin(
-        "pdf.convert.from_images.split",
+        "pdf.convert.page_images.split",
         "png",
         ("pdf", "pdfa", "pdfx"),
         ("png",),

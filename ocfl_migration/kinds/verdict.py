@@ -12,8 +12,8 @@ _COMPARERS = {
     ("raster", "pdf"): "pages.images_to_pdf",
     ("pdf", "pdf"): "pdf.compare",
     ("pdf", "raster"): "pages.pdf_to_images",
-    ("postscript", "pdf"): "pdf.from_postscript",
-    ("postscript", "raster"): "pdf.from_postscript",
+    ("postscript", "pdf"): "postscript.from_postscript",
+    ("postscript", "raster"): "postscript.from_postscript",
     ("office", "office"): "office.compare",
     ("office", "pdf"): "office.to_pdf",
     ("office", "raster"): "office.to_images",
@@ -22,6 +22,7 @@ _COMPARERS = {
 }
 _MODULES = {
     "raster": "raster.compare",
+    "postscript": "pdf.compare.postscript",
     "pages": "pdf.compare.page_images",
     "pdf": "pdf.compare.documents",
     "office": "office.compare",

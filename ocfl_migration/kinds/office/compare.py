@@ -138,7 +138,7 @@ def _against_own_drawing(found: Comparison) -> None:
             pages.drawn_as_images(inner)
             return
         before = after = 0
-        for a, b in zip_longest(pdf.pages_of(inner.sources), pdf.pages_of(found.outputs)):
+        for a, b in zip_longest(reader.pages_of(inner.sources), reader.pages_of(found.outputs)):
             before, after = before + (a is not None), after + (b is not None)
             if a is not None and b is not None:
                 scale = looks.scale_for(a)
@@ -159,7 +159,7 @@ def to_images(found: Comparison) -> None:
 
 def to_pdf(found: Comparison) -> None:
     from ..pdf import read as reader
-    from ..pdf.compare.documents import pages_of
+    from ..pdf.read import pages_of
 
     with reading_output():
         with reader.open_pdf(found.outputs[0].path, found.limits) as document:

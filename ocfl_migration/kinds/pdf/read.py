@@ -1,6 +1,6 @@
 """What a PDF holds: its structure through pikepdf, its text and looks through PDFium."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import pikepdf
 
 from ...errors import ConversionError, RefusedError
+from ...files import File
 from ...limits import Limits
 
 #: Where the catalog's PieceInfo keeps an XMP packet that PDF/A does not permit as it is.
@@ -93,3 +94,11 @@ def page_text(page: Any) -> str:
 def draw(page: Any, scale: float) -> Any:
     """The page as an RGB Pillow image; `scale` is pixels per point."""
     return page.render(scale=scale).to_pil().convert("RGB")
+
+
+def pages_of(files: Sequence[File]) -> Iterator[Any]:
+    for file in files:
+        with rendered(file.path) as document:
+            for page in document:
+                yield page
+                page.close()

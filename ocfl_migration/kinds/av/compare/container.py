@@ -8,6 +8,8 @@ from ....errors import UnsupportedError
 from ....tools.processes import run
 from ....verify.comparison import Comparison, reading_output
 from ..read import probe as av
+from ..read.id3 import id3_user_text, read_id3
+from ..read.riff import side_chunks
 from .audio import compare_sound
 from .video import compare_picture
 
@@ -22,8 +24,8 @@ def _content(found: Comparison, path: Path, stream: av.Stream) -> str:
 
 
 def _compare_tags(found: Comparison, a: av.Probe, b: av.Probe) -> None:
-    old, new = av.id3(found.sources[0].path), av.id3(found.outputs[0].path)
-    have = b.tags | av.id3_user_text(new)
+    old, new = read_id3(found.sources[0].path), read_id3(found.outputs[0].path)
+    have = b.tags | id3_user_text(new)
     for stream in b.streams("audio")[:1]:
         have = av.tags_of(stream) | have
     if old and old == new:
@@ -47,7 +49,7 @@ def _compare_container(found: Comparison, a: av.Probe, b: av.Probe) -> None:
     chunks = [
         [
             f"{name.decode().strip()} {hashlib.sha256(data).hexdigest()[:8]}"
-            for name, data in av.side_chunks(path)
+            for name, data in side_chunks(path)
             if name != b"id3 "
         ]
         for path in paths
@@ -72,7 +74,7 @@ def _compare_container(found: Comparison, a: av.Probe, b: av.Probe) -> None:
         data[0] = [tag for tag in data[0] if tag != "text"]
     found.survive("data streams", *data)
     if not (chunks[0] and chunks[0] == chunks[1]) and not (
-        av.id3(paths[0]) and av.id3(paths[0]) == av.id3(paths[1])
+        read_id3(paths[0]) and read_id3(paths[0]) == read_id3(paths[1])
     ):
         titles = (
             [

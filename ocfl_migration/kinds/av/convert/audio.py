@@ -9,6 +9,8 @@ from ....errors import ConversionError
 from ....tools.processes import run
 from ....tools.programs import FFMPEG
 from ..read import probe as av
+from ..read.id3 import pack_id3, read_id3
+from ..read.riff import chunks, side_chunks
 
 
 def _encode(request: Request, probe: av.Probe, *arguments: str) -> None:
@@ -38,7 +40,7 @@ def _insert(path: Path, extra: list[tuple[bytes, bytes]]) -> None:
     added = b"".join(
         struct.pack("<4sI", name, len(data)) + data + b"\0" * (len(data) % 2) for name, data in extra
     )
-    offset, size = next((offset, size) for name, offset, size in av.chunks(path) if name == b"data")
+    offset, size = next((offset, size) for name, offset, size in chunks(path) if name == b"data")
     plain = path.rename(path.parent.with_name("plain.wav"))
     total = plain.stat().st_size + len(added) - 8
     with open(plain, "rb") as source, open(path, "wb") as output:
@@ -60,13 +62,13 @@ def _insert(path: Path, extra: list[tuple[bytes, bytes]]) -> None:
 def to_wav(request: Request) -> None:
     probe, sound = _sound(request)
     _encode(request, probe, "-c:a", av.pcm_codec(sound), "-rf64", "auto", "-f", "wav")
-    extra = av.side_chunks(request.source) if probe.raw["format"]["format_name"] == "wav" else []
-    if tag := av.id3(request.source):
+    extra = side_chunks(request.source) if probe.raw["format"]["format_name"] == "wav" else []
+    if tag := read_id3(request.source):
         extra = [*(chunk for chunk in extra if chunk[0] != b"id3 "), (b"id3 ", tag)]
     elif not extra:  # WAVE's own tags have few names
         written = av.probe(request.destination, request.timeout).tags if probe.tags else {}
         if rest := {key: value for key, value in probe.tags.items() if written.get(key) != value}:
-            extra = [(b"id3 ", av.pack_id3(rest))]
+            extra = [(b"id3 ", pack_id3(rest))]
     if extra:
         _insert(request.destination, extra)
 

@@ -1,8 +1,7 @@
 """Audio and video as ffprobe and ffmpeg see them."""
 
 import re
-import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -116,69 +115,3 @@ def planar(pixel_format: str) -> str:
         re.sub("be$", "le", same_planes(pixel_format)).replace("bgr48", "rgb48").replace("bgra64", "rgba64")
     )
     return packed.get(name, name)
-
-
-def chunks(path: Path) -> Iterator[tuple[bytes, int, int]]:
-    """Name, data offset and size of each chunk of a WAVE or AIFF file; nothing for other files."""
-    with open(path, "rb") as stream:
-        head = stream.read(36)
-        if head[:4] not in (b"RIFF", b"RF64", b"FORM") or head[8:12] not in (b"WAVE", b"AIFF", b"AIFC"):
-            return
-        position = stream.seek(12)
-        while len(entry := stream.read(8)) == 8 and entry[:4].isascii() and entry[:4].strip(b"\0"):
-            name, size = struct.unpack(">4sI" if head[:4] == b"FORM" else "<4sI", entry)
-            if name == b"data" and head[:4] == b"RF64":
-                (size,) = struct.unpack_from("<Q", head, 28)
-            yield name, position + 8, size
-            position = stream.seek(position + 8 + size + size % 2)
-
-
-def side_chunks(path: Path) -> list[tuple[bytes, bytes]]:
-    """The chunks that are neither sound nor plain tags: bext, iXML, cue points, markers and the like."""
-    plain = b"fmt |data|fact|ds64|JUNK|junk|PAD |FLLR|PEAK|COMM|SSND|FVER|CHAN|NAME|AUTH|ANNO|(c) ".split(
-        b"|"
-    )
-    found = []
-    with open(path, "rb") as stream:
-        for name, offset, size in chunks(path):
-            if name not in plain:
-                stream.seek(offset)
-                data = stream.read(size)
-                if not (name == b"LIST" and data.startswith(b"INFO")):
-                    found.append((name.lower() if name == b"ID3 " else name, data))
-    return found
-
-
-def id3(path: Path) -> bytes:
-    """The file's ID3v2 tag, whole, or nothing."""
-    with open(path, "rb") as stream:
-        head = stream.read(10)
-        if head[:3] == b"ID3":
-            return head + stream.read(_unsafe(head[6:]))
-    return dict(side_chunks(path)).get(b"id3 ", b"")
-
-
-def _unsafe(size: bytes) -> int:
-    return sum(byte << 7 * place for place, byte in enumerate(reversed(size)))
-
-
-def _safe(size: int) -> bytes:
-    return bytes(size >> shift & 0x7F for shift in (21, 14, 7, 0))
-
-
-def pack_id3(tags: Mapping[str, str]) -> bytes:
-    """An ID3v2.4 tag of user-defined text frames."""
-    bodies = [b"\3" + key.encode() + b"\0" + value.encode() for key, value in tags.items()]
-    frames = b"".join(b"TXXX" + _safe(len(body)) + b"\0\0" + body for body in bodies)
-    return b"ID3\4\0\0" + _safe(len(frames)) + frames
-
-
-def id3_user_text(tag: bytes) -> dict[str, str]:
-    """What `pack_id3` wrote. ffprobe passes over an ID3 chunk when the file has other tags."""
-    found, position = {}, 10
-    while tag.startswith(b"ID3\4") and tag.startswith(b"TXXX", position):
-        size = _unsafe(tag[position + 4 : position + 8])
-        key, _, value = tag[position + 11 : position + 10 + size].decode(errors="replace").partition("\0")
-        found[key.lower()] = value
-        position += 10 + size
-    return found

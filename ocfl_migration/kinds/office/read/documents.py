@@ -6,16 +6,21 @@ from ....errors import ConversionError, MigrationError
 from ....formats import family_of
 from ....limits import Limits
 from ..document import Document
-from . import odf as zipped
-from . import word as binary
+from .excel import read_excel
+from .lotus import read_lotus
+from .odf import read_odf
+from .ooxml import read_ooxml
+from .powerpoint import read_powerpoint
+from .rtf import read_rtf
+from .word import read_word, read_write
 
 _BINARY = {
-    "word": binary.read_word,
-    "write": binary.read_write,
-    "rtf": binary.read_rtf,
-    "powerpoint": binary.read_powerpoint,
-    "excel": binary.read_excel,
-    "lotus": binary.read_lotus,
+    "word": read_word,
+    "write": read_write,
+    "rtf": read_rtf,
+    "powerpoint": read_powerpoint,
+    "excel": read_excel,
+    "lotus": read_lotus,
 }
 
 
@@ -25,9 +30,9 @@ def read(path: Path, puid: str, limits: Limits) -> Document | None:
     limits.enforce("document_bytes", path.stat().st_size, "the document")
     try:
         if family in ("odt", "ods", "odp"):
-            return zipped.read_odf(path, limits)
+            return read_odf(path, limits)
         if family in ("docx", "xlsx", "pptx"):
-            return zipped.read_ooxml(path, limits)
+            return read_ooxml(path, limits)
         return _BINARY[family](path) if family in _BINARY else None
     except MigrationError:
         raise

@@ -1,8 +1,8 @@
-"""OpenDocument and Office Open XML, read without LibreOffice."""
+"""OpenDocument text, spreadsheets and presentations."""
 
 import re
 import zipfile
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -10,30 +10,13 @@ from lxml import etree
 
 from ....limits import Limits
 from ..document import Cells, Document
+from .package import day_number, open_package, parse_part
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _DRAW = "{urn:oasis:names:tc:opendocument:xmlns:drawing:1.0}"
 _BREAKS = {_TEXT + name for name in ("p", "h", "s", "tab", "line-break", "note-citation")}
-_EPOCH = datetime(1899, 12, 30)
-
-
-def serial(moment: datetime) -> float:
-    """Days since the spreadsheets' day zero."""
-    return (moment.replace(tzinfo=None) - _EPOCH) / timedelta(days=1)
-
-
-def _open(path: Path, limits: Limits) -> zipfile.ZipFile:
-    archive = zipfile.ZipFile(path)
-    limits.enforce(
-        "document_bytes", sum(item.file_size for item in archive.infolist()), "the unpacked document"
-    )
-    return archive
-
-
-def _tree(archive: zipfile.ZipFile, name: str) -> Any:
-    return etree.fromstring(archive.read(name), etree.XMLParser(resolve_entities=False, huge_tree=True))
 
 
 def _odf_text(element: Any) -> str:
@@ -54,7 +37,7 @@ def _odf_value(cell: Any) -> str | float | None:
         return float(cell.get(_OFFICE + "boolean-value") == "true")
     if kind == "date":
         try:
-            return serial(datetime.fromisoformat(cell.get(_OFFICE + "date-value")))
+            return day_number(datetime.fromisoformat(cell.get(_OFFICE + "date-value")))
         except ValueError:  # a year past 9999
             return str(cell.get(_OFFICE + "date-value"))
     if kind == "time":
@@ -81,12 +64,14 @@ def _odf_cells(table: Any, limits: Limits) -> Cells:
 
 
 def read_odf(path: Path, limits: Limits) -> Document:
-    with _open(path, limits) as archive:
+    with open_package(path, limits) as archive:
         names = archive.namelist()
-        content = _tree(archive, "content.xml")
+        content = parse_part(archive, "content.xml")
         body = content.find(_OFFICE + "body")[0]
         masters = (
-            _tree(archive, "styles.xml").findall(_OFFICE + "master-styles") if "styles.xml" in names else []
+            parse_part(archive, "styles.xml").findall(_OFFICE + "master-styles")
+            if "styles.xml" in names
+            else []
         )
         document = Document("lxml", " ".join(map(_odf_text, [body, *masters])))
         if body.tag == _OFFICE + "spreadsheet":
@@ -99,7 +84,7 @@ def read_odf(path: Path, limits: Limits) -> Document:
             document.slides = len(body.findall(_DRAW + "page"))
         elif "meta.xml" in names:
             document.pages = int(
-                _tree(archive, "meta.xml").xpath("string(//@*[local-name()='page-count'])") or 0
+                parse_part(archive, "meta.xml").xpath("string(//@*[local-name()='page-count'])") or 0
             )
         document.images = sum(name.startswith("Pictures/") and name[-1] != "/" for name in names)
         document.parts["embedded objects"] = sum(1 for _ in body.iter(_DRAW + "object", _DRAW + "object-ole"))
@@ -115,58 +100,3 @@ def odf_problem(path: Path) -> str:
         if archive.namelist()[0] != "mimetype" or "META-INF/manifest.xml" not in archive.namelist():
             return "the package lacks its mimetype or manifest"
         return f"{damaged} is damaged" if (damaged := archive.testzip()) else ""
-
-
-def _ooxml_text(root: Any) -> str:
-    for copy in list(root.iter("{*}Fallback", "{*}fld")):  # a second rendering; slide numbers and dates
-        copy.clear()
-    nodes = root.iter("{*}t", "{*}p", "{*}tab", "{*}br", "{*}cr", "{*}noBreakHyphen")
-    return "".join(node.text or "" if node.tag.endswith("}t") else " " for node in nodes)
-
-
-def _xlsx_sheets(path: Path) -> dict[str, Cells]:
-    import openpyxl
-
-    def value(cell: Any) -> str | float:
-        if isinstance(cell, time):
-            return serial(datetime.combine(_EPOCH, cell))
-        if isinstance(cell, date):
-            return serial(datetime.fromisoformat(cell.isoformat()))
-        if isinstance(cell, timedelta):
-            return cell / timedelta(days=1)
-        return cell if isinstance(cell, str) else float(cell)
-
-    with open(path, "rb") as stream:
-        sheets = {}
-        for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
-            sheet.reset_dimensions()
-            rows = enumerate(sheet.iter_rows(values_only=True))
-            sheets[sheet.title] = {
-                (y, x): value(v) for y, row in rows for x, v in enumerate(row) if v is not None
-            }
-        return sheets
-
-
-def read_ooxml(path: Path, limits: Limits) -> Document:
-    with _open(path, limits) as archive:
-        names = archive.namelist()
-
-        def parts(pattern: str) -> list[str]:
-            return [name for name in names if re.fullmatch(pattern, name)]
-
-        document = Document("lxml", images=len({archive.getinfo(n).CRC for n in parts(r"\w+/media/.+")}))
-        document.parts["embedded objects"] = len(parts(r"\w+/embeddings/.+"))
-        document.parts["macros"] = len(parts(r".*/vbaProject\.bin"))
-        if "xl/workbook.xml" in names:
-            document.reader, document.sheets = "openpyxl", _xlsx_sheets(path)
-            sheets = parts(r"xl/worksheets/[^/]+\.xml")
-            document.formulas = sum(len(re.findall(rb"<f[ >]", archive.read(name))) for name in sheets)
-            return document
-        texts = parts(r"word/(document|footnotes|endnotes|comments|header|footer)\d*\.xml")
-        texts += parts(r"ppt/(slides|notesSlides)/[^/]+\.xml")
-        document.text = " ".join(_ooxml_text(_tree(archive, name)) for name in texts)
-        if "ppt/presentation.xml" in names:
-            document.slides = len(parts(r"ppt/slides/[^/]+\.xml"))
-        elif "docProps/app.xml" in names:
-            document.pages = int(_tree(archive, "docProps/app.xml").findtext("{*}Pages") or 0)
-        return document

@@ -4,22 +4,21 @@ import re
 import tempfile
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
 
 from pikepdf.models.metadata import decode_pdf_date
 
 from ....files import File
-from ....formats import PDFA_LEVELS, kind_of
+from ....formats import PDFA_LEVELS
 from ....text import brief
 from ....verify.comparison import Comparison, reading_output
-from .. import ghostscript
 from .. import read as pdf
+from ..read import pages_of
 from ..verapdf import conformance
 from .appearance import FONT_TOLERANCE, TOLERANCE, compare_drawings, scale_for
 from .structure import Structure
@@ -43,14 +42,6 @@ def validate(found: Comparison) -> None:
 
 def letters(text: str) -> Counter[str]:
     return Counter(re.sub(r"[\s\x00-\x1f\ufffe\xad-]", "", unicodedata.normalize("NFKC", text)))
-
-
-def pages_of(files: Sequence[File]) -> Iterator[Any]:
-    for file in files:
-        with pdf.rendered(file.path) as document:
-            for page in document:
-                yield page
-                page.close()
 
 
 def _compare_pages(found: Comparison, tolerance: int) -> None:
@@ -175,13 +166,3 @@ def through_pdf(found: Comparison) -> Iterator[tuple[Path, Comparison]]:
         inner = replace(found, sources=(File(path, found.sources[0].name, "fmt/276"),))
         yield path, inner
         found.confirmed = inner.confirmed
-
-
-def from_postscript(found: Comparison) -> None:
-    from . import page_images as pages
-
-    with through_pdf(found) as (path, inner):
-        ghostscript.distil(found.sources[0].path, path, found.timeout)
-        (pages.pdf_to_images if kind_of(found.outputs[0].pronom) == "raster" else compare)(inner)
-    found.properties.pop("file properties", None)  # those of the stand-in
-    found.unchecked("independent reading", "PostScript has no reader here but Ghostscript")

@@ -11,8 +11,9 @@ from ...raster import compare as raster
 from ...raster.frame import Frame, from_array
 from ...raster.read import preview as thumbnail
 from .. import read as pdf
+from ..read import pages_of
 from .appearance import compare_drawings, scale_for
-from .documents import pages_of, structure_lost
+from .documents import structure_lost
 
 
 def _compare_looks(found: Comparison, number: int, page: Any, frame: Frame) -> None:

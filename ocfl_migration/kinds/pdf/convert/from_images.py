@@ -1,4 +1,4 @@
-"""`pages`: a PDF to one image a page. `images-pdf`: page images to one PDF/A."""
+"""`images-pdf`: page images to one PDF/A."""
 
 import zlib
 from typing import Any
@@ -12,21 +12,9 @@ from ....errors import RefusedError
 from ....formats import family_of
 from ...raster.frame import COLOURS, Frame, Samples, rescale
 from ...raster.read import frames as raster
-from .. import read as pdf
 from . import pdfa
 
 _SPACES = {"grey": Name.DeviceGray, "RGB": Name.DeviceRGB, "CMYK": Name.DeviceCMYK}
-
-
-def split(request: Request) -> None:
-    request.used("pypdfium2")
-    dpi = request.options.get("dpi", 300)
-    pdf.open_pdf(request.source, request.limits).close()
-    with pdf.rendered(request.source) as document:
-        for number, page in enumerate(document, 1):
-            width, height = page.get_size()
-            request.limits.enforce("pixels", int(width * height * (dpi / 72) ** 2), f"page {number}")
-            pdf.draw(page, dpi / 72).save(request.destination.with_name(f"page-{number}.png"), dpi=(dpi, dpi))
 
 
 def _image(document: Any, samples: Samples, bits: int, space: Any) -> Any:

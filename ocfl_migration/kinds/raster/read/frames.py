@@ -12,7 +12,7 @@ from . import pillow
 
 _READERS = {
     "tiff": "tiff.read",
-    **{name: f"jpeg2000.read_{name}" for name in ("pnm", "sgi", "psd", "jpeg2000")},
+    **{name: f"{name}.read_{name}" for name in ("pnm", "sgi", "psd", "jpeg2000")},
 }
 
 

@@ -1,0 +1,29 @@
+"""What OpenDocument and Office Open XML share: a ZIP package of XML parts, and dates in cells."""
+
+import zipfile
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from ....limits import Limits
+
+DAY_ZERO = datetime(1899, 12, 30)
+
+
+def day_number(moment: datetime) -> float:
+    """Days since the spreadsheets' day zero."""
+    return (moment.replace(tzinfo=None) - DAY_ZERO) / timedelta(days=1)
+
+
+def open_package(path: Path, limits: Limits) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(path)
+    limits.enforce(
+        "document_bytes", sum(item.file_size for item in archive.infolist()), "the unpacked document"
+    )
+    return archive
+
+
+def parse_part(archive: zipfile.ZipFile, name: str) -> Any:
+    return etree.fromstring(archive.read(name), etree.XMLParser(resolve_entities=False, huge_tree=True))
