@@ -11,7 +11,7 @@ from pathlib import Path
 from ocfl_migration import trial
 from ocfl_migration.advice.advisor import full_weights, rank
 from ocfl_migration.risks.levels import load_risks
-from tests.objects import files_in, make_object
+from tests.support.objects import files_in, make_object
 
 from .corpus import CORPUS
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ocfl_migration import load_rules, migrate
 from ocfl_migration.formats import OFFICE, kind_of
-from tests.objects import files_in, make_object
+from tests.support.objects import files_in, make_object
 
 CORPUS = Path(__file__).parents[2] / "shared/data/corpus"
 COLUMNS = (

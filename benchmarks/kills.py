@@ -13,8 +13,8 @@ from pathlib import Path
 
 from ocfl_migration import check, migrate
 from ocfl_migration.store.backends.base import PENDING
-from tests.helpers import COMMAND, copied, ocfl_codes, wait_for
-from tests.objects import files_in, inventory, lines, make_object, make_root, picture, record_configs
+from tests.support.helpers import COMMAND, copied, ocfl_codes, wait_for
+from tests.support.objects import files_in, inventory, lines, make_object, make_root, picture, record_configs
 
 
 def make_archive(folder):

@@ -22,8 +22,8 @@ import psutil
 import tomli_w
 
 import ocfl_migration
-from tests.cluster import dask_cluster
-from tests.objects import make_object, make_root, picture, write_inventory
+from tests.support.cluster import dask_cluster
+from tests.support.objects import make_object, make_root, picture, write_inventory
 
 OURS = [str(Path(sys.executable).with_name("ocfl-migrate"))]
 BASELINE = [sys.executable, str(Path(__file__).with_name("baselines.py"))]

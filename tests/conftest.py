@@ -9,7 +9,8 @@ import pytest
 from hypothesis import settings
 
 from ocfl_migration.workers.pool import Workers
-from tests.helpers import free_port, started, wait_for
+from tests.support.helpers import free_port, started, wait_for
+from tests.support.objects import make_object, make_root, picture
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
@@ -111,6 +112,18 @@ def s3_server(tmp_path_factory):
 
 @pytest.fixture
 def bucket(s3_server):
-    from tests.backends import S3
+    from tests.support.backends import S3
 
     return S3(s3_server, uuid.uuid4().hex[:8])
+
+
+@pytest.fixture
+def bitmap_root(tmp_path):
+    folder = make_root(tmp_path / "root")
+    for number in range(4):
+        make_object(folder / f"o{number}", {f"{n}.bmp": picture(10 * number + n) for n in range(10)})
+    make_object(
+        folder / "rare",
+        {"large.bmp": picture(size=(300, 300)), "a.gif": picture(form="GIF"), "a.txt": b"words\n"},
+    )
+    return folder

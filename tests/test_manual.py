@@ -19,7 +19,7 @@ from ocfl_migration.kinds.builtin import BUILTIN
 from ocfl_migration.rules.load.routes import OUTPUT_KEYS
 from ocfl_migration.rules.load.rule_sets import RULE_KEYS
 from ocfl_migration.verify.comparison import PROPERTIES
-from tests.helpers import FIXTURES, REPOSITORY, copied, needs
+from tests.support.helpers import FIXTURES, REPOSITORY, copied, needs
 
 PAGES = [
     REPOSITORY / "README.md",

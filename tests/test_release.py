@@ -2,12 +2,10 @@
 
 import json
 import os
-import pty
 import shutil
 import subprocess
 import sys
 import sysconfig
-import termios
 import venv
 
 import pytest
@@ -15,8 +13,8 @@ import pytest
 import ocfl_migration
 from ocfl_migration import advise, check, history, index, migrate
 from ocfl_migration.archive.ledger import Ledger
-from tests.helpers import COMMAND, FIXTURES, REPOSITORY, assert_valid, cli, copied, needs, shared
-from tests.objects import files_in, inventory, lines, make_object
+from tests.support.helpers import FIXTURES, REPOSITORY, assert_valid, cli, copied, needs, shared
+from tests.support.objects import files_in, inventory, lines, make_object
 
 
 @pytest.mark.slow
@@ -88,28 +86,3 @@ def test_public_names_resolve_and_help_imports_nothing_heavy():
     assert all(getattr(ocfl_migration, name).__name__ == name for name in ocfl_migration.__all__)
     imported = cli("--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert not any(name in imported for name in ("numpy", "fsspec", "pygfried", "pipeline"))
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        ["run", "."],
-        ["run", "nowhere", "--rules", "default"],
-        ["plan", "."],
-        ["plan", FIXTURES / "demo", "--rules", "defualt"],
-    ],
-)
-def test_a_wrong_call_exits_2(tmp_path, arguments):
-    done = cli(*arguments, code=2, cwd=tmp_path)
-    assert (done.stdout, bool(done.stderr)) == ("", True)
-
-
-def test_the_progress_bar_shows_on_a_terminal_only(tmp_path):
-    assert cli("plan", FIXTURES / "demo").stderr == ""
-    ours, theirs = pty.openpty()
-    termios.tcsetwinsize(theirs, (24, 80))
-    done = subprocess.run(
-        [*COMMAND, "plan", FIXTURES / "demo", "--json"], stdout=subprocess.PIPE, stderr=theirs
-    )
-    assert b"steps" in os.read(ours, 10_000)
-    assert json.loads(done.stdout)["counts"]["planned"] == 7

@@ -1,0 +1,66 @@
+"""The other actions. Tika is a stand-in on loopback that follows its documented REST API."""
+
+import json
+
+from ocfl_migration import Limits, index
+from tests.support.helpers import FIXTURES, assert_gocfl_reads, assert_records_fit_schemas, needs, shared
+from tests.support.objects import broken_picture, lines, make_object, picture, record_configs
+from tests.support.servers import serving
+
+
+def indexed(tmp_path, files, *actions, **options):
+    obj = make_object(tmp_path / "o", files, configs=record_configs("extension", actions=list(actions)))
+    assert index(obj, **options).ok
+    assert_records_fit_schemas(obj)
+    assert_gocfl_reads(obj)
+    return {line["Path"].removeprefix("v1/content/"): line["Indexer"] for line in lines(obj, "indexer")}
+
+
+def test_identify_ffprobe_and_xml(tmp_path, caplog):
+    needs("convert", "ffprobe")
+    files = {
+        "a[0].bmp": picture(),
+        "cut.bmp": broken_picture(1),
+        "b.mov": shared("data/traps/two-tracks.mov").read_bytes(),
+    }
+    files["mets.xml"] = (FIXTURES / "mets/object/v1/content/mets.xml").read_bytes()
+    found = indexed(tmp_path, files, "siegfried", "identify", "ffprobe", "xml")
+    image, clip, mets = found["a[0].bmp"], found["b.mov"], found["mets.xml"]
+    assert (image["width"], image["height"], image["metadata"]["identify"]["magick"]["image"]["depth"]) == (
+        16,
+        12,
+        8,
+    )
+    assert (clip["type"], clip["duration"], len(clip["metadata"]["ffprobe"]["streams"])) == ("video", 1, 4)
+    assert (mets["subtype"], mets["metadata"]["xml"]["element"]) == ("METS", "mets:mets")
+    assert (found["cut.bmp"]["pronom"], list(found["cut.bmp"]["errors"])) == ("fmt/116", ["identify"])
+    assert "cut.bmp: the action identify failed" in caplog.text
+    assert "scratch" not in json.dumps(found)
+
+
+def tika(handler):
+    if handler.body == b"locked\n":
+        handler.reply(422)
+    elif (handler.command, handler.path, handler.headers["Accept"]) == ("PUT", "/meta", "application/json"):
+        handler.reply(200, b'{"Content-Type": "text/plain; charset=UTF-8", "dc:title": "Log"}')
+    elif (handler.command, handler.path, handler.headers["Accept"]) == ("PUT", "/tika", "text/plain"):
+        handler.reply(200, handler.body)
+
+
+def test_tika_and_fulltext(tmp_path, monkeypatch):
+    files = {"a.txt": "Größe\n".encode(), "b.txt": b"locked\n", "c.txt": b"long " * 9000}
+    with serving(tika) as server:
+        monkeypatch.setenv("OCFL_MIGRATION_TIKA", server.url)
+        found = indexed(tmp_path, files, "siegfried", "tika", "fulltext", limits=Limits(line_bytes=20_000))
+    assert (found["a.txt"]["metadata"]["tika"][0]["dc:title"], found["a.txt"]["metadata"]["fulltext"]) == (
+        "Log",
+        "Größe\n",
+    )
+    assert found["b.txt"]["errors"]["tika"] == "the Tika server answered HTTP 422."
+    assert "does not fit a line" in found["c.txt"]["errors"]["fulltext"]
+
+
+def test_tika_without_a_server(tmp_path):
+    assert (
+        "OCFL_MIGRATION_TIKA" in indexed(tmp_path, {"a.txt": b"words\n"}, "tika")["a.txt"]["errors"]["tika"]
+    )

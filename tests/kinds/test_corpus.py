@@ -1,0 +1,50 @@
+"""Real files: the whole format corpus in one object."""
+
+import subprocess
+
+import pytest
+
+from benchmarks.corpus import migrate_corpus
+from ocfl_migration import check
+from ocfl_migration.formats import kind_of
+from tests.support.helpers import (
+    assert_gocfl_reads,
+    assert_premis_is_valid,
+    assert_records_fit_schemas,
+    assert_valid,
+    cli,
+    needs,
+    output_of,
+    pixels,
+    shared,
+)
+
+
+@pytest.mark.slow
+def test_the_corpus(tmp_path):
+    corpus = shared("data/corpus")
+    needs("convert", "ffmpeg", "gs", "soffice", "verapdf")
+    obj, files, allowed = migrate_corpus(tmp_path)
+    assert [file.path for file in files if file.outcome == "failed"] == []
+    for kind, count in (("raster", 23), ("video", 7)):
+        assert [file.outcome for file in files if kind_of(file.pronom) == kind] == ["migrated"] * count
+    for file in files:
+        if file.path.endswith((".png", ".tif")):
+            # ImageMagick 6 gets RGB for old-style JPEG from libtiff, and would convert it from YCbCr again.
+            options = ("-set", "colorspace", "sRGB") if "old-style-jpeg" in file.path else ()
+            assert pixels(output_of(obj, file)) == pixels(corpus / file.path, options=options), file.path
+    pdfs = [file for file in files if file.path.endswith(".pdf") and "needs a password" not in file.reason]
+    assert len(pdfs) == 37
+    assert sum(file.outcome == "migrated" for file in pdfs) >= 30
+    stored = [
+        output_of(obj, file)
+        for file in (*pdfs, *allowed.values())
+        if file.outputs and file.path.endswith(".pdf")
+    ]
+    verdicts = subprocess.run(["verapdf", "--format", "text", *stored], capture_output=True, text=True).stdout
+    assert [line.split()[0] for line in verdicts.splitlines()] == ["PASS"] * len(stored)
+    assert check(obj, strict=True).ok
+    assert_valid(obj)
+    assert_records_fit_schemas(obj)
+    assert_gocfl_reads(obj)
+    assert_premis_is_valid(cli("report", obj, "--format", "premis").stdout)
