@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from ocfl_migration import load_rules, migrate
-from ocfl_migration.formats import OFFICE, kind_of
+from ocfl_migration.formats import OFFICE, group_of
 from tests.support.objects import files_in, make_object
 
 CORPUS = Path(__file__).parents[2] / "shared/data/corpus"
@@ -43,7 +43,7 @@ def column(file):
 
 
 def kind(file):
-    found = "pdf" if file.path.endswith(".pdf") else kind_of(file.pronom)
+    found = "pdf" if file.path.endswith(".pdf") else group_of(file.pronom)
     return "office" if found in OFFICE else found if found in ("raster", "pdf", "video") else "other"
 
 

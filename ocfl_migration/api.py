@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Unpack
 
 from .errors import UsageError
 from .limits import Limits
-from .store.root import Place, find_objects, is_root, top_entries
+from .store.root import RootEntry, find_objects, is_root, top_entries
 from .store.target import Target, open_target
 
 if TYPE_CHECKING:
     from .pipeline.prepared import Prepared
     from .pipeline.settings import Mode, Options
     from .records.lineage import Lineage
-    from .results import Checked, CheckResult, ObjectResult, Result
+    from .results import CheckResult, ObjectCheck, ObjectResult, Result
     from .rules.model import Rules
 
 Each = Callable[["ObjectResult"], None]
@@ -72,7 +72,7 @@ def index(target: Target, *, each: Each | None = None, **options: Unpack[Options
     return _run("index", target, None, each, options)
 
 
-def _one_object(target: Target, identifier: str | None, limits: Limits) -> Place:
+def _one_object(target: Target, identifier: str | None, limits: Limits) -> RootEntry:
     storage = open_target(target)
     if identifier is None and is_root(top_entries(storage)):
         raise UsageError(f"{storage.url} is a storage root. Name one of its objects with id=.")
@@ -86,19 +86,19 @@ def prepare(target: Target, rules: Rules, **options: Unpack[Options]) -> Iterato
 
     from .pipeline.content import open_records
     from .pipeline.prepared import prepared
-    from .pipeline.run_object import ObjectWork
+    from .pipeline.run_object import ObjectPipeline
     from .pipeline.settings import make_settings
     from .rules.load.rule_sets import load_rules
-    from .workers.pool import Workers
+    from .workers.pool import WorkerPool
 
     storage = _one_object(target, options.get("id"), options.get("limits") or Limits()).storage
     settings = replace(make_settings("plan", storage, load_rules(rules), options), mode="run")
     with (
-        Workers(settings.jobs, settings.scratch, options.get("progress")) as workers,
+        WorkerPool(settings.jobs, settings.scratch, options.get("progress")) as workers,
         workers.scratch.area() as area,
     ):
         records = open_records(storage, settings)
-        result, update = ObjectWork(records, settings, workers, area).prepare()
+        result, update = ObjectPipeline(records, settings, workers, area).prepare()
         workers.stop()
         yield prepared(result, update, records.obj.inventory, area)
 
@@ -111,7 +111,7 @@ def history(target: Target, *, id: str | None = None, limits: Limits | None = No
     import logging
 
     from .errors import MigrationError
-    from .records.lineage import Graph
+    from .records.lineage import MigrationGraph
     from .records.read import Records
     from .store.object import OcflObject
 
@@ -119,7 +119,9 @@ def history(target: Target, *, id: str | None = None, limits: Limits | None = No
     for place in find_objects(storage, id, limits or Limits()):
         try:
             found += (
-                [] if place.code else Graph(Records(OcflObject(place.storage, limits or Limits()))).lineages()
+                []
+                if place.code
+                else MigrationGraph(Records(OcflObject(place.storage, limits or Limits()))).lineages()
             )
         except (MigrationError, OSError) as error:
             if id or place.storage is storage:
@@ -136,7 +138,7 @@ def check(
     rules: Rules | None = None,
     risk: str | None = None,
     risks: str | os.PathLike[str] | None = None,
-    each: Callable[[Checked], None] | None = None,
+    each: Callable[[ObjectCheck], None] | None = None,
     **options: Unpack[Options],
 ) -> CheckResult:
     """Validate OCFL and the extensions, without writing.
@@ -153,10 +155,10 @@ def check(
     places = (
         find_objects(storage, identifier, limits)
         if is_root(entries) or identifier
-        else iter([Place(storage)])
+        else iter([RootEntry(storage)])
     )
     checker = Checker(limits, all_cores(options.get("jobs")), digests, strict)
-    ok, kept = True, list["Checked"]()
+    ok, kept = True, list["ObjectCheck"]()
     with ExitStack() as stack:
         if rules is not None or risk:
             from .archive.policy import policy

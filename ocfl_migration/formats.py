@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 class Family(NamedTuple):
     title: str
-    kind: str
+    group: str
     extensions: tuple[str, ...]
     versions: dict[str, str]  # by PUID
 
 
-def _family(title: str, kind: str, extensions: str, members: str) -> Family:
+def _family(title: str, group: str, extensions: str, members: str) -> Family:
     """`members` are like "116=3.0", for fmt/116, or "x270", for x-fmt/270."""
     pairs = (member.partition("=") for member in members.split())
     versions = {(f"x-fmt/{n[1:]}" if n[0] == "x" else f"fmt/{n}"): version for n, _, version in pairs}
-    return Family(title, kind, tuple(extensions.split()), versions)
+    return Family(title, group, tuple(extensions.split()), versions)
 
 
 FAMILIES = {
@@ -95,10 +95,10 @@ def family_of(puid: str) -> str:
     return _FAMILY_OF.get(puid, "")
 
 
-def kind_of(puid: str, mimetype: str = "") -> str:
+def group_of(puid: str, mimetype: str = "") -> str:
     """The media kind that decides how a file is compared, or ""."""
     if puid in _FAMILY_OF:
-        return FAMILIES[_FAMILY_OF[puid]].kind
+        return FAMILIES[_FAMILY_OF[puid]].group
     if mimetype == "application/pdf":
         return "pdf"
     if mimetype.startswith(("audio/", "video/")) and "midi" not in mimetype:
@@ -117,7 +117,7 @@ def puids(*names: str) -> frozenset[str]:
     """The PUIDs of these families or kinds. A PUID stands for itself."""
     found = {name for name in names if "/" in name}
     for name, family in FAMILIES.items():
-        if name in names or (family.kind in names and family.kind not in FAMILIES):
+        if name in names or (family.group in names and family.group not in FAMILIES):
             found.update(family.versions)
     return frozenset(found)
 
@@ -128,6 +128,6 @@ def for_extension(extension: str) -> frozenset[str]:
     names.
     """
     families = (
-        (name, family) for name, family in FAMILIES.items() if family.kind not in ("xml", "html", "css")
+        (name, family) for name, family in FAMILIES.items() if family.group not in ("xml", "html", "css")
     )
     return puids(*(name for name, family in families if extension.lower() in family.extensions))

@@ -129,7 +129,7 @@ class Pictures:
 
 
 @dataclass(frozen=True)
-class Checked:
+class ObjectCheck:
     """The findings for one object, or for the storage root itself (its `id` is empty)."""
 
     id: str
@@ -140,7 +140,7 @@ class Checked:
 
 @dataclass(frozen=True)
 class CheckResult:
-    objects: tuple[Checked, ...]
+    objects: tuple[ObjectCheck, ...]
     ok: bool
 
     @property

@@ -8,7 +8,7 @@ import uuid
 import pytest
 from hypothesis import settings
 
-from ocfl_migration.workers.pool import Workers
+from ocfl_migration.workers.pool import WorkerPool
 from tests.support.helpers import free_port, started, wait_for
 from tests.support.objects import make_object, make_root, picture
 
@@ -47,9 +47,9 @@ def own_ledger(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def workers():
+def pool():
     """Warm workers, for tests that run the job for one object many times."""
-    with Workers(1, None) as pool:
+    with WorkerPool(1, None) as pool:
         yield pool
 
 

@@ -17,21 +17,21 @@ from ..errors import MigrationError, UsageError
 from ..pipeline.content import open_records
 from ..pipeline.jobs import Job, Plan
 from ..pipeline.outcomes import outcome_of, output_result
-from ..pipeline.run_jobs import Converting
-from ..pipeline.run_object import ObjectWork
+from ..pipeline.run_jobs import JobRunner
+from ..pipeline.run_object import ObjectPipeline
 from ..pipeline.settings import Options, Settings, make_settings
 from ..results import OutputResult
 from ..rules.load.rule_sets import load_rules
 from ..rules.model import Route, Rule, Rules, RuleSet
 from ..rules.output_names import stem_of
 from ..store.backends.base import Storage
-from ..store.root import Place, find_objects
+from ..store.root import RootEntry, find_objects
 from ..store.target import Target, open_target, require_outside
-from ..tasks.convert import Made
+from ..tasks.convert import Conversion
 from ..tasks.pictures import pictures_of
-from ..tasks.source import Source
+from ..tasks.source import ReadableFile
 from ..workers.futures import in_parallel
-from ..workers.pool import Workers
+from ..workers.pool import WorkerPool
 from .projection import Population, project
 from .sample import Sample, Stratum, stratum_of
 from .trial_results import Attempt, RouteTrial, TrialResult
@@ -51,17 +51,17 @@ def _routes(rule: Rule, puid: str) -> list[Route]:
 @dataclass
 class _Trial:
     settings: Settings
-    workers: Workers
+    pool: WorkerPool
     keep: Path | None
     with_pictures: bool
     errors: dict[str, str] = field(default_factory=dict)
 
-    def candidates(self, place: Place) -> list[_Candidate]:
+    def candidates(self, place: RootEntry) -> list[_Candidate]:
         """Every rule is a candidate for every file that it selects, not only the first rule."""
         try:
-            with self.workers.scratch.area() as area:
-                work = ObjectWork(
-                    open_records(place.storage, self.settings), self.settings, self.workers, area
+            with self.pool.scratch.area() as area:
+                work = ObjectPipeline(
+                    open_records(place.storage, self.settings), self.settings, self.pool, area
                 )
                 by_name: dict[str, list[Job]] = {}
                 for rule in self.settings.rules:
@@ -75,7 +75,7 @@ class _Trial:
             self.errors[place.storage.url] = str(error)
             return []
 
-    def _kept(self, number: int, job: Job, route: Route, made: Made) -> Iterator[OutputResult]:
+    def _kept(self, number: int, job: Job, route: Route, made: Conversion) -> Iterator[OutputResult]:
         for count, product in enumerate(made.products, 1):
             name = (
                 f"{stem_of(job.names[0])}{f'-{count}' if len(made.products) > 1 else ''}.{product.extension}"
@@ -95,27 +95,23 @@ class _Trial:
             yield output_result(name, made, product, made.notes)
 
     def _attempt(
-        self, converting: Converting, number: int, candidate: _Candidate, job: Job, route: Route
+        self, converting: JobRunner, number: int, candidate: _Candidate, job: Job, route: Route
     ) -> Attempt:
         output = next(
             n for n, each in enumerate(job.rule.outputs) if any(route is own for own in each.routes)
         )
         start = candidate.object_id, job.names[0], job.rule.id, output
         with converting.sources.open(job.members) as opened:
-            for _ in range(
-                self.workers.jobs + 1
-            ):  # a tool's start-up is paid once, so it must not be projected
+            for _ in range(self.pool.jobs + 1):  # a tool's start-up is paid once, so it must not be projected
                 made, measurement = converting.attempts([(job, route, opened)])[0]
-                if not (isinstance(made, Made) and made.cold and measurement.seconds < 30):
+                if not (isinstance(made, Conversion) and made.cold and measurement.seconds < 30):
                     break
-            if not isinstance(made, Made):
+            if not isinstance(made, Conversion):
                 return Attempt(*start, outcome_of(made), str(made), measurement)
             first = made.products[0]
-            after = Source(first.path, "", first.path, (), first.described.entry.pronom)
+            after = ReadableFile(first.path, "", first.path, (), first.described.entry.pronom)
             pictures = (
-                pictures_of(opened[0], after, self.workers, self.settings.limits)
-                if self.with_pictures
-                else None
+                pictures_of(opened[0], after, self.pool, self.settings.limits) if self.with_pictures else None
             )
         outputs = tuple(self._kept(number, job, route, made))
         for product in made.products:
@@ -126,8 +122,8 @@ class _Trial:
         """For the sampled files of one object."""
         storage = numbered[0][1].storage
         try:
-            with self.workers.scratch.area() as area:
-                work = ObjectWork(open_records(storage, self.settings), self.settings, self.workers, area)
+            with self.pool.scratch.area() as area:
+                work = ObjectPipeline(open_records(storage, self.settings), self.settings, self.pool, area)
                 converting = work.references(Plan()).converting
                 tasks = [
                     (n, each, job, route)
@@ -135,7 +131,7 @@ class _Trial:
                     for job in each.jobs
                     for route in _routes(job.rule, job.pronom)
                 ]
-                return list(self.workers.map(lambda task: self._attempt(converting, *task), tasks))
+                return list(self.pool.map(lambda task: self._attempt(converting, *task), tasks))
         except (MigrationError, OSError) as error:
             self.errors[storage.url] = str(error)
             return []
@@ -180,8 +176,8 @@ def trial(
         raise UsageError(f"a sample of {sample} files tries nothing. Give 1 or more.")
     places = (place for place in find_objects(storage, options.get("id"), settings.limits) if not place.code)
     drawing, populations = Sample[_Candidate](sample, seed), dict[tuple[str, str], Population]()
-    with engine(settings, options.get("progress")) as (workers, threads):
-        run = _Trial(settings, workers, Path(keep) if keep else None, pictures)
+    with engine(settings, options.get("progress")) as (pool, threads):
+        run = _Trial(settings, pool, Path(keep) if keep else None, pictures)
         for found in filter(None, in_parallel(threads, run.candidates, places, 4 * settings.jobs)):
             entries: list[tuple[str, Stratum, _Candidate]] = []
             for candidate in found:

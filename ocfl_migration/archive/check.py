@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 from ..errors import LimitError, MigrationError
 from ..limits import Limits
-from ..results import Checked
-from ..store.backends.base import Kind, Storage
+from ..results import ObjectCheck
+from ..store.backends.base import EntryType, Storage
 from ..store.digests import Expected, digest_stream, mismatch
 from ..store.findings import Finding
 from ..store.object import INTERRUPTED, OcflObject, is_pending
-from ..store.root import Place, is_root, layout_of, root_findings
+from ..store.root import RootEntry, is_root, layout_of, root_findings
 from ..workers.futures import in_parallel
 
 
@@ -82,11 +82,11 @@ class Checker:
             findings += self.policy(storage)
         return obj.inventory.id if obj else "", findings
 
-    def _checked(self, identifier: str, location: str, findings: list[Finding]) -> Checked:
+    def _checked(self, identifier: str, location: str, findings: list[Finding]) -> ObjectCheck:
         ok = not any(self.strict or finding.severity == "error" for finding in findings)
-        return Checked(identifier, location, tuple(findings), ok)
+        return ObjectCheck(identifier, location, tuple(findings), ok)
 
-    def _place(self, place: Place, hashers: Executor) -> Checked:
+    def _place(self, place: RootEntry, hashers: Executor) -> ObjectCheck:
         identifier, findings = "", [Finding(place.code.replace("IO", "M009"), f"this is {place.problem}")]
         if not place.code:
             try:
@@ -99,8 +99,8 @@ class Checker:
         return self._checked(identifier, place.storage.url, findings)
 
     def run(
-        self, target: Storage, entries: Mapping[str, Kind], places: Iterator[Place]
-    ) -> Generator[Checked, None, None]:
+        self, target: Storage, entries: Mapping[str, EntryType], places: Iterator[RootEntry]
+    ) -> Generator[ObjectCheck, None, None]:
         root = is_root(entries)
         if root:
             yield self._checked("", target.url, root_findings(target, entries))

@@ -15,7 +15,7 @@ from ..rules.model import Rules, RuleSet
 from ..store.backends.base import Storage
 from ..store.findings import Finding
 from ..text import nearest
-from ..workers.pool import Workers
+from ..workers.pool import WorkerPool
 
 
 @contextmanager
@@ -33,7 +33,7 @@ def policy(
     risks, too_high = load_risks(facts), LEVELS[LEVELS.index(risk) :] if risk else ()
 
     def judge(storage: Storage) -> list[Finding]:
-        result = run_object(storage, (), settings, workers)
+        result = run_object(storage, (), settings, pool)
         found = [Finding("M006", f"no plan could be made: {result.error}")] if result.error else []
         for file in result.files:
             if file.outcome in ("planned", "failed") and file.rule != REWRITE:
@@ -47,5 +47,5 @@ def policy(
                 )
         return found
 
-    with Workers(settings.jobs, settings.scratch) as workers:
+    with WorkerPool(settings.jobs, settings.scratch) as pool:
         yield judge

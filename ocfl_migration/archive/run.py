@@ -14,33 +14,35 @@ from ..errors import ConversionError, MigrationError, StorageError, UsageError
 from ..pipeline.settings import Settings
 from ..results import ObjectResult
 from ..store.backends.base import Storage
-from ..store.root import Place
+from ..store.root import RootEntry
 from ..workers.futures import bounded, in_parallel
-from ..workers.pool import Progress, Workers
-from .skip_finished import look
+from ..workers.pool import Progress, WorkerPool
+from .skip_finished import finished_results
 
 Item = tuple[Storage, Collection[str]]  # an object, and the logical paths in it that failed before
 _BATCH = 128
 
 
 @contextmanager
-def engine(settings: Settings, progress: Progress | None = None) -> Iterator[tuple[Workers, Executor]]:
+def engine(settings: Settings, progress: Progress | None = None) -> Iterator[tuple[WorkerPool, Executor]]:
     """Workers for files, and threads for objects. Signals reach neither, so no commit is cut short."""
-    with Workers(settings.jobs, settings.scratch, progress) as workers:
+    with WorkerPool(settings.jobs, settings.scratch, progress) as pool:
         threads = ThreadPoolExecutor(2 * settings.jobs, "ocfl-migration-object")
         try:
-            yield workers, threads
+            yield pool, threads
         finally:
-            workers.stop()
+            pool.stop()
             threads.shutdown(cancel_futures=True)
 
 
-def _looked(items: Iterator[Item], settings: Settings, workers: Workers) -> Iterator[Item | ObjectResult]:
+def _skip_finished(
+    items: Iterator[Item], settings: Settings, pool: WorkerPool
+) -> Iterator[Item | ObjectResult]:
     """Finished objects are recognised by the workers, in batches. A small root is not worth that."""
 
     def task(batch: list[Item]) -> list[Item | ObjectResult]:
         try:
-            results = workers.call(settings.limits.seconds + 60, look, batch, workers.shared(settings))
+            results = pool.call(settings.limits.seconds + 60, finished_results, batch, pool.shared(settings))
         except ConversionError:
             return list(batch)
         return [result or item for result, item in zip(results, batch, strict=True)]
@@ -58,32 +60,32 @@ def _looked(items: Iterator[Item], settings: Settings, workers: Workers) -> Iter
         threads.shutdown(wait=False, cancel_futures=True)
 
 
-def _job(item: Item, settings: Settings, workers: Workers) -> ObjectResult:
+def _job(item: Item, settings: Settings, pool: WorkerPool) -> ObjectResult:
     from ..pipeline.run_object import run_object
 
-    return run_object(*item, settings, workers)
+    return run_object(*item, settings, pool)
 
 
 _warm_mutex = threading.Lock()
 
 
 @functools.cache
-def _warm(pid: int, jobs: int, scratch: str | None) -> Workers:
+def _warm(pid: int, jobs: int, scratch: str | None) -> WorkerPool:
     """An executor's process keeps its workers from one object to the next."""
-    workers = Workers(jobs, scratch)
-    atexit.register(workers.__exit__)
+    pool = WorkerPool(jobs, scratch)
+    atexit.register(pool.__exit__)
     import multiprocessing.util
 
-    multiprocessing.util.Finalize(None, workers.__exit__, exitpriority=0)  # its processes skip atexit
-    return workers
+    multiprocessing.util.Finalize(None, pool.__exit__, exitpriority=0)  # its processes skip atexit
+    return pool
 
 
 def remote_job(request: bytes) -> ObjectResult:
     """What an executor runs for one object. Running it twice does no harm."""
     item, settings = pickle.loads(request)
     with _warm_mutex:
-        workers = _warm(os.getpid(), settings.jobs, settings.scratch)
-    return _job(item, settings, workers)
+        pool = _warm(os.getpid(), settings.jobs, settings.scratch)
+    return _job(item, settings, pool)
 
 
 def _result(item: Item | ObjectResult, future: "Future[ObjectResult] | ObjectResult") -> ObjectResult:
@@ -103,7 +105,7 @@ def _result(item: Item | ObjectResult, future: "Future[ObjectResult] | ObjectRes
 
 
 def run_objects(
-    places: Iterable[Place],
+    places: Iterable[RootEntry],
     failures: Callable[[str], Collection[str]],
     settings: Settings,
     executor: Executor | None,
@@ -121,16 +123,16 @@ def run_objects(
             elif not place.code and ((failed := failures(place.storage.url)) or settings.failed != "only"):
                 yield place.storage, failed
 
-    with engine(settings, progress) as (workers, threads):
+    with engine(settings, progress) as (pool, threads):
 
         def submit(item: Item | ObjectResult) -> Future[ObjectResult] | ObjectResult:
             if isinstance(item, ObjectResult):
                 return item
             if executor:
-                return executor.submit(remote_job, pickle.dumps((item, workers.shared(settings))))
-            return threads.submit(_job, item, settings, workers)
+                return executor.submit(remote_job, pickle.dumps((item, pool.shared(settings))))
+            return threads.submit(_job, item, settings, pool)
 
-        stream = items() if executor else _looked(items(), settings, workers)
+        stream = items() if executor else _skip_finished(items(), settings, pool)
         window = getattr(executor, "in_flight", 256) if executor else 4 * settings.jobs
         with closing(bounded(submit, stream, window)) as results:
             yield from itertools.starmap(_result, results)

@@ -23,7 +23,9 @@ def _finished(storage: Storage, failures: Collection[str], settings: Settings) -
     return result if result.ok and not plan.jobs and not plan.to_measure else None
 
 
-def look(batch: Sequence[tuple[Storage, Collection[str]]], settings: Settings) -> list[ObjectResult | None]:
+def finished_results(
+    batch: Sequence[tuple[Storage, Collection[str]]], settings: Settings
+) -> list[ObjectResult | None]:
     """A worker's task: the result of each finished object, and None for each that needs the whole job."""
     results = []
     for storage, failures in batch:

@@ -19,7 +19,7 @@ from ..reports.json import JsonStream, dumps
 from .support import Console, ledger_path, output, pairs, session
 
 if TYPE_CHECKING:
-    from ..results import Checked, ObjectResult, Result
+    from ..results import ObjectCheck, ObjectResult, Result
     from ..risks.survey import Survey
 
 log = logging.getLogger(__name__)
@@ -75,7 +75,7 @@ def check(arguments: Namespace) -> bool:
 
         junit = Junit()
 
-    def each(checked: Checked) -> None:
+    def each(checked: ObjectCheck) -> None:
         counts[checked.ok] += bool(checked.id) or not checked.ok
         if junit:
             junit.add(checked)

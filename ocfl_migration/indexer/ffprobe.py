@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from ..formats import kind_of
+from ..formats import group_of
 from ..kinds.av.read import probe as av
 
 
 def ffprobe(path: Path, line: dict[str, Any], timeout: float) -> None:
-    if kind_of(line["pronom"], line["mimetype"]) not in ("audio", "video"):
+    if group_of(line["pronom"], line["mimetype"]) not in ("audio", "video"):
         return
     probe = av.probe(path, timeout)
     line["metadata"]["ffprobe"] = probe.raw

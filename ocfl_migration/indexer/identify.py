@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..formats import family_of, kind_of
+from ..formats import family_of, group_of
 from ..tools.processes import run
 from ..tools.programs import MAGICK
 
@@ -13,7 +13,7 @@ _CODERS = {"jpeg2000": "jp2", "fmt/1794": "j2k", "fmt/405": "pam"}
 
 
 def identify(path: Path, line: dict[str, Any], timeout: float) -> None:
-    if kind_of(line["pronom"]) != "raster":
+    if group_of(line["pronom"]) != "raster":
         return
     family = family_of(line["pronom"])
     coder = _CODERS.get(line["pronom"]) or _CODERS.get(family, family)

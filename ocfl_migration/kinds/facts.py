@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import RefusedError
-from ..formats import kind_of
+from ..formats import group_of
 from ..limits import Limits
 
 
 def measure(path: Path, puid: str, mimetype: str, limits: Limits) -> dict[str, Any]:
-    kind = kind_of(puid, mimetype)
+    kind = group_of(puid, mimetype)
     if kind == "raster":
         from .raster.read import frames as raster
 

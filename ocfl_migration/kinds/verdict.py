@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Collection, Sequence
 
 from ..errors import UnavailableError, UnsupportedError
-from ..formats import OFFICE, kind_of
+from ..formats import OFFICE, group_of
 from ..verify.comparison import Check, Comparison, Verdict
 
 _COMPARERS = {
@@ -44,8 +44,8 @@ def _group(kind: str) -> str:
 
 def verify(comparison: Comparison, allow_loss: Collection[str], checks: Sequence[Check] = ()) -> Verdict:
     """Validate the outputs, compare them with the sources, and run the user's checks."""
-    sources = [_group(kind_of(file.pronom, file.mimetype)) for file in comparison.sources]
-    outputs = {_group(kind_of(file.pronom, file.mimetype)) for file in comparison.outputs}
+    sources = [_group(group_of(file.pronom, file.mimetype)) for file in comparison.sources]
+    outputs = {_group(group_of(file.pronom, file.mimetype)) for file in comparison.outputs}
     after = outputs.pop() if len(outputs) == 1 else ""
     if (
         comparison.options.get("xsd")

@@ -55,7 +55,7 @@ class Link(NamedTuple):
         return self.prefix + path + self.suffix
 
 
-class Names:
+class Resolver:
     """The logical paths that references can lead to."""
 
     def __init__(self, names: Collection[str], top: str = "") -> None:

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from ..files import File
-from ..formats import kind_of
+from ..formats import group_of
 from ..limits import Limits
 from ..text import suffix
-from .reference import Names, Reference
+from .reference import Reference, Resolver
 from .rewrite import as_utf8
 
 _EXTENSIONS = dict.fromkeys(("xml", "svg", "xsl", "xslt", "xsd", "mets", "alto"), "xml")
@@ -17,7 +17,7 @@ _EXTENSIONS |= {"html": "html", "htm": "html", "xhtml": "html", "css": "css", "j
 
 def syntax_of(name: str, puid: str, mimetype: str) -> str:
     """ "xml", "html", "css", "script", or "" for a file that we do not search."""
-    kind = kind_of(puid, mimetype)
+    kind = group_of(puid, mimetype)
     if kind in ("xml", "html", "css"):
         return kind
     return "" if kind else _EXTENSIONS.get(suffix(name).lower(), "")
@@ -41,7 +41,7 @@ def references_among(
 ) -> Iterator[tuple[Reference, File]]:
     """The references from the first file, which is XML, to the others."""
     members = {file.name: file for file in files[1:]}
-    names = Names(members, options.get("top", ""))
+    names = Resolver(members, options.get("top", ""))
     for reference in scan(files[0].path, "xml", options, limits):
         if reference.style != "mention":
             for link in names.links(reference, files[0].name):

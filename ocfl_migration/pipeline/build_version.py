@@ -15,9 +15,9 @@ from ..store.backends.base import Content
 from ..store.digests import digest_content
 from ..store.namespace import Namespace
 from ..store.version import NewVersion, Update
-from ..tasks.convert import Product
+from ..tasks.convert import OutputFile
 from ..text import now
-from ..workers.scratch import Area
+from ..workers.scratch import ScratchDir
 from . import migration_lines as lines
 from .index import NewIndex
 from .jobs import Job, Plan
@@ -39,12 +39,12 @@ def record_names(records: Records) -> list[str]:
     return names
 
 
-class Assembly:
+class VersionBuilder:
     def __init__(
         self,
         records: Records,
         index: NewIndex,
-        area: Area,
+        area: ScratchDir,
         settings: Settings,
         identification: Mapping[str, str],
     ) -> None:
@@ -124,7 +124,7 @@ class Assembly:
         layout = self.records.configs.layout
         return version.reserve(layout.map(name) if layout else name)
 
-    def _add(self, version: NewVersion, name: str, product: Product) -> str:
+    def _add(self, version: NewVersion, name: str, product: OutputFile) -> str:
         """Put a file into the state, and return its content path. Equal bytes are stored once."""
         if not version.stored(product.digests):
             path = self._content_path(version, name)

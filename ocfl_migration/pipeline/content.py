@@ -7,24 +7,24 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..errors import InvalidObjectError
-from ..records.model import Entry
+from ..records.model import IndexEntry
 from ..records.read import Records
 from ..store.backends.base import Storage
 from ..store.digests import Expected, read_checked
 from ..store.object import OcflObject, is_pending
-from ..tasks.source import Source, safe_name
-from ..workers.scratch import Area
+from ..tasks.source import ReadableFile, safe_name
+from ..workers.scratch import ScratchDir
 from .settings import Settings
 
 _KEEP = 1 << 30  # bytes of downloads per object that may wait for their conversion
 
 
-class Member(NamedTuple):
+class LogicalFile(NamedTuple):
     """A file by its logical path and its content path."""
 
     name: str
     content_path: str
-    entry: Entry | None = None
+    entry: IndexEntry | None = None
     pronom: str = ""  # the format that a rule took it for
 
     @property
@@ -60,8 +60,8 @@ def require_valid(records: Records) -> dict[str, list[Expected]]:
     return expected
 
 
-class Sources:
-    def __init__(self, records: Records, area: Area) -> None:
+class ObjectContent:
+    def __init__(self, records: Records, area: ScratchDir) -> None:
         self._storage = records.obj.storage
         self._area = area
         self._unchecked = require_valid(records)
@@ -69,16 +69,16 @@ class Sources:
         self._room = _KEEP
         self._mutex = threading.Lock()
 
-    def _source(self, member: Member, fetched: list[Source]) -> Source:
+    def _source(self, member: LogicalFile, fetched: list[ReadableFile]) -> ReadableFile:
         name, path = member.name, member.content_path
         formats = (member.pronom or member.entry.pronom, member.entry.mimetype) if member.entry else ("", "")
         expected = tuple(self._unchecked.get(path, ()))
         if local := self._storage.local_path(path):
-            return Source(local, path, name, expected, *formats)
+            return ReadableFile(local, path, name, expected, *formats)
         if path in self._downloads:
-            return Source(self._downloads[path], path, name, (), *formats)
+            return ReadableFile(self._downloads[path], path, name, (), *formats)
         copy = self._area.new_path()
-        source = Source(str(copy.with_name(safe_name(copy.name, name))), path, name, (), *formats)
+        source = ReadableFile(str(copy.with_name(safe_name(copy.name, name))), path, name, (), *formats)
         with open(source.path, "wb") as output:
             fetched.append(source)
             with self._storage.open(path) as stream:
@@ -86,9 +86,9 @@ class Sources:
         return source
 
     @contextmanager
-    def open(self, members: Sequence[Member]) -> Iterator[list[Source]]:
+    def open(self, members: Sequence[LogicalFile]) -> Iterator[list[ReadableFile]]:
         """Remote content is downloaded, with its digests checked, for as long as this lasts."""
-        fetched: list[Source] = []
+        fetched: list[ReadableFile] = []
         try:
             yield [self._source(member, fetched) for member in members]
         finally:
@@ -96,7 +96,7 @@ class Sources:
                 if self._downloads.get(source.content_path) != source.path:
                     os.unlink(source.path)
 
-    def checked(self, source: Source, size: int, needed_again: bool) -> None:
+    def checked(self, source: ReadableFile, size: int, needed_again: bool) -> None:
         """Note that a source had its digests, so that it is not hashed, or downloaded, a second time."""
         if source.expected:
             self._unchecked.pop(source.content_path, None)

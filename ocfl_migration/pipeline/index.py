@@ -8,10 +8,10 @@ from .. import indexer
 from ..errors import ConversionError, LimitError
 from ..records.jsonl import RecordFile
 from ..records.read import Records
-from ..tasks.identify import Described, described, index_files
-from ..workers.pool import Workers
-from ..workers.scratch import Area
-from .content import Member, Sources
+from ..tasks.identify import Identification, described, index_files
+from ..workers.pool import WorkerPool
+from ..workers.scratch import ScratchDir
+from .content import LogicalFile, ObjectContent
 from .settings import Settings
 
 log = logging.getLogger(__name__)
@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 class NewIndex:
     """New index lines, sorted into the files that they belong in."""
 
-    def __init__(self, records: Records, area: Area) -> None:
+    def __init__(self, records: Records, area: ScratchDir) -> None:
         place = records.configs.indexer
         missing = (
             []
@@ -34,7 +34,7 @@ class NewIndex:
         self.in_closed = self.in_next = 0
         self.warnings: list[str] = []
 
-    def add(self, content_path: str, line: Described) -> None:
+    def add(self, content_path: str, line: Identification) -> None:
         file = self.closed.get(content_path.partition("/")[0], self.next)
         file.add(line.line(content_path))
         self.in_next += file is self.next
@@ -45,13 +45,17 @@ class NewIndex:
 
 
 def _identify(
-    members: Sequence[Member], actions: Sequence[str], sources: Sources, workers: Workers, settings: Settings
-) -> list[Described]:
+    members: Sequence[LogicalFile],
+    actions: Sequence[str],
+    sources: ObjectContent,
+    pool: WorkerPool,
+    settings: Settings,
+) -> list[Identification]:
     with sources.open(members) as opened:
         timeout = settings.limits.allowance(sum(os.path.getsize(source.path) for source in opened))
         timeout *= 2 + len(opened) * max(0, len(actions) - 1) + len(actions)
         try:
-            results = workers.call(timeout, index_files, opened, actions, settings.limits)
+            results = pool.call(timeout, index_files, opened, actions, settings.limits)
         except (ConversionError, LimitError) as error:
             if len(members) == 1:
                 opened[0].check()  # a damaged file must not get a line
@@ -61,26 +65,26 @@ def _identify(
                 wanted = settings.mode == "run" and result.entry.pronom in settings.rules.pronoms
                 sources.checked(source, result.entry.size, wanted)
             return results
-    return [
-        result for member in members for result in _identify([member], actions, sources, workers, settings)
-    ]
+    return [result for member in members for result in _identify([member], actions, sources, pool, settings)]
 
 
 def identify(
-    records: Records, paths: Sequence[str], sources: Sources, workers: Workers, settings: Settings
-) -> Iterator[tuple[str, Described]]:
+    records: Records, paths: Sequence[str], sources: ObjectContent, pool: WorkerPool, settings: Settings
+) -> Iterator[tuple[str, Identification]]:
     """Each content path with its description. Small files go to the workers in batches."""
     inventory = records.obj.inventory
     members = []
     for path in paths:
         names = inventory.names_of(inventory.digest_of[path]) or [path]
-        members.append(Member(next((name for name in names if path.endswith(f"/{name}")), names[0]), path))
+        members.append(
+            LogicalFile(next((name for name in names if path.endswith(f"/{name}")), names[0]), path)
+        )
     actions = records.configs.actions if settings.mode != "plan" else ()
     most = 128 if records.obj.storage.local_path("") else 4
-    size = max(1, min(most, len(members) // (8 * workers.jobs)))
+    size = max(1, min(most, len(members) // (8 * pool.jobs)))
     batches = [members[start : start + size] for start in range(0, len(members), size)]
-    workers.progress(len(members), 0)
-    results = workers.map(lambda batch: _identify(batch, actions, sources, workers, settings), batches)
+    pool.progress(len(members), 0)
+    results = pool.map(lambda batch: _identify(batch, actions, sources, pool, settings), batches)
     for batch, found in zip(batches, results, strict=True):
-        workers.progress(0, len(batch))
+        pool.progress(0, len(batch))
         yield from zip((member.content_path for member in batch), found, strict=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..results import FileResult
 from ..rules.model import Rule
-from .content import Member
+from .content import LogicalFile
 
 
 @dataclass(eq=False)
@@ -12,7 +12,7 @@ class Job:
     """One conversion: of one content under all its `names`, or of several `members` into one."""
 
     rule: Rule
-    members: list[Member]
+    members: list[LogicalFile]
     names: list[str]
     #: For a redo: by source name, the earlier outputs in the head state; and their content paths.
     earlier: dict[str, list[str]] = field(default_factory=dict)
@@ -38,6 +38,6 @@ class Plan:
     jobs: list[Job] = field(default_factory=list)
     #: Every file by its logical path. Those of the jobs are "planned" until they are done.
     files: dict[str, FileResult] = field(default_factory=dict)
-    members: dict[str, Member] = field(default_factory=dict)
+    members: dict[str, LogicalFile] = field(default_factory=dict)
     #: Files whose properties have to be measured before the plan is final.
-    to_measure: dict[str, Member] = field(default_factory=dict)
+    to_measure: dict[str, LogicalFile] = field(default_factory=dict)

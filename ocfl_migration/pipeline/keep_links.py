@@ -5,27 +5,27 @@ import posixpath
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..links.reference import Link, Names
-from ..tasks.convert import Product
+from ..links.reference import Link, Resolver
+from ..tasks.convert import OutputFile
 from .jobs import Job
-from .name_outputs import Placed, Placement
-from .run_jobs import Done
+from .name_outputs import NamedOutput, StateChange
+from .run_jobs import JobResult
 
 #: The links of the head state's documents, by the name of the referring file.
 Links = Mapping[str, Sequence[Link]]
 
 
 @dataclass(eq=False)
-class Document:
+class Referrer:
     """A file of the new state that refers to others."""
 
     origin: str  # the name that its references were written for
     name: str
     links: Sequence[Link]
-    placed: Placed | None = None  # set for an output
+    placed: NamedOutput | None = None  # set for an output
     #: The links to rewrite, with the new name of each one's target.
     edits: list[tuple[Link, str]] = field(default_factory=list)
-    product: Product | None = None  # once it is rewritten
+    product: OutputFile | None = None  # once it is rewritten
 
     @property
     def changes(self) -> list[tuple[str, str]]:
@@ -36,9 +36,9 @@ class Document:
 
 @dataclass
 class Arrangement:
-    placements: list[Placement]  # of the jobs that go ahead
+    placements: list[StateChange]  # of the jobs that go ahead
     held: dict[Job, str]
-    rewrites: list[Document]  # each after those whose checksums it states
+    rewrites: list[Referrer]  # each after those whose checksums it states
     #: The first planned name of every job, for the lines of those that failed.
     planned: dict[Job, str]
 
@@ -103,19 +103,19 @@ class Linker:
     def __init__(
         self,
         jobs: Sequence[Job],
-        results: Mapping[Job, Done],
+        results: Mapping[Job, JobResult],
         links: Links,
-        names: Names,
+        names: Resolver,
         frozen: dict[str, str],
     ) -> None:
         self.jobs, self.links, self.names, self.frozen = jobs, links, names, frozen
         self.failed = dict.fromkeys((job for job in jobs if job in results and results[job].error), "")
         self.keep: dict[str, str] = {}
 
-    def _documents(self, placements: Sequence[Placement], moves: Mapping[str, str]) -> list[Document]:
+    def _documents(self, placements: Sequence[StateChange], moves: Mapping[str, str]) -> list[Referrer]:
         moved = {placement.source: placement.moved for placement in placements if placement.moved}
         found = [
-            Document(name, moved.get(name, name), links)
+            Referrer(name, moved.get(name, name), links)
             for name, links in self.links.items()
             if name in moved or name not in moves
         ]
@@ -125,15 +125,15 @@ class Linker:
                 if links := [
                     link for each in references for link in self.names.links(each, placement.source)
                 ]:
-                    found.append(Document(placement.source, placed.name, links, placed))
+                    found.append(Referrer(placement.source, placed.name, links, placed))
         return found
 
-    def _obstacle(self, document: Document, link: Link, moves: Mapping[str, str]) -> str:
+    def _obstacle(self, document: Referrer, link: Link, moves: Mapping[str, str]) -> str:
         if why := link.reference.fixed or self.frozen.get(document.name):
             return why
         return "" if moves.get(link.target, link.target) else "no single file takes its place"
 
-    def _block(self, document: Document, link: Link, why: str, moves: Mapping[str, str]) -> None:
+    def _block(self, document: Referrer, link: Link, why: str, moves: Mapping[str, str]) -> None:
         """Take away the cause for a rewrite that cannot be made."""
         if link.target in moves:
             self.keep.setdefault(
@@ -150,7 +150,7 @@ class Linker:
                 "Change the rule's name."
             )
 
-    def _edits(self, documents: Sequence[Document], moves: Mapping[str, str]) -> bool:
+    def _edits(self, documents: Sequence[Referrer], moves: Mapping[str, str]) -> bool:
         """Fill in each document's edits. False if something had to be blocked instead."""
         rewritten: set[str] = set()
         while True:
@@ -175,7 +175,7 @@ class Linker:
             if blocked or len(rewritten) == before:
                 return not blocked
 
-    def _ordered(self, documents: Sequence[Document]) -> list[Document] | None:
+    def _ordered(self, documents: Sequence[Referrer]) -> list[Referrer] | None:
         by_name = {document.name: document for document in documents if document.edits}
         graph = {
             name: [new for link, new in each.edits if link.reference.stated and new in by_name]
@@ -187,7 +187,7 @@ class Linker:
             self.frozen.update(dict.fromkeys(error.args[1], "files state each other's checksums"))
             return None
 
-    def arrange(self, place: Callable[[Mapping[str, str]], list[Placement]]) -> Arrangement:
+    def arrange(self, place: Callable[[Mapping[str, str]], list[StateChange]]) -> Arrangement:
         """Every round that finds an obstacle keeps, freezes or fails something more, so this ends."""
         while True:
             held = _held_back(self.jobs, self.failed, self.links) if self.failed else {}

@@ -5,10 +5,10 @@ from typing import Any
 
 from ..records.model import REWRITE
 from ..verify.comparison import Property
-from .content import Member
+from .content import LogicalFile
 from .jobs import Job
-from .keep_links import Document
-from .name_outputs import Placed, Placement
+from .keep_links import Referrer
+from .name_outputs import NamedOutput, StateChange
 
 
 def _properties(properties: Iterable[Property]) -> list[dict[str, str]]:
@@ -26,14 +26,14 @@ def _start(job: Job) -> dict[str, Any]:
     return body | {"sourceFormat": job.pronom}
 
 
-def notes_of(placement: Placement, placed: Placed) -> list[str]:
+def notes_of(placement: StateChange, placed: NamedOutput) -> list[str]:
     entry = placement.job.members[0].entry
     warning = [f"identification of the source: {entry.warning}"] if entry and entry.warning else []
     kept = [f"{placement.source} stays in the state: {placement.kept}"] if placement.kept else []
     return [*warning, *(placed.made.notes if placed.made else ()), *kept]
 
 
-def converted(placement: Placement, placed: Placed) -> dict[str, Any]:
+def converted(placement: StateChange, placed: NamedOutput) -> dict[str, Any]:
     job, made = placement.job, placed.made
     assert made and placed.product
     body = _start(job) | {
@@ -55,7 +55,7 @@ def converted(placement: Placement, placed: Placed) -> dict[str, Any]:
     return body | {key: value for key, value in optional.items() if value}
 
 
-def rewritten(document: Document, member: Member) -> dict[str, Any]:
+def rewritten(document: Referrer, member: LogicalFile) -> dict[str, Any]:
     assert document.product
     properties = (
         Property("references", "changed", "with what METS states of their files"),

@@ -7,32 +7,32 @@ from dataclasses import dataclass, field
 
 from ..rules.output_names import stem_of, take, wanted_names
 from ..store.namespace import Namespace, fit
-from ..tasks.convert import Made, Product
+from ..tasks.convert import Conversion, OutputFile
 from ..text import suffix
 from .jobs import Job
-from .run_jobs import Done, spare_extension
+from .run_jobs import JobResult, spare_extension
 
 
 @dataclass(eq=False)
-class Placed:
+class NamedOutput:
     """One output under one name. In a plan it has not been made yet."""
 
     name: str
     output: int  # which of the rule's outputs
     single: bool
-    made: Made | None = None
-    product: Product | None = None
+    made: Conversion | None = None
+    product: OutputFile | None = None
     #: References in it that were rewritten, as (old, new).
     rewritten: list[tuple[str, str]] = field(default_factory=list)
 
 
 @dataclass(eq=False)
-class Placement:
+class StateChange:
     """What happens to the state for one source name of a job."""
 
     job: Job
     source: str
-    targets: list[Placed] = field(default_factory=list)
+    targets: list[NamedOutput] = field(default_factory=list)
     leaving: list[str] = field(default_factory=list)
     moved: str = ""  # where `folder` puts the original
     kept: str = ""  # why something stays that the strategy would have taken away
@@ -47,12 +47,12 @@ class Placement:
         return {old: (first or self.moved) if old == self.source and alone else "" for old in self.leaving}
 
 
-def _wishes(job: Job, source: str, done: Done | None, top: str) -> list[tuple[Placed, list[str]]]:
+def _wishes(job: Job, source: str, done: JobResult | None, top: str) -> list[tuple[NamedOutput, list[str]]]:
     wishes = []
     for index, output in enumerate(job.rule.outputs):
         made = done.made[index] if done and not done.error else None
         route = output.routes_for(job.pronom)[0]
-        products: Sequence[Product | None] = made.products if made else [None]
+        products: Sequence[OutputFile | None] = made.products if made else [None]
         many = len(products) > 1 or next(
             (r.many for r in output.routes if made and r.label == made.route), route.many
         )
@@ -64,11 +64,11 @@ def _wishes(job: Job, source: str, done: Done | None, top: str) -> list[tuple[Pl
             )
             mark = f"{number:0{max(4, len(str(len(products))))}}" if many else ""
             names = wanted_names(job.rule, output.name, source, extension, mark, top)
-            wishes.append((Placed("", index, not many, made, product), names))
+            wishes.append((NamedOutput("", index, not many, made, product), names))
     return wishes
 
 
-def _in_folder(placement: Placement, wanted: str, version: str) -> str:
+def _in_folder(placement: StateChange, wanted: str, version: str) -> str:
     """`d/a.bmp` becomes a folder with the original, and with `v2.<new name>` for what is made of it."""
     folder, base = posixpath.split(placement.source)
     earlier = re.fullmatch(r"(?s)v\d+\.(.+)", base) if placement.source in placement.job.derived else None
@@ -81,7 +81,7 @@ def _in_folder(placement: Placement, wanted: str, version: str) -> str:
     return f"{folder}/{version}.{posixpath.basename(wanted)}"
 
 
-def _decide(placement: Placement, done: Done | None, keep: Mapping[str, str]) -> None:
+def _decide(placement: StateChange, done: JobResult | None, keep: Mapping[str, str]) -> None:
     job, rule = placement.job, placement.job.rule
     going = job.earlier.get(placement.source) or []
     if not job.earlier and rule.strategy == "replace":
@@ -99,19 +99,19 @@ def _decide(placement: Placement, done: Done | None, keep: Mapping[str, str]) ->
 
 def place(
     jobs: Sequence[Job],
-    results: Mapping[Job, Done],
+    results: Mapping[Job, JobResult],
     taken: Iterable[str],
     keep: Mapping[str, str],
     version: str,
     top: str,
-) -> list[Placement]:
+) -> list[StateChange]:
     """Name the outputs of all jobs, failed ones too, so that one failure does not change another's name.
 
     `keep` has the names that must stay where they are, with the reasons.
     """
     names = Namespace(taken)
     planned = [
-        (Placement(job, name), _wishes(job, name, results.get(job), top))
+        (StateChange(job, name), _wishes(job, name, results.get(job), top))
         for job in jobs
         for name in job.names
     ]

@@ -6,16 +6,16 @@ from dataclasses import replace
 from ..errors import LimitError, MigrationError, RefusedError
 from ..records.model import REWRITE
 from ..results import FileResult, Outcome, OutputResult
-from ..tasks.convert import Made, Product
+from ..tasks.convert import Conversion, OutputFile
 from ..text import brief
 from .jobs import Job, Plan
 from .keep_links import Arrangement
 from .migration_lines import notes_of
-from .name_outputs import Placed, Placement
-from .run_jobs import Done
+from .name_outputs import NamedOutput, StateChange
+from .run_jobs import JobResult
 
 
-def failures_of(results: Mapping[Job, Done], arrangement: Arrangement) -> dict[Job, tuple[Outcome, str]]:
+def failures_of(results: Mapping[Job, JobResult], arrangement: Arrangement) -> dict[Job, tuple[Outcome, str]]:
     found: dict[Job, tuple[Outcome, str]] = {
         job: ("refused", reason) for job, reason in arrangement.held.items()
     }
@@ -25,7 +25,7 @@ def failures_of(results: Mapping[Job, Done], arrangement: Arrangement) -> dict[J
     return found
 
 
-def output_result(name: str, made: Made, product: Product, notes: Sequence[str]) -> OutputResult:
+def output_result(name: str, made: Conversion, product: OutputFile, notes: Sequence[str]) -> OutputResult:
     entry, verdict = product.described.entry, made.verdict
     verification = "verified" if verdict.verified else "unverified"
     return OutputResult(
@@ -44,13 +44,13 @@ def outcome_of(error: MigrationError) -> Outcome:
     return "refused" if isinstance(error, RefusedError | LimitError) else "failed"
 
 
-def _output(placement: Placement, placed: Placed) -> OutputResult:
+def _output(placement: StateChange, placed: NamedOutput) -> OutputResult:
     if placed.made and placed.product:
         return output_result(placed.name, placed.made, placed.product, notes_of(placement, placed))
     return OutputResult(placed.name)
 
 
-def _reason(placement: Placement, outputs: tuple[OutputResult, ...], planned: str) -> str:
+def _reason(placement: StateChange, outputs: tuple[OutputResult, ...], planned: str) -> str:
     parts = [f"to {brief(output.path for output in outputs)}"]
     if not placement.targets[0].made:
         parts[0] += f", {planned}" if placement.job.earlier else f" by {planned}"

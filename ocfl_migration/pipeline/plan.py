@@ -4,37 +4,37 @@ import posixpath
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..formats import kind_of, name_of
-from ..records.lineage import Graph
-from ..records.model import REWRITE, Entry, Migration
+from ..formats import group_of, name_of
+from ..records.lineage import MigrationGraph
+from ..records.model import REWRITE, IndexEntry, Migration
 from ..records.read import Records
 from ..results import FAILED_BEFORE, FileResult, Outcome
 from ..rules.model import Rule
 from ..text import natural
-from .content import Member
+from .content import LogicalFile
 from .jobs import Job, Plan
 from .settings import Settings
 
 #: Measured properties by content path, or why they could not be measured.
 Facts = Mapping[str, Mapping[str, Any] | str]
-_EMPTY = Entry("", (), "", "", "", 0, "", "", {})
+_EMPTY = IndexEntry("", (), "", "", "", 0, "", "", {})
 
 
 class Planner:
     def __init__(self, records: Records, settings: Settings, facts: Facts, failures: Collection[str]) -> None:
         self.records, self.settings, self.facts, self.failures = records, settings, facts, failures
-        self.graph = Graph(records)
+        self.graph = MigrationGraph(records)
         self.result = Plan()
 
-    def _measured(self, member: Member) -> Mapping[str, Any] | str:
+    def _measured(self, member: LogicalFile) -> Mapping[str, Any] | str:
         if member.content_path not in self.facts:
             self.result.to_measure[member.content_path] = member
         return self.facts.get(member.content_path, {})
 
-    def _risks(self, member: Member, entry: Entry) -> tuple[str, ...]:
+    def _risks(self, member: LogicalFile, entry: IndexEntry) -> tuple[str, ...]:
         if entry.pronom in ("fmt/754", "fmt/494", "fmt/1424"):  # PRONOM's encrypted office documents
             return ("encrypted",)
-        facts = self._measured(member) if kind_of(entry.pronom) == "pdf" else {}
+        facts = self._measured(member) if group_of(entry.pronom) == "pdf" else {}
         if isinstance(facts, str):
             return ("unreadable",)
         found = {
@@ -58,7 +58,9 @@ class Planner:
             return "an output of these rules"
         return ""
 
-    def _choose(self, member: Member, entry: Entry, digest: str) -> tuple[Outcome, str, Rule | None]:
+    def _choose(
+        self, member: LogicalFile, entry: IndexEntry, digest: str
+    ) -> tuple[Outcome, str, Rule | None]:
         if entry.error:
             return "failed", f"it could not be identified: {entry.error}", None
         reason = f"no rule for {entry.pronom}" if entry.pronom else "unidentified"
@@ -96,7 +98,7 @@ class Planner:
         """Record the outcome for one file, and return its rule if it is to be converted."""
         path = self.records.content_path(digest)
         entry = self.records.index.get(path, _EMPTY)
-        member = Member(name, path, entry, entry.pronom)
+        member = LogicalFile(name, path, entry, entry.pronom)
         outcome: Outcome = "skipped"
         reason, rule = "outside the content area", None
         if self.records.is_payload(name):

@@ -3,23 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..records.lineage import Graph
+from ..records.lineage import MigrationGraph
 from ..records.model import REWRITE, Migration
 from ..records.read import Records
 from ..rules.model import Rule
-from .content import Member
+from .content import LogicalFile
 from .jobs import Job, Plan
 
 
-def _member(records: Records, rule: Rule, content_path: str, name: str | None) -> Member:
+def _member(records: Records, rule: Rule, content_path: str, name: str | None) -> LogicalFile:
     inventory = records.obj.inventory
     digest = inventory.digest_of[content_path]
     entry = records.index.get(records.content_path(digest))
     pronom = rule.format_of(entry) or entry.pronom if entry else ""
-    return Member(name or inventory.names_of(digest)[0], content_path, entry, pronom)
+    return LogicalFile(name or inventory.names_of(digest)[0], content_path, entry, pronom)
 
 
-def plan_redo(plan: Plan, records: Records, graph: Graph, rule: Rule) -> None:
+def plan_redo(plan: Plan, records: Records, graph: MigrationGraph, rule: Rule) -> None:
     """Add a job for every output of `rule` that is still in the head state."""
     jobs: dict[tuple[str, ...], Job] = {}
     found: list[tuple[int, str, Migration, str]] = []

@@ -8,7 +8,7 @@ from ..results import ObjectResult
 from ..store.backends.base import Content
 from ..store.inventory import Inventory
 from ..store.version import Update
-from ..workers.scratch import Area
+from ..workers.scratch import ScratchDir
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Prepared:
     inventory: bytes
 
 
-def prepared(result: ObjectResult, update: Update | None, old: Inventory, area: Area) -> Prepared:
+def prepared(result: ObjectResult, update: Update | None, old: Inventory, area: ScratchDir) -> Prepared:
     def on_disk(content: Content) -> Path:
         if isinstance(content, Path):
             return content

@@ -5,36 +5,34 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import ConversionError, LimitError
-from ..links.reference import Link, Names, Reference
+from ..links.reference import Link, Reference, Resolver
 from ..links.scan import syntax_of
-from ..tasks.convert import Product
+from ..tasks.convert import OutputFile
 from ..tasks.references import Edit, find_references, rewrite
-from ..tasks.source import Source
+from ..tasks.source import ReadableFile
 from ..text import natural
-from .content import Member
+from .content import LogicalFile
 from .jobs import Plan
-from .keep_links import Arrangement, Document, Links, moving_names
-from .run_jobs import Converting
+from .keep_links import Arrangement, Links, Referrer, moving_names
+from .run_jobs import JobRunner
 
 
-def _syntax(member: Member) -> str:
+def _syntax(member: LogicalFile) -> str:
     return syntax_of(member.name, member.pronom, member.entry.mimetype if member.entry else "")
 
 
 @dataclass
-class References:
+class LinkRewriter:
     plan: Plan
-    converting: Converting
-    names: Names
+    converting: JobRunner
+    names: Resolver
 
-    def _links(self, member: Member) -> list[Link]:
+    def _links(self, member: LogicalFile) -> list[Link]:
         work, context = self.converting, self.converting.context
         with work.sources.open([member]) as (source,):
             try:
                 arguments = source, _syntax(member), context.link_options, context.limits
-                found = work.workers.call(
-                    2 * context.limits.allowance(member.size), find_references, *arguments
-                )
+                found = work.pool.call(2 * context.limits.allowance(member.size), find_references, *arguments)
             except (ConversionError, LimitError) as error:  # then it may refer to anything
                 unknown = Reference(
                     "", fixed=f"it could not be searched ({str(error).rstrip('.')})", style="mention"
@@ -50,7 +48,7 @@ class References:
         if self.converting.context.scan_outputs:
             members = list(self.plan.members.values())
         members = [member for member in members if _syntax(member)]
-        found = zip(members, self.converting.workers.map(self._links, members), strict=True)
+        found = zip(members, self.converting.pool.map(self._links, members), strict=True)
         links = {member.name: each for member, each in found if each}
         for job in collecting:
             name = job.names[0]
@@ -66,7 +64,7 @@ class References:
                 )
         return links
 
-    def _rewrite(self, document: Document, new: Mapping[str, Product], converted: set[str]) -> Product:
+    def _rewrite(self, document: Referrer, new: Mapping[str, OutputFile], converted: set[str]) -> OutputFile:
         work = self.converting
         edits = []
         for link, target in document.edits:
@@ -84,15 +82,15 @@ class References:
         if document.placed and (made := document.placed.product):
             entry = made.described.entry
             source, syntax = (
-                Source(made.path, "", document.name),
+                ReadableFile(made.path, "", document.name),
                 syntax_of(document.name, entry.pronom, entry.mimetype),
             )
-            return work.workers.call(
+            return work.pool.call(
                 patience, rewrite, source, syntax, edits, work.area.new_path(), work.packed_context
             )
         member = self.plan.members[document.origin]
         with work.sources.open([member]) as (source,):
-            return work.workers.call(
+            return work.pool.call(
                 patience, rewrite, source, _syntax(member), edits, work.area.new_path(), work.packed_context
             )
 

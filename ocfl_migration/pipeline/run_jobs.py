@@ -17,26 +17,26 @@ from ..lazy import lazy
 from ..results import Measurement
 from ..rules.model import Route
 from ..rules.output_names import renamed
-from ..tasks.convert import Context, Made, Order, take_routes
-from ..tasks.source import Source
+from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
+from ..tasks.source import ReadableFile
 from ..text import suffix
-from ..workers.pool import Workers, packed
-from ..workers.scratch import Area
-from .content import Sources
+from ..workers.pool import WorkerPool, packed
+from ..workers.scratch import ScratchDir
+from .content import ObjectContent
 from .jobs import Job
 
 _SMALL = 1 << 18  # bytes: files up to this size go to a worker in batches
 _BATCH = 32
 
-Task = tuple[Job, Route, Sequence[Source]]
-Attempt = tuple[Made | MigrationError, Measurement]
+Task = tuple[Job, Route, Sequence[ReadableFile]]
+RouteResult = tuple[Conversion | MigrationError, Measurement]
 
 
 @dataclass
-class Done:
-    """What became of a job: one `Made` for each of its rule's outputs, or an error."""
+class JobResult:
+    """What became of a job: one `Conversion` for each of its rule's outputs, or an error."""
 
-    made: list[Made] = field(default_factory=list)
+    made: list[Conversion] = field(default_factory=list)
     error: MigrationError | None = None
     measurements: list[Measurement] = field(default_factory=list)
 
@@ -46,7 +46,7 @@ def spare_extension(job: Job) -> str:
     return suffix(renamed(job.rule, job.names[0])) or "out"
 
 
-def _measurement(job: Job, route: Route, made: Made | MigrationError, seconds: float) -> Measurement:
+def _measurement(job: Job, route: Route, made: Conversion | MigrationError, seconds: float) -> Measurement:
     if isinstance(made, MigrationError):
         available = not isinstance(made, UnavailableError)
         return Measurement(
@@ -69,35 +69,35 @@ def _failure(errors: Sequence[tuple[Route, MigrationError]], named: bool) -> Mig
 
 
 @dataclass
-class Converting:
-    sources: Sources
-    area: Area
-    workers: Workers
-    context: Context
+class JobRunner:
+    sources: ObjectContent
+    area: ScratchDir
+    pool: WorkerPool
+    context: ConversionContext
 
     @lazy
-    def packed_context(self) -> Context:
+    def packed_context(self) -> ConversionContext:
         return packed(self.context)
 
     def _missing(self, route: Route) -> list[str]:
-        if (key := f"missing {route.label}") not in self.workers.cache:
-            self.workers.cache[key] = route.missing()
-        return list(self.workers.cache[key])
+        if (key := f"missing {route.label}") not in self.pool.cache:
+            self.pool.cache[key] = route.missing()
+        return list(self.pool.cache[key])
 
-    def attempts(self, tasks: Sequence[Task]) -> list[Attempt]:
+    def attempts(self, tasks: Sequence[Task]) -> list[RouteResult]:
         """In one call to a worker. If that is lost, each task is tried alone, so that only one pays."""
-        started, workers = time.monotonic(), self.workers
+        started, pool = time.monotonic(), self.pool
         try:
             if missing := [text for _, route, _ in tasks for text in self._missing(route)]:
                 raise UnavailableError(missing[0])
             orders = [
-                Order(workers.shared(route), opened, spare_extension(job), self.area.new_name())
+                ConversionOrder(pool.shared(route), opened, spare_extension(job), self.area.new_name())
                 for job, route, opened in tasks
             ]
             patience = sum(
                 route.patience(self.context.limits, job.size, len(opened)) for job, route, opened in tasks
             )
-            results = workers.call(patience, take_routes, orders, self.packed_context)
+            results = pool.call(patience, convert_files, orders, self.packed_context)
         except ConversionError as error:
             if len(tasks) > 1:
                 return [self.attempts([task])[0] for task in tasks]
@@ -110,15 +110,15 @@ class Converting:
             for (job, route, _), (made, seconds) in zip(tasks, results, strict=True)
         ]
 
-    def _complete(self, job: Job, opened: Sequence[Source], first: Attempt) -> Done:
+    def _complete(self, job: Job, opened: Sequence[ReadableFile], first: RouteResult) -> JobResult:
         """Go on from the first route of the first output, through fallbacks and further outputs."""
-        done = Done()
+        done = JobResult()
         for output in job.rule.outputs:
             errors = []
             for route in output.routes_for(job.pronom):
                 result, measurement = self.attempts([(job, route, opened)])[0] if done.measurements else first
                 done.measurements.append(measurement)
-                if isinstance(result, Made):
+                if isinstance(result, Conversion):
                     done.made.append(result)
                     break
                 errors.append((route, result))
@@ -127,7 +127,7 @@ class Converting:
                 break
         return done
 
-    def _open(self, job: Job, earlier: Mapping[str, Done], stack: ExitStack) -> list[Source]:
+    def _open(self, job: Job, earlier: Mapping[str, JobResult], stack: ExitStack) -> list[ReadableFile]:
         opened = stack.enter_context(self.sources.open(job.members))
         for number, member in enumerate(job.members[1:], 1):
             if own := earlier.get(member.name):  # a file with a rule of its own is merged as migrated
@@ -135,12 +135,12 @@ class Converting:
                     raise RefusedError(f"it needs {member.name}, which was not migrated.")
                 if len(products := own.made[0].products) == 1:
                     entry = products[0].described.entry
-                    opened[number] = Source(
+                    opened[number] = ReadableFile(
                         products[0].path, member.content_path, member.name, (), entry.pronom, entry.mimetype
                     )
         return opened
 
-    def _batch(self, jobs: Sequence[Job], earlier: Mapping[str, Done]) -> dict[Job, Done]:
+    def _batch(self, jobs: Sequence[Job], earlier: Mapping[str, JobResult]) -> dict[Job, JobResult]:
         results, tasks = {}, list[Task]()
         with ExitStack() as stack:
             for job in jobs:
@@ -149,14 +149,14 @@ class Converting:
                         (job, job.rule.outputs[0].routes_for(job.pronom)[0], self._open(job, earlier, stack))
                     )
                 except RefusedError as error:
-                    results[job] = Done(error=error)
+                    results[job] = JobResult(error=error)
                 except OSError as error:
-                    results[job] = Done(
+                    results[job] = JobResult(
                         error=StorageError(f"it could not be fetched: {error}. Mend that and run again.")
                     )
             for (job, _, opened), first in zip(tasks, self.attempts(tasks) if tasks else (), strict=True):
                 results[job] = self._complete(job, opened, first)
-        self.workers.progress(0, len(jobs))
+        self.pool.progress(0, len(jobs))
         return results
 
     def _batches(self, jobs: Sequence[Job]) -> list[list[Job]]:
@@ -164,19 +164,19 @@ class Converting:
         batches = [[job] for job in sorted(jobs, key=lambda job: -job.size) if job.size > _SMALL]
         small, start = [job for job in jobs if job.size <= _SMALL], 0
         while start < len(small):
-            count = max(1, min(_BATCH, (len(small) - start) // (8 * self.workers.jobs)))
+            count = max(1, min(_BATCH, (len(small) - start) // (8 * self.pool.jobs)))
             batches.append(small[start : start + count])
             start += count
         return batches
 
-    def run(self, jobs: Sequence[Job]) -> dict[Job, Done]:
+    def run(self, jobs: Sequence[Job]) -> dict[Job, JobResult]:
         """Files are converted before the files that take them in."""
-        self.workers.progress(len(jobs), 0)
-        results: dict[Job, Done] = {}
-        by_name: dict[str, Done] = {}
+        self.pool.progress(len(jobs), 0)
+        results: dict[Job, JobResult] = {}
+        by_name: dict[str, JobResult] = {}
         for collecting in (False, True):
             phase = [job for job in jobs if bool(job.rule.collect) == collecting]
-            for found in self.workers.map(lambda batch: self._batch(batch, by_name), self._batches(phase)):
+            for found in self.pool.map(lambda batch: self._batch(batch, by_name), self._batches(phase)):
                 results.update(found)
             by_name.update((name, results[job]) for job in phase for name in job.names if not job.earlier)
         return {job: results[job] for job in jobs}

@@ -15,7 +15,7 @@ from ..errors import (
     UsageError,
 )
 from ..lazy import lazy
-from ..links.reference import Names
+from ..links.reference import Resolver
 from ..records.read import Records
 from ..results import ObjectResult
 from ..rules.model import RuleSet
@@ -23,54 +23,54 @@ from ..store.backends.base import Locking, Storage
 from ..store.commit import commit, recover
 from ..store.object import INTERRUPTED, OcflObject
 from ..store.version import Update
-from ..tasks.convert import Context
+from ..tasks.convert import ConversionContext
 from ..tasks.identify import signatures
 from ..tasks.measure import measure
-from ..workers.pool import Workers
-from ..workers.scratch import Area
-from .build_version import Assembly, record_names
-from .content import Member, Sources, open_records
+from ..workers.pool import WorkerPool
+from ..workers.scratch import ScratchDir
+from .build_version import VersionBuilder, record_names
+from .content import LogicalFile, ObjectContent, open_records
 from .index import NewIndex, identify
 from .jobs import Job, Plan
 from .keep_links import Arrangement, Linker, moving_names
 from .name_outputs import place
 from .outcomes import failures_of, outcomes
 from .plan import Planner
-from .rewrite_links import References
-from .run_jobs import Converting, Done
+from .rewrite_links import LinkRewriter
+from .run_jobs import JobResult, JobRunner
 from .settings import Settings
 
 ATTEMPTS = 4
 
 
-class ObjectWork:
+class ObjectPipeline:
     """The pipeline up to the commit. It reads the object and writes to scratch space only."""
 
-    def __init__(self, records: Records, settings: Settings, workers: Workers, area: Area) -> None:
-        self.records, self.settings, self.workers, self.area = records, settings, workers, area
+    def __init__(self, records: Records, settings: Settings, pool: WorkerPool, area: ScratchDir) -> None:
+        self.records, self.settings, self.pool, self.area = records, settings, pool, area
         self.inventory = records.obj.inventory
         self.index = NewIndex(records, area)
 
     @lazy
-    def sources(self) -> Sources:
-        return Sources(self.records, self.area)
+    def sources(self) -> ObjectContent:
+        return ObjectContent(self.records, self.area)
 
     def identify(self) -> None:
         """Complete the index in memory. A line without a result, or one that crashed, is tried again."""
         index, new = self.records.index, self.records.unindexed()
         again = {path for path, entry in index.items() if entry.error and path in self.inventory.digest_of}
         if paths := new + sorted(again):
-            self.workers.start(len(paths))  # they load while the object is validated
-            for path, described in identify(self.records, paths, self.sources, self.workers, self.settings):
+            self.pool.start(len(paths))  # they load while the object is validated
+            for path, described in identify(self.records, paths, self.sources, self.pool, self.settings):
                 index[path] = described.entry
                 if self.settings.mode != "plan" and path not in again:
                     self.index.add(path, described)
 
-    def _measure(self, member: Member) -> dict[str, Any] | str:
+    def _measure(self, member: LogicalFile) -> dict[str, Any] | str:
         limits = self.settings.limits
         with self.sources.open([member]) as (source,):
             try:
-                return self.workers.call(2 * limits.allowance(member.size), measure, source, limits)
+                return self.pool.call(2 * limits.allowance(member.size), measure, source, limits)
             except (ConversionError, LimitError) as error:
                 return str(error)
 
@@ -80,17 +80,17 @@ class ObjectWork:
         plan = Planner(self.records, settings, {}, failures).plan()
         if plan.to_measure and self.sources:
             facts = dict(
-                zip(plan.to_measure, self.workers.map(self._measure, plan.to_measure.values()), strict=True)
+                zip(plan.to_measure, self.pool.map(self._measure, plan.to_measure.values()), strict=True)
             )
             plan = Planner(self.records, settings, facts, failures).plan()
         return plan
 
-    def references(self, plan: Plan) -> References:
+    def references(self, plan: Plan) -> LinkRewriter:
         """The means to convert the plan's files, and to follow the references among them."""
         rules, top = self.settings.rules, self.records.payload_folder
         options = rules.reference_options | {"top": top}
         moving = any(moving_names(job) for job in plan.jobs)
-        context = Context(
+        context = ConversionContext(
             self.settings.limits,
             self.inventory.algorithms,
             self.records.configs.actions,
@@ -98,18 +98,18 @@ class ObjectWork:
             options,
             moving,
         )
-        return References(
-            plan, Converting(self.sources, self.area, self.workers, context), Names(plan.members, top)
+        return LinkRewriter(
+            plan, JobRunner(self.sources, self.area, self.pool, context), Resolver(plan.members, top)
         )
 
-    def _unchanged(self, job: Job, done: Done) -> bool:
+    def _unchanged(self, job: Job, done: JobResult) -> bool:
         """Whether a redo made just what is there already."""
         before = {self.inventory.digest_of[path].lower() for path in job.supersedes}
         return not done.error and before == {
             each.digests[self.inventory.algorithm] for made in done.made for each in made.products
         }
 
-    def _arrange(self, plan: Plan) -> tuple[Arrangement, dict[Job, Done]]:
+    def _arrange(self, plan: Plan) -> tuple[Arrangement, dict[Job, JobResult]]:
         taken = [*self.inventory.files, *record_names(self.records)]
         references = self.references(plan)
         links = references.scan()
@@ -131,13 +131,13 @@ class ObjectWork:
                 return arrangement, results
             frozen.update(stuck)
 
-    def _assembly(self) -> Assembly:
+    def _assembly(self) -> VersionBuilder:
         assert self.sources  # nothing is written to an object that was not validated
-        if "signatures" not in self.workers.cache:
-            self.workers.cache["signatures"] = self.workers.call(
-                self.settings.limits.seconds + 60, signatures
-            )
-        return Assembly(self.records, self.index, self.area, self.settings, self.workers.cache["signatures"])
+        if "signatures" not in self.pool.cache:
+            self.pool.cache["signatures"] = self.pool.call(self.settings.limits.seconds + 60, signatures)
+        return VersionBuilder(
+            self.records, self.index, self.area, self.settings, self.pool.cache["signatures"]
+        )
 
     def prepare(self, failures: Collection[str] = ()) -> tuple[ObjectResult, Update | None]:
         mode, update = self.settings.mode, None
@@ -178,22 +178,22 @@ def _snapshot(storage: Storage, settings: Settings) -> tuple[str, str, bool]:
 
 
 def run_object(
-    storage: Storage, failures: Collection[str], settings: Settings, workers: Workers
+    storage: Storage, failures: Collection[str], settings: Settings, pool: WorkerPool
 ) -> ObjectResult:
     """Never raises for a fault of the object: it is in the result. Plans again if another writer came
     between.
     """
-    locking = Locking(single_writer=settings.single_writer, pause=workers.pause)
+    locking = Locking(single_writer=settings.single_writer, pause=pool.pause)
     for attempt in range(1, ATTEMPTS + 1):
         digest = ""
         try:
-            workers.pause(0)
+            pool.pause(0)
             records = open_records(
                 storage, settings, lambda: recover(storage, locking) if settings.mode != "plan" else None
             )
             digest = records.obj.inventory.digest
-            with workers.scratch.area() as area:
-                result, update = ObjectWork(records, settings, workers, area).prepare(failures)
+            with pool.scratch.area() as area:
+                result, update = ObjectPipeline(records, settings, pool, area).prepare(failures)
                 if update:
                     commit(storage, update, locking)
             return result

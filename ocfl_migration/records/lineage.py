@@ -19,7 +19,7 @@ class Lineage:
     steps: tuple[Migration, ...]
 
 
-class Graph:
+class MigrationGraph:
     """The successful migrations of an object, by the digests of their sources and outputs."""
 
     def __init__(self, records: Records) -> None:

@@ -11,7 +11,7 @@ from ..text import folded
 REWRITE = "references"
 
 
-class Entry(NamedTuple):
+class IndexEntry(NamedTuple):
     """What the index knows of one file."""
 
     pronom: str  # "" if unidentified
@@ -44,7 +44,7 @@ def _facts(body: Mapping[str, Any], metadata: Mapping[str, Any]) -> Mapping[str,
     return facts or _NO_FACTS
 
 
-def parse_index(line: Mapping[str, Any]) -> tuple[str, Entry]:
+def parse_index(line: Mapping[str, Any]) -> tuple[str, IndexEntry]:
     """The content path and its entry. Raises `ValueError` for a line of another shape."""
     try:
         if "Path" in line and "Indexer" in line:
@@ -63,7 +63,7 @@ def parse_index(line: Mapping[str, Any]) -> tuple[str, Entry]:
         pronom = body.get("pronom") or (pronoms[0] if pronoms else "")
         if pronom in ("", "UNKNOWN"):
             pronom, pronoms = "", re.findall(r"(?:x-)?fmt/\d+", warning)
-        entry = Entry(
+        entry = IndexEntry(
             pronom,
             tuple(pronoms or filter(None, [pronom])),
             match.get("Name") or "",

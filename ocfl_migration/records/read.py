@@ -11,7 +11,7 @@ from ..store.object import OcflObject
 from ..text import decode
 from .config import SUFFIXES, RecordPlace, read_configs
 from .jsonl import broken, read_lines
-from .model import Entry, Migration, parse_index, parse_migration
+from .model import IndexEntry, Migration, parse_index, parse_migration
 
 
 class Records:
@@ -59,7 +59,7 @@ class Records:
             yield from read_lines(stream, path, self.obj.limits)
 
     @lazy
-    def index(self) -> dict[str, Entry]:
+    def index(self) -> dict[str, IndexEntry]:
         """Entries by content path."""
         found = {}
         for path in self.files["indexer"].values():

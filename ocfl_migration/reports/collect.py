@@ -6,19 +6,19 @@ from typing import Any
 
 from ..archive.run import engine
 from ..errors import MigrationError
-from ..pipeline.content import Member, open_records
-from ..pipeline.run_object import ObjectWork
+from ..pipeline.content import LogicalFile, open_records
+from ..pipeline.run_object import ObjectPipeline
 from ..pipeline.settings import Settings
-from ..records.lineage import Graph
+from ..records.lineage import MigrationGraph
 from ..records.model import REWRITE, Migration
 from ..records.read import Records
 from ..results import FileResult
 from ..risks.levels import Risks
-from ..store.root import Place
+from ..store.root import RootEntry
 from ..tasks.pictures import drawable, pictures_of
 from ..workers.futures import in_parallel
-from ..workers.pool import Progress, Workers
-from .model import MOST_PICTURES, ObjectReport, Row, Step
+from ..workers.pool import Progress, WorkerPool
+from .model import MOST_PICTURES, LineageStep, ObjectReport, Row
 
 
 def _pronom(records: Records, content_path: str) -> str:
@@ -27,9 +27,9 @@ def _pronom(records: Records, content_path: str) -> str:
     return entry.pronom if entry else ""
 
 
-def _step(records: Records, line: Migration) -> Step:
+def _step(records: Records, line: Migration) -> LineageStep:
     details: Mapping[str, Any] = line.details
-    return Step(
+    return LineageStep(
         line.version,
         records.obj.inventory.data["versions"][line.version].get("created", ""),
         line.rule,
@@ -58,11 +58,11 @@ def _status(file: FileResult, steps: list[Migration], failure: Migration | None)
 @dataclass
 class _Collector:
     settings: Settings
-    workers: Workers
+    pool: WorkerPool
     risks: Risks
     pictures_left: int
 
-    def _with_pictures(self, work: ObjectWork, rows: list[Row]) -> None:
+    def _with_pictures(self, work: ObjectPipeline, rows: list[Row]) -> None:
         """Files with a loss, and unverified ones, get the page's pictures first."""
         records, inventory = work.records, work.inventory
         wanted = [
@@ -74,17 +74,17 @@ class _Collector:
 
         def draw(row: Row) -> Row:
             paths = row.steps[0].source, records.content_path(inventory.files[row.path])
-            members = [Member(path, path, records.index.get(path)) for path in paths]
+            members = [LogicalFile(path, path, records.index.get(path)) for path in paths]
             with work.sources.open(members) as (before, after):
-                return replace(row, pictures=pictures_of(before, after, self.workers, self.settings.limits))
+                return replace(row, pictures=pictures_of(before, after, self.pool, self.settings.limits))
 
         if wanted and work.sources:
-            for number, row in zip(wanted, self.workers.map(draw, [rows[n] for n in wanted]), strict=True):
+            for number, row in zip(wanted, self.pool.map(draw, [rows[n] for n in wanted]), strict=True):
                 rows[number] = row
 
-    def _report(self, work: ObjectWork) -> ObjectReport:
+    def _report(self, work: ObjectPipeline) -> ObjectReport:
         records, inventory = work.records, work.inventory
-        files, graph = tuple(work.plan().files.values()), Graph(records)
+        files, graph = tuple(work.plan().files.values()), MigrationGraph(records)
         failures = {
             inventory.digest_of.get(path): line
             for line in records.migrations
@@ -121,26 +121,26 @@ class _Collector:
             inventory.id, records.obj.storage.url, "", files, tuple(rows), tuple(originals), records
         )
 
-    def report(self, place: Place) -> ObjectReport:
+    def report(self, place: RootEntry) -> ObjectReport:
         if place.code:
             return ObjectReport("", place.storage.url, f"this is {place.problem}")
         try:
-            with self.workers.scratch.area() as area:
+            with self.pool.scratch.area() as area:
                 return self._report(
-                    ObjectWork(open_records(place.storage, self.settings), self.settings, self.workers, area)
+                    ObjectPipeline(open_records(place.storage, self.settings), self.settings, self.pool, area)
                 )
         except (MigrationError, OSError) as error:
             return ObjectReport("", place.storage.url, str(error))
 
 
 def collect(
-    places: Iterable[Place],
+    places: Iterable[RootEntry],
     settings: Settings,
     risks: Risks,
     pictures: bool,
     progress: Progress | None = None,
 ) -> Generator[ObjectReport, None, None]:
-    with engine(settings, progress) as (workers, threads):
-        collector = _Collector(settings, workers, risks, MOST_PICTURES if pictures else 0)
+    with engine(settings, progress) as (pool, threads):
+        collector = _Collector(settings, pool, risks, MOST_PICTURES if pictures else 0)
         wanted = (place for place in places if not place.code or place.hides_objects)
         yield from in_parallel(threads, collector.report, wanted, 2 * settings.jobs)

@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from typing import IO
 
-from ..results import Checked
+from ..results import ObjectCheck
 from .markup import element
 
 
@@ -15,7 +15,7 @@ class Junit:
         self._cases = tempfile.TemporaryFile("w+", encoding="utf-8")  # noqa: SIM115 - closed by `write`
         self._tests = self._failures = 0
 
-    def add(self, checked: Checked) -> None:
+    def add(self, checked: ObjectCheck) -> None:
         text = " ".join(map(str, checked.findings))
         body = element("system-out", text) if text else None
         if not checked.ok:

@@ -11,7 +11,7 @@ MOST_PICTURES = 200
 
 
 @dataclass(frozen=True)
-class Step:
+class LineageStep:
     """One migration in a file's lineage."""
 
     version: str
@@ -43,7 +43,7 @@ class Row:
     size: int
     risk: str
     property_risks: tuple[str, ...] = ()
-    steps: tuple[Step, ...] = ()
+    steps: tuple[LineageStep, ...] = ()
     pictures: Pictures | None = field(default=None, repr=False)
 
     @property

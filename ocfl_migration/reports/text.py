@@ -12,7 +12,7 @@ from ..text import byte_size, printable
 if TYPE_CHECKING:
     from ..advice.advisor import Ranking
     from ..advice.trial_results import TrialResult
-    from ..results import Checked, ObjectResult
+    from ..results import ObjectCheck, ObjectResult
     from ..risks.survey import Survey
     from ..rules.describe import RuleDescription
     from .model import ObjectReport
@@ -91,7 +91,7 @@ def survey_lines(survey: Survey) -> Iterator[str]:
     yield f"Risk levels: {survey.risks.source}."
 
 
-def checked_lines(checked: Checked) -> Iterator[str]:
+def checked_lines(checked: ObjectCheck) -> Iterator[str]:
     if checked.findings:
         yield f"{checked.id or checked.location}: {'passes' if checked.ok else 'FAILS'}"
     for finding in checked.findings:

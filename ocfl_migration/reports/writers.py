@@ -8,7 +8,7 @@ from typing import IO
 from ..pipeline.settings import Settings
 from ..risks.levels import Risks
 from ..risks.survey import Survey
-from ..store.root import Place
+from ..store.root import RootEntry
 from ..workers.pool import Progress
 from . import text
 from .collect import collect
@@ -17,7 +17,7 @@ from .model import ObjectReport
 
 
 def write_report(
-    places: Iterable[Place],
+    places: Iterable[RootEntry],
     location: str,
     form: str,
     stream: IO[str],

@@ -11,10 +11,10 @@ from typing import Any
 
 from ..convert.protocol import Converter
 from ..errors import RuleError
-from ..formats import kind_of
+from ..formats import group_of
 from ..lazy import lazy
 from ..limits import Limits
-from ..records.model import Entry
+from ..records.model import IndexEntry
 from ..text import nearest
 from ..tools.programs import Tool
 from ..verify.comparison import Check
@@ -42,7 +42,7 @@ class Step:
     foreign: bool = True
 
     def extension_for(self, puid: str) -> str:
-        return self.extensions.get(kind_of(puid), self.extension)
+        return self.extensions.get(group_of(puid), self.extension)
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ class Rule:
         )
         return wanted and not unwanted
 
-    def format_of(self, entry: Entry) -> str:
+    def format_of(self, entry: IndexEntry) -> str:
         """The one among the file's possible formats that this rule names, or ""."""
         return next((puid for puid in entry.pronoms if puid in self.pronoms), "")
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from ..errors import UsageError
 from ..pipeline.settings import Settings
 from ..rules.load.service import TOKEN
-from ..workers.pool import Workers
+from ..workers.pool import WorkerPool
 
 
 def serve(settings: Settings, host: str, port: int, max_bytes: int, started: Callable[[str], None]) -> None:
@@ -35,7 +35,7 @@ def serve(settings: Settings, host: str, port: int, max_bytes: int, started: Cal
         raise UsageError(
             f"cannot listen on {host}:{port}: {error}. Choose another --host or --port."
         ) from None
-    with listener, Workers(settings.jobs, settings.scratch) as workers:
-        app = create_app(settings, workers, token, max_bytes)
+    with listener, WorkerPool(settings.jobs, settings.scratch) as pool:
+        app = create_app(settings, pool, token, max_bytes)
         started(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")
         uvicorn.Server(uvicorn.Config(app, log_config=None, timeout_graceful_shutdown=2)).run([listener])

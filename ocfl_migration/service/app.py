@@ -19,8 +19,8 @@ from ..rules.model import Rule
 from ..tasks.source import safe_name
 from ..text import natural
 from ..verify.comparison import Verdict
-from ..workers.pool import Workers
-from .guard import Guard
+from ..workers.pool import WorkerPool
+from .guard import RequestGuard
 from .work import Work, is_offered
 
 _BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
@@ -61,16 +61,16 @@ async def _receive(request: Request, name: str) -> Path:
     return path
 
 
-def create_app(settings: Settings, workers: Workers, token: str | None, max_bytes: int) -> FastAPI:
+def create_app(settings: Settings, pool: WorkerPool, token: str | None, max_bytes: int) -> FastAPI:
     app = FastAPI(title="ocfl-migration", version=__version__, docs_url=None, redoc_url=None)
     app.add_middleware(
-        Guard, scratch=workers.scratch, token=token, max_bytes=max_bytes, most=4 * settings.jobs
+        RequestGuard, scratch=pool.scratch, token=token, max_bytes=max_bytes, most=4 * settings.jobs
     )
-    work, rules = Work(settings, workers), {rule.id: rule for rule in settings.rules if is_offered(rule)}
+    work, rules = Work(settings, pool), {rule.id: rule for rule in settings.rules if is_offered(rule)}
 
     @app.exception_handler(MigrationError)
     def explain(request: Request, error: MigrationError) -> JSONResponse:
-        message = str(error).replace(f"{workers.scratch.path}/", "")
+        message = str(error).replace(f"{pool.scratch.path}/", "")
         return JSONResponse({"detail": message}, 503 if isinstance(error, UnavailableError) else 422)
 
     @app.get("/services")

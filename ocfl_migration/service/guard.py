@@ -23,7 +23,7 @@ def _is_loopback(host: str | None) -> bool:
 
 
 @dataclass
-class Guard:
+class RequestGuard:
     app: ASGIApp
     scratch: Scratch
     token: str | None

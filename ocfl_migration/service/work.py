@@ -12,13 +12,13 @@ from ..limits import Limits
 from ..pipeline.settings import Settings
 from ..rules.model import Rule
 from ..rules.output_names import renamed
-from ..tasks.convert import Context, Made, Order, take_routes
-from ..tasks.identify import Described, describe
-from ..tasks.source import Source
+from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
+from ..tasks.identify import Identification, describe
+from ..tasks.source import ReadableFile
 from ..text import suffix
 from ..verify.comparison import Check, Comparison, Verdict
 from ..workers.child import watchdog
-from ..workers.pool import Workers, packed
+from ..workers.pool import WorkerPool, packed
 
 
 def is_offered(rule: Rule) -> bool:
@@ -37,13 +37,13 @@ def compare_files(
 @dataclass
 class Work:
     settings: Settings
-    workers: Workers
+    pool: WorkerPool
 
     def _allowance(self, path: Path) -> float:
         return self.settings.limits.allowance(os.path.getsize(path))
 
-    def identify(self, path: Path) -> Described:
-        return self.workers.call(self._allowance(path), describe, path, (), self.settings.limits)
+    def identify(self, path: Path) -> Identification:
+        return self.pool.call(self._allowance(path), describe, path, (), self.settings.limits)
 
     def _file(self, path: Path) -> File:
         entry = self.identify(path).entry
@@ -58,23 +58,23 @@ class Work:
             self.settings.limits,
             seconds,
         )
-        return self.workers.call(seconds + 5, compare_files, *arguments)
+        return self.pool.call(seconds + 5, compare_files, *arguments)
 
-    def convert(self, rule: Rule, path: Path) -> Made:
+    def convert(self, rule: Rule, path: Path) -> Conversion:
         entry = self.identify(path).entry
         if not (pronom := rule.format_of(entry)) or (entry.doubt and entry.doubt not in rule.accept):
             raise RefusedError(
                 f"rule {rule.id} does not take this file, which is "
                 f"{entry.pronom or 'unidentified'}. See /services."
             )
-        sources = [Source(str(path), path.name, path.name, (), pronom, entry.mimetype)]
-        context = Context(self.settings.limits, checks=self.settings.rules.checks)
+        sources = [ReadableFile(str(path), path.name, path.name, (), pronom, entry.mimetype)]
+        context = ConversionContext(self.settings.limits, checks=self.settings.rules.checks)
         extension, errors = suffix(renamed(rule, path.name)) or "out", []
         for route in rule.outputs[0].routes_for(pronom):
-            order = Order(packed(route), sources, extension, str(path.with_name("output")))
+            order = ConversionOrder(packed(route), sources, extension, str(path.with_name("output")))
             patience = route.patience(self.settings.limits, entry.size)
-            ((made, _),) = self.workers.call(patience, take_routes, [order], packed(context))
-            if isinstance(made, Made):
+            ((made, _),) = self.pool.call(patience, convert_files, [order], packed(context))
+            if isinstance(made, Conversion):
                 return made
             errors.append(made)
         raise errors[0]

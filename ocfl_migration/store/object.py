@@ -2,7 +2,7 @@
 
 from ..errors import InvalidObjectError
 from ..limits import Limits
-from .backends.base import PENDING, Kind, Storage
+from .backends.base import PENDING, EntryType, Storage
 from .inventory import NAME, Inventory
 
 INTERRUPTED = (
@@ -16,7 +16,7 @@ def read_inventory(storage: Storage, limits: Limits, path: str = NAME) -> bytes:
     )
 
 
-def is_pending(storage: Storage, extensions: dict[str, Kind]) -> bool:
+def is_pending(storage: Storage, extensions: dict[str, EntryType]) -> bool:
     return PENDING.rpartition("/")[2] in extensions and storage.exists(
         PENDING
     )  # S3 servers may list an empty folder
@@ -25,7 +25,9 @@ def is_pending(storage: Storage, extensions: dict[str, Kind]) -> bool:
 class OcflObject:
     """An object's inventory and the names of its extensions, as they were when it was opened."""
 
-    def __init__(self, storage: Storage, limits: Limits, extensions: dict[str, Kind] | None = None) -> None:
+    def __init__(
+        self, storage: Storage, limits: Limits, extensions: dict[str, EntryType] | None = None
+    ) -> None:
         self.storage = storage
         self.limits = limits
         self.extensions = storage.entries_or_none("extensions") if extensions is None else extensions

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from ..limits import Limits
-from .backends.base import PENDING, Kind, Storage
+from .backends.base import PENDING, EntryType, Storage
 from .object import read_inventory
 
 
@@ -23,10 +23,10 @@ class View:
 
     def __init__(self, storage: Storage, limits: Limits) -> None:
         self._storage, self._limits = storage, limits
-        self._listed: dict[str, dict[str, Kind]] = {}
+        self._listed: dict[str, dict[str, EntryType]] = {}
         self.links: set[str] = set()
 
-    def entries(self, folder: str) -> dict[str, Kind]:
+    def entries(self, folder: str) -> dict[str, EntryType]:
         folder = folder.strip("/")
         if folder not in self._listed:
             start = f"{folder}/" if folder else ""
@@ -36,7 +36,7 @@ class View:
             self.links.update(start + name for name, kind in found if kind == "link")
         return self._listed[folder]
 
-    def _kind(self, path: str) -> Kind | None:
+    def _kind(self, path: str) -> EntryType | None:
         folder, _, name = path.rpartition("/")
         try:
             return self.entries(folder).get(name)

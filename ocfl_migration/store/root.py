@@ -12,14 +12,14 @@ import orjson
 from ..errors import MigrationError, UsageError
 from ..limits import Limits
 from ..text import decode, folded
-from .backends.base import Kind, Storage, is_safe
+from .backends.base import EntryType, Storage, is_safe
 from .findings import Finding
 from .inventory import NAME
 from .layouts import object_path
 from .object import OcflObject
 
 
-class Place(NamedTuple):
+class RootEntry(NamedTuple):
     """An object, or something in a storage root that stands where objects should."""
 
     storage: Storage
@@ -32,28 +32,28 @@ class Place(NamedTuple):
         return self.code in ("E090", "IO")
 
 
-def is_root(entries: Mapping[str, Kind]) -> bool:
+def is_root(entries: Mapping[str, EntryType]) -> bool:
     return any(name.startswith("0=ocfl_") and not name.startswith("0=ocfl_object") for name in entries)
 
 
-def is_object(entries: Mapping[str, Kind]) -> bool:
+def is_object(entries: Mapping[str, EntryType]) -> bool:
     return NAME in entries or any(name.startswith("0=ocfl_object") for name in entries)
 
 
-def top_entries(storage: Storage) -> dict[str, Kind]:
+def top_entries(storage: Storage) -> dict[str, EntryType]:
     try:
         return storage.entries()
     except OSError as error:
         raise UsageError(f"cannot read {storage.url}: {error}. Check the name and your access.") from None
 
 
-def find_objects(storage: Storage, identifier: str | None, limits: Limits) -> Iterator[Place]:
+def find_objects(storage: Storage, identifier: str | None, limits: Limits) -> Iterator[RootEntry]:
     """The objects of a target. A target that is no OCFL raises here, not when the stream is read."""
     entries = top_entries(storage)
     if is_root(entries):
         places = _walk_root(storage, entries)
     elif is_object(entries) or entries.get("v1") == "directory":
-        places = iter([Place(storage)])
+        places = iter([RootEntry(storage)])
     else:
         raise UsageError(
             f"{storage.url} has no 0=ocfl_… declaration, so it is no OCFL object or storage root. Name the "
@@ -64,7 +64,7 @@ def find_objects(storage: Storage, identifier: str | None, limits: Limits) -> It
     with suppress(MigrationError, OSError):
         path = layout_of(storage)(identifier)
         if path and _has_id(storage.child(path), identifier, limits) and _is_below(storage, path):
-            return iter([Place(storage.child(path))])
+            return iter([RootEntry(storage.child(path))])
     for place in places:
         if not place.code and _has_id(place.storage, identifier, limits):
             return iter([place])
@@ -102,36 +102,36 @@ def _has_id(storage: Storage, identifier: str, limits: Limits) -> bool:
         return False
 
 
-def _walk_root(root: Storage, entries: Mapping[str, Kind]) -> Iterator[Place]:
+def _walk_root(root: Storage, entries: Mapping[str, EntryType]) -> Iterator[RootEntry]:
     for name in sorted(entries):
         if name != "extensions" and entries[name] != "file":
             yield from _walk(root.child(name), entries[name])
 
 
-def _walk(storage: Storage, kind: Kind) -> Iterator[Place]:
+def _walk(storage: Storage, kind: EntryType) -> Iterator[RootEntry]:
     if kind == "link":
-        yield Place(storage, "E090", "a link or special file, which was not followed. Remove it.")
+        yield RootEntry(storage, "E090", "a link or special file, which was not followed. Remove it.")
         return
     if kind == "file":
-        yield Place(storage, "E084", "a file that belongs to no object. Move it out of the storage root.")
+        yield RootEntry(storage, "E084", "a file that belongs to no object. Move it out of the storage root.")
         return
     try:
         entries = storage.entries()
     except FileNotFoundError:
         return
     except OSError as error:
-        yield Place(storage, "IO", f"a folder that cannot be listed: {error}. Mend that and run again.")
+        yield RootEntry(storage, "IO", f"a folder that cannot be listed: {error}. Mend that and run again.")
         return
     if is_object(entries):
-        yield Place(storage)
+        yield RootEntry(storage)
     elif not entries:
-        yield Place(storage, "E073", "an empty directory. Remove it.")
+        yield RootEntry(storage, "E073", "an empty directory. Remove it.")
     else:
         for name in sorted(entries):
             yield from _walk(storage.child(name), entries[name])
 
 
-def root_findings(root: Storage, entries: Mapping[str, Kind]) -> list[Finding]:
+def root_findings(root: Storage, entries: Mapping[str, EntryType]) -> list[Finding]:
     """ocfl-py's own check of a root turns down the layouts that it does not implement, 0004 among them."""
     found = []
     names = [name for name in entries if name.startswith("0=")]

@@ -23,13 +23,13 @@ from ..store.digests import digest_content
 from ..text import suffix
 from ..verify.comparison import Check, Comparison, Verdict
 from ..workers.child import portable, watchdog
-from .identify import Described, describe
-from .source import Source, safe_name
+from .identify import Identification, describe
+from .source import ReadableFile, safe_name
 from .step_outputs import hold_to_target, right_extension, written_by
 
 
 @dataclass(frozen=True)
-class Context:
+class ConversionContext:
     """What is the same for every file of an object."""
 
     limits: Limits
@@ -42,27 +42,27 @@ class Context:
     scan_outputs: bool = False
 
 
-class Order(NamedTuple):
+class ConversionOrder(NamedTuple):
     route: Route
-    sources: Sequence[Source]
+    sources: Sequence[ReadableFile]
     extension: str  # for a step that has none of its own
     keep: str  # what the paths of the finished files start with
 
 
 @dataclass(frozen=True, slots=True)
-class Product:
+class OutputFile:
     """A finished file in scratch space."""
 
     path: str
     extension: str
     digests: Mapping[str, str]
-    described: Described
+    described: Identification
     references: Sequence[Reference] = ()
 
 
-class Made(NamedTuple):
+class Conversion(NamedTuple):
     route: str
-    products: tuple[Product, ...]
+    products: tuple[OutputFile, ...]
     verdict: Verdict
     steps: tuple[Mapping[str, Any], ...]
     tools: Mapping[str, str]
@@ -85,13 +85,13 @@ def _stamp(path: Path) -> tuple[int, ...]:
 class _Run:
     """One order. Its methods pause between converting, identifying and verifying."""
 
-    def __init__(self, order: Order, context: Context, folder: Path) -> None:
+    def __init__(self, order: ConversionOrder, context: ConversionContext, folder: Path) -> None:
         self.order, self.route, self.context, self.folder = order, order.route, context, folder
         self.steps: list[dict[str, Any]] = []
         self.tools: dict[str, str] = {}
         self.notes: list[str] = []
         self.doubts: list[str] = []
-        self.described: dict[Path, Described] = {}
+        self.described: dict[Path, Identification] = {}
         self._calls = 0
 
     def _call(self, step: Step, files: Sequence[File], tools: dict[str, str]) -> list[Path]:
@@ -165,7 +165,7 @@ class _Run:
             raise RefusedError(f"{self.doubts[0]}, and no comparison can confirm it. Mend the converter.")
         return verdict
 
-    def _product(self, number: int, output: File) -> Product:
+    def _product(self, number: int, output: File) -> OutputFile:
         context, name = self.context, output.path.name
         syntax = syntax_of(name, output.pronom, output.mimetype) if context.scan_outputs else ""
         found = scan(output.path, syntax, context.link_options, context.limits) if syntax else []
@@ -180,9 +180,9 @@ class _Run:
             if name.count(".") == 2 and name.startswith("output.")
             else suffix(name)
         )
-        return Product(path, extension, digests, self.described[output.path], references)
+        return OutputFile(path, extension, digests, self.described[output.path], references)
 
-    def phases(self) -> Generator[None, None, Made]:
+    def phases(self) -> Generator[None, None, Conversion]:
         sources, files, cold = self.order.sources, [], self.route.label not in _warm
         _warm.add(self.route.label)
         for number, source in enumerate(sources, 1):
@@ -201,7 +201,7 @@ class _Run:
         verdict = self._judge(files, outputs, sum(stamp[0] for stamp in stamps))
         products = tuple(self._product(number, output) for number, output in enumerate(outputs))
         notes = tuple(dict.fromkeys(self.notes))
-        return Made(self.route.label, products, verdict, tuple(self.steps), self.tools, notes, cold)
+        return Conversion(self.route.label, products, verdict, tuple(self.steps), self.tools, notes, cold)
 
 
 @functools.cache
@@ -220,14 +220,16 @@ def _empty(folder: str, spared: str = "") -> None:
             shutil.rmtree(entry.path)
 
 
-def take_routes(orders: Sequence[Order], context: Context) -> list[tuple[Made | MigrationError, float]]:
+def convert_files(
+    orders: Sequence[ConversionOrder], context: ConversionContext
+) -> list[tuple[Conversion | MigrationError, float]]:
     """For each order its verified outputs or its error, and the seconds that it took.
 
     The orders go through each phase together, which keeps that phase's code and tables in the CPU's caches.
     """
     folders = [_folder(place) for place in range(len(orders))]
     running = {n: _Run(order, context, folders[n]).phases() for n, order in enumerate(orders)}
-    results: dict[int, Made | MigrationError] = {}
+    results: dict[int, Conversion | MigrationError] = {}
     seconds = [0.0] * len(orders)
     while running:
         for number, phases in running.items():

@@ -9,27 +9,27 @@ import orjson
 
 from .. import indexer
 from ..limits import Limits
-from ..records.model import Entry, parse_index
+from ..records.model import IndexEntry, parse_index
 from ..workers.child import watchdog
-from .source import Source, under_safe_names
+from .source import ReadableFile, under_safe_names
 
 
-class Described(NamedTuple):
+class Identification(NamedTuple):
     body: bytes  # the `Indexer` object of a line, as JSON
-    entry: Entry
+    entry: IndexEntry
     errors: Mapping[str, str]
 
     def line(self, content_path: str) -> bytes:
         return b'{"Path":%b,"Indexer":%b}' % (orjson.dumps(content_path), self.body)
 
 
-def described(body: dict[str, Any]) -> Described:
-    return Described(
+def described(body: dict[str, Any]) -> Identification:
+    return Identification(
         orjson.dumps(body), parse_index({"Path": "", "Indexer": body})[1], body.get("errors", {})
     )
 
 
-def _describe_all(paths: Sequence[str], actions: Sequence[str], limits: Limits) -> list[Described]:
+def _describe_all(paths: Sequence[str], actions: Sequence[str], limits: Limits) -> list[Identification]:
     sizes = [os.path.getsize(path) for path in paths]
     lines, results = indexer.describe(paths, sizes, actions, limits), []
     for _ in paths:
@@ -38,11 +38,13 @@ def _describe_all(paths: Sequence[str], actions: Sequence[str], limits: Limits) 
     return results
 
 
-def describe(path: Path, actions: Sequence[str], limits: Limits) -> Described:
+def describe(path: Path, actions: Sequence[str], limits: Limits) -> Identification:
     return _describe_all([str(path)], actions, limits)[0]
 
 
-def index_files(sources: Sequence[Source], actions: Sequence[str], limits: Limits) -> list[Described]:
+def index_files(
+    sources: Sequence[ReadableFile], actions: Sequence[str], limits: Limits
+) -> list[Identification]:
     for source in sources:
         source.check()
     outside_tools = any(action != "siegfried" for action in actions)  # these get names without odd characters

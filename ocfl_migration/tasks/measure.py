@@ -6,10 +6,10 @@ from typing import Any
 
 from ..limits import Limits
 from ..workers.child import watchdog
-from .source import Source, under_safe_names
+from .source import ReadableFile, under_safe_names
 
 
-def measure(source: Source, limits: Limits) -> dict[str, Any]:
+def measure(source: ReadableFile, limits: Limits) -> dict[str, Any]:
     from ..kinds import facts
 
     source.check()

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import MigrationError
-from ..formats import kind_of
+from ..formats import group_of
 from ..limits import Limits
 from ..results import Pictures
 from ..workers.child import watchdog
-from .source import Source
+from .source import ReadableFile
 
 if TYPE_CHECKING:
-    from ..workers.pool import Workers
+    from ..workers.pool import WorkerPool
 
 SIDE = 320
 
@@ -29,7 +29,7 @@ def _url(image: Any) -> str:
     return "data:image/jpeg;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
-def draw(before: Source, after: Source, limits: Limits) -> Pictures:
+def draw(before: ReadableFile, after: ReadableFile, limits: Limits) -> Pictures:
     """A worker's task."""
     from PIL import ImageChops, ImageOps
 
@@ -50,14 +50,16 @@ def draw(before: Source, after: Source, limits: Limits) -> Pictures:
 
 
 def drawable(*puids: str) -> bool:
-    return any(kind_of(puid) in ("raster", "pdf") for puid in puids)
+    return any(group_of(puid) in ("raster", "pdf") for puid in puids)
 
 
-def pictures_of(before: Source, after: Source, workers: Workers, limits: Limits) -> Pictures | None:
+def pictures_of(
+    before: ReadableFile, after: ReadableFile, pool: WorkerPool, limits: Limits
+) -> Pictures | None:
     """None where there is nothing to draw, or drawing fails: a report goes on without."""
     try:
         return (
-            workers.call(limits.allowance(10**9), draw, before, after, limits)
+            pool.call(limits.allowance(10**9), draw, before, after, limits)
             if drawable(before.pronom, after.pronom)
             else None
         )

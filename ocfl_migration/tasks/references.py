@@ -15,9 +15,9 @@ from ..links.scan import scan
 from ..store.digests import digest_content
 from ..text import suffix
 from ..workers.child import watchdog
-from .convert import Context, Product
+from .convert import ConversionContext, OutputFile
 from .identify import describe
-from .source import Source, safe_name
+from .source import ReadableFile, safe_name
 
 
 class Edit(NamedTuple):
@@ -38,7 +38,9 @@ def _checksum(path: Path, kind: str) -> str:
         return f"{value:08x}"
 
 
-def rewrite(source: Source, syntax: str, edits: Sequence[Edit], keep: Path, context: Context) -> Product:
+def rewrite(
+    source: ReadableFile, syntax: str, edits: Sequence[Edit], keep: Path, context: ConversionContext
+) -> OutputFile:
     source.check()
     path = keep.with_name(safe_name(keep.name, source.name))
     with watchdog(
@@ -71,7 +73,7 @@ def rewrite(source: Source, syntax: str, edits: Sequence[Edit], keep: Path, cont
         wanted = [values.get(item.span, item.value) for item in old if item.span]
         if [item.value for item in new if item.span] != wanted:
             raise ConversionError("its references did not read back as they were written")
-    return Product(
+    return OutputFile(
         str(path),
         suffix(path.name),
         digest_content(path, context.algorithms),
@@ -80,7 +82,7 @@ def rewrite(source: Source, syntax: str, edits: Sequence[Edit], keep: Path, cont
 
 
 def find_references(
-    source: Source, syntax: str, options: Mapping[str, Any], limits: Limits
+    source: ReadableFile, syntax: str, options: Mapping[str, Any], limits: Limits
 ) -> list[Reference]:
     source.check()
     with watchdog(limits.allowance(os.path.getsize(source.path))):

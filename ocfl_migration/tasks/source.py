@@ -13,7 +13,7 @@ from ..store.digests import Expected, read_checked
 from ..text import suffix
 
 
-class Source(NamedTuple):
+class ReadableFile(NamedTuple):
     """Content that a worker can read at `path`. It has to have the digests `expected`, if any."""
 
     path: str
@@ -48,7 +48,7 @@ def safe_name(stem: str, name: str) -> str:
 
 
 @contextmanager
-def under_safe_names(sources: Sequence[Source], always: bool) -> Iterator[list[str]]:
+def under_safe_names(sources: Sequence[ReadableFile], always: bool) -> Iterator[list[str]]:
     """Each content under its logical name's extension: a content path may have none."""
     paths, links = [], []
     try:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import RefusedError
 from ..formats import FAMILIES, family_of, for_extension, name_of
-from ..records.model import Entry
+from ..records.model import IndexEntry
 from ..rules.model import Step
 from ..text import brief, natural, suffix
 
@@ -32,7 +32,7 @@ def written_by(step: Step, destination: Path) -> list[Path]:
     return list(map(Path, sorted(paths, key=natural) if len(paths) > 1 else paths))
 
 
-def hold_to_target(step: Step, entry: Entry) -> None:
+def hold_to_target(step: Step, entry: IndexEntry) -> None:
     # An extension proves nothing, unless the target is a format that has no signature, such as CSV.
     proven = entry.doubt != "extension" or (entry.pronom and family_of(entry.pronom) in ("", "css"))
     if step.targets and (not proven or step.targets.isdisjoint(entry.pronoms)):
@@ -46,7 +46,7 @@ def hold_to_target(step: Step, entry: Entry) -> None:
         )
 
 
-def right_extension(path: Path, entry: Entry) -> str:
+def right_extension(path: Path, entry: IndexEntry) -> str:
     """For a file in another of the step's target formats than its name says, as a service may send; else
     "".
     """

@@ -47,7 +47,7 @@ class _Packed:
 
 
 def packed(value: T) -> T:
-    """Stands in for `value` as an argument of `Workers.call`. It is pickled once, with any code of the
+    """Stands in for `value` as an argument of `WorkerPool.call`. It is pickled once, with any code of the
     user's.
     """
     import cloudpickle
@@ -110,7 +110,7 @@ class _Worker:
         return ""
 
 
-class Workers:
+class WorkerPool:
     """`call` can be used from many threads; at most `jobs` calls run at a time."""
 
     def __init__(self, jobs: int, scratch: str | None, progress: Progress | None = None) -> None:
@@ -233,7 +233,7 @@ class Workers:
         for worker in running:
             worker.kill()
 
-    def __enter__(self) -> Workers:
+    def __enter__(self) -> WorkerPool:
         return self
 
     def __exit__(self, *_: object) -> None:

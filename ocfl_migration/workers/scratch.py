@@ -60,8 +60,8 @@ class Scratch:
         self._descriptor = descriptor
         self._numbers = itertools.count()
 
-    def area(self) -> "Area":
-        return Area(self.path / str(next(self._numbers)))
+    def area(self) -> "ScratchDir":
+        return ScratchDir(self.path / str(next(self._numbers)))
 
     def close(self) -> None:
         shutil.rmtree(self.path, ignore_errors=True)
@@ -70,7 +70,7 @@ class Scratch:
             self._descriptor = None
 
 
-class Area:
+class ScratchDir:
     """The part of the scratch space that one object or worker uses. It is made on first use."""
 
     def __init__(self, path: Path) -> None:
@@ -88,7 +88,7 @@ class Area:
             self._count += 1
             return f"{self._path}/{self._count}"
 
-    def __enter__(self) -> "Area":
+    def __enter__(self) -> "ScratchDir":
         return self
 
     def __exit__(self, *_: object) -> None:

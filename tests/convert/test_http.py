@@ -27,12 +27,12 @@ def cut_off(handler):
 
 
 @pytest.fixture
-def convert(tmp_path, workers):
+def convert(tmp_path, pool):
     def run(url, **more):
         obj = make_object(tmp_path / f"o{len(list(tmp_path.iterdir()))}", {"my scan.bmp": picture()})
         before = snapshot(obj)
         (file,) = job(
-            obj, workers, {"id": "r", "formats": ["bmp"], "url": url, "extension": "png", **more}
+            obj, pool, {"id": "r", "formats": ["bmp"], "url": url, "extension": "png", **more}
         ).files
         if file.outcome == "migrated":
             assert pixels(output_of(obj, file)) == pixels(obj / "v1/content/my scan.bmp")
@@ -104,11 +104,11 @@ def test_a_bad_reply_is_never_stored(convert, reply, named):
     assert len(server.requests) == 1
 
 
-def test_a_reply_of_unknown_length_needs_a_comparison(tmp_path, workers):
+def test_a_reply_of_unknown_length_needs_a_comparison(tmp_path, pool):
     obj = make_object(tmp_path / "o", {"a.txt": b"words\n"})
     with serving(lambda handler: handler.reply(200, b"half", Content_Length=None)) as server:
         rule = {"id": "r", "pronoms": ["x-fmt/111"], "url": server.url, "extension": "log"}
-        assert "may be cut off" in job(obj, workers, rule).files[0].reason
+        assert "may be cut off" in job(obj, pool, rule).files[0].reason
 
 
 def test_tls_is_verified(tmp_path, convert):

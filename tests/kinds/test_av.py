@@ -14,7 +14,7 @@ CLIP = ["-f", "lavfi", "-i", "testsrc=d=0.6:s=64x48:r=25", *TONE]
 
 
 @pytest.fixture
-def convert(tmp_path, workers):
+def convert(tmp_path, pool):
     def run(name, made_by, route, **more):
         source = tmp_path / name
         if made_by:
@@ -28,7 +28,7 @@ def convert(tmp_path, workers):
             }
         (file,) = job(
             obj,
-            workers,
+            pool,
             {"id": "r", "formats": ["audio", "video"], **more}
             | ({} if " " in route else {"converter": route}),
         ).files

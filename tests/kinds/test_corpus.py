@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.corpus import migrate_corpus
 from ocfl_migration import check
-from ocfl_migration.formats import kind_of
+from ocfl_migration.formats import group_of
 from tests.support.helpers import (
     assert_gocfl_reads,
     assert_premis_is_valid,
@@ -27,7 +27,7 @@ def test_the_corpus(tmp_path):
     obj, files, allowed = migrate_corpus(tmp_path)
     assert [file.path for file in files if file.outcome == "failed"] == []
     for kind, count in (("raster", 23), ("video", 7)):
-        assert [file.outcome for file in files if kind_of(file.pronom) == kind] == ["migrated"] * count
+        assert [file.outcome for file in files if group_of(file.pronom) == kind] == ["migrated"] * count
     for file in files:
         if file.path.endswith((".png", ".tif")):
             # ImageMagick 6 gets RGB for old-style JPEG from libtiff, and would convert it from YCbCr again.

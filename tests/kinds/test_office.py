@@ -14,12 +14,12 @@ WORD = "pdfCabinetOfHorrors/text_only.doc"
 
 
 @pytest.fixture
-def convert(tmp_path, workers):
+def convert(tmp_path, pool):
     def run(source, **more):
         needs("soffice", "verapdf")
         source = shared(f"data/corpus/{source}") if isinstance(source, str) else source
         obj = make_object(tmp_path / f"o{len(list(tmp_path.iterdir()))}", {source.name: source.read_bytes()})
-        (file,) = job(obj, workers, {"id": "r", "formats": ["text", "sheet", "slides"], **more}).files
+        (file,) = job(obj, pool, {"id": "r", "formats": ["text", "sheet", "slides"], **more}).files
         return file, output_of(obj, file) if file.outputs else None
 
     return run

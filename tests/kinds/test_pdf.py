@@ -37,7 +37,7 @@ def document(content=TEXT, font="/Helvetica"):
 
 
 @pytest.fixture
-def convert(tmp_path, workers):
+def convert(tmp_path, pool):
     def run(source, name="a.pdf", **more):
         needs("gs", "verapdf")
         if isinstance(source, pikepdf.Pdf):
@@ -47,7 +47,7 @@ def convert(tmp_path, workers):
         rule = {"id": "r", "formats": ["pdf", "postscript", "eps"], **more} | (
             {} if "command" in more else {"converter": "pdfa"}
         )
-        (file,) = job(obj, workers, rule).files
+        (file,) = job(obj, pool, rule).files
         return file, output_of(obj, file) if file.outputs else None
 
     return run

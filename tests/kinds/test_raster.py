@@ -54,12 +54,12 @@ VARIANTS = {
 
 
 @pytest.fixture
-def convert(tmp_path, workers):
+def convert(tmp_path, pool):
     def run(path, route, limits=None, **more):
         obj = make_object(tmp_path / f"o{len(list(tmp_path.iterdir()))}", {path.name: path.read_bytes()})
         rule = {"id": "r", "formats": ["raster"], "accept": ["extension"], **more}
         (file,) = job(
-            obj, workers, rule | (route if isinstance(route, dict) else {"converter": route}), limits=limits
+            obj, pool, rule | (route if isinstance(route, dict) else {"converter": route}), limits=limits
         ).files
         return file, output_of(obj, file) if file.outputs else None
 

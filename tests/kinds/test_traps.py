@@ -37,14 +37,14 @@ def command(line, extension):
 
 
 @pytest.fixture
-def trap(tmp_path, workers):
+def trap(tmp_path, pool):
     def run(name, route, **more):
         needs("convert", "ffmpeg", "gs", "verapdf", "exiftool", "pdftotext")
         obj = make_object(
             tmp_path / f"o{len(list(tmp_path.iterdir()))}", {name: shared(f"data/traps/{name}").read_bytes()}
         )
         rule = {"id": "r", "formats": ["raster", "pdf", "audio", "video"], **more}
-        (file,) = job(obj, workers, rule | (route if isinstance(route, dict) else {"converter": route})).files
+        (file,) = job(obj, pool, rule | (route if isinstance(route, dict) else {"converter": route})).files
         if file.outcome != "migrated":
             assert set(state(obj)) == {name}
             return file, None, None

@@ -28,7 +28,7 @@ verify = { xsd = "s.xsd", schematron = "s.sch", preserve = [{ source = "//name",
 
 
 @pytest.fixture
-def convert(tmp_path, workers):
+def convert(tmp_path, pool):
     (tmp_path / "rules/dtds").mkdir(parents=True)
     files = {
         "s.xsd": XSD,
@@ -43,7 +43,7 @@ def convert(tmp_path, workers):
         obj = make_object(
             tmp_path / f"o{len(list(tmp_path.iterdir()))}", {"a.xml": f'<?xml version="1.0"?>{body}'.encode()}
         )
-        (file,) = job(obj, workers, tmp_path / "rules/r.toml").files
+        (file,) = job(obj, pool, tmp_path / "rules/r.toml").files
         return file, output_of(obj, file).read_text() if file.outputs else None
 
     return run

@@ -4,7 +4,7 @@ import posixpath
 
 from hypothesis import given
 
-from ocfl_migration.links.reference import Names, Reference
+from ocfl_migration.links.reference import Reference, Resolver
 from tests.support.strategies import paths
 
 
@@ -13,6 +13,6 @@ def test_a_rewritten_reference_resolves(referrer, old, moved, new):
     from urllib.parse import quote
 
     written = quote(posixpath.relpath(f"/{old}", posixpath.dirname(f"/{referrer}")))
-    for link in Names({old}).links(Reference(written), referrer) or [None]:
-        again = Names({new}).links(Reference(link.spelled(moved, new)), moved)
+    for link in Resolver({old}).links(Reference(written), referrer) or [None]:
+        again = Resolver({new}).links(Reference(link.spelled(moved, new)), moved)
         assert [each.target for each in again] == [new]

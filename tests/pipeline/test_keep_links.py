@@ -169,9 +169,9 @@ def test_images_are_migrated_before_they_are_embedded_and_a_failure_holds_the_ne
         ),
     ],
 )
-def test_only_the_reference_changes(tmp_path, workers, name, before, after, encoding):
+def test_only_the_reference_changes(tmp_path, pool, name, before, after, encoding):
     obj = make_object(tmp_path / "o", {"img/a b.bmp": picture(), name: before.encode(encoding)})
-    job(obj, workers, REPLACE | {"references": ["//scan", "//@file"]})
+    job(obj, pool, REPLACE | {"references": ["//scan", "//@file"]})
     assert set(state(obj)) == {"img/a b.tif", name}
     assert texts(obj)[name] == (after or before.replace(".bmp", ".tif")).encode(encoding)
 
@@ -197,9 +197,9 @@ def test_only_the_reference_changes(tmp_path, workers, name, before, after, enco
         ),
     ],
 )
-def test_a_reference_that_cannot_be_rewritten_keeps_its_target(tmp_path, workers, strategy, name, text, why):
+def test_a_reference_that_cannot_be_rewritten_keeps_its_target(tmp_path, pool, strategy, name, text, why):
     obj = make_object(tmp_path / "o", {"img/a.bmp": picture(), name: text.encode()})
-    reason = by_path(job(obj, workers, TIFF | {"strategy": strategy}))["img/a.bmp"].reason
+    reason = by_path(job(obj, pool, TIFF | {"strategy": strategy}))["img/a.bmp"].reason
     assert set(state(obj)) == {"img/a.bmp", "img/a.tif", name}
     assert "stays in the state" in reason
     assert why in reason
@@ -207,7 +207,7 @@ def test_a_reference_that_cannot_be_rewritten_keeps_its_target(tmp_path, workers
 
 
 @pytest.mark.parametrize("strategy", ["replace", "folder"])
-def test_files_that_refer_to_each_other(tmp_path, workers, strategy):
+def test_files_that_refer_to_each_other(tmp_path, pool, strategy):
     (tmp_path / "s.xsl").write_text(
         '<stylesheet version="1.0" xmlns="http://www.w3.org/1999/XSL/Transform"><template match="/*">'
         '<element name="new" namespace=""><copy-of select="@*"/></element></template></stylesheet>'
@@ -223,7 +223,7 @@ def test_files_that_refer_to_each_other(tmp_path, workers, strategy):
         "options": {"stylesheet": str(tmp_path / "s.xsl")},
     }
     rule |= {"name": "{stem}2.xml", "strategy": strategy}
-    assert job(obj, workers, rule).version == "v2"
+    assert job(obj, pool, rule).version == "v2"
     files = texts(obj)
     assert len(files) == (2 if strategy == "replace" else 4)
     for name, data in files.items():
@@ -231,12 +231,12 @@ def test_files_that_refer_to_each_other(tmp_path, workers, strategy):
             posixpath.join(posixpath.dirname(name), etree.fromstring(data).get("href").partition("#")[0])
         )
         assert (etree.fromstring(files[goal]).tag, goal[0] != name[0]) == ("new", True)
-    assert job(obj, workers, rule).version is None
+    assert job(obj, pool, rule).version is None
 
 
-def test_a_checksum_in_a_signed_file_freezes_what_it_covers(tmp_path, workers):
+def test_a_checksum_in_a_signed_file_freezes_what_it_covers(tmp_path, pool):
     signed = f'{XML}<file xmlns="http://www.loc.gov/METS/" SIZE="1"><FLocat href="p.html"/><Signature xmlns="http://www.w3.org/2000/09/xmldsig#"/></file>'
     files = {"a.bmp": picture(), "p.html": b"<html><img src='a.bmp'>", "mets.xml": signed.encode()}
     obj = make_object(tmp_path / "o", files)
-    job(obj, workers, REPLACE)
+    job(obj, pool, REPLACE)
     assert files.items() < texts(obj).items()

@@ -11,7 +11,7 @@ from lxml import etree
 
 from ocfl_migration import migrate
 from ocfl_migration.reports.html.page import write_html
-from ocfl_migration.reports.model import ObjectReport, Row, Step
+from ocfl_migration.reports.model import LineageStep, ObjectReport, Row
 from ocfl_migration.risks.levels import load_risks
 from ocfl_migration.risks.survey import Survey
 from tests.support.helpers import assert_premis_is_valid, cli, needs, python, shared
@@ -152,7 +152,7 @@ def test_a_trial_gets_the_same_page(root, tmp_path, browser):
 
 def test_the_page_with_100000_files(tmp_path, browser):
     def row(number):
-        step = Step(
+        step = LineageStep(
             "v2",
             "",
             "r",

@@ -64,14 +64,14 @@ def test_one_broken_object_stops_no_other(request, tmp_path, kind):
     assert len(history(target)) == 4
 
 
-def test_long_listings_and_multipart_uploads(tmp_path, bucket, monkeypatch, workers):
+def test_long_listings_and_multipart_uploads(tmp_path, bucket, monkeypatch, pool):
     monkeypatch.setattr(s3, "PART", 5 << 20)
     monkeypatch.setattr(s3, "LARGEST_COPY", 5 << 20)
     files = {f"{number}.txt": b"note %d\n" % number for number in range(1100)} | {
         "big.bmp": picture(size=(2000, 2000))
     }
     target = bucket.put(make_object(tmp_path / "o", files))
-    assert job(target, workers).indexed == 1102
+    assert job(target, pool).indexed == 1102
     assert (
         "-3"
         in bucket.client.head_object(Bucket="archive", Key=f"{bucket.prefix}/object/v2/content/big.tif")[
@@ -81,7 +81,7 @@ def test_long_listings_and_multipart_uploads(tmp_path, bucket, monkeypatch, work
     assert_valid(bucket.get(tmp_path / "after"))
 
 
-def test_passing_errors_are_retried(tmp_path, bucket, monkeypatch, workers):
+def test_passing_errors_are_retried(tmp_path, bucket, monkeypatch, pool):
     from botocore.exceptions import ClientError
 
     request, chance = s3.S3Storage._request, random.Random(1)
@@ -95,7 +95,7 @@ def test_passing_errors_are_retried(tmp_path, bucket, monkeypatch, workers):
 
     monkeypatch.setattr(s3.S3Storage, "_request", flaky)
     monkeypatch.setattr(s3, "PAUSES", (0,) * 9)
-    assert job(bucket.put(make_object(tmp_path / "o", {"a.bmp": picture()})), workers).version == "v2"
+    assert job(bucket.put(make_object(tmp_path / "o", {"a.bmp": picture()})), pool).version == "v2"
     assert_valid(bucket.get(tmp_path / "after"))
 
 

@@ -15,7 +15,7 @@ import pytest
 from benchmarks import kills
 from ocfl_migration import ConflictError, StorageError, check, load_rules, migrate
 from ocfl_migration.pipeline.content import open_records
-from ocfl_migration.pipeline.run_object import ObjectWork
+from ocfl_migration.pipeline.run_object import ObjectPipeline
 from ocfl_migration.pipeline.settings import make_settings
 from ocfl_migration.store.backends import lease, local
 from ocfl_migration.store.backends.base import PENDING, Locking
@@ -37,10 +37,10 @@ from tests.support.objects import (
 )
 
 
-def staged(target, workers, area, **options):
+def staged(target, pool, area, **options):
     storage = open_target(target)
     settings = make_settings("run", storage, load_rules(TIFF), options)
-    return ObjectWork(open_records(storage, settings), settings, workers, area).prepare()[1]
+    return ObjectPipeline(open_records(storage, settings), settings, pool, area).prepare()[1]
 
 
 class Faults:
@@ -111,12 +111,12 @@ def assert_migrated_once(obj):
 @pytest.mark.parametrize("storage_type", ["area", "path", "extension"])
 @pytest.mark.parametrize("kind", ["local", pytest.param("s3", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("phase", ["commit", "commit, passing fault", "recovery"])
-def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, workers, kind, storage_type, phase):
+def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, pool, kind, storage_type, phase):
     backend = backend_for(kind, request, tmp_path)
     original = make_object(tmp_path / "original", {"data/a.bmp": picture()})
     options = {"extensions": write_configs(tmp_path / "offered", record_configs(storage_type, "gzip"))}
-    with workers.scratch.area() as area:
-        update, faults = staged(original, workers, area, **options), Faults(monkeypatch, kind)
+    with pool.scratch.area() as area:
+        update, faults = staged(original, pool, area, **options), Faults(monkeypatch, kind)
 
         def interrupted_after_its_claim(storage):
             with monkeypatch.context() as patch:
@@ -132,18 +132,18 @@ def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, workers, kind
             else:
                 action = partial(commit, open_target(target), update, Locking())
                 reached = faults.during(action, at, phase == "commit", after=phase != "commit")
-            assert job(target, workers, **options).error is None
+            assert job(target, pool, **options).error is None
             assert_migrated_once(backend.get(tmp_path / f"after{at}", f"o{at}"))
             if not reached:
                 break
     assert at > 20
 
 
-def test_check_says_that_a_commit_was_interrupted(tmp_path, monkeypatch, workers):
+def test_check_says_that_a_commit_was_interrupted(tmp_path, monkeypatch, pool):
     obj = make_object(tmp_path / "o", {"data/a.bmp": picture()})
     with monkeypatch.context() as patch:
         patch.setattr(local.LocalStorage, "publish", lambda *_: (_ for _ in ()).throw(OSError("disk gone")))
-        assert isinstance(job(obj, workers).error, StorageError)
+        assert isinstance(job(obj, pool).error, StorageError)
     before = snapshot(obj)
     for command in ("check", "plan"):
         assert "interrupted, or is under way: `ocfl-migrate run`" in cli(command, obj, code=1).stdout
@@ -152,7 +152,7 @@ def test_check_says_that_a_commit_was_interrupted(tmp_path, monkeypatch, workers
     assert_migrated_once(obj)
 
 
-def test_everything_is_synced_before_it_is_published_and_in_order(tmp_path, monkeypatch, workers):
+def test_everything_is_synced_before_it_is_published_and_in_order(tmp_path, monkeypatch, pool):
     obj, events = make_object(tmp_path / "o", {"a.bmp": picture()}), []
 
     def logged(name, function, place):
@@ -164,7 +164,7 @@ def test_everything_is_synced_before_it_is_published_and_in_order(tmp_path, monk
     monkeypatch.setattr(local, "_fsync", logged("sync", local._fsync, 0))
     monkeypatch.setattr(local, "_rename_new", logged("publish", local._rename_new, 1))
     monkeypatch.setattr(os, "replace", logged("publish", os.replace, 1))
-    job(obj, workers)
+    job(obj, pool)
     published = [path for name, path in events if name == "publish"]
     assert [published[0], *published[-2:]] == ["v2", "inventory.json", "inventory.json.sha512"]
     synced = {path.partition("/version/")[2] for name, path in events[: events.index(("publish", "v2"))]}
@@ -242,10 +242,10 @@ i = Image.open(source); i.save(destination, dpi=i.info['dpi'])"""
     assert_valid(obj)
 
 
-def test_a_replaced_head_with_the_same_number_is_a_conflict(tmp_path, workers):
+def test_a_replaced_head_with_the_same_number_is_a_conflict(tmp_path, pool):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
-    with workers.scratch.area() as area:
-        update = staged(obj, workers, area)
+    with pool.scratch.area() as area:
+        update = staged(obj, pool, area)
         obj.rename(tmp_path / "old")
         make_object(obj, {"other.txt": b"other"})
         before = snapshot(obj)
@@ -255,7 +255,7 @@ def test_a_replaced_head_with_the_same_number_is_a_conflict(tmp_path, workers):
 
 
 @pytest.mark.parametrize("late", [False, True])
-def test_another_programs_version_directory_is_never_removed(tmp_path, monkeypatch, workers, late):
+def test_another_programs_version_directory_is_never_removed(tmp_path, monkeypatch, pool, late):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     if late:  # it appears, still empty, in the instant before our claim
         claim = local.LocalStorage.claim
@@ -264,7 +264,7 @@ def test_another_programs_version_directory_is_never_removed(tmp_path, monkeypat
         )
     else:
         (obj / "v2").mkdir()
-    assert "we never remove one" in str(job(obj, workers).error)
+    assert "we never remove one" in str(job(obj, pool).error)
     assert sorted(path.name for path in obj.iterdir()) == [
         "0=ocfl_object_1.1",
         "inventory.json",
@@ -275,35 +275,35 @@ def test_another_programs_version_directory_is_never_removed(tmp_path, monkeypat
     assert list((obj / "v2").iterdir()) == []
 
 
-def test_a_version_built_on_our_unfinished_commit_is_kept(tmp_path, monkeypatch, workers):
+def test_a_version_built_on_our_unfinished_commit_is_kept(tmp_path, monkeypatch, pool):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     with monkeypatch.context() as patch:
         patch.setattr(local.LocalStorage, "remove", lambda *_: (_ for _ in ()).throw(OSError("gone")))
-        job(obj, workers)
+        job(obj, pool)
     add_version(obj, {"later.txt": b"later"})
-    assert job(obj, workers).error is None
+    assert job(obj, pool).error is None
     assert (inventory(obj)["head"], check(obj, strict=True).ok) == ("v3", True)
 
 
 def test_a_lease_from_another_machine_is_taken_over_only_when_it_stands_still(
-    tmp_path, bucket, monkeypatch, workers
+    tmp_path, bucket, monkeypatch, pool
 ):
     target = bucket.put(make_object(tmp_path / "o", {"data/a.bmp": picture()}))
     bucket.write(f"object/{lease.LOCK}", b'{"machine": "elsewhere", "pid": 1, "token": "t"}')
     with pytest.raises(ConflictError, match="locked by another run"):
         recover(open_target(target), Locking(wait=0.3))
     monkeypatch.setattr(lease, "LEASE", 0.6)
-    assert job(target, workers).version == "v2"
+    assert job(target, pool).version == "v2"
     assert_migrated_once(bucket.get(tmp_path / "after"))
 
 
-def test_a_store_that_ignores_conditions_is_found_out(tmp_path, bucket, monkeypatch, workers):
+def test_a_store_that_ignores_conditions_is_found_out(tmp_path, bucket, monkeypatch, pool):
     from ocfl_migration.store.backends.s3 import S3Storage
 
     call = S3Storage.call
     monkeypatch.setattr(S3Storage, "call", lambda *a, IfMatch=None, IfNoneMatch=None, **k: call(*a, **k))
     target = bucket.put(make_object(tmp_path / "o", {"data/a.bmp": picture()}))
     before = bucket.read("object")
-    assert "does not enforce conditional writes" in str(job(target, workers).error)
+    assert "does not enforce conditional writes" in str(job(target, pool).error)
     assert bucket.read("object") == before
-    assert job(target, workers, single_writer=True).version == "v2"
+    assert job(target, pool, single_writer=True).version == "v2"

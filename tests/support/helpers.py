@@ -168,10 +168,10 @@ def running(word):
     ]
 
 
-def job(target, workers, rules=TIFF, **options):
+def job(target, pool, rules=TIFF, **options):
     """Migrate one object on workers that are running already."""
     storage = open_target(target)
-    return run_object(storage, (), make_settings("run", storage, load_rules(rules), options), workers)
+    return run_object(storage, (), make_settings("run", storage, load_rules(rules), options), pool)
 
 
 def assert_premis_is_valid(text):

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from itertools import zip_longest
 
-from ...formats import family_of, kind_of
+from ...formats import family_of, group_of
 from ...text import brief
 from ...verify.comparison import Comparison, reading_output
 from . import libreoffice
@@ -133,8 +133,8 @@ def _against_own_drawing(found: Comparison) -> None:
 
     source = found.sources[0]
     with pdf.through_pdf(found) as (path, inner):
-        libreoffice.export(source.path, kind_of(source.pronom), path, found.timeout, libreoffice.PDF_OPTIONS)
-        if kind_of(found.outputs[0].pronom) == "raster":
+        libreoffice.export(source.path, group_of(source.pronom), path, found.timeout, libreoffice.PDF_OPTIONS)
+        if group_of(found.outputs[0].pronom) == "raster":
             pages.drawn_as_images(inner)
             return
         before = after = 0

@@ -2,7 +2,7 @@
 
 from ...convert.protocol import Request
 from ...errors import ConversionError
-from ...formats import OFFICE, kind_of
+from ...formats import OFFICE, group_of
 from ...tools.programs import SOFFICE
 from . import libreoffice
 
@@ -11,7 +11,7 @@ def _kind(request: Request) -> str:
     request.used(SOFFICE)
     if not request.source_format:
         raise ConversionError("LibreOffice would open an unidentified file as plain text. Narrow the rule.")
-    kind = kind_of(request.source_format)
+    kind = group_of(request.source_format)
     return kind if kind in OFFICE else "text"
 
 

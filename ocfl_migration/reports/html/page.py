@@ -18,7 +18,7 @@ from ...text import byte_size, now, printable
 from ..json import plain
 from ..markup import Markup
 from ..markup import element as e
-from ..model import MOST_PICTURES, ObjectReport, Row, Step
+from ..model import MOST_PICTURES, LineageStep, ObjectReport, Row
 from ..text import counted, duration
 
 _LEVELS = ("high", "moderate", "low", "unknown")
@@ -214,7 +214,7 @@ def write_trial_html(result: TrialResult, risks: Risks, stream: IO[str]) -> None
         measured = attempt.measurement
         source, after = measured.source_format, measured.target_format or measured.source_format
         steps = tuple(
-            Step(
+            LineageStep(
                 "trial",
                 "",
                 attempt.rule,

@@ -11,7 +11,7 @@ from ...verify.comparison import PROPERTIES
 from ..model import Output, Route, Step
 from ..output_names import template_problem
 from .chains import find_chains
-from .steps import KINDS, STEP_KEYS, compile_xml, label, parse_step
+from .steps import STEP_KEYS, STEP_TYPES, compile_xml, label, parse_step
 from .table import Table
 
 _INHERITED = ("allow_loss", "verify", "max_growth", "timeout")
@@ -20,7 +20,7 @@ OUTPUT_KEYS = (*ROUTE_KEYS, "fallback", "name")
 
 
 @dataclass(frozen=True)
-class Context:
+class RuleContext:
     pronoms: frozenset[str]
     converters: Mapping[str, Converter]
     own_checks: bool  # then allow_loss may name properties that we do not know
@@ -41,7 +41,7 @@ def check_xpath(table: Table, key: str, path: Any, namespaces: Mapping[str, str]
         raise table.error(key, f"{path!r} is no XPath that works: {error}.") from None
 
 
-def _verification(table: Table, context: Context, steps: Sequence[Step]) -> dict[str, Any]:
+def _verification(table: Table, context: RuleContext, steps: Sequence[Step]) -> dict[str, Any]:
     given = Table(
         table.data.get("verify", {}), table.origin, ("xsd", "schematron", "preserve", "catalog"), "verify"
     )
@@ -57,7 +57,7 @@ def _verification(table: Table, context: Context, steps: Sequence[Step]) -> dict
     return options
 
 
-def _losses(table: Table, context: Context) -> frozenset[str]:
+def _losses(table: Table, context: RuleContext) -> frozenset[str]:
     names = [
         re.sub("[-_]", " ", name.strip().lower()).replace("color", "colour")
         for name in table.texts("allow_loss")
@@ -76,13 +76,13 @@ def _written(table: Table, step: Step) -> dict[str, Any]:
     return spec | {key: value for key, value in located.items() if key in spec}
 
 
-def _routes(table: Table, context: Context) -> list[Route]:
+def _routes(table: Table, context: RuleContext) -> list[Route]:
     timeout = table.duration("timeout")
-    ways = [key for key in (*KINDS, "steps", "to") if key in table]
+    ways = [key for key in (*STEP_TYPES, "steps", "to") if key in table]
     if len(ways) != 1:
         raise table.error("".join(ways[-1:]), "give exactly one of converter, command, url, steps and to.")
     found: list[tuple[tuple[Step, ...], dict[str, Any]]]
-    if ways[0] in KINDS:
+    if ways[0] in STEP_TYPES:
         step = parse_step(table, context.converters, timeout)
         found = [((step,), _written(table, step))]
     elif stray := [key for key in STEP_KEYS if key in table and key not in ("timeout", "target")]:
@@ -118,7 +118,7 @@ def _inheriting(child: Table, parent: Table) -> Table:
     return child
 
 
-def _output(table: Table, context: Context) -> Output:
+def _output(table: Table, context: RuleContext) -> Output:
     tables = [table, *(_inheriting(each, table) for each in table.tables("fallback", ROUTE_KEYS))]
     name = table.get("name", str)
     if name is not None and (problem := template_problem(name)):
@@ -126,7 +126,7 @@ def _output(table: Table, context: Context) -> Output:
     return Output(tuple(route for each in tables for route in _routes(each, context)), name)
 
 
-def parse_outputs(rule: Table, context: Context) -> tuple[Output, ...]:
+def parse_outputs(rule: Table, context: RuleContext) -> tuple[Output, ...]:
     if "output" not in rule:
         return (_output(rule, context),)
     if stray := [key for key in OUTPUT_KEYS if key in rule and key not in _INHERITED]:

@@ -21,7 +21,7 @@ from ...verify.comparison import Check
 from ..conditions import parse_condition
 from ..model import Rule, Rules, RuleSet, RuleSource
 from .gocfl import parse_gocfl
-from .routes import OUTPUT_KEYS, Context, check_xpath, parse_outputs
+from .routes import OUTPUT_KEYS, RuleContext, check_xpath, parse_outputs
 from .service import fetch_rules
 from .steps import entry_points, load_entry_point
 from .table import Origin, Table
@@ -56,7 +56,7 @@ def _rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_ch
     rule = Rule(
         identifier,
         pronoms,
-        parse_outputs(table, Context(pronoms, converters, own_checks, namespaces)),
+        parse_outputs(table, RuleContext(pronoms, converters, own_checks, namespaces)),
         title=table.get("title", str, ""),
         paths=table.texts("paths"),
         exclude=table.texts("exclude"),

@@ -21,14 +21,14 @@ from ...tools.programs import tool_for
 from ..model import Step
 from .table import Table
 
-KINDS = ("converter", "command", "url")
+STEP_TYPES = ("converter", "command", "url")
 _ONLY = {
     "converter": ("options",),
     "command": ("version_command",),
     "url": ("headers", "field", "form", "retries", "ca_file"),
 }
 STEP_KEYS = (
-    *KINDS,
+    *STEP_TYPES,
     *(key for keys in _ONLY.values() for key in keys),
     "extension",
     "extensions",
@@ -175,7 +175,7 @@ def _remote(table: Table, extension: str) -> Step:
 
 
 def parse_step(table: Table, converters: Mapping[str, Converter], timeout: float | None) -> Step:
-    kinds = [kind for kind in KINDS if kind in table]
+    kinds = [kind for kind in STEP_TYPES if kind in table]
     if len(kinds) != 1:
         raise table.error("".join(kinds[-1:]), "give exactly one of converter, command and url.")
     for kind, keys in _ONLY.items():

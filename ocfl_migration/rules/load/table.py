@@ -12,7 +12,7 @@ from ...errors import RuleError
 from ...formats import FAMILIES, puids
 from ...text import nearest
 
-_KINDS = {
+_TYPE_NAMES = {
     str: "text in quotes",
     bool: "true or false",
     int: "a whole number",
@@ -20,7 +20,7 @@ _KINDS = {
     dict: "a table",
 }
 _SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1, "m": 60, "h": 3600}
-_FORMAT_NAMES = {*FAMILIES, *(family.kind for family in FAMILIES.values())}
+_FORMAT_NAMES = {*FAMILIES, *(family.group for family in FAMILIES.values())}
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Table:
         value = self.data.get(key, default)
         fits = type(value) is kind or (kind is float and type(value) is int)
         if key in self.data and not fits:
-            raise self.error(key, f"{key} must be {_KINDS[kind]}, not {value!r}.")
+            raise self.error(key, f"{key} must be {_TYPE_NAMES[kind]}, not {value!r}.")
         if key in self.data and kind in (int, float) and not value >= 0:
             raise self.error(key, f"{key} cannot be negative.")
         return value

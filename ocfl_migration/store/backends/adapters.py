@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, cast
 
-from .base import Content, Kind, Storage
+from .base import Content, EntryType, Storage
 
 _swapping = threading.Lock()
 
@@ -51,10 +51,10 @@ class FsspecStorage(_Foreign):
         if protocol in ("zip", "tar", "http", "https"):
             self.read_only = f"{protocol} storage cannot take a new version safely. Copy it to a folder."
 
-    def entries(self, path: str = "") -> dict[str, Kind]:
+    def entries(self, path: str = "") -> dict[str, EntryType]:
         self._fs.invalidate_cache()
         full = self.full(path)
-        found: dict[str, Kind] = {}
+        found: dict[str, EntryType] = {}
         for item in self._fs.ls(full, detail=True):
             name = item["name"].rstrip("/")
             if name.strip("/") != full.strip("/"):
@@ -102,7 +102,7 @@ class PyFilesystemStorage(_Foreign):
         if fs.getmeta().get("read_only"):
             self.read_only = "the file system is read-only. Open it for writing."
 
-    def entries(self, path: str = "") -> dict[str, Kind]:
+    def entries(self, path: str = "") -> dict[str, EntryType]:
         with _os_errors():
             listing = self._fs.scandir(self.full(path))
             return {item.name: "directory" if item.is_dir else "file" for item in listing}

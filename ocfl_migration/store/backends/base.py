@@ -13,7 +13,7 @@ from typing import IO, Literal, Self
 
 from ...errors import InvalidObjectError, StorageError
 
-Kind = Literal["file", "directory", "link"]
+EntryType = Literal["file", "directory", "link"]
 Content = bytes | Path
 Guard = Callable[[], None]
 
@@ -68,7 +68,7 @@ class Storage(ABC):
         return other
 
     @abstractmethod
-    def entries(self, path: str = "") -> dict[str, Kind]:
+    def entries(self, path: str = "") -> dict[str, EntryType]:
         """What a folder holds. Raises `FileNotFoundError` if it does not exist."""
 
     @abstractmethod
@@ -92,7 +92,7 @@ class Storage(ABC):
         """Where other processes can read the file without a copy, if anywhere."""
         return None
 
-    def entries_or_none(self, path: str) -> dict[str, Kind]:
+    def entries_or_none(self, path: str) -> dict[str, EntryType]:
         try:
             return self.entries(path)
         except (FileNotFoundError, NotADirectoryError):

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from ...errors import ConflictError, InvalidObjectError
-from .base import Content, Guard, Kind, Locking, Storage, in_threads
+from .base import Content, EntryType, Guard, Locking, Storage, in_threads
 
 
 @functools.cache
@@ -84,9 +84,9 @@ class LocalStorage(Storage):
             raise _not_plain(full)
         return descriptor, status.st_size
 
-    def entries(self, path: str = "") -> dict[str, Kind]:
+    def entries(self, path: str = "") -> dict[str, EntryType]:
         self._check_folder(path)
-        found: dict[str, Kind] = {}
+        found: dict[str, EntryType] = {}
         with os.scandir(self.full(path)) as listing:
             for entry in listing:
                 if entry.is_dir(follow_symlinks=False):

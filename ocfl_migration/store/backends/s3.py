@@ -11,7 +11,7 @@ from typing import IO, Any
 from botocore.exceptions import BotoCoreError, ClientError, NoCredentialsError
 from fsspec.asyn import sync
 
-from .base import Content, Kind, Storage, in_threads
+from .base import Content, EntryType, Storage, in_threads
 
 PART = 16 << 20
 LARGEST_COPY = 1 << 30
@@ -114,8 +114,8 @@ class S3Storage(Storage):
                 return
             arguments["ContinuationToken"] = page["NextContinuationToken"]
 
-    def entries(self, path: str = "") -> dict[str, Kind]:
-        found: dict[str, Kind] = {}
+    def entries(self, path: str = "") -> dict[str, EntryType]:
+        found: dict[str, EntryType] = {}
         start = len(self._folder(path))
         for page in self._pages(path, Delimiter="/"):
             found.update((item["Prefix"][start:-1], "directory") for item in page.get("CommonPrefixes", ()))

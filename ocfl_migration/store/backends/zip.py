@@ -7,7 +7,7 @@ import zlib
 from typing import IO, Any
 
 from ...errors import UsageError
-from .base import Kind, Storage
+from .base import EntryType, Storage
 
 
 class _Member(io.RawIOBase):
@@ -41,9 +41,9 @@ class ZipStorage(Storage):
                 f"{path} is no folder and no readable ZIP file ({error}). "
                 "Name an OCFL object or storage root."
             ) from None
-        self._folders: dict[str, dict[str, Kind]] = {"": {}}
+        self._folders: dict[str, dict[str, EntryType]] = {"": {}}
         for member in self._zip.infolist():
-            kind: Kind = "link" if stat.S_ISLNK(member.external_attr >> 16) else "file"
+            kind: EntryType = "link" if stat.S_ISLNK(member.external_attr >> 16) else "file"
             name = member.filename.rstrip("/")
             if member.is_dir():
                 kind = "directory"
@@ -59,7 +59,7 @@ class ZipStorage(Storage):
         except KeyError:
             raise FileNotFoundError(f"{self.url}/{path} does not exist") from None
 
-    def entries(self, path: str = "") -> dict[str, Kind]:
+    def entries(self, path: str = "") -> dict[str, EntryType]:
         if self.full(path) not in self._folders:
             raise FileNotFoundError(f"{self.url}/{path} does not exist")
         return dict(self._folders[self.full(path)])

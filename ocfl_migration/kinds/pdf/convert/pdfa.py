@@ -13,7 +13,7 @@ from pikepdf import pdfa
 
 from ....convert.protocol import Request
 from ....errors import RefusedError
-from ....formats import kind_of
+from ....formats import group_of
 from ....tools.programs import GHOSTSCRIPT, VERAPDF
 from .. import ghostscript
 from ..read import dictionaries, is_attachment, missing_fonts, open_pdf
@@ -94,7 +94,7 @@ def make_conform(source: Path, request: Request) -> None:
 
 def convert(request: Request) -> None:
     source = request.source
-    if kind_of(request.source_format) == "postscript":
+    if group_of(request.source_format) == "postscript":
         request.used(GHOSTSCRIPT)
         source = request.destination.parent.with_name("distilled.pdf")
         ghostscript.distil(request.source, source, request.timeout)

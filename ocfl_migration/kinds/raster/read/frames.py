@@ -26,7 +26,7 @@ def _read(path: Path, family: str, limits: Limits) -> Iterator[Frame]:
 
 def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
     family = family_of(puid)
-    if not family or FAMILIES[family].kind != "raster":
+    if not family or FAMILIES[family].group != "raster":
         raise UnsupportedError(f"{puid} is no raster format that we can read. Use a command rule.")
     try:
         count = 0

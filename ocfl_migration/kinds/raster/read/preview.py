@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ....formats import kind_of
+from ....formats import group_of
 from ....limits import Limits
 from ..frame import COLOURS, Frame, rescale
 from . import frames as raster
@@ -31,11 +31,11 @@ def of_frame(frame: Frame) -> Any:
 
 def of_file(path: Path, puid: str, side: int, limits: Limits) -> Any | None:
     """The first frame or page within `side` pixels, or None for other kinds of file."""
-    if kind_of(puid) == "raster":
+    if group_of(puid) == "raster":
         image = of_frame(next(raster.frames(path, puid, limits)))
         image.thumbnail((side, side))
         return image
-    if kind_of(puid) == "pdf":
+    if group_of(puid) == "pdf":
         from ...pdf import read as pdf
 
         with pdf.rendered(path) as document:
