@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 from urllib.parse import quote, urlsplit
 
+from ..codes import ReasonCode
 from ..errors import ConversionError, RefusedError, UnavailableError
 from .protocol import Request
 
@@ -101,7 +102,8 @@ class Http:
         raise UnavailableError(
             f"no answer could be used after {sum(tries.values())} tries "
             f"({'; '.join(causes.values())}). Check "
-            "the service, or raise the rule's retries and timeout."
+            "the service, or raise the rule's retries and timeout.",
+            code=ReasonCode.SERVICE_UNAVAILABLE,
         )
 
     def _post(self, url: str, request: Request, silence: float) -> None:
@@ -152,7 +154,8 @@ class Http:
         )
         if page and self.extension not in ("html", "htm", "xhtml"):
             raise RefusedError(
-                f"{public(url)} answered with an HTML page, not a file. Check the URL and the login."
+                f"{public(url)} answered with an HTML page, not a file. Check the URL and the login.",
+                code=ReasonCode.WRONG_FORMAT,
             )
         if "Content-Length" not in reply.headers and "Transfer-Encoding" not in reply.headers:
             request.doubts.append("the reply stated no length, so it may be cut off")

@@ -7,6 +7,7 @@ from typing import Any
 
 import httpx
 
+from ..codes import ReasonCode
 from ..errors import UnavailableError
 
 VARIABLE = "OCFL_MIGRATION_TIKA"
@@ -20,7 +21,8 @@ def _client() -> httpx.Client:
 def _put(resource: str, path: Path, accept: str, timeout: float) -> httpx.Response:
     if not (server := os.environ.get(VARIABLE)):
         raise UnavailableError(
-            f"no Tika server is set. Name one in {VARIABLE}, such as http://localhost:9998."
+            f"no Tika server is set. Name one in {VARIABLE}, such as http://localhost:9998.",
+            code=ReasonCode.SERVICE_UNAVAILABLE,
         )
     headers = {"Accept": accept, "Content-Disposition": f'attachment; filename="file{path.suffix}"'}
     try:
@@ -30,10 +32,13 @@ def _put(resource: str, path: Path, accept: str, timeout: float) -> httpx.Respon
             )
     except httpx.HTTPError as error:
         raise UnavailableError(
-            f"the Tika server in {VARIABLE} does not answer ({type(error).__name__})."
+            f"the Tika server in {VARIABLE} does not answer ({type(error).__name__}).",
+            code=ReasonCode.SERVICE_UNAVAILABLE,
         ) from None
     if reply.status_code not in (200, 204):
-        raise UnavailableError(f"the Tika server answered HTTP {reply.status_code}.")
+        raise UnavailableError(
+            f"the Tika server answered HTTP {reply.status_code}.", code=ReasonCode.SERVICE_UNAVAILABLE
+        )
     return reply
 
 

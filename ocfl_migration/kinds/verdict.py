@@ -3,7 +3,8 @@
 import importlib
 from collections.abc import Collection, Sequence
 
-from ..errors import UnavailableError, UnsupportedError
+from ..codes import ReasonCode
+from ..errors import UnavailableError, UnsupportedError, cause_of
 from ..formats import OFFICE, group_of
 from ..verify.comparison import Check, Comparison, Verdict
 
@@ -65,7 +66,7 @@ def verify(comparison: Comparison, allow_loss: Collection[str], checks: Sequence
             _call(comparer, comparison)
     except (UnsupportedError, UnavailableError) as error:
         comparison.confirmed = False
-        comparison.unchecked("content", str(error).removesuffix(" Use a command rule."))
+        comparison.unchecked("content", cause_of(error))
     for check in checks:
         check(comparison)
     if not comparison.properties and not comparison.confirmed:
@@ -84,5 +85,10 @@ def verify(comparison: Comparison, allow_loss: Collection[str], checks: Sequence
             f"the output is not valid by {comparison.validator}: {comparison.problem}. Check the converter."
         )
     return Verdict(
-        comparison.confirmed, comparison.validity, comparison.validator, properties, " Also, ".join(reasons)
+        comparison.confirmed,
+        comparison.validity,
+        comparison.validator,
+        properties,
+        " Also, ".join(reasons),
+        ReasonCode.WOULD_LOSE if lost else ReasonCode.INVALID_OUTPUT if reasons else None,
     )

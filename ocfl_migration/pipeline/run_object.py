@@ -13,6 +13,7 @@ from ..errors import (
     MigrationError,
     StorageError,
     UsageError,
+    restated,
 )
 from ..lazy import lazy
 from ..links.reference import Resolver
@@ -213,4 +214,4 @@ def run_object(
             break
     if pending and isinstance(problem, InvalidObjectError):
         problem = InvalidObjectError(f"{problem} {INTERRUPTED}")
-    return ObjectResult(identifier, storage.url, error=type(problem)(str(problem)))
+    return ObjectResult(identifier, storage.url, error=restated(problem, str(problem)))

@@ -5,6 +5,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..codes import ReasonCode
 from ..errors import RefusedError
 from ..files import File
 from ..kinds.verdict import verify
@@ -65,7 +66,8 @@ class Work:
         if not (pronom := rule.format_of(entry)) or (entry.doubt and entry.doubt not in rule.accept):
             raise RefusedError(
                 f"rule {rule.id} does not take this file, which is "
-                f"{entry.pronom or 'unidentified'}. See /services."
+                f"{entry.pronom or 'unidentified'}. See /services.",
+                code=ReasonCode.NO_RULE,
             )
         sources = [ReadableFile(str(path), path.name, path.name, (), pronom, entry.mimetype)]
         context = ConversionContext(self.settings.limits, checks=self.settings.rules.checks)

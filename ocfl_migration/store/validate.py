@@ -8,7 +8,7 @@ from ..errors import InvalidObjectError, LimitError
 from ..limits import Limits
 from .backends.base import Storage
 from .digests import ALGORITHMS, Expected
-from .findings import Finding
+from .findings import Finding, ViolationError
 from .inventory import NAME
 from .ocfl_py import ValidationLogger, Validator, View
 
@@ -61,8 +61,10 @@ def validate(storage: Storage, limits: Limits) -> tuple[list[Finding], dict[str,
     validator = _Validator(log)
     try:
         validator.validate_object(view)
-    except InvalidObjectError as error:
-        log.findings.append(Finding("E090", str(error).removeprefix("[E090] ")))
+    except ViolationError as error:
+        log.findings.append(error.finding)
+    except InvalidObjectError as error:  # a path that leads outside the object
+        log.findings.append(Finding("E090", str(error)))
     except (OSError, LimitError):
         raise
     except Exception as error:  # ocfl-py trusts the shape of the JSON in places

@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..codes import ReasonCode
 from ..convert.protocol import Request
-from ..errors import ConversionError, MigrationError, RefusedError
+from ..errors import ConversionError, MigrationError, RefusedError, restated
 from ..files import File
 from ..kinds.verdict import verify
 from ..limits import Limits
@@ -132,7 +133,8 @@ class _Run:
                 files = [self._identified(step, path, number == len(self.route.steps)) for path in paths]
                 yield
             except ConversionError as error:
-                error.args = (f"step {number}: {error}",) if len(self.route.steps) > 1 else error.args
+                if len(self.route.steps) > 1:
+                    raise restated(error, f"step {number}: {error}") from error
                 raise
             self.tools |= tools
             record = {"converter": step.name, "format": files[0].pronom, "files": len(files)}
@@ -148,11 +150,15 @@ class _Run:
             n == first and filecmp.cmp(files[0].path, out.path, False)
             for n, out in zip(sizes, outputs, strict=True)
         ):
-            raise RefusedError("the output is a copy of its input. Check the converter, or narrow the rule.")
+            raise RefusedError(
+                "the output is a copy of its input. Check the converter, or narrow the rule.",
+                code=ReasonCode.COPY_OF_SOURCE,
+            )
         if route.max_growth and sum(sizes) > route.max_growth * size:
             raise RefusedError(
                 f"the output has grown to {sum(sizes) / max(size, 1):.1f} times the size, past "
-                f"max_growth = {route.max_growth:g}."
+                f"max_growth = {route.max_growth:g}.",
+                code=ReasonCode.TOO_MUCH_GROWTH,
             )
         allowance = max(limits.allowance(size + sum(sizes)), *(step.timeout or 0 for step in route.steps))
         options = {**self.context.link_options, **route.verify}
@@ -160,9 +166,12 @@ class _Run:
         with watchdog(allowance + 2):
             verdict = verify(comparison, route.allow_loss, self.context.checks)
         if verdict.refusal:
-            raise RefusedError(verdict.refusal)
+            raise RefusedError(verdict.refusal, code=verdict.code)
         if self.doubts and not verdict.verified:
-            raise RefusedError(f"{self.doubts[0]}, and no comparison can confirm it. Mend the converter.")
+            raise RefusedError(
+                f"{self.doubts[0]}, and no comparison can confirm it. Mend the converter.",
+                code=ReasonCode.UNCONFIRMED,
+            )
         return verdict
 
     def _product(self, number: int, output: File) -> OutputFile:

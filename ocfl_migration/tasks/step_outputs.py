@@ -4,6 +4,7 @@ import os
 import stat
 from pathlib import Path
 
+from ..codes import ReasonCode
 from ..errors import RefusedError
 from ..formats import FAMILIES, family_of, for_extension, name_of
 from ..records.model import IndexEntry
@@ -17,18 +18,24 @@ def written_by(step: Step, destination: Path) -> list[Path]:
     paths = [path for path in found if path.lower().endswith(destination.suffix.lower())]
     if not paths:
         raise RefusedError(
-            f"{step.name} reported success but wrote no {destination.suffix} file. Check the rule's command."
+            f"{step.name} reported success but wrote no {destination.suffix} file. Check the rule's command.",
+            code=ReasonCode.NO_OUTPUT,
         )
     if len(paths) > 1 and not step.many:
         raise RefusedError(
             f"{step.name} wrote {len(paths)} files, for several pages or frames. "
-            "Set many = true to keep them all."
+            "Set many = true to keep them all.",
+            code=ReasonCode.SEVERAL_OUTPUTS,
         )
     statuses = [os.lstat(path) for path in paths]
     if not all(stat.S_ISREG(status.st_mode) for status in statuses):
-        raise RefusedError(f"{step.name} wrote a link or special file. Check the rule's command.")
+        raise RefusedError(
+            f"{step.name} wrote a link or special file. Check the rule's command.", code=ReasonCode.NO_OUTPUT
+        )
     if not all(status.st_size for status in statuses):
-        raise RefusedError(f"{step.name} wrote an empty file. Check the rule's command.")
+        raise RefusedError(
+            f"{step.name} wrote an empty file. Check the rule's command.", code=ReasonCode.NO_OUTPUT
+        )
     return list(map(Path, sorted(paths, key=natural) if len(paths) > 1 else paths))
 
 
@@ -42,7 +49,8 @@ def hold_to_target(step: Step, entry: IndexEntry) -> None:
         wanted = brief(dict.fromkeys(map(name_of, sorted(step.targets, key=natural))))
         raise RefusedError(
             f"the output is of the wrong format: it is {found}, not {wanted}. "
-            "Check the converter and the rule's target."
+            "Check the converter and the rule's target.",
+            code=ReasonCode.WRONG_FORMAT,
         )
 
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from ..codes import ReasonCode
 from ..errors import ConversionError, UnavailableError
 
 Arguments = Sequence[str | Path]
@@ -78,7 +79,9 @@ def ending(code: int) -> str:
 
 def _too_slow(name: str, timeout: float, said: str) -> ConversionError:
     said = f" It said: {said}" if said else ""
-    return ConversionError(f"{name} timed out after {timeout:.3g} s. Raise the rule's timeout.{said}")
+    return ConversionError(
+        f"{name} timed out after {timeout:.3g} s. Raise the rule's timeout.{said}", code=ReasonCode.TIMED_OUT
+    )
 
 
 def run(

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import ConversionError, RefusedError, UnavailableError, UnsupportedError
+from ..codes import ReasonCode
+from ..errors import ConversionError, RefusedError, UnavailableError, UnsupportedError, cause_of
 from ..files import File
 from ..limits import Limits
 from ..text import brief
@@ -116,8 +117,8 @@ def reading_output() -> Iterator[None]:
     except (UnavailableError, UnsupportedError):
         raise
     except ConversionError as error:
-        cause = str(error).removesuffix(" Look for an undamaged copy.")
-        raise RefusedError(f"the output is broken: {cause} Check the converter.") from None
+        message = f"the output is broken: {cause_of(error)} Check the converter."
+        raise RefusedError(message, code=ReasonCode.BROKEN_OUTPUT) from None
 
 
 @dataclass(frozen=True)
@@ -128,3 +129,4 @@ class Verdict:
     properties: tuple[Property, ...]
     #: Why the output must not be stored, or "".
     refusal: str = ""
+    code: ReasonCode | None = None

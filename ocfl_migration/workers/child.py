@@ -15,7 +15,8 @@ from contextlib import AbstractContextManager, suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from ..errors import ConversionError, MigrationError, StorageError
+from ..codes import ReasonCode
+from ..errors import ConversionError, MigrationError, StorageError, restated
 
 
 def end_session(leader: int) -> None:
@@ -51,12 +52,12 @@ def unpack(packed: bytes) -> Any:
 def portable(error: Exception, folder: str = "") -> MigrationError:
     """Any error as one of our own classes, which the parent can always unpickle, without scratch paths."""
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return StorageError("the scratch space is full. Free some, or name another place with --scratch.")
-    own = [kind for kind in type(error).__mro__ if kind.__module__ == MigrationError.__module__]
-    message = str(error) if own else f"{type(error).__name__}: {error}. Check the file and the converter."
-    message = message.replace(folder, "").replace(f"{tempfile.gettempdir()}/", "")
-    found: MigrationError = (own[0] if own else ConversionError)(message.encode(errors="replace").decode())
-    return found
+        message = "the scratch space is full. Free some, or name another place with --scratch."
+        return StorageError(message, code=ReasonCode.SCRATCH_FULL)
+    if not isinstance(error, MigrationError):
+        error = ConversionError(f"{type(error).__name__}: {error}. Check the file and the converter.")
+    message = str(error).replace(folder, "").replace(f"{tempfile.gettempdir()}/", "")
+    return restated(error, message.encode(errors="replace").decode())
 
 
 def _follow_parent(lifeline: int) -> None:

@@ -16,6 +16,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, ParamSpec, TypeVar, cast
 
+from ..codes import ReasonCode
 from ..errors import ConversionError, MigrationError, UsageError
 from ..tools.processes import ending, readable
 from .child import end_session, unpack
@@ -36,6 +37,8 @@ class Stopped(BaseException):
 
 class WorkerLostError(ConversionError):
     """The worker crashed or hung on its task."""
+
+    code = ReasonCode.CRASHED
 
 
 class _Packed:
@@ -181,7 +184,8 @@ class WorkerPool:
             )
         if isinstance(error, TimeoutError) or code == -signal.SIGALRM:
             return WorkerLostError(
-                "the work on it timed out. Raise the rule's timeout, or --limit seconds=N."
+                "the work on it timed out. Raise the rule's timeout, or --limit seconds=N.",
+                code=ReasonCode.TIMED_OUT,
             )
         return WorkerLostError(
             (

@@ -1,5 +1,6 @@
 """`odf` and `office-pdfa`, by LibreOffice."""
 
+from ...codes import ReasonCode
 from ...convert.protocol import Request
 from ...errors import ConversionError
 from ...formats import OFFICE, group_of
@@ -10,7 +11,10 @@ from . import libreoffice
 def _kind(request: Request) -> str:
     request.used(SOFFICE)
     if not request.source_format:
-        raise ConversionError("LibreOffice would open an unidentified file as plain text. Narrow the rule.")
+        raise ConversionError(
+            "LibreOffice would open an unidentified file as plain text. Narrow the rule.",
+            code=ReasonCode.UNSUPPORTED,
+        )
     kind = group_of(request.source_format)
     return kind if kind in OFFICE else "text"
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...errors import ConversionError
+from ...errors import unreadable
 from ...tools.processes import run
 from ...tools.programs import GHOSTSCRIPT
 
@@ -30,4 +30,4 @@ def distil(source: Path, destination: Path, timeout: float, *options: str) -> No
         timeout,
     )
     if not destination.exists():
-        raise ConversionError("Ghostscript found no page to draw. Look for an undamaged copy.")
+        raise unreadable("Ghostscript found no page to draw.")

@@ -7,7 +7,7 @@ from typing import Any
 
 import pikepdf
 
-from ...errors import ConversionError, RefusedError
+from ...errors import needs_password, unreadable
 from ...files import File
 from ...limits import Limits
 
@@ -19,10 +19,10 @@ def open_pdf(path: Path, limits: Limits) -> Any:
     try:
         pdf = pikepdf.open(path)
     except pikepdf.PasswordError:
-        raise RefusedError("it needs a password to open. Add a copy without the password.") from None
+        raise needs_password() from None
     except pikepdf.PdfError as error:
         cause = str(error).replace(str(path), path.name)
-        raise ConversionError(f"the PDF cannot be read: {cause}. Look for an undamaged copy.") from None
+        raise unreadable(f"the PDF cannot be read: {cause}.") from None
     limits.enforce("pages", len(pdf.pages), f"{len(pdf.pages):,} pages")
     return pdf
 
@@ -80,7 +80,7 @@ def rendered(path: Path) -> Iterator[Any]:
     try:
         document = pypdfium2.PdfDocument(path)
     except pypdfium2.PdfiumError as error:
-        raise ConversionError(f"the PDF cannot be drawn: {error} Look for an undamaged copy.") from None
+        raise unreadable(f"the PDF cannot be drawn: {error}") from None
     try:
         yield document
     finally:

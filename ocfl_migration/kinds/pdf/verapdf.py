@@ -18,7 +18,8 @@ from ...tools.programs import VERAPDF, library_version
 class Conformance:
     passed: bool | None  # None: the validator could not tell
     validator: str
-    problems: tuple[str, ...]  # each starts with the clause of ISO 19005
+    problems: tuple[str, ...]  # for people
+    clauses: tuple[str, ...] = ()  # those of ISO 19005 that the file breaks, such as "6.2.4.3"
 
 
 @functools.cache
@@ -45,13 +46,15 @@ def _by_verapdf(program: str, path: Path, level: str, timeout: float) -> Conform
     result = root.find(".//validationReport")
     if result is None:
         return Conformance(False, validator, (root.findtext(".//exceptionMessage") or "unreadable",))
-    problems = [
-        f"{rule.get('clause')}: {rule.findtext('.//errorMessage') or rule.findtext('description')}"
-        for rule in result.iterfind(".//rule[@status='failed']")
-    ]
+    clauses, problems = [], []
+    for rule in result.iterfind(".//rule[@status='failed']"):
+        message = rule.findtext(".//errorMessage") or rule.findtext("description")
+        clauses.append(rule.get("clause"))
+        problems.append(f"{clauses[-1]}: {message}")
     if f"pdf/a-{level} " not in result.get("profileName").lower():
         problems.append(f"it does not declare PDF/A-{level}")
-    return Conformance(result.get("isCompliant") == "true" and not problems, validator, tuple(problems))
+    passed = result.get("isCompliant") == "true" and not problems
+    return Conformance(passed, validator, tuple(problems), tuple(clauses))
 
 
 def _by_pikepdf(path: Path, level: str) -> Conformance:
@@ -62,8 +65,10 @@ def _by_pikepdf(path: Path, level: str) -> Conformance:
         return Conformance(None, validator, (f"PDF/A-{level} is beyond it",))
     report = pdfa.validate_written(path, level)
     found = report.violations or report.unsupported
-    problems = tuple(dict.fromkeys(f"{item.rule.rpartition(':')[2]}: {item.message}" for item in found))
-    return Conformance({"pass": True, "fail": False}.get(report.verdict), validator, problems)
+    clauses = tuple(item.rule.rpartition(":")[2] for item in found)
+    problems = (f"{clause}: {item.message}" for clause, item in zip(clauses, found, strict=True))
+    passed = {"pass": True, "fail": False}.get(report.verdict)
+    return Conformance(passed, validator, tuple(dict.fromkeys(problems)), clauses)
 
 
 _recent: dict[tuple[bytes, str], Conformance] = {}  # a converter asks, and the verification asks again

@@ -8,6 +8,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 
 from lxml import etree
 
+from ...codes import ReasonCode
 from ...errors import ConversionError
 
 
@@ -50,7 +51,10 @@ class _Resolver(etree.Resolver):  # type: ignore[misc]
                 return self.resolve_filename(path, context)
         if url.lower().endswith(".dtd"):  # harmless to go without: an entity that it defines is then an error
             return self.resolve_string("", context)
-        raise ConversionError(f"it needs {url}, which is not in the rule's catalog. Add a local copy there.")
+        raise ConversionError(
+            f"it needs {url}, which is not in the rule's catalog. Add a local copy there.",
+            code=ReasonCode.UNREADABLE,
+        )
 
 
 @functools.lru_cache(maxsize=32)
@@ -69,11 +73,15 @@ def parse(path: Path | str, catalog: str | None = None, trusted: tuple[str, ...]
     except etree.XMLSyntaxError as error:
         remedy = "Add its DTD to the rule's catalog." if "Entity" in error.msg else "Correct it."
         raise ConversionError(
-            f"{os.path.basename(path)} is not well-formed XML: {error.msg}. {remedy}"
+            f"{os.path.basename(path)} is not well-formed XML: {error.msg}. {remedy}",
+            code=ReasonCode.UNREADABLE,
         ) from None
     for entry in parser.error_log:
         if entry.type_name.endswith("UNDECLARED_ENTITY"):
-            raise ConversionError(f"{entry.message} in line {entry.line}. Add its DTD to the rule's catalog.")
+            raise ConversionError(
+                f"{entry.message} in line {entry.line}. Add its DTD to the rule's catalog.",
+                code=ReasonCode.UNREADABLE,
+            )
     return tree
 
 

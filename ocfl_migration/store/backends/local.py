@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from ...errors import ConflictError, InvalidObjectError
+from ...errors import ConflictError
+from ..findings import Finding, ViolationError
 from .base import Content, EntryType, Guard, Locking, Storage, in_threads
 
 
@@ -44,8 +45,8 @@ def _fsync(path: str) -> None:
         os.close(descriptor)
 
 
-def _not_plain(path: str) -> InvalidObjectError:
-    return InvalidObjectError(f"[E090] {path} is a link or special file. Put a real one in its place.")
+def _not_plain(path: str) -> ViolationError:
+    return ViolationError(Finding("E090", f"{path} is a link or special file. Put a real one in its place."))
 
 
 class LocalStorage(Storage):

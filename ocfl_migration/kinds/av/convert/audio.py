@@ -4,6 +4,7 @@ import shutil
 import struct
 from pathlib import Path
 
+from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import ConversionError
 from ....tools.processes import run
@@ -31,7 +32,7 @@ def _encode(request: Request, probe: av.Probe, *arguments: str) -> None:
 def _sound(request: Request) -> tuple[av.Probe, av.Stream]:
     probe = av.probe(request.source, request.timeout)
     if not probe.streams("audio"):
-        raise ConversionError("it holds no sound. Narrow the rule.")
+        raise ConversionError("it holds no sound. Narrow the rule.", code=ReasonCode.UNSUPPORTED)
     return probe, probe.streams("audio")[0]
 
 

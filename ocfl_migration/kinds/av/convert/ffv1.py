@@ -1,5 +1,6 @@
 """`ffv1`: FFV1 version 3 in Matroska, with every stream that Matroska can hold."""
 
+from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import ConversionError
 from ....tools.processes import run
@@ -12,7 +13,10 @@ _COLOUR = {"color_space": "colorspace", "color_primaries": "color_primaries", "c
 def _picture(stream: av.Stream, out: int) -> list[str]:
     source = stream.get("pix_fmt")
     if not source:
-        raise ConversionError(f"ffmpeg cannot decode the video codec {stream.get('codec_tag_string')}.")
+        raise ConversionError(
+            f"ffmpeg cannot decode the video codec {stream.get('codec_tag_string')}.",
+            code=ReasonCode.UNSUPPORTED,
+        )
     arguments = [f"-c:{out}", "ffv1", f"-level:{out}", "3", f"-g:{out}", "1", f"-slicecrc:{out}", "1"]
     arguments += [f"-pix_fmt:{out}", av.planar(source), f"-enc_time_base:{out}", "1/1000"]
     if source.startswith("yuvj"):  # full range: relabel the samples, do not squeeze them
@@ -32,7 +36,10 @@ def convert(request: Request) -> None:
     request.used(FFMPEG)
     probe = av.probe(request.source, request.timeout)
     if not probe.streams("video") and not probe.streams("audio"):
-        raise ConversionError("it holds no picture and no sound. Look for the files that it refers to.")
+        raise ConversionError(
+            "it holds no picture and no sound. Look for the files that it refers to.",
+            code=ReasonCode.UNSUPPORTED,
+        )
     arguments, out = av.ffmpeg(request.source, "-xerror"), 0
     for kind in ("video", "audio", "subtitle", "attachment", "cover"):
         for stream in probe.streams(kind):

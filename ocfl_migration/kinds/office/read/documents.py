@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ....errors import ConversionError, MigrationError
+from ....errors import MigrationError, unreadable
 from ....formats import family_of
 from ....limits import Limits
 from ..document import Document
@@ -37,6 +37,4 @@ def read(path: Path, puid: str, limits: Limits) -> Document | None:
     except MigrationError:
         raise
     except Exception as error:  # readers raise what they like
-        raise ConversionError(
-            f"the document cannot be read ({type(error).__name__}: {error}). Look for an undamaged copy."
-        ) from None
+        raise unreadable(f"the document cannot be read ({type(error).__name__}: {error}).") from None

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import olefile
 
+from ....errors import needs_password
 from ..document import Cells, Document
-from .ole import count_parts, count_pictures, needs_password, stream_bytes
+from .ole import count_parts, count_pictures, stream_bytes
 
 
 def read_excel(path: Path) -> Document:

@@ -3,8 +3,6 @@
 import re
 from typing import Any
 
-from ....errors import RefusedError
-
 #: The header of a stored picture in Office's drawing layer: instance, then type.
 _PICTURE = re.compile(
     rb"(?s)(?:[\x40\x50]\x3d\x1a|[\x60\x70]\x21\x1b|[\x20\x30]\x54\x1c|[\xa0\xb0]\x46\x1d|[\x20\x30]\x6e\x1d"
@@ -19,10 +17,6 @@ def count_pictures(*streams: bytes) -> int:
 
 def stream_bytes(ole: Any, name: str) -> bytes:
     return bytes(ole.openstream(name).read()) if ole.exists(name) else b""
-
-
-def needs_password() -> RefusedError:
-    return RefusedError("it needs a password to open. Add a copy without the password.")
 
 
 def count_parts(ole: Any) -> dict[str, int]:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import olefile
 
+from ....errors import needs_password
 from ..document import Document
-from .ole import count_pictures, needs_password, stream_bytes
+from .ole import count_pictures, stream_bytes
 
 
 def _records(data: bytes, start: int, end: int) -> Iterator[tuple[int, int, int, int]]:

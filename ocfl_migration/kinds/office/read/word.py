@@ -7,8 +7,9 @@ from pathlib import Path
 
 import olefile
 
+from ....errors import needs_password
 from ..document import Document
-from .ole import count_parts, count_pictures, needs_password, stream_bytes
+from .ole import count_parts, count_pictures, stream_bytes
 
 
 def _without_fields(text: str) -> str:

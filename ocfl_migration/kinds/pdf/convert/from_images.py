@@ -7,6 +7,7 @@ import numpy as np
 import pikepdf
 from pikepdf import Name
 
+from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
 from ....formats import family_of
@@ -31,7 +32,10 @@ def _image(document: Any, samples: Samples, bits: int, space: Any) -> Any:
 
 def _add_page(document: Any, frame: Frame, jpeg: bytes | None) -> None:
     if frame.model not in _SPACES or frame.samples.dtype.kind not in "ub":
-        raise RefusedError(f"a PDF page cannot hold these {frame.model} samples. Use the tiff converter.")
+        raise RefusedError(
+            f"a PDF page cannot hold these {frame.model} samples. Use the tiff converter.",
+            code=ReasonCode.TARGET_CANNOT_HOLD,
+        )
     samples, colours = frame.upright(), COLOURS[frame.model]
     space: Any = _SPACES[frame.model]
     if icc := frame.icc or (frame.gamma_profile() if frame.gamma else None):

@@ -11,6 +11,7 @@ from typing import Any
 import pikepdf
 from pikepdf import pdfa
 
+from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
 from ....formats import group_of
@@ -42,7 +43,10 @@ def _redraw(document: Any, level: str, request: Request) -> None:
     request.used(GHOSTSCRIPT)
     with pikepdf.open(drawn) as fresh:
         if len(fresh.pages) != len(document.pages):
-            raise RefusedError("Ghostscript could not draw every page. Look for an undamaged copy.")
+            raise RefusedError(
+                "Ghostscript could not draw every page. Look for an undamaged copy.",
+                code=ReasonCode.WOULD_LOSE,
+            )
         for page, new in zip(document.pages, fresh.pages, strict=True):
             x, y = (
                 float(old) - float(now) for old, now in zip(page.mediabox[:2], new.mediabox[:2], strict=True)
@@ -76,7 +80,7 @@ def make_conform(source: Path, request: Request) -> None:
         request.notes.extend(repair(document, every, level))
         _save(document, level, request.destination)
         result = conformance(request.destination, level, request.timeout)
-        drawing = any(problem.startswith(_DRAWING[min(level[0], "2")]) for problem in result.problems)
+        drawing = any(clause.startswith(_DRAWING[min(level[0], "2")]) for clause in result.clauses)
         if not result.passed and drawing and GHOSTSCRIPT.find():
             _redraw(document, level, request)
             result = conformance(request.destination, level, request.timeout)
@@ -88,7 +92,8 @@ def make_conform(source: Path, request: Request) -> None:
             remedy = f"Its pages need redrawing, and {GHOSTSCRIPT.missing}"
         raise RefusedError(
             f"{result.validator} does not pass it as PDF/A-{level}: "
-            f"{'; '.join(result.problems[:3])}. {remedy}"
+            f"{'; '.join(result.problems[:3])}. {remedy}",
+            code=ReasonCode.INVALID_OUTPUT,
         )
 
 

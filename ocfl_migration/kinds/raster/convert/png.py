@@ -12,6 +12,7 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
+from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
 from ..exif import pack_exif
@@ -29,7 +30,10 @@ def _put(stream: IO[bytes], name: bytes, data: bytes) -> None:
 def _samples(frame: Frame) -> Samples:
     """Grey or RGB with its alpha, at 8 or 16 bits: the nearest that PNG has."""
     if frame.samples.dtype.kind not in "ub":
-        raise RefusedError("PNG cannot hold signed or floating-point samples. Use the tiff converter.")
+        raise RefusedError(
+            "PNG cannot hold signed or floating-point samples. Use the tiff converter.",
+            code=ReasonCode.TARGET_CANNOT_HOLD,
+        )
     if frame.model not in ("grey", "RGB"):
         return np.asarray(thumbnail.of_frame(frame))
     samples = frame.samples[..., : COLOURS[frame.model] + bool(frame.alpha)]

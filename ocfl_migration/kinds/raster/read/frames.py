@@ -4,7 +4,11 @@ import importlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from ....errors import ConversionError, MigrationError, UnsupportedError
+from ....errors import (
+    MigrationError,
+    unreadable,
+    unsupported,
+)
 from ....formats import FAMILIES, family_of
 from ....limits import Limits
 from ..frame import Frame
@@ -27,7 +31,7 @@ def _read(path: Path, family: str, limits: Limits) -> Iterator[Frame]:
 def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
     family = family_of(puid)
     if not family or FAMILIES[family].group != "raster":
-        raise UnsupportedError(f"{puid} is no raster format that we can read. Use a command rule.")
+        raise unsupported(f"{puid} is no raster format that we can read.")
     try:
         count = 0
         for count, frame in enumerate(_read(path, family, limits), 1):
@@ -39,4 +43,4 @@ def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
         raise
     except Exception as error:  # decoders raise what they like
         cause = str(error).replace(str(path), path.name) or type(error).__name__
-        raise ConversionError(f"the image cannot be decoded: {cause}. Look for an undamaged copy.") from None
+        raise unreadable(f"the image cannot be decoded: {cause}.") from None

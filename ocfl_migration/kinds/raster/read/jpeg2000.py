@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from pathlib import Path
 
-from ....errors import UnsupportedError
+from ....errors import unsupported
 from ....limits import Limits
 from ..frame import COLOURS, Frame, from_array
 from .metadata import apply_exif
@@ -37,7 +37,7 @@ def read_jpeg2000(path: Path, limits: Limits) -> Iterator[Frame]:
     colour = bytes(first.get(b"colr", b"\1"))
     space = int.from_bytes(colour[3:7]) if colour[0] == 1 else 0
     if space not in (0, 12, 16, 17, 18):
-        raise UnsupportedError(f"JPEG 2000 colour space {space} cannot be read. Use a command rule.")
+        raise unsupported(f"JPEG 2000 colour space {space} cannot be read.")
     samples = imagecodecs.jpeg2k_decode(data)
     bits = 8 * samples.itemsize if b"pclr" in first or b"bpcc" in first else (depth & 0x7F) + 1
     cmyk = space == 12 or colour[19:23] == b"CMYK"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from ....errors import UnsupportedError
+from ....errors import unsupported
 from ....limits import Limits
 from ..frame import Frame, from_array
 from .bmp_gif_tga import PASSED_OVER
@@ -38,7 +38,7 @@ def to_frame(image: Any) -> Frame:
     if image.mode == "1":
         return from_array(np.asarray(image.convert("L")) > 0, 1)
     if image.mode not in ("L", "LA", "RGB", "RGBA", "CMYK"):
-        raise UnsupportedError(f"pixels of the kind {image.mode} cannot be read. Use a command rule.")
+        raise unsupported(f"pixels of the kind {image.mode} cannot be read.")
     return from_array(np.asarray(image), 8, "CMYK" if image.mode == "CMYK" else "")
 
 

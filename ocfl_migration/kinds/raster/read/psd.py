@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....errors import UnsupportedError
+from ....errors import unsupported
 from ....limits import Limits
 from ..frame import Frame, Samples, from_array
 from .metadata import apply_photoshop
@@ -22,7 +22,7 @@ def read_psd(path: Path, limits: Limits) -> Iterator[Frame]:
     limits.enforce("pixels", width * height, f"{width:,} × {height:,} pixels")
     model = {0: "grey", 1: "grey", 2: "grey", 3: "RGB", 4: "CMYK"}.get(mode)
     if version != 1 or model is None or bits not in (1, 8, 16):
-        raise UnsupportedError(f"Photoshop mode {mode} at {bits} bits cannot be read. Use a command rule.")
+        raise unsupported(f"Photoshop mode {mode} at {bits} bits cannot be read.")
     sections, position = [], 26
     for _ in range(3):
         (size,) = struct.unpack_from(">I", data, position)
@@ -33,7 +33,7 @@ def read_psd(path: Path, limits: Limits) -> Iterator[Frame]:
     if data[position + 1] == 1:
         body = bytes(imagecodecs.packbits_decode(body[2 * channels * height :]))
     elif data[position + 1]:
-        raise UnsupportedError("a zipped Photoshop picture cannot be read. Use a command rule.")
+        raise unsupported("a zipped Photoshop picture cannot be read.")
     planes: Samples = np.frombuffer(body, np.uint8, channels * height * row_bytes).reshape(
         channels, height, -1
     )

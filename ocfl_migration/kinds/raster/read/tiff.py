@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from ....errors import UnsupportedError
+from ....errors import unsupported
 from ....limits import Limits
 from ..exif import read_tags
 from ..frame import COLOURS, Frame, from_array
@@ -20,9 +20,7 @@ _MODELS = {0: "grey", 1: "grey", 2: "RGB", 3: "RGB", 5: "CMYK", 6: "RGB", 8: "La
 def _samples(page: Any) -> Frame:
     model, bits = _MODELS.get(page.photometric), page.bitspersample
     if model is None or page.imagedepth > 1 or not isinstance(bits, int):
-        raise UnsupportedError(
-            f"TIFF pixels of the kind {page.photometric!r} cannot be read. Use a command rule."
-        )
+        raise unsupported(f"TIFF pixels of the kind {page.photometric!r} cannot be read.")
     samples = page.asarray(squeeze=False)[:, 0]  # planes, height, width, interleaved channels
     samples = samples[0] if len(samples) == 1 else samples[..., 0].transpose(1, 2, 0)
     palette = None

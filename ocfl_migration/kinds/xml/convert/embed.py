@@ -2,6 +2,7 @@
 
 import base64
 
+from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import ConversionError
 from ....links.rewrite import replace_spans
@@ -14,7 +15,10 @@ def convert(request: Request) -> None:
     edits = {}
     for reference, member in references_among(request.sources, request.options, request.limits):
         if reference.fixed or reference.span is None:
-            raise ConversionError(f"its reference to {member.name} cannot be rewritten: {reference.fixed}.")
+            raise ConversionError(
+                f"its reference to {member.name} cannot be rewritten: {reference.fixed}.",
+                code=ReasonCode.DANGLING_REFERENCE,
+            )
         mimetype = member.mimetype.partition(",")[0] or "application/octet-stream"
         edits[reference.span] = (
             f"data:{mimetype};base64,{base64.b64encode(member.path.read_bytes()).decode()}"
