@@ -5,7 +5,8 @@ from collections import Counter
 from pathlib import Path
 
 from ocfl_migration import load_rules, migrate
-from ocfl_migration.formats import OFFICE, group_of
+from ocfl_migration.kinds.catalogue import group_of
+from ocfl_migration.kinds.office.formats import OFFICE
 from tests.support.objects import files_in, make_object
 
 CORPUS = Path(__file__).parents[2] / "shared/data/corpus"

@@ -1,4 +1,4 @@
-"""A file on its way through a conversion."""
+"""A file as converters and comparisons get it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,7 +6,12 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class File:
-    path: Path  # in scratch space, under a safe name
-    name: str  # its logical path
-    pronom: str  # "" if unidentified
+    """A source or an output, in scratch space."""
+
+    #: Where to read it. The name there is a harmless one, with the right extension.
+    path: Path
+    #: The logical path of the source in its object.
+    name: str
+    #: Its PUID, or "" if it is unidentified.
+    pronom: str
     mimetype: str = ""

@@ -14,11 +14,9 @@ import pytest
 
 import ocfl_migration
 from ocfl_migration.cli.arguments import _OPTIONS
-from ocfl_migration.formats import FAMILIES
-from ocfl_migration.kinds.builtin import BUILTIN
+from ocfl_migration.kinds.catalogue import CONVERTERS, FAMILIES, PROPERTIES
 from ocfl_migration.rules.load.routes import OUTPUT_KEYS
 from ocfl_migration.rules.load.rule_sets import RULE_KEYS
-from ocfl_migration.verify.comparison import PROPERTIES
 from tests.support.helpers import FIXTURES, REPOSITORY, copied, needs
 
 PAGES = [
@@ -76,7 +74,7 @@ def test_links_resolve():
         (["commands"], [name for name in _OPTIONS if name.startswith("--")]),
         (["api"], ocfl_migration.__all__),
         (["rules", "services"], [*RULE_KEYS, *OUTPUT_KEYS, *FAMILIES]),
-        (["verification"], [*PROPERTIES, *BUILTIN]),
+        (["verification"], [*PROPERTIES, *CONVERTERS]),
         (["limits"], list(vars(ocfl_migration.Limits()))),
     ],
 )

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 
 from ..archive.ledger import Ledger
 from ..errors import UsageError
-from ..formats import puids
-from ..kinds.builtin import BUILTIN
+from ..kinds.catalogue import CONVERTERS, puids
 from ..results import Measurement
 from ..risks.levels import Risks, load_risks
 from ..rules.load.rule_sets import load_rules
@@ -143,7 +142,7 @@ def advise(
             ]
             known += [
                 name
-                for name, each in BUILTIN.items()
+                for name, each in CONVERTERS.items()
                 if each.targets and not each.merges and puid in puids(*each.sources)
             ]
             untried = [

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from ..formats import group_of
-from ..kinds.av.read import probe as av
+from ..kinds.av.read import ffmpeg
+from ..kinds.catalogue import group_of
 
 
 def ffprobe(path: Path, line: dict[str, Any], timeout: float) -> None:
     if group_of(line["pronom"], line["mimetype"]) not in ("audio", "video"):
         return
-    probe = av.probe(path, timeout)
+    probe = ffmpeg.probe(path, timeout)
     line["metadata"]["ffprobe"] = probe.raw
     line["type"] = "video" if probe.streams("video") else "audio"
     line["subtype"] = probe.raw["format"]["format_name"]

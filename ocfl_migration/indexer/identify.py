@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..formats import family_of, group_of
+from ..kinds.catalogue import FORMATS, group_of
 from ..tools.processes import run
 from ..tools.programs import MAGICK
 
@@ -15,7 +15,7 @@ _CODERS = {"jpeg2000": "jp2", "fmt/1794": "j2k", "fmt/405": "pam"}
 def identify(path: Path, line: dict[str, Any], timeout: float) -> None:
     if group_of(line["pronom"]) != "raster":
         return
-    family = family_of(line["pronom"])
+    family = FORMATS.family_of(line["pronom"])
     coder = _CODERS.get(line["pronom"]) or _CODERS.get(family, family)
     said = run([MAGICK.path(), f"{coder}:{path}", "json:-"], timeout).stdout.decode(errors="replace")
     frames = json.loads(

@@ -5,6 +5,7 @@ from typing import Any
 
 from lxml import etree
 
+from ..kinds.catalogue import group_of
 from ..links.scan import syntax_of
 
 _VOCABULARIES = {
@@ -18,7 +19,7 @@ _VOCABULARIES = {
 
 
 def xml(path: Path, line: dict[str, Any], timeout: float) -> None:
-    if syntax_of(path.name, line["pronom"], line["mimetype"]) != "xml":
+    if syntax_of(path.name, group_of(line["pronom"], line["mimetype"])) != "xml":
         return
     with open(path, "rb") as stream:
         _, root = next(etree.iterparse(stream, events=("start",), resolve_entities=False, no_network=True))

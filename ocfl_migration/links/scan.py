@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from ..files import File
-from ..formats import group_of
 from ..limits import Limits
 from ..text import suffix
 from .reference import Reference, Resolver
@@ -15,12 +14,13 @@ _EXTENSIONS = dict.fromkeys(("xml", "svg", "xsl", "xslt", "xsd", "mets", "alto")
 _EXTENSIONS |= {"html": "html", "htm": "html", "xhtml": "html", "css": "css", "js": "script"}
 
 
-def syntax_of(name: str, puid: str, mimetype: str) -> str:
-    """ "xml", "html", "css", "script", or "" for a file that we do not search."""
-    kind = group_of(puid, mimetype)
-    if kind in ("xml", "html", "css"):
-        return kind
-    return "" if kind else _EXTENSIONS.get(suffix(name).lower(), "")
+def syntax_of(name: str, group: str) -> str:
+    """How to search a file of this format group: as "xml", "html", "css" or "script"; or "", not at all."""
+    if group in ("xml", "html", "css"):
+        return group
+    if group:
+        return ""
+    return _EXTENSIONS.get(suffix(name).lower(), "")
 
 
 def scan(path: Path, syntax: str, options: Mapping[str, Any], limits: Limits) -> list[Reference]:

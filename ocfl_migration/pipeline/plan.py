@@ -4,7 +4,8 @@ import posixpath
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..formats import group_of, name_of
+from ..kinds.catalogue import group_of, name_of
+from ..kinds.office.formats import ENCRYPTED
 from ..records.lineage import MigrationGraph
 from ..records.model import REWRITE, IndexEntry, Migration
 from ..records.read import Records
@@ -32,7 +33,7 @@ class Planner:
         return self.facts.get(member.content_path, {})
 
     def _risks(self, member: LogicalFile, entry: IndexEntry) -> tuple[str, ...]:
-        if entry.pronom in ("fmt/754", "fmt/494", "fmt/1424"):  # PRONOM's encrypted office documents
+        if entry.pronom in ENCRYPTED:
             return ("encrypted",)
         facts = self._measured(member) if group_of(entry.pronom) == "pdf" else {}
         if isinstance(facts, str):

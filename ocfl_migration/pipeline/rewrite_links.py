@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import ConversionError, LimitError
+from ..kinds.catalogue import group_of
 from ..links.reference import Link, Reference, Resolver
 from ..links.scan import syntax_of
 from ..tasks.convert import OutputFile
@@ -18,7 +19,7 @@ from .run_jobs import JobRunner
 
 
 def _syntax(member: LogicalFile) -> str:
-    return syntax_of(member.name, member.pronom, member.entry.mimetype if member.entry else "")
+    return syntax_of(member.name, group_of(member.pronom, member.entry.mimetype if member.entry else ""))
 
 
 @dataclass
@@ -83,7 +84,7 @@ class LinkRewriter:
             entry = made.described.entry
             source, syntax = (
                 ReadableFile(made.path, "", document.name),
-                syntax_of(document.name, entry.pronom, entry.mimetype),
+                syntax_of(document.name, group_of(entry.pronom, entry.mimetype)),
             )
             return work.pool.call(
                 patience, rewrite, source, syntax, edits, work.area.new_path(), work.packed_context

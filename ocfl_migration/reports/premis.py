@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Any
 
 from ..errors import MigrationError
-from ..formats import name_of
+from ..kinds.catalogue import name_of
 from ..records.model import REWRITE, Migration, parse_index
 from ..records.read import Records
 from .markup import Markup

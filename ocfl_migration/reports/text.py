@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ..formats import FAMILIES, family_of
+from ..kinds.catalogue import FAMILIES, FORMATS
 from ..text import byte_size, printable
 
 if TYPE_CHECKING:
@@ -182,7 +182,9 @@ def rule_lines(rule: RuleDescription) -> Iterator[str]:
     yield f"{rule.id}  {rule.title}".rstrip()
     names: dict[str, list[str]] = {}
     for puid, name in rule.formats.items():
-        names.setdefault(FAMILIES[family_of(puid)].title if family_of(puid) else name, []).append(puid)
+        names.setdefault(
+            FAMILIES[FORMATS.family_of(puid)].title if FORMATS.family_of(puid) else name, []
+        ).append(puid)
     yield "  formats  " + "; ".join(
         name if [name] == puids else f"{name} ({', '.join(puids)})" for name, puids in names.items()
     )

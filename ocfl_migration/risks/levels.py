@@ -11,7 +11,7 @@ from typing import Any
 import orjson
 
 from ..errors import UsageError
-from ..formats import name_of
+from ..kinds.catalogue import name_of
 from ..rules.load.table import Origin, Table
 from ..text import decode
 from .nara import LEVELS, derive

@@ -6,12 +6,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..kinds.catalogue import FACTS
 from ..text import nearest
 
-TYPES: dict[str, type] = dict.fromkeys(
-    ("size", "width", "height", "duration", "pages", "channels", "depth"), float
-)
-TYPES |= {"mimetype": str, "colour": str, "codec": str, "encrypted": bool, "fonts_embedded": bool}
+#: What `where` can ask: what the index has for every file, and what the media kinds can measure.
+TYPES: dict[str, type] = {"size": float, "mimetype": str, **FACTS}
 
 _OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,

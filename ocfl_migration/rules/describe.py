@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..formats import name_of
+from ..kinds.catalogue import name_of
 from ..text import natural
 from ..tools.programs import reported_version
 from .model import Rule

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..convert.protocol import Converter
 from ..errors import RuleError
-from ..formats import group_of
+from ..kinds.catalogue import group_of
 from ..lazy import lazy
 from ..limits import Limits
 from ..records.model import IndexEntry

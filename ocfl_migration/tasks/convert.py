@@ -15,6 +15,7 @@ from ..codes import ReasonCode
 from ..convert.protocol import Request
 from ..errors import ConversionError, MigrationError, RefusedError, restated
 from ..files import File
+from ..kinds.catalogue import group_of
 from ..kinds.verdict import verify
 from ..limits import Limits
 from ..links.reference import Reference
@@ -176,7 +177,7 @@ class _Run:
 
     def _product(self, number: int, output: File) -> OutputFile:
         context, name = self.context, output.path.name
-        syntax = syntax_of(name, output.pronom, output.mimetype) if context.scan_outputs else ""
+        syntax = syntax_of(name, group_of(output.pronom, output.mimetype)) if context.scan_outputs else ""
         found = scan(output.path, syntax, context.link_options, context.limits) if syntax else []
         references = tuple(each for each in found if not each.value.startswith("data:"))
         digests, path = (

@@ -4,17 +4,19 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..files import File
+from ..kinds.catalogue import MEASURES, group_of
 from ..limits import Limits
 from ..workers.child import watchdog
 from .source import ReadableFile, under_safe_names
 
 
 def measure(source: ReadableFile, limits: Limits) -> dict[str, Any]:
-    from ..kinds import facts
-
+    """The facts that the file's media kind can measure; none for a format that no kind knows."""
     source.check()
-    with (
-        watchdog(limits.allowance(os.path.getsize(source.path))),
-        under_safe_names([source], True) as (path,),
-    ):
-        return facts.measure(Path(path), source.pronom, source.mimetype, limits)
+    measure_file = MEASURES.get(group_of(source.pronom, source.mimetype))
+    if measure_file is None:
+        return {}
+    allowance = limits.allowance(os.path.getsize(source.path))
+    with watchdog(allowance), under_safe_names([source], always=True) as (path,):
+        return measure_file(File(Path(path), source.name, source.pronom, source.mimetype), limits)

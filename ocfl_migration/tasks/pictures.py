@@ -1,27 +1,25 @@
-"""Thumbnails of a source and its output, and of their difference."""
-
-from __future__ import annotations
+"""The task that draws thumbnails of a source and its output, and of their difference."""
 
 import base64
 import io
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..errors import MigrationError
-from ..formats import group_of
+from ..files import File
+from ..kinds.catalogue import PREVIEWS, group_of
 from ..limits import Limits
 from ..results import Pictures
 from ..workers.child import watchdog
+from ..workers.pool import WorkerPool
 from .source import ReadableFile
 
-if TYPE_CHECKING:
-    from ..workers.pool import WorkerPool
-
-SIDE = 320
+SIDE = 320  # pixels
+_AMPLIFY = 8  # so that a small difference shows
 
 
-def _url(image: Any) -> str:
+def _data_url(image: Any) -> str:
     if image is None:
         return ""
     buffer = io.BytesIO()
@@ -29,39 +27,41 @@ def _url(image: Any) -> str:
     return "data:image/jpeg;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
+def _thumbnail(source: ReadableFile, limits: Limits) -> Any:
+    """A Pillow image, or None for a format that cannot be drawn."""
+    source.check()
+    preview = PREVIEWS.get(group_of(source.pronom))
+    if preview is None:
+        return None
+    with watchdog(limits.allowance(os.path.getsize(source.path))):
+        return preview(File(Path(source.path), source.name, source.pronom), SIDE, limits)
+
+
 def draw(before: ReadableFile, after: ReadableFile, limits: Limits) -> Pictures:
-    """A worker's task."""
+    """The task itself."""
     from PIL import ImageChops, ImageOps
 
-    from ..kinds.raster.read.preview import of_file
-
-    images = []
-    for source in (before, after):
-        source.check()
-        with watchdog(limits.allowance(os.path.getsize(source.path))):
-            images.append(of_file(Path(source.path), source.pronom, SIDE, limits))
-    old, new = images
+    old, new = _thumbnail(before, limits), _thumbnail(after, limits)
     if old is None or new is None:
-        return Pictures(_url(old), _url(new), "", None)
+        return Pictures(_data_url(old), _data_url(new), "", None)
     red, green, blue = ImageChops.difference(old, new.resize(old.size)).split()
     moved = ImageChops.lighter(ImageChops.lighter(red, green), blue)
-    shown = ImageOps.colorize(moved.point(lambda value: min(255, 8 * value)), "white", "#b3261e")
-    return Pictures(_url(old), _url(new), _url(shown), max(moved.tobytes()))
+    shown = ImageOps.colorize(moved.point(lambda value: min(255, _AMPLIFY * value)), "white", "#b3261e")
+    return Pictures(_data_url(old), _data_url(new), _data_url(shown), max(moved.tobytes()))
 
 
 def drawable(*puids: str) -> bool:
-    return any(group_of(puid) in ("raster", "pdf") for puid in puids)
+    """Whether any of these formats has thumbnails."""
+    return any(group_of(puid) in PREVIEWS for puid in puids)
 
 
 def pictures_of(
     before: ReadableFile, after: ReadableFile, pool: WorkerPool, limits: Limits
 ) -> Pictures | None:
-    """None where there is nothing to draw, or drawing fails: a report goes on without."""
+    """Have a worker draw them. None where there is nothing to draw, or drawing fails: a report goes on."""
+    if not drawable(before.pronom, after.pronom):
+        return None
     try:
-        return (
-            pool.call(limits.allowance(10**9), draw, before, after, limits)
-            if drawable(before.pronom, after.pronom)
-            else None
-        )
+        return pool.call(limits.allowance(10**9), draw, before, after, limits)
     except MigrationError:
         return None

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..codes import ReasonCode
 from ..errors import RefusedError
-from ..formats import FAMILIES, family_of, for_extension, name_of
+from ..kinds.catalogue import FORMATS, name_of, puids_for_extension
 from ..records.model import IndexEntry
 from ..rules.model import Step
 from ..text import brief, natural, suffix
@@ -40,23 +40,31 @@ def written_by(step: Step, destination: Path) -> list[Path]:
 
 
 def hold_to_target(step: Step, entry: IndexEntry) -> None:
-    # An extension proves nothing, unless the target is a format that has no signature, such as CSV.
-    proven = entry.doubt != "extension" or (entry.pronom and family_of(entry.pronom) in ("", "css"))
-    if step.targets and (not proven or step.targets.isdisjoint(entry.pronoms)):
-        found = (
-            f"{entry.name} {entry.version} ({entry.pronom})" if proven else "not identified by its content"
-        )
-        wanted = brief(dict.fromkeys(map(name_of, sorted(step.targets, key=natural))))
-        raise RefusedError(
-            f"the output is of the wrong format: it is {found}, not {wanted}. "
-            "Check the converter and the rule's target.",
-            code=ReasonCode.WRONG_FORMAT,
-        )
+    """Refuse an output that was not identified as one of the step's target formats."""
+    if not step.targets:
+        return
+    # An extension proves nothing, unless the format has no signature, as CSV has none.
+    family = FORMATS.get(entry.pronom)
+    extension_is_enough = bool(entry.pronom) and (family is None or not family.has_signature)
+    proven = entry.doubt != "extension" or extension_is_enough
+    if proven and not step.targets.isdisjoint(entry.pronoms):
+        return
+    found = f"{entry.name} {entry.version} ({entry.pronom})" if proven else "not identified by its content"
+    wanted = brief(dict.fromkeys(map(name_of, sorted(step.targets, key=natural))))
+    raise RefusedError(
+        f"the output is of the wrong format: it is {found}, not {wanted}. "
+        "Check the converter and the rule's target.",
+        code=ReasonCode.WRONG_FORMAT,
+    )
 
 
 def right_extension(path: Path, entry: IndexEntry) -> str:
-    """For a file in another of the step's target formats than its name says, as a service may send; else
-    "".
+    """The extension that an output should have in place of its own, or "" if its own is right.
+
+    A service may send any of the step's target formats, whatever we called the file.
     """
-    named, family = for_extension(suffix(path.name)), family_of(entry.pronom)
-    return FAMILIES[family].extensions[0] if named and family and entry.pronom not in named else ""
+    by_its_name = puids_for_extension(suffix(path.name))
+    family = FORMATS.get(entry.pronom)
+    if by_its_name and family and entry.pronom not in by_its_name:
+        return family.extensions[0]
+    return ""

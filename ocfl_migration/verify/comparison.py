@@ -13,26 +13,6 @@ from ..files import File
 from ..limits import Limits
 from ..text import brief
 
-#: Every property that the built-in comparisons can find lost.
-PROPERTIES = (
-    *("pages", "frames", "size", "samples", "depth", "alpha", "colour model", "colour profile", "resolution"),
-    *("frame timing", "exif", "xmp", "iptc", "comments", "layers", "sub-images", "georeference", "text"),
-    *(
-        "appearance",
-        "links",
-        "annotations",
-        "bookmarks",
-        "forms",
-        "attachments",
-        "tags",
-        "metadata",
-        "images",
-    ),
-    *("scripts", "signatures", "page labels", "audio tracks", "video tracks", "subtitles", "data streams"),
-    *("sample rate", "channels", "bwf chunks", "cover art", "chapters", "timing", "interlacing", "aspect"),
-    *("colour", "rotation", "timecode", "sheets", "slides", "cell values", "formulas", "macros"),
-    *("embedded objects", "values", "embedded files", "precision"),
-)
 _RANK = {"kept": 0, "changed": 1, "unchecked": 2, "lost": 3}
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.corpus import migrate_corpus
 from ocfl_migration import check
-from ocfl_migration.formats import group_of
+from ocfl_migration.kinds.catalogue import group_of
 from tests.support.helpers import (
     assert_gocfl_reads,
     assert_premis_is_valid,

@@ -1,1 +1,92 @@
-"""The media kind of office documents."""
+"""Office documents, by LibreOffice: to OpenDocument or PDF/A, compared by other readers."""
+
+from pathlib import Path
+
+from ...convert.protocol import Request
+from ...tools.programs import SOFFICE, VERAPDF
+from ...verify.comparison import Comparison
+from ..kind import BuiltinConverter, Comparer, Kind
+from ..pdf.formats import PDFA_OPTIONS, PDFA_TARGETS
+from .formats import FORMATS, OFFICE
+
+
+def _to_odf(request: Request) -> None:
+    from .convert import to_odf
+
+    to_odf(request)
+
+
+def _to_pdfa(request: Request) -> None:
+    from .convert import to_pdfa
+
+    to_pdfa(request)
+
+
+def _validate(comparison: Comparison) -> None:
+    from .compare.documents import validate
+
+    validate(comparison)
+
+
+def _compare(comparison: Comparison) -> None:
+    from .compare.documents import compare
+
+    compare(comparison)
+
+
+def _compare_with_pdf(comparison: Comparison) -> None:
+    from .compare.printed import to_pdf
+
+    to_pdf(comparison)
+
+
+def _compare_with_images(comparison: Comparison) -> None:
+    from .compare.printed import to_images
+
+    to_images(comparison)
+
+
+KIND = Kind(
+    name="office",
+    formats=FORMATS,
+    converters=(
+        BuiltinConverter(
+            name="odf",
+            run=_to_odf,
+            sources=OFFICE,
+            targets=("odt", "ods", "odp"),
+            extension="odt",
+            extensions={"sheet": "ods", "slides": "odp"},
+            tools=(SOFFICE,),
+        ),
+        BuiltinConverter(
+            name="office-pdfa",
+            run=_to_pdfa,
+            sources=OFFICE,
+            targets=PDFA_TARGETS,
+            extension="pdf",
+            tools=(SOFFICE,),
+            optional_tools=(VERAPDF,),
+            options=PDFA_OPTIONS,
+        ),
+    ),
+    comparers=(
+        Comparer(sources=OFFICE, outputs=OFFICE, run=_compare),
+        Comparer(sources=OFFICE, outputs=("pdf",), run=_compare_with_pdf),
+        Comparer(sources=OFFICE, outputs=("raster",), run=_compare_with_images, many_files=True),
+    ),
+    validators=dict.fromkeys(OFFICE, _validate),
+    properties=(
+        "text",
+        "pages",
+        "sheets",
+        "slides",
+        "cell values",
+        "precision",
+        "formulas",
+        "images",
+        "macros",
+        "embedded objects",
+    ),
+    rule_sets={"office": Path(__file__).with_name("office.toml")},
+)

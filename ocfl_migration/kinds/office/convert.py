@@ -3,9 +3,9 @@
 from ...codes import ReasonCode
 from ...convert.protocol import Request
 from ...errors import ConversionError
-from ...formats import OFFICE, group_of
 from ...tools.programs import SOFFICE
 from . import libreoffice
+from .formats import FORMATS, OFFICE
 
 
 def _kind(request: Request) -> str:
@@ -15,7 +15,7 @@ def _kind(request: Request) -> str:
             "LibreOffice would open an unidentified file as plain text. Narrow the rule.",
             code=ReasonCode.UNSUPPORTED,
         )
-    kind = group_of(request.source_format)
+    kind = FORMATS.group_of(request.source_format)
     return kind if kind in OFFICE else "text"
 
 

@@ -1,1 +1,154 @@
-"""The media kind of PDF and PostScript."""
+"""PDF and PostScript: to PDF/A, and to and from page images."""
+
+from pathlib import Path
+from typing import Any
+
+from ...convert.protocol import Request
+from ...files import File
+from ...limits import Limits
+from ...tools.programs import GHOSTSCRIPT, VERAPDF
+from ...verify.comparison import Comparison
+from ..kind import BuiltinConverter, Comparer, Kind
+from .formats import FORMATS, PDFA_OPTIONS, PDFA_TARGETS
+
+
+def _to_pdfa(request: Request) -> None:
+    from .convert.pdfa import convert
+
+    convert(request)
+
+
+def _to_page_images(request: Request) -> None:
+    from .convert.page_images import convert
+
+    convert(request)
+
+
+def _from_images(request: Request) -> None:
+    from .convert.from_images import convert
+
+    convert(request)
+
+
+def _validate(comparison: Comparison) -> None:
+    from .compare.documents import validate
+
+    validate(comparison)
+
+
+def _compare(comparison: Comparison) -> None:
+    from .compare.documents import compare
+
+    compare(comparison)
+
+
+def _compare_parts(comparison: Comparison) -> None:
+    from .compare.documents import compare_parts
+
+    compare_parts(comparison)
+
+
+def _compare_with_images(comparison: Comparison) -> None:
+    from .compare.page_images import pdf_to_images
+
+    pdf_to_images(comparison)
+
+
+def _compare_from_images(comparison: Comparison) -> None:
+    from .compare.page_images import images_to_pdf
+
+    images_to_pdf(comparison)
+
+
+def _compare_postscript(comparison: Comparison) -> None:
+    from .compare.postscript import compare
+
+    compare(comparison)
+
+
+def _measure(file: File, limits: Limits) -> dict[str, Any]:
+    from .read import measure
+
+    return measure(file, limits)
+
+
+def _preview(file: File, side: int, limits: Limits) -> Any:
+    from .read import preview
+
+    return preview(file, side, limits)
+
+
+def _group_by_mimetype(mimetype: str) -> str:
+    return "pdf" if mimetype == "application/pdf" else ""
+
+
+KIND = Kind(
+    name="pdf",
+    formats=FORMATS,
+    group_by_mimetype=_group_by_mimetype,
+    converters=(
+        BuiltinConverter(
+            name="pdfa",
+            run=_to_pdfa,
+            sources=("pdf", "pdfa", "pdfx", "postscript", "eps"),
+            targets=PDFA_TARGETS,
+            extension="pdf",
+            optional_tools=(VERAPDF, GHOSTSCRIPT),
+            tools_by_group={"postscript": (GHOSTSCRIPT,)},
+            options=PDFA_OPTIONS,
+        ),
+        BuiltinConverter(
+            name="pages",
+            run=_to_page_images,
+            sources=("pdf", "pdfa", "pdfx"),
+            targets=("png",),
+            extension="png",
+            options={"dpi": int},
+            many=True,
+        ),
+        BuiltinConverter(
+            name="images-pdf",
+            run=_from_images,
+            sources=("raster",),
+            targets=PDFA_TARGETS,
+            extension="pdf",
+            optional_tools=(VERAPDF,),
+            options=PDFA_OPTIONS,
+            merges=True,
+        ),
+    ),
+    comparers=(
+        Comparer(sources=("pdf",), outputs=("pdf",), run=_compare),
+        Comparer(sources=("pdf",), outputs=("pdf",), run=_compare_parts, many_files=True),
+        Comparer(sources=("pdf",), outputs=("raster",), run=_compare_with_images, many_files=True),
+        Comparer(sources=("raster",), outputs=("pdf",), run=_compare_from_images, many_files=True),
+        Comparer(sources=("postscript",), outputs=("pdf", "raster"), run=_compare_postscript),
+    ),
+    validators={"pdf": _validate},
+    properties=(
+        "pages",
+        "size",
+        "text",
+        "appearance",
+        "links",
+        "annotations",
+        "bookmarks",
+        "forms",
+        "attachments",
+        "tags",
+        "metadata",
+        "file properties",
+        "images",
+        "scripts",
+        "signatures",
+        "layers",
+        "page labels",
+        "fonts",
+        "encryption",
+        "independent reading",
+    ),
+    rule_sets={"pdfa": Path(__file__).with_name("pdfa.toml")},
+    facts={"pages": float, "encrypted": bool, "fonts_embedded": bool},
+    measures={"pdf": _measure},
+    previews={"pdf": _preview},
+)

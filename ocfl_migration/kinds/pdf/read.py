@@ -7,7 +7,7 @@ from typing import Any
 
 import pikepdf
 
-from ...errors import needs_password, unreadable
+from ...errors import RefusedError, needs_password, unreadable
 from ...files import File
 from ...limits import Limits
 
@@ -102,3 +102,23 @@ def pages_of(files: Sequence[File]) -> Iterator[Any]:
             for page in document:
                 yield page
                 page.close()
+
+
+def preview(file: File, side: int, limits: Limits) -> Any:
+    """The first page, within `side` pixels."""
+    with rendered(file.path) as document:
+        return draw(document[0], side / max(document[0].get_size()))
+
+
+def measure(file: File, limits: Limits) -> dict[str, Any]:
+    """What a rule's `where` can ask of a PDF. Of one that needs a password, only that is known."""
+    try:
+        document = open_pdf(file.path, limits)
+    except RefusedError:
+        return {"encrypted": True}
+    with document:
+        return {
+            "encrypted": document.is_encrypted,
+            "pages": len(document.pages),
+            "fonts_embedded": not missing_fonts(list(dictionaries(document))),
+        }

@@ -1,1 +1,84 @@
-"""The media kind of raster images."""
+"""Raster images: to TIFF or PNG, compared sample for sample."""
+
+from pathlib import Path
+from typing import Any
+
+from ...convert.protocol import Request
+from ...files import File
+from ...limits import Limits
+from ...verify.comparison import Comparison
+from ..kind import BuiltinConverter, Comparer, Kind
+from .formats import FORMATS
+
+
+def _to_tiff(request: Request) -> None:
+    from .convert.tiff import convert
+
+    convert(request)
+
+
+def _to_png(request: Request) -> None:
+    from .convert.png import convert
+
+    convert(request)
+
+
+def _compare(comparison: Comparison) -> None:
+    from .compare import compare
+
+    compare(comparison)
+
+
+def _measure(file: File, limits: Limits) -> dict[str, Any]:
+    from .read.facts import measure
+
+    return measure(file, limits)
+
+
+def _preview(file: File, side: int, limits: Limits) -> Any:
+    from .read.preview import preview
+
+    return preview(file, side, limits)
+
+
+KIND = Kind(
+    name="raster",
+    formats=FORMATS,
+    converters=(
+        BuiltinConverter(
+            name="tiff",
+            run=_to_tiff,
+            sources=("raster",),
+            targets=("tiff",),
+            extension="tif",
+            options={"compression": ("deflate", "lzw", "none")},
+        ),
+        BuiltinConverter(name="png", run=_to_png, sources=("raster",), targets=("png",), extension="png"),
+    ),
+    comparers=(Comparer(sources=("raster",), outputs=("raster",), run=_compare, many_files=True),),
+    properties=(
+        "pages",
+        "frames",
+        "size",
+        "samples",
+        "depth",
+        "alpha",
+        "colour model",
+        "colour profile",
+        "resolution",
+        "aspect",
+        "orientation",
+        "frame timing",
+        "exif",
+        "xmp",
+        "iptc",
+        "comments",
+        "layers",
+        "sub-images",
+        "georeference",
+    ),
+    rule_sets={"images": Path(__file__).with_name("images.toml")},
+    facts={"width": float, "height": float, "channels": float, "depth": float, "pages": float, "colour": str},
+    measures={"raster": _measure},
+    previews={"raster": _preview},
+)

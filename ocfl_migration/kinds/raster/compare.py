@@ -12,7 +12,7 @@ from ...limits import Limits
 from ...text import brief
 from ...verify.comparison import Comparison, reading_output
 from .frame import COLOURS, Frame, Samples, rescale
-from .read import frames as raster
+from .read.frames import frames
 
 #: Said by whatever program saves a file, or repeated from the picture itself.
 _INCIDENTAL = {("main", 274), ("main", 305), ("exif", 40962), ("exif", 40963)}
@@ -20,7 +20,7 @@ _INCIDENTAL = {("main", 274), ("main", 305), ("exif", 40962), ("exif", 40963)}
 
 def all_frames(files: Sequence[File], limits: Limits) -> Iterator[Frame]:
     for file in files:
-        yield from raster.frames(file.path, file.pronom, limits)
+        yield from frames(file.path, file.pronom, limits)
 
 
 def output_frames(comparison: Comparison) -> Iterator[Frame]:
@@ -108,10 +108,10 @@ def compare_pixels(found: Comparison, a: Frame, b: Frame, where: str) -> None:
 
 
 def _compare_looks(found: Comparison, a: Frame, b: Frame) -> None:
-    from .read.preview import of_frame
+    from .read.preview import as_rgb_image
 
     mode = "L" if "grey" in (a.model, b.model) else "RGB"
-    x, y = (np.asarray(of_frame(frame).convert(mode), np.int16) for frame in (a, b))
+    x, y = (np.asarray(as_rgb_image(frame).convert(mode), np.int16) for frame in (a, b))
     steps = 2 ** min(a.bits, b.bits, 8)
     tolerance = (2 if a.model == b.model else 32) + 256 // steps  # profiles move colours a long way
     if np.abs(x - y).mean() > min(tolerance, 64):

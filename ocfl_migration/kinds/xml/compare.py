@@ -7,12 +7,12 @@ from typing import Any
 from ...links.scan import references_among
 from ...text import brief
 from ...verify.comparison import Comparison, reading_output
-from . import read as xml
+from .read import compiled, parse
 
 
 def _output(found: Comparison, number: int = 0) -> Any:
     with reading_output():
-        return xml.parse(found.outputs[number].path, found.options.get("catalog"))
+        return parse(found.outputs[number].path, found.options.get("catalog"))
 
 
 def validate(found: Comparison) -> None:
@@ -20,7 +20,7 @@ def validate(found: Comparison) -> None:
         tree = _output(found, number)
         for kind, title in (("xsd", "XSD"), ("schematron", "Schematron")):
             if path := found.options.get(kind):
-                schema = xml.compiled(kind, path, found.options.get("catalog"))
+                schema = compiled(kind, path, found.options.get("catalog"))
                 passed, problems = schema.validate(tree), []
                 if not passed and kind == "xsd":
                     problems = [f"line {entry.line}: {entry.message}" for entry in schema.error_log]
@@ -38,7 +38,7 @@ def _values(tree: Any, path: str, found: Comparison) -> list[str]:
 
 
 def compare(found: Comparison) -> None:
-    source, output = xml.parse(found.sources[0].path, found.options.get("catalog")), _output(found)
+    source, output = parse(found.sources[0].path, found.options.get("catalog")), _output(found)
     everything = "//text() | //@*"
     replaced: Counter[str] = Counter()
     if members := found.sources[1:]:

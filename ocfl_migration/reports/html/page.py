@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from ... import __version__
 from ...advice.trial_results import TrialResult
-from ...formats import family_of, name_of
+from ...kinds.catalogue import FORMATS, name_of
 from ...risks.levels import Risks
 from ...risks.survey import Survey
 from ...text import byte_size, now, printable
@@ -112,7 +112,7 @@ class _Page:
         ranked = sorted(old | new, key=lambda puid: (-abs(old[puid] - new[puid]), -old[puid], puid))
         rows = [
             (
-                name_of(puid) if family_of(puid) else self.names.get(puid) or self.risks.name(puid),
+                name_of(puid) if FORMATS.family_of(puid) else self.names.get(puid) or self.risks.name(puid),
                 self.risks.level(puid),
                 old[puid],
                 new[puid],

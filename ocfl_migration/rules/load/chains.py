@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...convert.protocol import Converter
-from ...formats import PDFA_LEVELS, name_of
-from ...kinds.builtin import BUILTIN
+from ...kinds.catalogue import CONVERTERS, name_of
+from ...kinds.pdf.formats import PDFA_LEVELS
 from ..model import Step
 from .steps import converter_step, entry_points, label, load_entry_point
 from .table import Table
@@ -20,7 +20,7 @@ def find_chains(
         name: load_entry_point(point) for name, point in entry_points("converters").items()
     }
     steps = []
-    for name, converter in {**BUILTIN, **known, **converters}.items():
+    for name, converter in {**CONVERTERS, **known, **converters}.items():
         step = converter_step(name, converter)
         if step.sources and step.targets:
             levels = [PDFA_LEVELS[puid] for puid in step.targets & wanted if puid in PDFA_LEVELS]

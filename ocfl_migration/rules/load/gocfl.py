@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ...formats import for_extension
+from ...kinds.catalogue import puids_for_extension
 from ...text import folded, suffix
 from ..model import Output, Route, Rule
 from .steps import command_step, label
@@ -57,7 +57,7 @@ def _rule(name: str, data: Any, origin: Origin) -> Rule:
     extension = suffix("x" + rename[1])
     step = command_step(table, arguments, extension)
     timeout = table.duration("timeout", 1e-9) if table.data.get("timeout") else None
-    step = replace(step, timeout=timeout, targets=for_extension(extension))
+    step = replace(step, timeout=timeout, targets=puids_for_extension(extension))
     spec = {"command": arguments, "extension": extension}
     return Rule(
         table.get("id", str) or name,

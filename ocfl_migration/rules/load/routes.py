@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...convert.protocol import Converter
+from ...kinds.catalogue import PROPERTIES
 from ...text import nearest
-from ...verify.comparison import PROPERTIES
 from ..model import Output, Route, Step
 from ..output_names import template_problem
 from .chains import find_chains

@@ -14,7 +14,7 @@ import orjson
 
 from ...convert.protocol import Converter
 from ...errors import RuleError
-from ...formats import puids
+from ...kinds.catalogue import RULE_SETS, puids
 from ...records.model import REWRITE
 from ...text import decode, folded, nearest
 from ...verify.comparison import Check
@@ -26,7 +26,8 @@ from .service import fetch_rules
 from .steps import entry_points, load_entry_point
 from .table import Origin, Table
 
-SETS = ("images", "pdfa", "audio", "video", "office")
+#: People run `default` unattended, and a version cannot be taken back, so it never gains a set.
+DEFAULT_SETS = ("images", "pdfa", "audio", "video", "office")
 SELECTION_KEYS = ("pronoms", "formats", "paths", "exclude", "where", "accept")
 _LINK_KEYS = ("collect", "collect_formats", "references", "namespaces")
 RULE_KEYS = ("id", "title", *SELECTION_KEYS, "strategy", "replace_unverified", *_LINK_KEYS)
@@ -85,7 +86,7 @@ def _read(path: Path, name: str) -> tuple[dict[str, Any], Origin]:
         text = decode(path.read_bytes())
         return tomllib.loads(text), Origin(name, text, path.parent)
     except FileNotFoundError:
-        hint = nearest(name, (*SETS, "default"))
+        hint = nearest(name, (*RULE_SETS, "default"))
         raise RuleError(f"{name} is no rule file and no built-in rule set. {hint}") from None
     except tomllib.TOMLDecodeError as error:
         hint = " Use straight quotes, not typographic ones." if re.search("[“”‘’]", text) else ""
@@ -102,10 +103,10 @@ def _load(source: RuleSource, converters: Mapping[str, Converter], own_checks: b
     if isinstance(source, str) and re.match("https?://", source):
         return [_rule(data, Origin("the service's list"), {}, False) for data in fetch_rules(source)]
     if source == "default":
-        return [rule for name in SETS for rule in _load(name, {}, False)]
-    builtin = source in SETS
+        return [rule for name in DEFAULT_SETS for rule in _load(name, {}, False)]
+    builtin = source in RULE_SETS
     data, origin = _read(
-        next(Path(__file__).parents[2].glob(f"kinds/*/{source}.toml")) if builtin else Path(source),
+        RULE_SETS[os.fspath(source)] if builtin else Path(source),
         os.fspath(source),
     )
     if "migration" in folded(data):

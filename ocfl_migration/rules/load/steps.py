@@ -14,8 +14,8 @@ from ...convert.command import Command
 from ...convert.http import Http, public
 from ...convert.protocol import Converter
 from ...errors import ConversionError, RuleError
-from ...formats import for_extension, puids
-from ...kinds.builtin import BUILTIN, Builtin
+from ...kinds.catalogue import CONVERTERS, puids, puids_for_extension
+from ...kinds.kind import BuiltinConverter
 from ...text import nearest
 from ...tools.programs import tool_for
 from ..model import Step
@@ -68,25 +68,25 @@ def converter_step(name: str, converter: Converter) -> Step:
         optional_tools=getattr(converter, "optional_tools", ()),
         many=getattr(converter, "many", False),
         merges=getattr(converter, "merges", False),
-        foreign=not isinstance(converter, Builtin),
+        foreign=not isinstance(converter, BuiltinConverter),
     )
 
 
 def compile_xml(table: Table, kind: str, catalog: str | None) -> str:
     """The path of a stylesheet or schema that was seen to compile."""
-    from ...kinds.xml import read as xml
+    from ...kinds.xml.read import compiled  # loads lxml
 
     path = table.file(kind)
     if path is None:
         raise table.error("converter", f'xslt needs options = {{ {kind} = "file.xsl" }}.')
     try:
-        xml.compiled(kind, path, catalog)
+        compiled(kind, path, catalog)
     except (ConversionError, SyntaxError, OSError) as error:
         raise table.error(kind, str(error)) from None
     return path
 
 
-def _builtin_options(table: Table, converter: Builtin) -> dict[str, Any]:
+def _builtin_options(table: Table, converter: BuiltinConverter) -> dict[str, Any]:
     given = Table(table.data.get("options", {}), table.origin, converter.options, "options")
     options = {
         key: given.choice(key, [str(each) for each in kind], "")
@@ -105,15 +105,15 @@ def _builtin_options(table: Table, converter: Builtin) -> dict[str, Any]:
 
 def _named(table: Table, converters: Mapping[str, Converter]) -> Step:
     name = table.get("converter", str).strip()
-    converter = converters.get(name) or BUILTIN.get(name.lower())
+    converter = converters.get(name) or CONVERTERS.get(name.lower())
     if converter is None and name in entry_points("converters"):
         converter = load_entry_point(entry_points("converters")[name])
     if converter is None:
-        known = [*converters, *BUILTIN, *entry_points("converters")]
+        known = [*converters, *CONVERTERS, *entry_points("converters")]
         raise table.error("converter", f"there is no converter {name!r}. {nearest(name, known)}")
     if not isinstance(getattr(converter, "extension", None), str) or not hasattr(converter, "convert"):
         raise table.error("converter", f"the converter {name!r} needs an `extension` and a `convert` method.")
-    if isinstance(converter, Builtin):
+    if isinstance(converter, BuiltinConverter):
         return replace(converter_step(name.lower(), converter), options=_builtin_options(table, converter))
     return replace(converter_step(name, converter), options=table.get("options", dict, {}))
 
@@ -203,7 +203,7 @@ def parse_step(table: Table, converters: Mapping[str, Converter], timeout: float
         raise table.error("extensions", 'extensions must look like { sheet = "ods" }.')
     if extension:
         step = replace(step, extension=extension, extensions=by_kind)
-    known = frozenset().union(*map(for_extension, (step.extension, *by_kind.values())))
+    known = frozenset().union(*map(puids_for_extension, (step.extension, *by_kind.values())))
     return replace(
         step,
         targets=table.formats("target") or step.targets or known,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import RuleError
-from ...formats import FAMILIES, puids
+from ...kinds.catalogue import FAMILIES, GROUPS, puids
 from ...text import nearest
 
 _TYPE_NAMES = {
@@ -20,7 +20,7 @@ _TYPE_NAMES = {
     dict: "a table",
 }
 _SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1, "m": 60, "h": 3600}
-_FORMAT_NAMES = {*FAMILIES, *(family.group for family in FAMILIES.values())}
+_FORMAT_NAMES = {*FAMILIES, *GROUPS}
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ import numpy as np
 
 from ....tools.processes import piped
 from ....verify.comparison import Comparison
-from ..read import probe as av
+from ..read import ffmpeg
 
 _BLOCK = 1 << 21
 
 
-def _decoder(path: Path, stream: av.Stream) -> list[str]:
+def _decoder(path: Path, stream: ffmpeg.Stream) -> list[str]:
     """64-bit floats hold every integer and float sample exactly, and clip nothing."""
-    return [*av.ffmpeg(path, "-xerror"), "-map", f"0:{stream['index']}", "-f", "f64le", "-"]
+    return [*ffmpeg.command(path, "-xerror"), "-map", f"0:{stream['index']}", "-f", "f64le", "-"]
 
 
-def _measure(found: Comparison, a: av.Stream, b: av.Stream) -> tuple[float, float, int, int]:
+def _measure(found: Comparison, a: ffmpeg.Stream, b: ffmpeg.Stream) -> tuple[float, float, int, int]:
     """The largest difference, the source's peak, and both lengths in samples."""
     worst = peak = 0.0
     before = after = 0
@@ -31,7 +31,7 @@ def _measure(found: Comparison, a: av.Stream, b: av.Stream) -> tuple[float, floa
                 worst, peak = max(worst, float(np.abs(x - y).max())), max(peak, float(np.abs(x).max()))
 
 
-def compare_sound(found: Comparison, a: av.Stream, b: av.Stream) -> None:
+def compare_sound(found: Comparison, a: ffmpeg.Stream, b: ffmpeg.Stream) -> None:
     alike = found.same("sample rate", a.get("sample_rate"), b.get("sample_rate"))
     alike &= found.same("channels", a.get("channels"), b.get("channels"))
     layouts = a.get("channel_layout", "unknown"), b.get("channel_layout", "unknown")
@@ -44,20 +44,22 @@ def compare_sound(found: Comparison, a: av.Stream, b: av.Stream) -> None:
         found.lost("samples", "they were resampled or mixed")
         return
     worst, peak, before, after = _measure(found, a, b)
-    depths = [f"{av.depth(stream)} bits" + (" float" if av.is_float(stream) else "") for stream in (a, b)]
-    shallower = not av.is_float(b) and (av.is_float(a) or av.depth(b) < av.depth(a))
-    rounded = shallower and before == after and worst <= 2.0 ** (2 - av.depth(b))
+    depths = [
+        f"{ffmpeg.depth(stream)} bits" + (" float" if ffmpeg.is_float(stream) else "") for stream in (a, b)
+    ]
+    shallower = not ffmpeg.is_float(b) and (ffmpeg.is_float(a) or ffmpeg.depth(b) < ffmpeg.depth(a))
+    rounded = shallower and before == after and worst <= 2.0 ** (2 - ffmpeg.depth(b))
     if before != after:
         found.lost("samples", f"{before:,} became {after:,}")
     elif not worst:
         found.kept("samples", "identical")
     elif not rounded:
-        clipped = peak > 1 and not av.is_float(b)
+        clipped = peak > 1 and not ffmpeg.is_float(b)
         found.lost("samples", "they exceed full scale and were clipped" if clipped else "they differ")
     else:
         found.changed("samples", f"rounded to {depths[1]}")
     # A lossy codec has no depth of its own: 24 bits hold all that it ever held.
-    if worst and rounded and not (av.is_lossy(a) and av.depth(b) >= 24):
+    if worst and rounded and not (ffmpeg.is_lossy(a) and ffmpeg.depth(b) >= 24):
         found.lost("depth", " became ".join(depths))
     elif depths[0] == depths[1]:
         found.kept("depth", depths[0])

@@ -7,7 +7,7 @@ from pathlib import Path
 from ....errors import UnsupportedError
 from ....tools.processes import run
 from ....verify.comparison import Comparison, reading_output
-from ..read import probe as av
+from ..read import ffmpeg
 from ..read.id3 import id3_user_text, read_id3
 from ..read.riff import side_chunks
 from .audio import compare_sound
@@ -16,18 +16,18 @@ from .video import compare_picture
 _TEXT = ("mov_text", "subrip", "ass", "ssa", "webvtt", "text")
 
 
-def _content(found: Comparison, path: Path, stream: av.Stream) -> str:
+def _content(found: Comparison, path: Path, stream: ffmpeg.Stream) -> str:
     """A hash of a subtitle or cover stream: of its text and times, or else of its packets."""
     shape = ["-f", "srt"] if stream.get("codec_name") in _TEXT else ["-c", "copy", "-f", "data"]
-    data = run([*av.ffmpeg(path), "-map", f"0:{stream['index']}", *shape, "-"], found.timeout).stdout
+    data = run([*ffmpeg.command(path), "-map", f"0:{stream['index']}", *shape, "-"], found.timeout).stdout
     return f"{stream['codec_type']} stream {hashlib.sha256(data).hexdigest()[:12]}"
 
 
-def _compare_tags(found: Comparison, a: av.Probe, b: av.Probe) -> None:
+def _compare_tags(found: Comparison, a: ffmpeg.Probe, b: ffmpeg.Probe) -> None:
     old, new = read_id3(found.sources[0].path), read_id3(found.outputs[0].path)
     have = b.tags | id3_user_text(new)
     for stream in b.streams("audio")[:1]:
-        have = av.tags_of(stream) | have
+        have = ffmpeg.tags_of(stream) | have
     if old and old == new:
         found.kept("tags", "the whole ID3 tag")
     else:  # formats name the same tag differently, so the values count
@@ -39,12 +39,12 @@ def _compare_tags(found: Comparison, a: av.Probe, b: av.Probe) -> None:
         found.survive("cover art", *covers)
     for kind in ("video", "audio", "subtitle"):
         for x, y in zip(a.streams(kind), b.streams(kind), strict=False):
-            tags = {key: value for key, value in av.tags_of(x).items() if key != "creation_time"}
-            values = {*av.tags_of(y).values(), *have.values()}
+            tags = {key: value for key, value in ffmpeg.tags_of(x).items() if key != "creation_time"}
+            values = {*ffmpeg.tags_of(y).values(), *have.values()}
             found.survive("tags", tags, (key for key, value in tags.items() if value in values))
 
 
-def _compare_container(found: Comparison, a: av.Probe, b: av.Probe) -> None:
+def _compare_container(found: Comparison, a: ffmpeg.Probe, b: ffmpeg.Probe) -> None:
     paths = found.sources[0].path, found.outputs[0].path
     chunks = [
         [
@@ -88,9 +88,9 @@ def _compare_container(found: Comparison, a: av.Probe, b: av.Probe) -> None:
         found.same("timecode", a.timecode, b.timecode)
 
 
-def _start(found: Comparison, path: Path, stream: av.Stream) -> float:
+def _start(found: Comparison, path: Path, stream: ffmpeg.Stream) -> float:
     """The time of the first frame that is decoded: a codec may swallow the first packets."""
-    arguments = [*av.ffmpeg(path, "-copyts"), "-map", f"0:{stream['index']}", "-fps_mode", "passthrough"]
+    arguments = [*ffmpeg.command(path, "-copyts"), "-map", f"0:{stream['index']}", "-fps_mode", "passthrough"]
     text = run(
         [*arguments, "-frames", "1", "-enc_time_base", "1/48000", "-f", "framecrc", "-"], found.timeout
     ).stdout
@@ -98,7 +98,7 @@ def _start(found: Comparison, path: Path, stream: av.Stream) -> float:
     return int(first[1]) / 48000 if first else 0.0
 
 
-def _compare_sync(found: Comparison, a: av.Probe, b: av.Probe) -> None:
+def _compare_sync(found: Comparison, a: ffmpeg.Probe, b: ffmpeg.Probe) -> None:
     """Every stream has to start where it did against the first, to within a frame of film."""
     pairs = [
         pair for kind in ("video", "audio") for pair in zip(a.streams(kind), b.streams(kind), strict=False)
@@ -113,9 +113,9 @@ def _compare_sync(found: Comparison, a: av.Probe, b: av.Probe) -> None:
 
 
 def compare(found: Comparison) -> None:
-    a = av.probe(found.sources[0].path, found.timeout)
+    a = ffmpeg.probe(found.sources[0].path, found.timeout)
     with reading_output():
-        b = av.probe(found.outputs[0].path, found.timeout)
+        b = ffmpeg.probe(found.outputs[0].path, found.timeout)
     for kind, compare_stream in (("video", compare_picture), ("audio", compare_sound)):
         if a.streams(kind):
             found.same(f"{kind} tracks", len(a.streams(kind)), len(b.streams(kind)))

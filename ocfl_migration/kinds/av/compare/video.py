@@ -8,15 +8,15 @@ from typing import IO
 
 from ....tools.processes import piped
 from ....verify.comparison import Comparison
-from ..read import probe as av
+from ..read import ffmpeg
 
 _UNSTATED = (None, "unknown", "reserved", "gbr")
 _FIELDS = {"tt": "top first", "tb": "top first", "bb": "bottom first", "bt": "bottom first"}
 
 
-def _hasher(path: Path, stream: av.Stream, pixels: str) -> list[str]:
-    arguments = [*av.ffmpeg(path, "-xerror"), "-map", f"0:{stream['index']}", "-fps_mode", "passthrough"]
-    if av.same_planes(stream["pix_fmt"]) != pixels:
+def _hasher(path: Path, stream: ffmpeg.Stream, pixels: str) -> list[str]:
+    arguments = [*ffmpeg.command(path, "-xerror"), "-map", f"0:{stream['index']}", "-fps_mode", "passthrough"]
+    if ffmpeg.same_planes(stream["pix_fmt"]) != pixels:
         arguments += ["-pix_fmt", "bgra" if pixels == "bgr0" else pixels]
     elif pixels == "bgr0":  # its fourth byte is undefined
         arguments += ["-pix_fmt", "bgra"]
@@ -41,16 +41,16 @@ def _frames(lines: IO[bytes]) -> Iterator[tuple[int, bytes]]:
             yield int(fields[2]), fields[5].strip()
 
 
-def _aspect(stream: av.Stream) -> float:
+def _aspect(stream: ffmpeg.Stream) -> float:
     ratio = str(stream.get("sample_aspect_ratio", "1:1")).replace(":", "/")
     return round(float(Fraction(ratio)) or 1.0, 2)
 
 
-def _rotation(stream: av.Stream) -> int:
+def _rotation(stream: ffmpeg.Stream) -> int:
     return sum(int(item.get("rotation", 0)) for item in stream.get("side_data_list", ())) % 360
 
 
-def compare_picture(found: Comparison, a: av.Stream, b: av.Stream) -> None:
+def compare_picture(found: Comparison, a: ffmpeg.Stream, b: ffmpeg.Stream) -> None:
     found.same("size", f"{a.get('width')} × {a.get('height')}", f"{b.get('width')} × {b.get('height')}")
     found.same("aspect", _aspect(a), _aspect(b))
     if _rotation(a) or _rotation(b):
@@ -61,7 +61,7 @@ def compare_picture(found: Comparison, a: av.Stream, b: av.Stream) -> None:
         )
     if a.get("closed_captions") and not b.get("closed_captions"):
         found.lost("subtitles", "closed captions inside the video stream")
-    pixels = av.planar(a["pix_fmt"])
+    pixels = ffmpeg.planar(a["pix_fmt"])
     for key in ("color_range", "color_space", "color_primaries", "color_transfer"):
         if a.get(key) not in _UNSTATED and (pixels.startswith(("yuv", "gray")) or key != "color_range"):
             found.same("colour", f"{key} {a[key]}", f"{key} {b.get(key, 'unknown')}")

@@ -9,16 +9,16 @@ from ....convert.protocol import Request
 from ....errors import ConversionError
 from ....tools.processes import run
 from ....tools.programs import FFMPEG
-from ..read import probe as av
+from ..read import ffmpeg
 from ..read.id3 import pack_id3, read_id3
 from ..read.riff import chunks, side_chunks
 
 
-def _encode(request: Request, probe: av.Probe, *arguments: str) -> None:
+def _encode(request: Request, probe: ffmpeg.Probe, *arguments: str) -> None:
     request.used(FFMPEG)
     tags = ["-map_metadata", "0:s:a:0"] if probe.raw["format"]["format_name"] == "ogg" else []
     command = [
-        *av.ffmpeg(request.source, "-xerror"),
+        *ffmpeg.command(request.source, "-xerror"),
         "-map",
         "0:a:0",
         *tags,
@@ -29,8 +29,8 @@ def _encode(request: Request, probe: av.Probe, *arguments: str) -> None:
     run([*command, f"file:{request.destination}"], request.timeout)
 
 
-def _sound(request: Request) -> tuple[av.Probe, av.Stream]:
-    probe = av.probe(request.source, request.timeout)
+def _sound(request: Request) -> tuple[ffmpeg.Probe, ffmpeg.Stream]:
+    probe = ffmpeg.probe(request.source, request.timeout)
     if not probe.streams("audio"):
         raise ConversionError("it holds no sound. Narrow the rule.", code=ReasonCode.UNSUPPORTED)
     return probe, probe.streams("audio")[0]
@@ -62,12 +62,12 @@ def _insert(path: Path, extra: list[tuple[bytes, bytes]]) -> None:
 
 def to_wav(request: Request) -> None:
     probe, sound = _sound(request)
-    _encode(request, probe, "-c:a", av.pcm_codec(sound), "-rf64", "auto", "-f", "wav")
+    _encode(request, probe, "-c:a", ffmpeg.pcm_codec(sound), "-rf64", "auto", "-f", "wav")
     extra = side_chunks(request.source) if probe.raw["format"]["format_name"] == "wav" else []
     if tag := read_id3(request.source):
         extra = [*(chunk for chunk in extra if chunk[0] != b"id3 "), (b"id3 ", tag)]
     elif not extra:  # WAVE's own tags have few names
-        written = av.probe(request.destination, request.timeout).tags if probe.tags else {}
+        written = ffmpeg.probe(request.destination, request.timeout).tags if probe.tags else {}
         if rest := {key: value for key, value in probe.tags.items() if written.get(key) != value}:
             extra = [(b"id3 ", pack_id3(rest))]
     if extra:
@@ -77,5 +77,5 @@ def to_wav(request: Request) -> None:
 def to_flac(request: Request) -> None:
     probe, sound = _sound(request)
     covers = [word for cover in probe.streams("cover") for word in ("-map", f"0:{cover['index']}")]
-    width = "s16" if av.depth(sound) <= 16 else "s32"
+    width = "s16" if ffmpeg.depth(sound) <= 16 else "s32"
     _encode(request, probe, *covers, "-c:v", "copy", "-c:a", "flac", "-sample_fmt", width, "-f", "flac")

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from ....errors import MigrationError, unreadable
-from ....formats import family_of
 from ....limits import Limits
 from ..document import Document
+from ..formats import FORMATS
 from .excel import read_excel
 from .lotus import read_lotus
 from .odf import read_odf
@@ -24,9 +24,9 @@ _BINARY = {
 }
 
 
-def read(path: Path, puid: str, limits: Limits) -> Document | None:
+def read_document(path: Path, puid: str, limits: Limits) -> Document | None:
     """The document, or None where its format has no independent reader."""
-    family = family_of(puid)
+    family = FORMATS.family_of(puid)
     limits.enforce("document_bytes", path.stat().st_size, "the document")
     try:
         if family in ("odt", "ods", "odp"):

@@ -14,11 +14,10 @@ from pathlib import Path
 from pikepdf.models.metadata import decode_pdf_date
 
 from ....files import File
-from ....formats import PDFA_LEVELS
 from ....text import brief
 from ....verify.comparison import Comparison, reading_output
-from .. import read as pdf
-from ..read import pages_of
+from ..formats import PDFA_LEVELS
+from ..read import draw, open_pdf, page_text, pages_of
 from ..verapdf import conformance
 from .appearance import FONT_TOLERANCE, TOLERANCE, compare_drawings, scale_for
 from .structure import Structure
@@ -53,7 +52,7 @@ def _compare_pages(found: Comparison, tolerance: int) -> None:
         sizes = [f"{page.get_width():.0f} × {page.get_height():.0f} pt" for page in (a, b)]
         close = all(abs(p - q) < 1 for p, q in zip(a.get_size(), b.get_size(), strict=True))
         found.same("size", sizes[0], sizes[not close])
-        old, new = pdf.page_text(a), pdf.page_text(b)
+        old, new = page_text(a), page_text(b)
         if missing := letters(old) - letters(new):
             found.lost("text", f"page {before} lacks {missing.total():,} characters")
         elif old.split() != new.split():
@@ -63,7 +62,7 @@ def _compare_pages(found: Comparison, tolerance: int) -> None:
         elif old.strip():
             found.kept("text")
         scale = scale_for(a)
-        compare_drawings(found, before, pdf.draw(a, scale), pdf.draw(b, scale), scale, tolerance)
+        compare_drawings(found, before, draw(a, scale), draw(b, scale), scale, tolerance)
     found.same("pages", before, after)
     found.confirmed = True
 
@@ -110,9 +109,9 @@ def _compare_images(found: Comparison, a: Structure, b: Structure) -> None:
 
 
 def compare(found: Comparison) -> None:
-    with pdf.open_pdf(found.sources[0].path, found.limits) as source:
+    with open_pdf(found.sources[0].path, found.limits) as source:
         with reading_output():
-            output = pdf.open_pdf(found.outputs[0].path, found.limits)
+            output = open_pdf(found.outputs[0].path, found.limits)
         with output:
             a, b = Structure(source), Structure(output)
             after = b.parts()
@@ -132,7 +131,7 @@ def compare(found: Comparison) -> None:
 def structure_lost(found: Comparison) -> None:
     """For outputs that have pages and nothing else."""
     for file in found.sources:
-        with pdf.open_pdf(file.path, found.limits) as source:
+        with open_pdf(file.path, found.limits) as source:
             structure = Structure(source)
             for name, items in structure.parts().items():
                 found.survive(name, items, ())
@@ -147,7 +146,7 @@ def compare_parts(found: Comparison) -> None:
     totals: list[Counter[str]] = [Counter(), Counter()]
     for total, files in zip(totals, (found.sources, found.outputs), strict=True):
         for file in files:
-            with pdf.open_pdf(file.path, found.limits) as document:
+            with open_pdf(file.path, found.limits) as document:
                 structure = Structure(document)
                 total.update({name: len(items) for name, items in structure.parts().items()})
                 total["signatures"] += structure.signatures if files is found.sources else 0

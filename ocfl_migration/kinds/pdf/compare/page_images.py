@@ -7,17 +7,16 @@ import numpy as np
 import pikepdf
 
 from ....verify.comparison import Comparison, reading_output
-from ...raster import compare as raster
+from ...raster.compare import all_frames, compare_metadata, compare_pixels, compare_profile, output_frames
 from ...raster.frame import Frame, from_array
-from ...raster.read import preview as thumbnail
-from .. import read as pdf
-from ..read import pages_of
+from ...raster.read.preview import as_rgb_image
+from ..read import draw, open_pdf, page_text, pages_of
 from .appearance import compare_drawings, scale_for
 from .documents import structure_lost
 
 
 def _compare_looks(found: Comparison, number: int, page: Any, frame: Frame) -> None:
-    image = thumbnail.of_frame(frame)
+    image = as_rgb_image(frame)
     if abs(
         image.width / image.height * page.get_height() / page.get_width() / frame.aspect - 1
     ) > 0.02 and not (frame.dpi and frame.dpi[0] != frame.dpi[1]):
@@ -25,16 +24,16 @@ def _compare_looks(found: Comparison, number: int, page: Any, frame: Frame) -> N
     scale = min(
         image.width / page.get_width(), 2 * scale_for(page) * 1.4
     )  # as fine as the image, up to 300 dpi
-    compare_drawings(found, number, pdf.draw(page, scale), image, scale)
+    compare_drawings(found, number, draw(page, scale), image, scale)
 
 
 def drawn_as_images(found: Comparison) -> None:
     before = after = 0
-    for page, frame in zip_longest(pages_of(found.sources), raster.output_frames(found)):
+    for page, frame in zip_longest(pages_of(found.sources), output_frames(found)):
         before, after = before + (page is not None), after + (frame is not None)
         if page is not None and frame is not None:
             _compare_looks(found, before, page, frame)
-            if pdf.page_text(page).strip():
+            if page_text(page).strip():
                 found.lost("text", "it can no longer be searched or copied")
     found.same("pages", before, after)
     found.confirmed = True
@@ -77,18 +76,18 @@ def _embedded(page: Any) -> Frame | None:
 
 def images_to_pdf(found: Comparison) -> None:
     with reading_output():
-        documents = [pdf.open_pdf(file.path, found.limits) for file in found.outputs]
+        documents = [open_pdf(file.path, found.limits) for file in found.outputs]
     stored = [page for document in documents for page in document.pages]
     count = 0
     drawn = pages_of(found.outputs)
-    for count, frame in enumerate(raster.all_frames(found.sources, found.limits), 1):
+    for count, frame in enumerate(all_frames(found.sources, found.limits), 1):
         if count > len(stored):
             continue
         page = next(drawn)
         if picture := _embedded(stored[count - 1]):
-            raster.compare_pixels(found, frame, picture, f"on page {count}, ")
-            raster.compare_profile(found, frame, picture)
-            raster.compare_metadata(found, frame, picture)
+            compare_pixels(found, frame, picture, f"on page {count}, ")
+            compare_profile(found, frame, picture)
+            compare_metadata(found, frame, picture)
         else:
             found.lost("samples", f"page {count} does not hold the image as one picture")
         if frame.dpi:

@@ -10,9 +10,9 @@ from pikepdf import Name
 from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
-from ....formats import family_of
+from ...raster.formats import FORMATS as RASTER_FORMATS
 from ...raster.frame import COLOURS, Frame, Samples, rescale
-from ...raster.read import frames as raster
+from ...raster.read.frames import frames
 from . import pdfa
 
 _SPACES = {"grey": Name.DeviceGray, "RGB": Name.DeviceRGB, "CMYK": Name.DeviceCMYK}
@@ -53,12 +53,12 @@ def _add_page(document: Any, frame: Frame, jpeg: bytes | None) -> None:
     document.pages.append(pikepdf.Page(page))
 
 
-def merge(request: Request) -> None:
+def convert(request: Request) -> None:
     merged = request.destination.parent.with_name("merged.pdf")
     with pikepdf.new() as document:
         for source in request.sources:
-            for number, frame in enumerate(raster.frames(source.path, source.pronom, request.limits)):
-                as_it_is = family_of(source.pronom) == "jpeg" and not number
+            for number, frame in enumerate(frames(source.path, source.pronom, request.limits)):
+                as_it_is = RASTER_FORMATS.family_of(source.pronom) == "jpeg" and not number
                 _add_page(document, frame, source.path.read_bytes() if as_it_is else None)
         document.save(merged)
     pdfa.make_conform(merged, request)

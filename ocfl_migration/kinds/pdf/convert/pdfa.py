@@ -14,9 +14,9 @@ from pikepdf import pdfa
 from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
-from ....formats import group_of
 from ....tools.programs import GHOSTSCRIPT, VERAPDF
 from .. import ghostscript
+from ..formats import FORMATS
 from ..read import dictionaries, is_attachment, missing_fonts, open_pdf
 from ..verapdf import conformance
 from .repair import repair
@@ -99,7 +99,7 @@ def make_conform(source: Path, request: Request) -> None:
 
 def convert(request: Request) -> None:
     source = request.source
-    if group_of(request.source_format) == "postscript":
+    if FORMATS.group_of(request.source_format) == "postscript":
         request.used(GHOSTSCRIPT)
         source = request.destination.parent.with_name("distilled.pdf")
         ghostscript.distil(request.source, source, request.timeout)

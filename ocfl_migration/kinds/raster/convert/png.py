@@ -17,8 +17,8 @@ from ....convert.protocol import Request
 from ....errors import RefusedError
 from ..exif import pack_exif
 from ..frame import COLOURS, Frame, Samples, rescale
-from ..read import frames as raster
-from ..read import preview as thumbnail
+from ..read.frames import frames
+from ..read.preview import as_rgb_image
 
 Chunk = tuple[bytes, bytes]
 
@@ -35,7 +35,7 @@ def _samples(frame: Frame) -> Samples:
             code=ReasonCode.TARGET_CANNOT_HOLD,
         )
     if frame.model not in ("grey", "RGB"):
-        return np.asarray(thumbnail.of_frame(frame))
+        return np.asarray(as_rgb_image(frame))
     samples = frame.samples[..., : COLOURS[frame.model] + bool(frame.alpha)]
     return rescale(samples, 2**frame.bits - 1, 16 if frame.bits > 8 else 8)
 
@@ -115,8 +115,8 @@ def convert(request: Request) -> None:
     with open(request.destination, "wb") as stream:
         stream.write(b"\x89PNG\r\n\x1a\n")
         sequence = control = 0
-        frames = map(_upright, raster.frames(request.source, request.source_format, request.limits))
-        for number, frame in enumerate(frames):
+        upright = map(_upright, frames(request.source, request.source_format, request.limits))
+        for number, frame in enumerate(upright):
             animated = frame.duration is not None
             chunks = _encoded(frame, animated)
             header = next(chunks)

@@ -14,7 +14,7 @@ import numpy as np
 from ....convert.protocol import Request
 from ..exif import Tag, pack_directory
 from ..frame import COLOURS, Frame, Samples, rescale
-from ..read import frames as raster
+from ..read.frames import frames
 
 _PHOTOMETRIC = {"grey": 1, "RGB": 2, "CMYK": 5, "Lab": 8}
 _COMPRESSION = {"none": 1, "lzw": 5, "deflate": 8}
@@ -128,7 +128,7 @@ def _write(request: Request, big: bool) -> bool:
     with open(request.destination, "wb") as stream:
         link = stream.write(b"II+\0\x08\0\0\0" if big else b"II*\0")
         stream.write(bytes(link))
-        for frame in raster.frames(request.source, request.source_format, request.limits):
+        for frame in frames(request.source, request.source_format, request.limits):
             if (
                 not big and stream.tell() + frame.samples.nbytes * 3 // 2 > LARGEST_CLASSIC
             ):  # LZW can grow by half

@@ -1,40 +1,37 @@
-"""Reading raster images at their full depth, one frame at a time."""
+"""Reading any raster image at its full depth, one frame at a time."""
 
-import importlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from ....errors import (
-    MigrationError,
-    unreadable,
-    unsupported,
-)
-from ....formats import FAMILIES, family_of
+from ....errors import MigrationError, unreadable, unsupported
 from ....limits import Limits
+from ..formats import FORMATS
 from ..frame import Frame
-from . import pillow
+from . import jpeg2000, pillow, pnm, psd, sgi, tiff
 
-_READERS = {
-    "tiff": "tiff.read",
-    **{name: f"{name}.read_{name}" for name in ("pnm", "sgi", "psd", "jpeg2000")},
+#: The families that Pillow would not read whole. It reads the others.
+_OWN_READERS = {
+    "tiff": tiff.read,
+    "pnm": pnm.read_pnm,
+    "sgi": sgi.read_sgi,
+    "psd": psd.read_psd,
+    "jpeg2000": jpeg2000.read_jpeg2000,
 }
 
 
 def _read(path: Path, family: str, limits: Limits) -> Iterator[Frame]:
-    if family not in _READERS:
-        return pillow.read(path, family, limits)
-    module, _, name = _READERS[family].partition(".")
-    found: Iterator[Frame] = getattr(importlib.import_module(f"{__package__}.{module}"), name)(path, limits)
-    return found
+    if family in _OWN_READERS:
+        return _OWN_READERS[family](path, limits)
+    return pillow.read(path, family, limits)
 
 
 def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
-    family = family_of(puid)
-    if not family or FAMILIES[family].group != "raster":
+    """Every page or frame. Whatever goes wrong is raised as one of our errors."""
+    if puid not in FORMATS:
         raise unsupported(f"{puid} is no raster format that we can read.")
     try:
         count = 0
-        for count, frame in enumerate(_read(path, family, limits), 1):
+        for count, frame in enumerate(_read(path, FORMATS.family_of(puid), limits), 1):
             limits.enforce("pages", count, "the number of frames")
             yield frame
         if not count:

@@ -1,18 +1,17 @@
-"""Small pictures of images and PDF pages, for people and for comparisons across media kinds."""
+"""Frames as plain RGB pictures, for people and for comparisons across media kinds."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from ....formats import group_of
+from ....files import File
 from ....limits import Limits
 from ..frame import COLOURS, Frame, rescale
-from . import frames as raster
+from .frames import frames
 
 
-def of_frame(frame: Frame) -> Any:
+def as_rgb_image(frame: Frame) -> Any:
     """The frame as an upright RGB Pillow image on white."""
     colours = COLOURS[frame.model]
     samples = frame.upright()[..., : colours + bool(frame.alpha)]
@@ -29,15 +28,8 @@ def of_frame(frame: Frame) -> Any:
     return image
 
 
-def of_file(path: Path, puid: str, side: int, limits: Limits) -> Any | None:
-    """The first frame or page within `side` pixels, or None for other kinds of file."""
-    if group_of(puid) == "raster":
-        image = of_frame(next(raster.frames(path, puid, limits)))
-        image.thumbnail((side, side))
-        return image
-    if group_of(puid) == "pdf":
-        from ...pdf import read as pdf
-
-        with pdf.rendered(path) as document:
-            return pdf.draw(document[0], side / max(document[0].get_size()))
-    return None
+def preview(file: File, side: int, limits: Limits) -> Any:
+    """The first frame, within `side` pixels."""
+    image = as_rgb_image(next(frames(file.path, file.pronom, limits)))
+    image.thumbnail((side, side))
+    return image

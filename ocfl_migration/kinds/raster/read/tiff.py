@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tifffile
 
 from ....errors import unsupported
 from ....limits import Limits
@@ -52,6 +51,8 @@ def _through_libtiff(path: Path, number: int) -> Frame:
 
 
 def read(path: Path, limits: Limits) -> Iterator[Frame]:
+    import tifffile  # slow to load, and only TIFF needs it
+
     with tifffile.TiffFile(path) as tiff, open(path, "rb") as stream:
         limits.enforce("pages", len(tiff.pages), f"{len(tiff.pages):,} pages")
         page: Any

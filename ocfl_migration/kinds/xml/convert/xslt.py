@@ -6,19 +6,19 @@ from lxml import etree
 
 from ....convert.protocol import Request
 from ....errors import ConversionError
-from .. import read as xml
+from ..read import compiled, parse
 
 
 def convert(request: Request) -> None:
     request.used("lxml")
     request.limits.enforce("document_bytes", request.source.stat().st_size, "the document")
     catalog = request.options.get("catalog")
-    transform = xml.compiled("stylesheet", request.options["stylesheet"], catalog)
+    transform = compiled("stylesheet", request.options["stylesheet"], catalog)
     parameters = {
         key: etree.XSLT.strparam(str(value)) for key, value in request.options.get("params", {}).items()
     }
     try:
-        result = transform(xml.parse(request.source, catalog), **parameters)
+        result = transform(parse(request.source, catalog), **parameters)
     except etree.XSLTError as error:
         raise ConversionError(f"{os.path.basename(request.options['stylesheet'])} failed: {error}") from None
     data = bytes(result)

@@ -8,6 +8,8 @@ from typing import Any
 
 import orjson
 
+from ....files import File
+from ....limits import Limits
 from ....tools.processes import run
 from ....tools.programs import FFMPEG, FFPROBE
 
@@ -63,7 +65,7 @@ def source_arguments(path: Path) -> list[str]:
     return ["-protocol_whitelist", "file", "-i", f"file:{path}"]
 
 
-def ffmpeg(path: Path, *before: str) -> list[str]:
+def command(path: Path, *before: str) -> list[str]:
     """The start of an ffmpeg command that reads `path` as it is stored."""
     return [FFMPEG.path(), "-nostdin", "-v", "error", "-noautorotate", *before, *source_arguments(path)]
 
@@ -115,3 +117,15 @@ def planar(pixel_format: str) -> str:
         re.sub("be$", "le", same_planes(pixel_format)).replace("bgr48", "rgb48").replace("bgra64", "rgba64")
     )
     return packed.get(name, name)
+
+
+def measure(file: File, limits: Limits) -> dict[str, Any]:
+    """What a rule's `where` can ask, of the first sound and the first picture. The picture's codec counts."""
+    probed = probe(file.path, limits.seconds)
+    facts: dict[str, Any] = {"duration": float(probed.raw["format"].get("duration", 0))}
+    for sound in probed.streams("audio")[:1]:
+        facts |= {"codec": sound.get("codec_name"), "channels": sound.get("channels"), "depth": depth(sound)}
+    for picture in probed.streams("video")[:1]:
+        facts["codec"] = picture.get("codec_name")
+        facts |= {"width": picture.get("width"), "height": picture.get("height")}
+    return facts

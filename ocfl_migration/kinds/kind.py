@@ -1,0 +1,91 @@
+"""What a media kind declares. The rest of the package knows a kind only through its `Kind`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..convert.protocol import Request
+from ..files import File
+from ..formats import Formats
+from ..limits import Limits
+from ..tools.programs import Tool
+from ..verify.comparison import Comparison
+
+#: Reads what a file's format does not tell, such as its width. The keys are those of `Kind.facts`.
+Measure = Callable[[File, Limits], dict[str, Any]]
+#: Draws a file's first page or frame as an RGB Pillow image, within so many pixels.
+Preview = Callable[[File, int, Limits], Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuiltinConverter:
+    """A `Converter` that comes with the package. `sources` and `targets` are PUIDs, families or groups."""
+
+    name: str
+    run: Callable[[Request], None]
+    sources: tuple[str, ...]
+    targets: tuple[str, ...]
+    extension: str
+    #: Other extensions, by the group of the source.
+    extensions: Mapping[str, str] = field(default_factory=dict)
+    #: Outside programs that every file needs.
+    tools: tuple[Tool, ...] = ()
+    #: Those that only some files need.
+    optional_tools: tuple[Tool, ...] = ()
+    #: Those among the optional ones that every source of a group needs.
+    tools_by_group: Mapping[str, tuple[Tool, ...]] = field(default_factory=dict)
+    #: For each option its type, or the values that it can have.
+    options: Mapping[str, type | tuple[str, ...]] = field(default_factory=dict)
+    #: Whether it writes several files, and whether it takes several.
+    many: bool = False
+    merges: bool = False
+
+    def convert(self, request: Request) -> None:
+        """Write `request.destination`."""
+        self.run(request)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparer:
+    """Compares sources of some groups with outputs of some groups, whatever converter made them."""
+
+    sources: tuple[str, ...]
+    outputs: tuple[str, ...]
+    run: Callable[[Comparison], None]
+    #: Whether it can take several sources and several outputs.
+    many_files: bool = False
+    #: Whether further sources, of any format, are files that the output should have taken in.
+    embeds: bool = False
+
+    def takes(self, sources: list[str], outputs: list[str]) -> bool:
+        """Whether it can compare files of these groups, one group for each file."""
+        if self.embeds:
+            sources = sources[:1]
+        if not self.many_files and (len(sources) > 1 or len(outputs) > 1):
+            return False
+        return set(sources) <= set(self.sources) and set(outputs) <= set(self.outputs)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """A media kind. Every process loads these, so their functions import what is heavy when they run."""
+
+    name: str
+    formats: Formats
+    #: The group of a file that none of the families has, from its media type; or "".
+    group_by_mimetype: Callable[[str], str] = lambda mimetype: ""
+    converters: tuple[BuiltinConverter, ...] = ()
+    #: The first that takes a conversion's files compares them.
+    comparers: tuple[Comparer, ...] = ()
+    #: By group: what holds an output to the specification of its format.
+    validators: Mapping[str, Callable[[Comparison], None]] = field(default_factory=dict)
+    #: Every property that the comparers report, and so every name that `allow_loss` takes.
+    properties: tuple[str, ...] = ()
+    #: Rule files, by the name that `--rules` takes.
+    rule_sets: Mapping[str, Path] = field(default_factory=dict)
+    #: The keys that `where` takes, each with its type: `float`, `str` or `bool`.
+    facts: Mapping[str, type] = field(default_factory=dict)
+    #: By group: what measures those facts, and what draws a thumbnail.
+    measures: Mapping[str, Measure] = field(default_factory=dict)
+    previews: Mapping[str, Preview] = field(default_factory=dict)

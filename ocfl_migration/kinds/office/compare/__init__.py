@@ -1,0 +1,1 @@
+"""The comparisons for office documents."""
