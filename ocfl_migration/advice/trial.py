@@ -109,7 +109,7 @@ class _Trial:
             if not isinstance(made, Conversion):
                 return Attempt(*start, outcome_of(made), str(made), measurement)
             first = made.products[0]
-            after = ReadableFile(first.path, "", first.path, (), first.described.entry.pronom)
+            after = ReadableFile(first.path, "", first.path, (), first.identification.entry.pronom)
             pictures = (
                 pictures_of(opened[0], after, self.pool, self.settings.limits) if self.with_pictures else None
             )

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from ..errors import UsageError
 from ..pipeline.run_object import run_object
 from ..pipeline.settings import Options, make_settings
-from ..records.model import REWRITE
+from ..records.lines import REWRITE
 from ..risks.levels import load_risks
 from ..risks.nara import LEVELS
 from ..rules.load.rule_sets import load_rules

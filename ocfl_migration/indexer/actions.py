@@ -1,61 +1,74 @@
-"""Technical metadata for one file, in the shape of gocfl's indexer. One module per action."""
+"""Running the indexer's actions on files."""
 
-import importlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import orjson
 
 from ..limits import Limits
+from ..records.lines import IndexBody
 
-_MODULES = {"fulltext": "tika"}
+#: Adds what it finds in a file to the body of the file's line, within so many seconds.
+Action = Callable[[Path, IndexBody, float], None]
+
+_RESERVE = 8192  # bytes of a line for its path, and for the keys around the results
 
 
-def _empty(size: int) -> dict[str, Any]:
+def _optional_action(name: str) -> Action:
+    """Most objects have siegfried alone, so only a call of this loads lxml and the rest."""
+    from . import ffprobe, identify, tika, xml
+
+    actions: dict[str, Action] = {
+        "ffprobe": ffprobe.ffprobe,
+        "identify": identify.identify,
+        "tika": tika.tika,
+        "fulltext": tika.fulltext,
+        "xml": xml.xml,
+    }
+    return actions[name]
+
+
+def _empty(size: int) -> IndexBody:
     return {"mimetype": "", "mimetypes": [], "pronom": "", "pronoms": [], "size": size, "metadata": {}}
 
 
-def describe(
+def run_actions(
     paths: Sequence[str], sizes: Sequence[int], actions: Sequence[str], limits: Limits
-) -> Iterator[dict[str, Any]]:
-    """The `Indexer` object of each file. A path has to end in the extension of the file's logical name.
+) -> Iterator[IndexBody]:
+    """The body of each file's line. A path has to end in the extension of the file's logical path.
 
     siegfried always runs, since every rule rests on it. An action that fails says so in `errors`.
     """
-    from . import siegfried
+    from . import siegfried  # large and slow to load, so only a worker may load it
 
     others = [action for action in dict.fromkeys(actions) if action != "siegfried"]
     for path, size, result in zip(paths, sizes, siegfried.scan(paths, max(sizes)), strict=True):
-        line = _empty(size)
-        siegfried.fill(line, result)
+        body = _empty(size)
+        siegfried.fill(body, result)
         for action in others:
             try:
-                module = importlib.import_module(f"{__name__}.{_MODULES.get(action, action)}")
-                getattr(module, action)(Path(path), line, limits.allowance(size) / 2)
+                _optional_action(action)(Path(path), body, limits.allowance(size) / 2)
             except Exception as error:
-                line.setdefault("errors", {})[action] = str(error).replace(path, Path(path).name) or repr(
-                    error
-                )
-        if line["mimetype"] and "type" not in line:
-            line["type"], _, line["subtype"] = line["mimetype"].partition("/")
+                cause = str(error).replace(path, Path(path).name) or repr(error)
+                body.setdefault("errors", {})[action] = cause
+        if body["mimetype"] and "type" not in body:
+            body["type"], _, body["subtype"] = body["mimetype"].partition("/")
         if others:
-            _fit(line, limits)
-        yield line
+            _fit_to_a_line(body, limits)
+        yield body
 
 
-def failed(size: int, cause: str) -> dict[str, Any]:
-    """The line of a file whose identification crashed."""
-    return _empty(size) | {"errors": {"siegfried": cause}}
+def failed_body(size: int, cause: str) -> IndexBody:
+    """The body for a file whose identification crashed."""
+    return {**_empty(size), "errors": {"siegfried": cause}}
 
 
-def _fit(line: dict[str, Any], limits: Limits) -> None:
+def _fit_to_a_line(body: IndexBody, limits: Limits) -> None:
     """Drop the largest results until gocfl, and we, can read the line."""
-    room = min(limits.line_bytes, Limits.line_bytes) - 8192
-    sizes = {action: len(orjson.dumps(result)) for action, result in line["metadata"].items()}
+    room = min(limits.line_bytes, Limits.line_bytes) - _RESERVE
+    sizes = {action: len(orjson.dumps(result)) for action, result in body["metadata"].items()}
     while sum(sizes.values()) > room and len(sizes) > 1:
-        action = max(sizes.keys() - {"siegfried"}, key=lambda action: sizes[action])
-        line.setdefault("errors", {})[action] = (
-            f"its result of {sizes.pop(action):,} bytes does not fit a line"
-        )
-        del line["metadata"][action]
+        largest = max(sizes.keys() - {"siegfried"}, key=lambda action: sizes[action])
+        size = sizes.pop(largest)
+        del body["metadata"][largest]
+        body.setdefault("errors", {})[largest] = f"its result of {size:,} bytes does not fit a line"

@@ -7,6 +7,8 @@ from typing import Any
 
 import pygfried
 
+from ..records.lines import IndexBody
+
 _LARGE = 256 << 20
 
 
@@ -33,11 +35,12 @@ def _unmapped(size: int) -> Iterator[None]:
         resource.setrlimit(resource.RLIMIT_AS, before)
 
 
-def fill(line: dict[str, Any], result: Any) -> None:
+def fill(body: IndexBody, result: Any) -> None:
+    """Put one of `scan`'s results into the body of a line."""
     problem = result["errors"].replace(result["filename"], "the file")
     if problem and not result["matches"]:
-        line["errors"] = {"siegfried": problem}
-    line["metadata"]["siegfried"] = [
+        body["errors"] = {"siegfried": problem}
+    body["metadata"]["siegfried"] = [
         {
             "Namespace": match["ns"],
             "ID": match["id"],
@@ -51,12 +54,11 @@ def fill(line: dict[str, Any], result: Any) -> None:
         for match in result["matches"]
     ]
     known = [match for match in result["matches"] if match["id"] != "UNKNOWN"]
-    line["pronoms"] = [match["id"] for match in known]
-    line["mimetypes"] = list(
-        dict.fromkeys(kind for match in known for kind in match["mime"].split(", ") if kind)
-    )
-    line["pronom"] = "".join(line["pronoms"][:1])
-    line["mimetype"] = "".join(line["mimetypes"][:1])
+    body["pronoms"] = [match["id"] for match in known]
+    mimetypes = (mimetype for match in known for mimetype in match["mime"].split(", ") if mimetype)
+    body["mimetypes"] = list(dict.fromkeys(mimetypes))
+    body["pronom"] = "".join(body["pronoms"][:1])
+    body["mimetype"] = "".join(body["mimetypes"][:1])
 
 
 def scan(paths: Sequence[str], largest: int) -> list[Any]:

@@ -3,22 +3,28 @@
 import functools
 import os
 from pathlib import Path
-from typing import Any
-
-import httpx
+from typing import TYPE_CHECKING
 
 from ..codes import ReasonCode
 from ..errors import UnavailableError
+from ..records.lines import IndexBody
+
+if TYPE_CHECKING:
+    import httpx
 
 VARIABLE = "OCFL_MIGRATION_TIKA"
 
 
 @functools.cache
-def _client() -> httpx.Client:
+def _client() -> "httpx.Client":
+    import httpx
+
     return httpx.Client()
 
 
-def _put(resource: str, path: Path, accept: str, timeout: float) -> httpx.Response:
+def _put(resource: str, path: Path, accept: str, timeout: float) -> "httpx.Response":
+    import httpx  # slow to load, and the other actions do without it
+
     if not (server := os.environ.get(VARIABLE)):
         raise UnavailableError(
             f"no Tika server is set. Name one in {VARIABLE}, such as http://localhost:9998.",
@@ -26,9 +32,9 @@ def _put(resource: str, path: Path, accept: str, timeout: float) -> httpx.Respon
         )
     headers = {"Accept": accept, "Content-Disposition": f'attachment; filename="file{path.suffix}"'}
     try:
-        with open(path, "rb") as body:
+        with open(path, "rb") as stream:
             reply = _client().put(
-                f"{server.rstrip('/')}/{resource}", content=body, headers=headers, timeout=timeout
+                f"{server.rstrip('/')}/{resource}", content=stream, headers=headers, timeout=timeout
             )
     except httpx.HTTPError as error:
         raise UnavailableError(
@@ -42,16 +48,18 @@ def _put(resource: str, path: Path, accept: str, timeout: float) -> httpx.Respon
     return reply
 
 
-def tika(path: Path, line: dict[str, Any], timeout: float) -> None:
+def tika(path: Path, body: IndexBody, timeout: float) -> None:
+    """Add Tika's metadata, and its media type if that is another."""
     reply = _put("meta", path, "application/json", timeout)
     found = reply.json() if reply.content else {}
-    line["metadata"]["tika"] = found if isinstance(found, list) else [found]
-    kind = line["metadata"]["tika"][0].get("Content-Type")
-    if isinstance(kind, str) and (kind := kind.partition(";")[0]) not in line["mimetypes"]:
-        line["mimetypes"].append(kind)
-        line["mimetype"] = line["mimetype"] or kind
+    body["metadata"]["tika"] = found if isinstance(found, list) else [found]
+    stated = body["metadata"]["tika"][0].get("Content-Type")
+    if isinstance(stated, str) and (mimetype := stated.partition(";")[0]) not in body["mimetypes"]:
+        body["mimetypes"].append(mimetype)
+        body["mimetype"] = body["mimetype"] or mimetype
 
 
-def fulltext(path: Path, line: dict[str, Any], timeout: float) -> None:
-    if not line["mimetype"].startswith(("image/", "audio/", "video/")):
-        line["metadata"]["fulltext"] = _put("tika", path, "text/plain", timeout).text
+def fulltext(path: Path, body: IndexBody, timeout: float) -> None:
+    """Add the text of any file that may have some."""
+    if not body["mimetype"].startswith(("image/", "audio/", "video/")):
+        body["metadata"]["fulltext"] = _put("tika", path, "text/plain", timeout).text

@@ -10,6 +10,7 @@ from .. import __version__
 from ..errors import InvalidObjectError
 from ..records.config import MIGRATION, RecordPlace
 from ..records.jsonl import RecordFile
+from ..records.lines import MigrationBody, MigrationLine
 from ..records.read import Records
 from ..store.backends.base import Content
 from ..store.digests import digest_content
@@ -84,9 +85,9 @@ class VersionBuilder:
         content = file.finish()
         path = self._put(place, place.record(version), content)
         self._digests[path] = digest_content(content, ["sha512"])["sha512"]
-        covered = self._digests if place.kind == "migration" else {path: self._digests[path]}
+        covered = self._digests if place.extension == "migration" else {path: self._digests[path]}
         run = {**self._run, "version": version, **more, "records": covered}
-        if version not in self.records.run_files[place.kind]:
+        if version not in self.records.run_files[place.extension]:
             self._put(
                 place,
                 place.run(version),
@@ -129,7 +130,7 @@ class VersionBuilder:
         if not version.stored(product.digests):
             path = self._content_path(version, name)
             version.store(path, Path(product.path), product.digests)
-            self.index.add(path, product.described)
+            self.index.add(path, product.identification)
         version.name_content(name, product.digests[self.inventory.algorithm])
         return version.stored(product.digests)[0]
 
@@ -143,7 +144,7 @@ class VersionBuilder:
                 version.state.pop(name, None)
             if placement.moved:
                 version.name_content(placement.moved, self.inventory.files[placement.source])
-        bodies: dict[tuple[Job, str], dict[str, Any]] = {}
+        bodies: dict[tuple[Job, str], MigrationBody] = {}
         tools: dict[str, str] = {}
         for placement in arrangement.placements:
             for placed in placement.targets:
@@ -155,8 +156,8 @@ class VersionBuilder:
                 tools.update(placed.made.tools)
         record = RecordFile(self.records.configs.migration.compress, self.area.new_path)
 
-        def add_line(path: str, body: Mapping[str, Any]) -> None:
-            line = orjson.dumps({"path": path, "migration": body})
+        def add_line(path: str, body: MigrationBody) -> None:
+            line = orjson.dumps(MigrationLine(path=path, migration=body))
             self.settings.limits.enforce("line_bytes", len(line), f"the line for {path}")
             record.add(line)
 

@@ -4,11 +4,11 @@ import logging
 import os
 from collections.abc import Iterator, Sequence
 
-from .. import indexer
 from ..errors import ConversionError, LimitError
+from ..indexer.actions import failed_body
 from ..records.jsonl import RecordFile
 from ..records.read import Records
-from ..tasks.identify import Identification, described, index_files
+from ..tasks.identify import Identification, identify_content
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
 from .content import LogicalFile, ObjectContent
@@ -55,11 +55,11 @@ def _identify(
         timeout = settings.limits.allowance(sum(os.path.getsize(source.path) for source in opened))
         timeout *= 2 + len(opened) * max(0, len(actions) - 1) + len(actions)
         try:
-            results = pool.call(timeout, index_files, opened, actions, settings.limits)
+            results = pool.call(timeout, identify_content, opened, actions, settings.limits)
         except (ConversionError, LimitError) as error:
             if len(members) == 1:
                 opened[0].check()  # a damaged file must not get a line
-                return [described(indexer.failed(os.path.getsize(opened[0].path), str(error)))]
+                return [Identification.of(failed_body(os.path.getsize(opened[0].path), str(error)))]
         else:
             for source, result in zip(opened, results, strict=True):
                 wanted = settings.mode == "run" and result.entry.pronom in settings.rules.pronoms

@@ -1,9 +1,8 @@
-"""What we write into a migration line, beside `source` and `id`."""
+"""What we write into a migration line."""
 
 from collections.abc import Iterable
-from typing import Any
 
-from ..records.model import REWRITE
+from ..records.lines import REWRITE, MigrationBody, StoredProperty, StoredReference
 from ..verify.comparison import Property
 from .content import LogicalFile
 from .jobs import Job
@@ -11,19 +10,26 @@ from .keep_links import Referrer
 from .name_outputs import NamedOutput, StateChange
 
 
-def _properties(properties: Iterable[Property]) -> list[dict[str, str]]:
-    return [
-        {"name": each.name, "status": each.status} | ({"detail": each.detail} if each.detail else {})
-        for each in properties
-    ]
+def _properties(properties: Iterable[Property]) -> list[StoredProperty]:
+    stored = []
+    for item in properties:
+        stored.append(StoredProperty(name=item.name, status=item.status))
+        if item.detail:
+            stored[-1]["detail"] = item.detail
+    return stored
 
 
-def _start(job: Job) -> dict[str, Any]:
-    body: dict[str, Any] = {"source": job.members[0].content_path, "id": job.rule.id}
+def _references(changes: Iterable[tuple[str, str]]) -> list[StoredReference]:
+    return [{"from": old, "to": new} for old, new in changes]
+
+
+def _start(job: Job) -> MigrationBody:
+    body = MigrationBody(source=job.members[0].content_path, id=job.rule.id)
     if len(job.members) > 1:
         body["sources"] = [member.content_path for member in job.members]
         body["sourceNames"] = [member.name for member in job.members]
-    return body | {"sourceFormat": job.pronom}
+    body["sourceFormat"] = job.pronom
+    return body
 
 
 def notes_of(placement: StateChange, placed: NamedOutput) -> list[str]:
@@ -33,29 +39,32 @@ def notes_of(placement: StateChange, placed: NamedOutput) -> list[str]:
     return [*warning, *(placed.made.notes if placed.made else ()), *kept]
 
 
-def converted(placement: StateChange, placed: NamedOutput) -> dict[str, Any]:
+def converted(placement: StateChange, placed: NamedOutput) -> MigrationBody:
     job, made = placement.job, placed.made
     assert made and placed.product
-    body = _start(job) | {
-        "targetFormat": placed.product.described.entry.pronom,
+    body: MigrationBody = {
+        **_start(job),
+        "targetFormat": placed.product.identification.entry.pronom,
         "names": [],
         "strategy": job.rule.strategy,
         "route": made.route,
-        "steps": made.steps,
+        "steps": list(made.steps),
         "verification": "verified" if made.verdict.verified else "unverified",
         "validity": made.verdict.validity,
         "properties": _properties(made.verdict.properties),
     }
-    optional = {
-        "validator": made.verdict.validator,
-        "notes": notes_of(placement, placed),
-        "supersedes": job.supersedes,
-        "references": [{"from": old, "to": new} for old, new in placed.rewritten],
-    }
-    return body | {key: value for key, value in optional.items() if value}
+    if made.verdict.validator:
+        body["validator"] = made.verdict.validator
+    if notes := notes_of(placement, placed):
+        body["notes"] = notes
+    if job.supersedes:
+        body["supersedes"] = job.supersedes
+    if placed.rewritten:
+        body["references"] = _references(placed.rewritten)
+    return body
 
 
-def rewritten(document: Referrer, member: LogicalFile) -> dict[str, Any]:
+def rewritten(document: Referrer, member: LogicalFile) -> MigrationBody:
     assert document.product
     properties = (
         Property("references", "changed", "with what METS states of their files"),
@@ -65,14 +74,14 @@ def rewritten(document: Referrer, member: LogicalFile) -> dict[str, Any]:
         "source": member.content_path,
         "id": REWRITE,
         "sourceFormat": member.pronom,
-        "targetFormat": document.product.described.entry.pronom,
+        "targetFormat": document.product.identification.entry.pronom,
         "names": [{"source": document.origin, "target": document.name}],
         "verification": "verified",
         "validity": "unchecked",
         "properties": _properties(properties),
-        "references": [{"from": old, "to": new} for old, new in document.changes],
+        "references": _references(document.changes),
     }
 
 
-def failed(job: Job, outcome: str, reason: str) -> dict[str, Any]:
-    return _start(job) | {"error": reason, "outcome": outcome, "sourceNames": job.all_names}
+def failed(job: Job, outcome: str, reason: str) -> MigrationBody:
+    return {**_start(job), "error": reason, "outcome": outcome, "sourceNames": job.all_names}

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ..errors import LimitError, MigrationError, RefusedError
-from ..records.model import REWRITE
+from ..records.lines import REWRITE
 from ..results import FileResult, Outcome, OutputResult
 from ..tasks.convert import Conversion, OutputFile
 from ..text import brief
@@ -26,7 +26,7 @@ def failures_of(results: Mapping[Job, JobResult], arrangement: Arrangement) -> d
 
 
 def output_result(name: str, made: Conversion, product: OutputFile, notes: Sequence[str]) -> OutputResult:
-    entry, verdict = product.described.entry, made.verdict
+    entry, verdict = product.identification.entry, made.verdict
     verification = "verified" if verdict.verified else "unverified"
     return OutputResult(
         name,

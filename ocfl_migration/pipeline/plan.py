@@ -7,7 +7,8 @@ from typing import Any
 from ..kinds.catalogue import group_of, name_of
 from ..kinds.office.formats import ENCRYPTED
 from ..records.lineage import MigrationGraph
-from ..records.model import REWRITE, IndexEntry, Migration
+from ..records.lines import REWRITE
+from ..records.model import IndexEntry, Migration
 from ..records.read import Records
 from ..results import FAILED_BEFORE, FileResult, Outcome
 from ..rules.model import Rule
@@ -51,11 +52,8 @@ class Planner:
         made = [line for line in steps if line.rule != REWRITE]
         if any(line.rule == rule.id for line in made):
             return "an output of this rule"
-        if (
-            made
-            and self.records.run("migration", made[-1].version).get("rules", {}).get("digest")
-            == self.settings.rules.digest
-        ):
+        rules = self.records.run("migration", made[-1].version).get("rules") if made else None
+        if rules and rules.get("digest") == self.settings.rules.digest:
             return "an output of these rules"
         return ""
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..records.lineage import MigrationGraph
-from ..records.model import REWRITE, Migration
+from ..records.lines import REWRITE
+from ..records.model import Migration
 from ..records.read import Records
 from ..rules.model import Rule
 from .content import LogicalFile

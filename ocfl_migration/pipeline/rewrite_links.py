@@ -70,7 +70,7 @@ class LinkRewriter:
         edits = []
         for link, target in document.edits:
             product = new.get(target)
-            mimetype = product.described.entry.mimetype if product and target in converted else ""
+            mimetype = product.identification.entry.mimetype if product and target in converted else ""
             edits.append(
                 Edit(
                     link.reference,
@@ -81,7 +81,7 @@ class LinkRewriter:
             )
         patience = work.context.limits.allowance(10**10)
         if document.placed and (made := document.placed.product):
-            entry = made.described.entry
+            entry = made.identification.entry
             source, syntax = (
                 ReadableFile(made.path, "", document.name),
                 syntax_of(document.name, group_of(entry.pronom, entry.mimetype)),

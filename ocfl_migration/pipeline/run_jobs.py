@@ -54,7 +54,7 @@ def _measurement(job: Job, route: Route, made: Conversion | MigrationError, seco
         )
     judged = [item.status for item in made.verdict.properties if item.status != "unchecked"]
     kept = 1 - judged.count("lost") / len(judged) if judged and made.verdict.verified else None
-    entries = [product.described.entry for product in made.products]
+    entries = [product.identification.entry for product in made.products]
     sizes = job.size, sum(entry.size for entry in entries), len(entries)
     return Measurement(
         route.label, job.pronom, entries[0].pronom, True, True, seconds, *sizes, kept, route.cost
@@ -134,7 +134,7 @@ class JobRunner:
                 if own.error:
                     raise RefusedError(f"it needs {member.name}, which was not migrated.")
                 if len(products := own.made[0].products) == 1:
-                    entry = products[0].described.entry
+                    entry = products[0].identification.entry
                     opened[number] = ReadableFile(
                         products[0].path, member.content_path, member.name, (), entry.pronom, entry.mimetype
                     )

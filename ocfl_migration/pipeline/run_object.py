@@ -62,10 +62,10 @@ class ObjectPipeline:
         again = {path for path, entry in index.items() if entry.error and path in self.inventory.digest_of}
         if paths := new + sorted(again):
             self.pool.start(len(paths))  # they load while the object is validated
-            for path, described in identify(self.records, paths, self.sources, self.pool, self.settings):
-                index[path] = described.entry
+            for path, identification in identify(self.records, paths, self.sources, self.pool, self.settings):
+                index[path] = identification.entry
                 if self.settings.mode != "plan" and path not in again:
-                    self.index.add(path, described)
+                    self.index.add(path, identification)
 
     def _measure(self, member: LogicalFile) -> dict[str, Any] | str:
         limits = self.settings.limits

@@ -32,16 +32,16 @@ SUFFIXES = {"none": "", "gzip": ".gz", "brotli": ".br"}
 class RecordPlace:
     """Where one extension keeps its records."""
 
-    kind: str  # "indexer" or "migration"
+    extension: str  # "indexer" or "migration"
     in_content: bool
     folder: str  # below the content directory if `in_content`, else below the object
     compress: str
 
     def record(self, version: str, compress: str | None = None) -> str:
-        return self._below(f"{self.kind}_{version}.jsonl{SUFFIXES[compress or self.compress]}")
+        return self._below(f"{self.extension}_{version}.jsonl{SUFFIXES[compress or self.compress]}")
 
     def run(self, version: str) -> str:
-        return self._below(f"{self.kind}_{version}.run.json")
+        return self._below(f"{self.extension}_{version}.run.json")
 
     def _below(self, name: str) -> str:
         return f"{self.folder}/{name}" if self.folder else name

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..store.inventory import version_number
-from .model import REWRITE, Migration
+from .lines import REWRITE
+from .model import Migration
 from .read import Records
 
 

@@ -1,14 +1,14 @@
-"""What one line of each record says."""
+"""What a stored line says, whichever program wrote it."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..text import folded
+from .lines import StoredNames, StoredProperty
 
-#: The `id` of a line that records rewritten references, not a conversion.
-REWRITE = "references"
+_EMPTY: Mapping[str, Any] = {}  # shared, since an object may have a million entries without facts
 
 
 class IndexEntry(NamedTuple):
@@ -16,23 +16,23 @@ class IndexEntry(NamedTuple):
 
     pronom: str  # "" if unidentified
     pronoms: tuple[str, ...]  # every match; for an unidentified file, what its extension suggests
-    name: str
+    name: str  # of the format
     version: str
     mimetype: str
     size: int
-    warning: str
+    warning: str  # siegfried's
     error: str  # why identification failed
     facts: Mapping[str, Any]  # width, height, duration and codec, where indexed
 
     @property
-    def doubt(self) -> str:
-        """Why the format is uncertain: "extension", "ambiguous", or "" if it is not."""
+    def doubt(self) -> Literal["extension", "ambiguous", ""]:
+        """Why the format is uncertain, in the words of a rule's `accept`; "" if it is certain."""
+        # siegfried says this in no other way than by its warning.
         if not self.pronom or "on extension only" in self.warning or "on filename only" in self.warning:
             return "extension"
-        return "ambiguous" if len(self.pronoms) > 1 else ""
-
-
-_NO_FACTS: Mapping[str, Any] = {}
+        if len(self.pronoms) > 1:
+            return "ambiguous"
+        return ""
 
 
 def _facts(body: Mapping[str, Any], metadata: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -41,7 +41,45 @@ def _facts(body: Mapping[str, Any], metadata: Mapping[str, Any]) -> Mapping[str,
         streams = sorted(probed.get("streams") or (), key=lambda stream: stream.get("codec_type") != "video")
         if streams and not streams[0].get("disposition", {}).get("attached_pic"):
             facts["codec"] = streams[0].get("codec_name")
-    return facts or _NO_FACTS
+    return facts or _EMPTY
+
+
+def _first_match(metadata: Mapping[str, Any]) -> Mapping[str, Any]:
+    """siegfried's first match, with its keys spelled as we spell them."""
+    matches = metadata.get("siegfried")
+    if not matches or not isinstance(matches, list):
+        return _EMPTY
+    match: Mapping[str, Any] = matches[0]
+    if match and "Warning" not in match:
+        return {key.title(): value for key, value in match.items()}
+    return match
+
+
+def _entry(body: Mapping[str, Any]) -> IndexEntry:
+    if "pronom" not in body or not "".join(body).islower():
+        body = folded(body)
+    metadata = body.get("metadata") or _EMPTY
+    match = _first_match(metadata)
+    warning = str(match.get("Warning") or "")
+    pronoms = [puid for puid in body.get("pronoms") or () if puid != "UNKNOWN"]
+    pronom = body.get("pronom") or (pronoms[0] if pronoms else "")
+    if pronom in ("", "UNKNOWN"):
+        pronom = ""
+        pronoms = re.findall(r"(?:x-)?fmt/\d+", warning)
+    elif not pronoms:
+        pronoms = [pronom]
+    name, version = match.get("Name") or "", match.get("Version") or ""
+    mimetype = body.get("mimetype") or ""
+    _require_text(pronom, *pronoms, name, version, mimetype)
+    size = int(body.get("size") or 0)
+    error = (body.get("errors") or _EMPTY).get("siegfried", "")
+    facts = _facts(body, metadata)
+    return IndexEntry(pronom, tuple(pronoms), name, version, mimetype, size, warning, error, facts)
+
+
+def _require_text(*values: Any) -> None:
+    """Raise `TypeError` unless all are text. Joining them is the quickest test, and every line has it."""
+    "".join(values)
 
 
 def parse_index(line: Mapping[str, Any]) -> tuple[str, IndexEntry]:
@@ -51,43 +89,20 @@ def parse_index(line: Mapping[str, Any]) -> tuple[str, IndexEntry]:
             path, body = line["Path"], line["Indexer"]
         else:
             path, body = folded(line)["path"], folded(line)["indexer"]
-        if "pronom" not in body or not "".join(body).islower():
-            body = folded(body)
-        metadata = body.get("metadata") or _NO_FACTS
-        found = metadata.get("siegfried")
-        match = found[0] if found and isinstance(found, list) else _NO_FACTS
-        if match and "Warning" not in match:
-            match = {key.title(): value for key, value in match.items()}
-        warning = str(match.get("Warning") or "")
-        pronoms = [puid for puid in body.get("pronoms") or () if puid != "UNKNOWN"]
-        pronom = body.get("pronom") or (pronoms[0] if pronoms else "")
-        if pronom in ("", "UNKNOWN"):
-            pronom, pronoms = "", re.findall(r"(?:x-)?fmt/\d+", warning)
-        entry = IndexEntry(
-            pronom,
-            tuple(pronoms or filter(None, [pronom])),
-            match.get("Name") or "",
-            match.get("Version") or "",
-            body.get("mimetype") or "",
-            int(body.get("size") or 0),
-            warning,
-            (body.get("errors") or _NO_FACTS).get("siegfried", ""),
-            _facts(body, metadata),
-        )
-        if isinstance(path, str) and all(isinstance(text, str) for text in (pronom, *pronoms, *entry[2:5])):
-            return path, entry
+        _require_text(path)
+        return path, _entry(body)
     except (KeyError, TypeError, AttributeError, ValueError):
-        pass
-    raise ValueError(
-        'it must look like {"Path": "v1/content/a.bmp", "Indexer": {"pronom": "fmt/116", "size": 630}}'
-    )
+        example = '{"Path": "v1/content/a.bmp", "Indexer": {"pronom": "fmt/116", "size": 630}}'
+        raise ValueError(f"it must look like {example}") from None
 
 
 @dataclass(frozen=True, slots=True)
 class Migration:
-    """One line of a migration record. `path` and `source` are content paths."""
+    """One line of a migration record: one output made from one source, or one failure."""
 
+    #: The version whose record has the line.
     version: str
+    #: The content paths of the output and of its source.
     path: str
     source: str
     rule: str
@@ -96,39 +111,42 @@ class Migration:
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def texts(self, key: str) -> list[str]:
-        """A list of texts in `details`. Another program's key of the same name and another shape is
-        ignored.
-        """
+        """A list of texts in `details`; empty if another program uses the key for something else."""
         found = self.details.get(key)
-        return found if isinstance(found, list) and all(isinstance(each, str) for each in found) else []
+        if isinstance(found, list) and all(isinstance(each, str) for each in found):
+            return found
+        return []
 
-    def _tables(self, key: str, first: str, second: str) -> list[dict[str, str]]:
+    def _tables(self, key: str, first: str, second: str) -> list[Any]:
+        """A list of objects in `details` that each have two given texts; empty if it is anything else."""
         found = self.details.get(key)
+        if not isinstance(found, list):
+            return []
         try:
-            return (
-                found
-                if isinstance(found, list) and all(each[first] + each[second] + "" for each in found)
-                else []
-            )
+            for table in found:
+                _require_text(table[first], table[second])
         except (KeyError, TypeError):
             return []
+        return found
 
     @property
-    def names(self) -> list[dict[str, str]]:
+    def names(self) -> list[StoredNames]:
         """Logical paths, each with a "source" and a "target"."""
         return self._tables("names", "source", "target")
 
     @property
-    def properties(self) -> list[dict[str, str]]:
+    def properties(self) -> list[StoredProperty]:
         """Each with a "name", a "status" and maybe a "detail"."""
         return self._tables("properties", "name", "status")
 
     @property
     def sources(self) -> list[str]:
+        """The content paths of all the sources, which are several for a merged file."""
         return self.texts("sources") or [self.source]
 
     @property
     def lost(self) -> list[str]:
+        """The names of the properties that were lost, as the rule allowed."""
         return [item["name"] for item in self.properties if item["status"] == "lost"]
 
 
@@ -138,8 +156,9 @@ def parse_migration(version: str, line: Mapping[str, Any]) -> Migration:
         if "migration" not in line or "path" not in line:
             line = folded(line)
         body = folded(line["migration"])
-        values = line["path"], body["source"], body.get("id") or "", body.get("error") or ""
-        "".join(values)  # all are text
-        return Migration(version, *values, body)
+        path, source = line["path"], body["source"]
+        rule, error = body.get("id") or "", body.get("error") or ""
+        _require_text(path, source, rule, error)
+        return Migration(version, path, source, rule, error, body)
     except (KeyError, TypeError, AttributeError):
         raise ValueError('it must look like {"path": "…", "migration": {"source": "…", "id": "…"}}') from None

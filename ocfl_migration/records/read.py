@@ -1,7 +1,7 @@
 """All the records of one object."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 import orjson
 
@@ -11,6 +11,7 @@ from ..store.object import OcflObject
 from ..text import decode
 from .config import SUFFIXES, RecordPlace, read_configs
 from .jsonl import broken, read_lines
+from .lines import RunFile
 from .model import IndexEntry, Migration, parse_index, parse_migration
 
 
@@ -20,13 +21,13 @@ class Records:
     def __init__(self, obj: OcflObject, offered: Mapping[str, bytes] | None = None) -> None:
         self.obj = obj
         self.configs, self.new_configs = read_configs(obj, offered or {})
-        #: Paths below the object, by kind and version.
+        #: Paths below the object, by extension ("indexer" or "migration") and version.
         self.files: dict[str, dict[str, str]] = {}
         self.run_files: dict[str, dict[str, str]] = {}
         #: Content paths and logical paths of the records that are stored as content.
         self.content_paths: set[str] = set()
         self.logical_paths: set[str] = set()
-        self._runs: dict[tuple[str, str], Mapping[str, Any]] = {}
+        self._runs: dict[tuple[str, str], RunFile] = {}
         for place in (self.configs.indexer, self.configs.migration):
             self._find(place)
 
@@ -35,8 +36,8 @@ class Records:
         present: Any = inventory.digest_of
         if not place.in_content:
             present = {f"{place.folder}/{name}" for name in self.obj.storage.entries_or_none(place.folder)}
-        files = self.files[place.kind] = {}
-        runs = self.run_files[place.kind] = {}
+        files = self.files[place.extension] = {}
+        runs = self.run_files[place.extension] = {}
         for version in inventory.versions:
             prefix = f"{version}/{inventory.content_directory}/" if place.in_content else ""
             name = place.record(version)
@@ -83,19 +84,19 @@ class Records:
                     raise broken(path, number, str(error)) from None
         return found
 
-    def run(self, kind: str, version: str) -> Mapping[str, Any]:
+    def run(self, extension: str, version: str) -> RunFile:
         """What was common to the run that wrote a record; empty for other programs' records."""
-        if (kind, version) not in self._runs:
-            path, data = self.run_files[kind].get(version), {}
-            if path:
-                limits = self.obj.limits
-                raw = self.obj.storage.read(path, lambda size: limits.enforce("line_bytes", size, path))
-                try:
-                    data = dict(orjson.loads(decode(raw)))
-                except (ValueError, TypeError) as error:
-                    raise broken(path, 1, f"it is not a JSON object ({error})") from None
-            self._runs[kind, version] = data
-        return self._runs[kind, version]
+        if (extension, version) not in self._runs:
+            path = self.run_files[extension].get(version)
+            self._runs[extension, version] = self._read_run(path) if path else {}
+        return self._runs[extension, version]
+
+    def _read_run(self, path: str) -> RunFile:
+        raw = self.obj.storage.read(path, lambda size: self.obj.limits.enforce("line_bytes", size, path))
+        try:
+            return cast(RunFile, dict(orjson.loads(decode(raw))))
+        except (ValueError, TypeError) as error:
+            raise broken(path, 1, f"it is not a JSON object ({error})") from None
 
     def unindexed(self) -> list[str]:
         """The content paths that need an index line and have none."""

@@ -10,7 +10,8 @@ from ..pipeline.content import LogicalFile, open_records
 from ..pipeline.run_object import ObjectPipeline
 from ..pipeline.settings import Settings
 from ..records.lineage import MigrationGraph
-from ..records.model import REWRITE, Migration
+from ..records.lines import REWRITE
+from ..records.model import Migration
 from ..records.read import Records
 from ..results import FileResult
 from ..risks.levels import Risks

@@ -1,8 +1,9 @@
 """What every report is written from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ..records.lines import StoredProperty
 from ..records.read import Records
 from ..results import FileResult, Pictures
 
@@ -22,7 +23,7 @@ class LineageStep:
     route: str
     verification: str  # "not recorded" for another program's line
     validity: str
-    properties: Sequence[Mapping[str, str]]
+    properties: Sequence[StoredProperty]
     notes: list[str]
 
 

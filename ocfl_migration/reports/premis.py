@@ -2,12 +2,13 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from typing import IO, Any
+from collections.abc import Iterable, Iterator
+from typing import IO
 
 from ..errors import MigrationError
 from ..kinds.catalogue import name_of
-from ..records.model import REWRITE, Migration, parse_index
+from ..records.lines import REWRITE, RunFile
+from ..records.model import Migration, parse_index
 from ..records.read import Records
 from .markup import Markup
 from .markup import element as e
@@ -106,7 +107,7 @@ class _Object:
                     xsi_type="file",
                 )
 
-    def context(self, kind: str, version: str) -> tuple[str, Mapping[str, Any], list[Agent]]:
+    def context(self, kind: str, version: str) -> tuple[str, RunFile, list[Agent]]:
         """When a record was written, its run file, and who wrote it."""
         run, stated = self.records.run(kind, version), self.inventory.data["versions"][version]
         user = run.get("agent") or stated.get("user")

@@ -97,7 +97,7 @@ def create_app(settings: Settings, pool: WorkerPool, token: str | None, max_byte
         product = made.products[0]
         tools = "; ".join(f"{tool}={version.replace(';', ',')}" for tool, version in made.tools.items())
         headers = {TOOLS_HEADER: tools.encode("ascii", "replace").decode().strip()}
-        media_type = product.described.entry.mimetype or "application/octet-stream"
+        media_type = product.identification.entry.mimetype or "application/octet-stream"
         return FileResponse(
             product.path, headers=headers, media_type=media_type, filename=f"output.{product.extension}"
         )

@@ -14,7 +14,7 @@ from ..pipeline.settings import Settings
 from ..rules.model import Rule
 from ..rules.output_names import renamed
 from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
-from ..tasks.identify import Identification, describe
+from ..tasks.identify import Identification, identify_file
 from ..tasks.source import ReadableFile
 from ..text import suffix
 from ..verify.comparison import Check, Comparison, Verdict
@@ -44,7 +44,7 @@ class Work:
         return self.settings.limits.allowance(os.path.getsize(path))
 
     def identify(self, path: Path) -> Identification:
-        return self.pool.call(self._allowance(path), describe, path, (), self.settings.limits)
+        return self.pool.call(self._allowance(path), identify_file, path, (), self.settings.limits)
 
     def _file(self, path: Path) -> File:
         entry = self.identify(path).entry

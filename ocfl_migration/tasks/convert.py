@@ -20,12 +20,13 @@ from ..kinds.verdict import verify
 from ..limits import Limits
 from ..links.reference import Reference
 from ..links.scan import scan, syntax_of
+from ..records.lines import StoredStep
 from ..rules.model import Route, Step
 from ..store.digests import digest_content
 from ..text import suffix
 from ..verify.comparison import Check, Comparison, Verdict
 from ..workers.child import portable, watchdog
-from .identify import Identification, describe
+from .identify import Identification, identify_file
 from .source import ReadableFile, safe_name
 from .step_outputs import hold_to_target, right_extension, written_by
 
@@ -58,7 +59,7 @@ class OutputFile:
     path: str
     extension: str
     digests: Mapping[str, str]
-    described: Identification
+    identification: Identification
     references: Sequence[Reference] = ()
 
 
@@ -66,7 +67,7 @@ class Conversion(NamedTuple):
     route: str
     products: tuple[OutputFile, ...]
     verdict: Verdict
-    steps: tuple[Mapping[str, Any], ...]
+    steps: tuple[StoredStep, ...]
     tools: Mapping[str, str]
     notes: tuple[str, ...]
     #: Whether the worker took this route for the first time, and so had its tools to start.
@@ -89,11 +90,11 @@ class _Run:
 
     def __init__(self, order: ConversionOrder, context: ConversionContext, folder: Path) -> None:
         self.order, self.route, self.context, self.folder = order, order.route, context, folder
-        self.steps: list[dict[str, Any]] = []
+        self.steps: list[StoredStep] = []
         self.tools: dict[str, str] = {}
         self.notes: list[str] = []
         self.doubts: list[str] = []
-        self.described: dict[Path, Identification] = {}
+        self.identification: dict[Path, Identification] = {}
         self._calls = 0
 
     def _call(self, step: Step, files: Sequence[File], tools: dict[str, str]) -> list[Path]:
@@ -115,12 +116,12 @@ class _Run:
 
     def _identified(self, step: Step, path: Path, last: bool) -> File:
         actions = self.context.actions if last else ()
-        found = describe(path, actions, self.context.limits)
+        found = identify_file(path, actions, self.context.limits)
         hold_to_target(step, found.entry)
         if extension := right_extension(path, found.entry):
             path = path.rename(path.with_suffix(f".{extension}"))
-            found = describe(path, actions, self.context.limits)
-        self.described[path] = found
+            found = identify_file(path, actions, self.context.limits)
+        self.identification[path] = found
         return File(path, self.order.sources[0].name, found.entry.pronom, found.entry.mimetype)
 
     def _convert(self, files: list[File]) -> Generator[None, None, list[File]]:
@@ -138,13 +139,20 @@ class _Run:
                     raise restated(error, f"step {number}: {error}") from error
                 raise
             self.tools |= tools
-            record = {"converter": step.name, "format": files[0].pronom, "files": len(files)}
-            self.steps.append(record | {"tools": sorted(tools), "seconds": seconds})
+            self.steps.append(
+                StoredStep(
+                    converter=step.name,
+                    format=files[0].pronom,
+                    files=len(files),
+                    tools=sorted(tools),
+                    seconds=seconds,
+                )
+            )
         return files
 
     def _judge(self, files: list[File], outputs: list[File], size: int) -> Verdict:
         route, limits = self.route, self.context.limits
-        sizes = [self.described[output.path].entry.size for output in outputs]
+        sizes = [self.identification[output.path].entry.size for output in outputs]
         first = os.path.getsize(files[0].path)
         filecmp.clear_cache()
         if any(
@@ -190,7 +198,7 @@ class _Run:
             if name.count(".") == 2 and name.startswith("output.")
             else suffix(name)
         )
-        return OutputFile(path, extension, digests, self.described[output.path], references)
+        return OutputFile(path, extension, digests, self.identification[output.path], references)
 
     def phases(self) -> Generator[None, None, Conversion]:
         sources, files, cold = self.order.sources, [], self.route.label not in _warm

@@ -1,58 +1,69 @@
-"""The tasks that read files in a worker: identifying, measuring, and searching for references."""
+"""The tasks that identify files: stored content for the index, and each output afresh."""
 
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import orjson
 
-from .. import indexer
+from ..indexer.actions import run_actions
 from ..limits import Limits
+from ..records.lines import IndexBody, IndexLine
 from ..records.model import IndexEntry, parse_index
 from ..workers.child import watchdog
 from .source import ReadableFile, under_safe_names
 
 
 class Identification(NamedTuple):
-    body: bytes  # the `Indexer` object of a line, as JSON
+    """One file's index line, before its content path is known."""
+
+    #: An `IndexBody` as JSON. The worker encodes it, since the calling process has only one core.
+    body: bytes
     entry: IndexEntry
+    #: Why an action failed, under the action's name.
     errors: Mapping[str, str]
 
+    @classmethod
+    def of(cls, body: IndexBody) -> "Identification":
+        """Encode a body, and read it as a stored one would be read."""
+        _, entry = parse_index(IndexLine(Path="", Indexer=body))
+        return cls(orjson.dumps(body), entry, body.get("errors", {}))
+
     def line(self, content_path: str) -> bytes:
+        """The whole `IndexLine` as JSON."""
         return b'{"Path":%b,"Indexer":%b}' % (orjson.dumps(content_path), self.body)
 
 
-def described(body: dict[str, Any]) -> Identification:
-    return Identification(
-        orjson.dumps(body), parse_index({"Path": "", "Indexer": body})[1], body.get("errors", {})
-    )
-
-
-def _describe_all(paths: Sequence[str], actions: Sequence[str], limits: Limits) -> list[Identification]:
+def _identify_all(paths: Sequence[str], actions: Sequence[str], limits: Limits) -> list[Identification]:
     sizes = [os.path.getsize(path) for path in paths]
-    lines, results = indexer.describe(paths, sizes, actions, limits), []
+    seconds = limits.allowance(sum(sizes)) * max(1, len(actions))
+    bodies = run_actions(paths, sizes, actions, limits)
+    results = []
     for _ in paths:
-        with watchdog(limits.allowance(sum(sizes)) * max(1, len(actions))):
-            results.append(described(next(lines)))
+        with watchdog(seconds):  # anew for each file
+            results.append(Identification.of(next(bodies)))
     return results
 
 
-def describe(path: Path, actions: Sequence[str], limits: Limits) -> Identification:
-    return _describe_all([str(path)], actions, limits)[0]
+def identify_file(path: Path, actions: Sequence[str], limits: Limits) -> Identification:
+    """Identify a file in scratch space."""
+    return _identify_all([str(path)], actions, limits)[0]
 
 
-def index_files(
+def identify_content(
     sources: Sequence[ReadableFile], actions: Sequence[str], limits: Limits
 ) -> list[Identification]:
+    """Identify stored content, once its digests are seen to be right."""
     for source in sources:
         source.check()
-    outside_tools = any(action != "siegfried" for action in actions)  # these get names without odd characters
-    with under_safe_names(sources, outside_tools) as paths:
-        return _describe_all(paths, actions, limits)
+    uses_outside_tools = any(action != "siegfried" for action in actions)
+    with under_safe_names(sources, always=uses_outside_tools) as paths:
+        return _identify_all(paths, actions, limits)
 
 
 def signatures() -> dict[str, str]:
-    from ..indexer import siegfried
+    """The versions that identifications rest on."""
+    from ..indexer import siegfried  # large and slow to load, so only a worker may load it
 
     return siegfried.signatures()

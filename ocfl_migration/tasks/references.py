@@ -16,7 +16,7 @@ from ..store.digests import digest_content
 from ..text import suffix
 from ..workers.child import watchdog
 from .convert import ConversionContext, OutputFile
-from .identify import describe
+from .identify import identify_file
 from .source import ReadableFile, safe_name
 
 
@@ -77,7 +77,7 @@ def rewrite(
         str(path),
         suffix(path.name),
         digest_content(path, context.algorithms),
-        describe(path, context.actions, context.limits),
+        identify_file(path, context.actions, context.limits),
     )
 
 

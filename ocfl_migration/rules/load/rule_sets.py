@@ -15,7 +15,7 @@ import orjson
 from ...convert.protocol import Converter
 from ...errors import RuleError
 from ...kinds.catalogue import RULE_SETS, puids
-from ...records.model import REWRITE
+from ...records.lines import REWRITE
 from ...text import decode, folded, nearest
 from ...verify.comparison import Check
 from ..conditions import parse_condition

@@ -1,0 +1,1 @@
+"""Technical metadata for one file, in the shape of gocfl's indexer. One module for each action."""
