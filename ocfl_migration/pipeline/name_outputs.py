@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..rules.output_names import stem_of, take, wanted_names
+from ..rules.output_names import claim_name, stem_of, wanted_names
 from ..store.namespace import Namespace, fit
 from ..tasks.convert import Conversion, OutputFile
 from ..text import suffix
@@ -143,7 +143,7 @@ def place(
         if placement.moved:
             names.add(placement.moved)
         for (placed, _), wanted in zip(wishes, choices, strict=True):
-            placed.name = take(names, wanted, posixpath.dirname(source))
+            placed.name = claim_name(names, wanted, posixpath.dirname(source))
             placement.targets.append(placed)
         for name in own:
             names.add(name)

@@ -130,7 +130,7 @@ class Planner:
         for name in sorted(inventory.files.keys() - self.records.logical_paths):
             digest = inventory.files[name]
             if rule := self._file(name, digest):
-                key = {"folder": posixpath.dirname(name), "references": name}.get(rule.collect, digest)
+                key = {"folder": posixpath.dirname(name), "references": name}.get(rule.collect or "", digest)
                 job = jobs.setdefault((rule.id, key), Job(rule, [self.result.members[name]], []))
                 job.names.append(name)
                 if rule.strategy == "folder" and self.graph.steps(digest, name):

@@ -15,11 +15,10 @@ from ..errors import (
 )
 from ..lazy import lazy
 from ..results import Measurement
+from ..rules import output_names
 from ..rules.model import Route
-from ..rules.output_names import renamed
 from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
 from ..tasks.source import ReadableFile
-from ..text import suffix
 from ..workers.pool import WorkerPool, packed
 from ..workers.scratch import ScratchDir
 from .content import ObjectContent
@@ -43,7 +42,7 @@ class JobResult:
 
 def spare_extension(job: Job) -> str:
     """For a gocfl rule whose pattern keeps, or works out, the extension."""
-    return suffix(renamed(job.rule, job.names[0])) or "out"
+    return output_names.spare_extension(job.rule, job.names[0])
 
 
 def _measurement(job: Job, route: Route, made: Conversion | MigrationError, seconds: float) -> Measurement:

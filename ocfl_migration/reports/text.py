@@ -192,4 +192,5 @@ def rule_lines(rule: RuleDescription) -> Iterator[str]:
     for tool in rule.tools:
         state = (tool.version or "installed") if tool.installed else f"missing. {tool.remedy}"
         yield f"  tool     {tool.name}{'' if tool.required else ' (for some files)'}: {state}"
-    yield from (f"  needs    {need}" for need in rule.missing if "environment variable" in need)
+    for name in rule.unset_variables:
+        yield f"  needs    the environment variable {name}, which is not set"

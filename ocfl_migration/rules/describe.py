@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 from ..kinds.catalogue import name_of
 from ..text import natural
-from ..tools.programs import reported_version
-from .model import Rule
+from ..tools.programs import Tool, reported_version
+from .model import Rule, Step
 
 
 @dataclass(frozen=True)
 class ToolState:
+    """One outside program of a rule, as it is on this machine."""
+
     name: str
     required: bool
     installed: bool
@@ -20,32 +22,45 @@ class ToolState:
 
 @dataclass(frozen=True)
 class RuleDescription:
+    """One rule, and whether it can run on this machine."""
+
     id: str
     title: str
     strategy: str
     formats: dict[str, str]
     routes: list[str]
     tools: list[ToolState]
-    #: What keeps it from running.
+    #: What keeps it from running, as sentences.
     missing: list[str]
+    unset_variables: list[str]
+
+
+def _tool_state(tool: Tool, step: Step) -> ToolState:
+    required = tool in step.tools
+    if not tool.find():
+        return ToolState(tool.name, required, installed=False, version="", remedy=tool.install)
+    version_command = getattr(step.converter, "version_command", ())
+    version = reported_version(version_command) if version_command else tool.version()
+    return ToolState(tool.name, required, installed=True, version=version, remedy="")
 
 
 def describe(rule: Rule) -> RuleDescription:
-    tools = {}
-    for step in (step for route in rule.routes for step in route.steps):
-        for tool in (*step.optional_tools, *step.tools):
-            asked = getattr(step.converter, "version_command", ())
-            installed = bool(tool.find())
-            version = "" if not installed else reported_version(asked) if asked else tool.version()
-            tools[tool.name] = ToolState(
-                tool.name, tool in step.tools, installed, version, "" if installed else tool.install
-            )
+    """Looks for the rule's tools, and asks them for their versions."""
+    steps = [step for route in rule.routes for step in route.steps]
+    tools = {
+        tool.name: _tool_state(tool, step) for step in steps for tool in (*step.optional_tools, *step.tools)
+    }
     return RuleDescription(
-        rule.id,
-        rule.title,
-        rule.strategy,
-        {puid: name_of(puid) for puid in sorted(rule.pronoms, key=lambda puid: natural(name_of(puid)))},
-        [", else ".join(route.label for route in output.routes) for output in rule.outputs],
-        list(tools.values()),
-        list(dict.fromkeys(text for route in rule.routes for text in route.missing())),
+        id=rule.id,
+        title=rule.title,
+        strategy=rule.strategy.value,
+        formats={
+            puid: name_of(puid) for puid in sorted(rule.pronoms, key=lambda puid: natural(name_of(puid)))
+        },
+        routes=[", else ".join(route.label for route in output.routes) for output in rule.outputs],
+        tools=list(tools.values()),
+        missing=list(dict.fromkeys(text for route in rule.routes for text in route.missing())),
+        unset_variables=list(
+            dict.fromkeys(name for route in rule.routes for name in route.unset_variables())
+        ),
     )

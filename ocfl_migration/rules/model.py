@@ -1,12 +1,11 @@
 """Rules as they are once loaded."""
 
-from __future__ import annotations
-
 import fnmatch
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any
 
 from ..convert.protocol import Converter
@@ -21,31 +20,52 @@ from ..verify.comparison import Check
 from .conditions import Condition
 
 
-@dataclass(frozen=True)
+class Strategy(StrEnum):
+    """What becomes of an original's name once it has an output."""
+
+    ADD = "add"
+    REPLACE = "replace"
+    FOLDER = "folder"
+
+
+class Collect(StrEnum):
+    """Which files a rule merges into one output."""
+
+    FOLDER = "folder"
+    REFERENCES = "references"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Step:
+    """One call of one converter, with what the rule says about it."""
+
     name: str
     converter: Converter
     extension: str  # "" where a gocfl rule's pattern decides
     #: The PUIDs that it reads and writes; empty where that is not known.
     sources: frozenset[str] = frozenset()
     targets: frozenset[str] = frozenset()
-    extensions: Mapping[str, str] = field(default_factory=dict)  # by the media kind of the source
+    extensions: Mapping[str, str] = field(default_factory=dict)  # by the group of the source
     tools: tuple[Tool, ...] = ()
     optional_tools: tuple[Tool, ...] = ()
+    #: Those among the optional tools that every source of a group needs.
+    tools_by_group: Mapping[str, tuple[Tool, ...]] = field(default_factory=dict)
+    #: The environment variables that it reads.
     variables: tuple[str, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     timeout: float | None = None
     many: bool = False
     merges: bool = False
     cost: float = 0.0
-    #: False for a converter that is known to leave its sources alone.
-    foreign: bool = True
+    #: Whether the converter comes with this package.
+    builtin: bool = False
 
     def extension_for(self, puid: str) -> str:
+        """The extension of what it makes of a source of this format."""
         return self.extensions.get(group_of(puid), self.extension)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Route:
     """A chain of steps, atomic as a whole, and what its end is held to."""
 
@@ -65,23 +85,33 @@ class Route:
 
     @property
     def cost(self) -> float:
+        """The sum of its steps' costs."""
         return sum(step.cost for step in self.steps)
 
     def patience(self, limits: Limits, size: int, files: int = 1) -> float:
-        """Seconds after which a worker is given up, should all of its own timeouts have failed."""
-        once = limits.allowance(100 * size) + sum(step.timeout or 0 for step in self.steps)
-        return (
-            once * (3 + len(self.steps)) * (limits.pages if any(step.many for step in self.steps) else files)
-        )
+        """Seconds after which a worker is given up, should all of its own timeouts have failed.
+
+        So it is generous: outputs may be a hundred times the size, and each is identified and compared.
+        """
+        one_phase = limits.allowance(100 * size) + sum(step.timeout or 0 for step in self.steps)
+        phases = 3 + len(self.steps)
+        if any(step.many for step in self.steps):
+            files = limits.pages
+        return one_phase * phases * files
 
     def reads(self, puid: str) -> bool:
+        """Whether it can start from this format, as far as we know."""
         return not self.steps[0].sources or puid in self.steps[0].sources
 
+    def unset_variables(self) -> list[str]:
+        """The environment variables that it needs and lacks."""
+        return [name for step in self.steps for name in step.variables if not os.environ.get(name)]
+
     def missing(self) -> list[str]:
-        """What has to be installed or set before it can run."""
+        """What has to be installed or set before it can run, as sentences."""
         tools = [tool.missing for step in self.steps for tool in step.tools if not tool.find()]
-        unset = (name for step in self.steps for name in step.variables if not os.environ.get(name))
-        return [*tools, *(f"the environment variable {name} is not set. Set it." for name in unset)]
+        unset = [f"the environment variable {name} is not set. Set it." for name in self.unset_variables()]
+        return tools + unset
 
 
 @dataclass(frozen=True)
@@ -92,11 +122,18 @@ class Output:
     name: str | None = None  # a template
 
     def routes_for(self, puid: str) -> list[Route]:
+        """The routes that read this format, in order; all of them if none says that it does."""
         return [route for route in self.routes if route.reads(puid)] or list(self.routes)
+
+
+def _matches_any(name: str, patterns: tuple[str, ...]) -> bool:
+    return any(fnmatch.fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns)
 
 
 @dataclass(frozen=True)
 class Rule:
+    """Which files to take, and what to make of them. `id`, `title`, `pronoms` and `strategy` are public."""
+
     id: str
     pronoms: frozenset[str]
     outputs: tuple[Output, ...]
@@ -105,30 +142,29 @@ class Rule:
     exclude: tuple[str, ...] = ()
     where: tuple[Condition, ...] = ()
     accept: frozenset[str] = frozenset()
-    strategy: str = "add"
+    strategy: Strategy = Strategy.ADD
     replace_unverified: bool = False
-    collect: str = ""  # "folder" or "references"
+    collect: Collect | None = None
     collect_formats: frozenset[str] = frozenset()
     references: tuple[str, ...] = ()
     namespaces: Mapping[str, str] = field(default_factory=dict)
     #: A gocfl rule's pattern and replacement, in Python's syntax.
     rename: tuple[re.Pattern[str], str] | None = None
     builtin: bool = False
+    #: Where it was read, and its table there.
     origin: str = ""
     spec: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def routes(self) -> Iterator[Route]:
+        """The routes of all its outputs."""
         return (route for output in self.outputs for route in output.routes)
 
     def covers_path(self, name: str) -> bool:
-        if not self.paths and not self.exclude:
-            return True
-        wanted, unwanted = (
-            any(fnmatch.fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns)
-            for patterns in (self.paths or ("*",), self.exclude)
-        )
-        return wanted and not unwanted
+        """Whether `paths` and `exclude` let it take this logical path."""
+        if self.paths and not _matches_any(name, self.paths):
+            return False
+        return not _matches_any(name, self.exclude)
 
     def format_of(self, entry: IndexEntry) -> str:
         """The one among the file's possible formats that this rule names, or ""."""
@@ -137,7 +173,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class RuleSet:
-    """Rules in order: the first that selects a file takes it."""
+    """Loaded rules, in order: the first that selects a file takes it. `load_rules` makes one."""
 
     rules: tuple[Rule, ...]
     digest: str
@@ -151,18 +187,18 @@ class RuleSet:
 
     @lazy
     def pronoms(self) -> frozenset[str]:
+        """Every format that any rule names."""
         return frozenset().union(*(rule.pronoms for rule in self.rules))
 
     @lazy
     def reference_options(self) -> dict[str, Any]:
         """Every rule's own XPaths for references: they apply to all the XML files of an object."""
         paths = [path for rule in self.rules for path in rule.references]
-        return {
-            "references": paths,
-            "namespaces": {k: v for rule in self.rules for k, v in rule.namespaces.items()},
-        }
+        namespaces = {prefix: uri for rule in self.rules for prefix, uri in rule.namespaces.items()}
+        return {"references": paths, "namespaces": namespaces}
 
     def get(self, identifier: str) -> Rule:
+        """The rule with this id. Raises `RuleError` if there is none."""
         for rule in self.rules:
             if rule.id == identifier:
                 return rule
@@ -178,3 +214,6 @@ class RuleSet:
 #: The name of a built-in set, a file, the URL of a service, one rule as a mapping, or a loaded set.
 RuleSource = str | os.PathLike[str] | Mapping[str, Any] | RuleSet
 Rules = RuleSource | Sequence[RuleSource]
+
+#: For the calls that convert nothing.
+NO_RULES = RuleSet((), "")

@@ -1,24 +1,20 @@
 """What outputs are called. A name that is taken, or too like one that is, is never given."""
 
-from __future__ import annotations
-
 import itertools
 import posixpath
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ..store.backends.base import is_safe
 from ..store.namespace import Namespace, fit
 from ..text import suffix
-
-if TYPE_CHECKING:
-    from .model import Rule
+from .model import Collect, Rule
 
 _FIELD = re.compile(r"\{([^{}]*)\}")
 
 
 def template_problem(template: str) -> str:
+    """What is wrong with a rule's `name`, or ""."""
     if unknown := set(_FIELD.findall(template)) - {"name", "stem", "ext", "n"}:
         return f"name knows {{name}}, {{stem}}, {{ext}} and {{n}}, but not {{{unknown.pop()}}}."
     if not is_safe(template):
@@ -27,58 +23,82 @@ def template_problem(template: str) -> str:
 
 
 def stem_of(name: str) -> str:
+    """A logical path without its folders and its extension."""
     base = posixpath.basename(name)
-    return base[: -len(suffix(name)) - 1] if suffix(name) else base
+    return base.removesuffix(f".{suffix(name)}") if suffix(name) else base
 
 
-def renamed(rule: Rule, source: str) -> str:
+def _renamed(rule: Rule, source: str) -> str:
     """What a gocfl rule's pattern makes of a logical path."""
-    return rule.rename[0].sub(rule.rename[1], source) if rule.rename else source
+    if rule.rename is None:
+        return source
+    pattern, replacement = rule.rename
+    return pattern.sub(replacement, source)
+
+
+def spare_extension(rule: Rule, source: str) -> str:
+    """The extension for a step that has none, as a gocfl rule's pattern keeps it or works it out."""
+    return suffix(_renamed(rule, source)) or "out"
+
+
+def _by_pattern(rule: Rule, source: str, extension: str, content_area: str) -> str:
+    name = _renamed(rule, source)
+    if suffix(name).lower() != extension.lower():
+        name += f".{extension}"
+    return name if name.startswith(content_area) else content_area + name
+
+
+def _by_template(template: str, base: str, stem: str, extension: str, number: str) -> str:
+    values = {"name": base, "stem": stem, "ext": extension, "n": number or "1"}
+    name = _FIELD.sub(lambda found: values[found[1]], template)
+    if number and "{n}" not in template:
+        return posixpath.join(posixpath.dirname(name), f"{stem_of(name)}-{number}.{extension}")
+    return name
 
 
 def wanted_names(
-    rule: Rule, template: str | None, source: str, extension: str, number: str, top: str
+    rule: Rule, template: str | None, source: str, extension: str, number: str, content_area: str
 ) -> list[str]:
-    """Names for an output, best first. `number` is "" unless there are many; `top` is the content area."""
+    """Logical paths for an output, the best first. `number` is "" unless the output is one of many."""
     folder, base = posixpath.split(source)
-    stem, mark = stem_of(source), f"-{number}" if number else ""
-    if rule.collect == "folder":
-        stem = base = posixpath.basename(folder.removeprefix(top.rstrip("/"))) or "merged"
+    stem = stem_of(source)
+    if rule.collect == Collect.FOLDER:
+        stem = base = posixpath.basename(folder.removeprefix(content_area.rstrip("/"))) or "merged"
+    ending = f"-{number}.{extension}" if number else f".{extension}"
+
     if rule.rename:
-        name = renamed(rule, source)
-        name += "" if suffix(name).lower() == extension.lower() else f".{extension}"
-        names = [name if name.startswith(top) else top + name]
+        name = _by_pattern(rule, source, extension, content_area)
     elif template:
-        values = {"name": base, "stem": stem, "ext": extension, "n": number or "1"}
-        name = _FIELD.sub(lambda found: values[found[1]], template)
-        if number and "{n}" not in template:
-            name = posixpath.join(posixpath.dirname(name), f"{stem_of(name)}{mark}.{extension}")
-        names = [posixpath.join(folder, name)]
+        name = posixpath.join(folder, _by_template(template, base, stem, extension, number))
     else:
-        second = f"{stem}.migrated" if suffix(source).lower() == extension.lower() else base
-        return [posixpath.join(folder, fit(each, f"{mark}.{extension}")) for each in (stem, second)]
-    return [name for name in names if is_safe(name)] or [posixpath.join(folder, f"{stem}{mark}.{extension}")]
+        keeps_extension = suffix(source).lower() == extension.lower()
+        second_stem = f"{stem}.migrated" if keeps_extension else base
+        return [posixpath.join(folder, fit(each, ending)) for each in (stem, second_stem)]
+    return [name if is_safe(name) else posixpath.join(folder, stem + ending)]
 
 
-def _variants(name: str) -> Iterator[str]:
+def _numbered(name: str) -> Iterator[str]:
+    """`a.tif`, `a-2.tif`, `a-3.tif` and so on, each cut to a length that a disk can hold."""
     ending = f".{suffix(name)}" if suffix(name) else ""
     folder = "/".join(fit(part, "") for part in name.split("/")[:-1])
-    for number in itertools.count(1):
-        yield posixpath.join(folder, fit(stem_of(name), (f"-{number}" if number > 1 else "") + ending))
+    yield posixpath.join(folder, fit(stem_of(name), ending))
+    for number in itertools.count(2):
+        yield posixpath.join(folder, fit(stem_of(name), f"-{number}{ending}"))
 
 
-def take(names: Namespace, wanted: list[str], folder: str) -> str:
-    """Claim the first free name of `wanted`, else a numbered one; in `folder` if a file blocks the way."""
-    firsts = [next(_variants(name)) for name in wanted]
-    last = (
-        posixpath.join(folder, posixpath.basename(wanted[-1]))
-        if names.blocked_folder(firsts[-1])
-        else wanted[-1]
-    )
-    while names.blocked_folder(
-        next(_variants(last))
-    ):  # the source's own folder differs from a file only in case
-        last = posixpath.join(posixpath.dirname(posixpath.dirname(last)), posixpath.basename(last))
-    name = next(each for each in itertools.chain(firsts, _variants(last)) if names.is_free(each))
+def _fitted(name: str) -> str:
+    return next(_numbered(name))
+
+
+def claim_name(names: Namespace, wanted: list[str], source_folder: str) -> str:
+    """Take the first free name of `wanted`, or else the last one with a number."""
+    last = wanted[-1]
+    base = posixpath.basename(last)
+    if names.blocked_folder(_fitted(last)):  # a file stands where the name needs a folder
+        last = posixpath.join(source_folder, base)
+    while names.blocked_folder(_fitted(last)):  # even the source's folder differs from a file only in case
+        last = posixpath.join(posixpath.dirname(posixpath.dirname(last)), base)
+    candidates = itertools.chain(map(_fitted, wanted), _numbered(last))
+    name = next(each for each in candidates if names.is_free(each))
     names.add(name)
     return name

@@ -12,11 +12,10 @@ from ..kinds.verdict import verify
 from ..limits import Limits
 from ..pipeline.settings import Settings
 from ..rules.model import Rule
-from ..rules.output_names import renamed
+from ..rules.output_names import spare_extension
 from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
 from ..tasks.identify import Identification, identify_file
 from ..tasks.source import ReadableFile
-from ..text import suffix
 from ..verify.comparison import Check, Comparison, Verdict
 from ..workers.child import watchdog
 from ..workers.pool import WorkerPool, packed
@@ -71,7 +70,7 @@ class Work:
             )
         sources = [ReadableFile(str(path), path.name, path.name, (), pronom, entry.mimetype)]
         context = ConversionContext(self.settings.limits, checks=self.settings.rules.checks)
-        extension, errors = suffix(renamed(rule, path.name)) or "out", []
+        extension, errors = spare_extension(rule, path.name), []
         for route in rule.outputs[0].routes_for(pronom):
             order = ConversionOrder(packed(route), sources, extension, str(path.with_name("output")))
             patience = route.patience(self.settings.limits, entry.size)

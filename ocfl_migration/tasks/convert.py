@@ -105,7 +105,7 @@ class _Run:
             destination.parent.mkdir()
         limits = self.context.limits
         timeout = step.timeout or limits.allowance(sum(os.path.getsize(file.path) for file in files))
-        options = step.options if step.foreign else {**self.context.link_options, **step.options}
+        options = {**self.context.link_options, **step.options} if step.builtin else step.options
         deadline = time.monotonic() + timeout
         request = Request(
             tuple(files), destination, options, deadline, limits, self.notes, tools, self.doubts

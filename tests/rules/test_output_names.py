@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ocfl_migration import load_rules
-from ocfl_migration.rules.output_names import take, wanted_names
+from ocfl_migration.rules.output_names import claim_name, wanted_names
 from ocfl_migration.store.namespace import Namespace
 from tests.support.objects import TIFF
 from tests.support.strategies import folded, states
@@ -18,7 +18,9 @@ RULE = load_rules(TIFF).rules[0]
 def test_target_names_never_clash(state, template):
     names, taken = Namespace(state), [folded(name) for name in state]
     for source in sorted(state):
-        name = take(names, wanted_names(RULE, template, source, "tif", "", ""), posixpath.dirname(source))
+        name = claim_name(
+            names, wanted_names(RULE, template, source, "tif", "", ""), posixpath.dirname(source)
+        )
         assert not any(
             f"{folded(name)}/".startswith(f"{other}/") or other.startswith(f"{folded(name)}/")
             for other in taken

@@ -25,7 +25,7 @@ def find_chains(
         if step.sources and step.targets:
             levels = [PDFA_LEVELS[puid] for puid in step.targets & wanted if puid in PDFA_LEVELS]
             steps.append(
-                replace(step, options={"level": levels[0]}) if len(levels) == 1 and not step.foreign else step
+                replace(step, options={"level": levels[0]}) if len(levels) == 1 and step.builtin else step
             )
     chains: dict[str, tuple[Step, ...]] = {}
     for puid in sorted(pronoms):

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...kinds.catalogue import puids_for_extension
 from ...text import folded, suffix
-from ..model import Output, Route, Rule
+from ..model import Output, Route, Rule, Strategy
 from .steps import command_step, label
 from .table import Origin, Table
 
@@ -62,9 +62,9 @@ def _rule(name: str, data: Any, origin: Origin) -> Rule:
     return Rule(
         table.get("id", str) or name,
         table.formats("pronoms"),
-        (Output((Route(label([step]), (step,), spec=spec),)),),
+        (Output((Route(label=label([step]), steps=(step,), spec=spec),)),),
         title=table.get("title", str, ""),
-        strategy=table.choice("strategy", ("add", "replace", "folder"), "add"),
+        strategy=table.member("strategy", Strategy) or Strategy.ADD,
         rename=rename,
         origin=origin.name,
         spec=table.data,

@@ -109,7 +109,16 @@ def _routes(table: Table, context: RuleContext) -> list[Route]:
         spec |= {key: table.data[key] for key in (*_INHERITED, "target") if key in table}
         spec |= {"verify": options} if options else {}
         growth = table.get("max_growth", float)
-        routes.append(Route(label(steps), steps, _losses(table, context), options, growth, spec))
+        routes.append(
+            Route(
+                label=label(steps),
+                steps=steps,
+                allow_loss=_losses(table, context),
+                verify=options,
+                max_growth=growth,
+                spec=spec,
+            )
+        )
     return routes
 
 

@@ -19,7 +19,7 @@ from ...records.lines import REWRITE
 from ...text import decode, folded, nearest
 from ...verify.comparison import Check
 from ..conditions import parse_condition
-from ..model import Rule, Rules, RuleSet, RuleSource
+from ..model import Collect, Rule, Rules, RuleSet, RuleSource, Strategy
 from .gocfl import parse_gocfl
 from .routes import OUTPUT_KEYS, RuleContext, check_xpath, parse_outputs
 from .service import fetch_rules
@@ -63,9 +63,9 @@ def _rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_ch
         exclude=table.texts("exclude"),
         where=tuple(conditions),
         accept=frozenset(table.choices("accept", ("extension", "ambiguous"))),
-        strategy=table.choice("strategy", ("add", "replace", "folder"), "add"),
+        strategy=table.member("strategy", Strategy) or Strategy.ADD,
         replace_unverified=table.get("replace_unverified", bool, False),
-        collect=table.choice("collect", ("folder", "references"), ""),
+        collect=table.member("collect", Collect),
         collect_formats=table.formats("collect_formats") or puids("raster"),
         references=table.texts("references"),
         namespaces=namespaces,
@@ -76,7 +76,7 @@ def _rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_ch
         raise table.error(
             "collect", "collect needs a step that merges: images-pdf, embed, or a command with {sources}."
         )
-    if rule.collect and rule.strategy == "folder":
+    if rule.collect and rule.strategy == Strategy.FOLDER:
         raise table.error("strategy", "a merged file belongs in no one source's folder. Use add or replace.")
     return rule
 
@@ -163,7 +163,7 @@ def _digest(rules: Sequence[Rule]) -> str:
         orjson.dumps([rule.spec for rule in rules], default=str, option=orjson.OPT_SORT_KEYS)
     )
     for route in (route for rule in rules for route in rule.routes):
-        sheets = (step.options.get("stylesheet") for step in route.steps if not step.foreign)
+        sheets = (step.options.get("stylesheet") for step in route.steps if step.builtin)
         for path in filter(None, (*sheets, route.verify.get("xsd"), route.verify.get("schematron"))):
             hasher.update(Path(path).read_bytes())
     return f"sha256:{hasher.hexdigest()}"
@@ -172,9 +172,17 @@ def _digest(rules: Sequence[Rule]) -> str:
 def load_rules(
     *sources: Rules, converters: Mapping[str, Converter] | None = None, checks: Iterable[Check] = ()
 ) -> RuleSet:
-    """Load rules, in order; with no source, the set "default". Raises `RuleError` for any mistake.
+    """Load rules once, for several calls or to add your own converters and checks.
 
-    `converters` can be named by the rules. `checks` run after the built-in comparison of every file.
+    Args:
+        sources: Each is a built-in set such as "images", a rule file, a gocfl configuration, a service's
+            URL, one rule as a dict, a `RuleSet`, or a list of these. With none, the set "default". The first
+            rule that selects a file takes it.
+        converters: Your own, by the name that a rule's `converter` gives.
+        checks: Your own, to run after the built-in comparison of every output.
+
+    Raises:
+        RuleError: For any mistake, with its file and line.
     """
     listed: list[RuleSource] = []
     for source in sources or ("default",):

@@ -58,9 +58,9 @@ def load_entry_point(point: Any) -> Any:
 
 def converter_step(name: str, converter: Converter) -> Step:
     return Step(
-        name,
-        converter,
-        converter.extension,
+        name=name,
+        converter=converter,
+        extension=converter.extension,
         sources=puids(*getattr(converter, "sources", ())),
         targets=puids(*getattr(converter, "targets", ())),
         extensions=getattr(converter, "extensions", {}),
@@ -68,7 +68,8 @@ def converter_step(name: str, converter: Converter) -> Step:
         optional_tools=getattr(converter, "optional_tools", ()),
         many=getattr(converter, "many", False),
         merges=getattr(converter, "merges", False),
-        foreign=not isinstance(converter, BuiltinConverter),
+        tools_by_group=getattr(converter, "tools_by_group", {}),
+        builtin=isinstance(converter, BuiltinConverter),
     )
 
 
@@ -142,9 +143,9 @@ def command_step(table: Table, arguments: Sequence[str], extension: str, version
     command = Command(located(arguments), extension, located(version))
     program = command.arguments[0]
     return Step(
-        os.path.basename(program),
-        command,
-        extension,
+        name=os.path.basename(program),
+        converter=command,
+        extension=extension,
         tools=(tool_for(program),),
         merges="{sources}" in arguments,
     )
@@ -171,7 +172,9 @@ def _remote(table: Table, extension: str) -> Step:
     )
     if converter.form and not converter.form_field:
         raise table.error("form", 'form goes with a multipart request. Add field = "files".')
-    return Step(public(urls[0]), converter, extension, variables=tuple(converter.variables))
+    return Step(
+        name=public(urls[0]), converter=converter, extension=extension, variables=tuple(converter.variables)
+    )
 
 
 def parse_step(table: Table, converters: Mapping[str, Converter], timeout: float | None) -> Step:

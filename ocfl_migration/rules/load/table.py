@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ...errors import RuleError
 from ...kinds.catalogue import FAMILIES, GROUPS, puids
 from ...text import nearest
+
+Member = TypeVar("Member", bound=StrEnum)
 
 _TYPE_NAMES = {
     str: "text in quotes",
@@ -89,6 +92,11 @@ class Table:
 
     def choice(self, key: str, known: Collection[str], default: str) -> str:
         return self.choices(key, known)[0] if self.get(key, str) else default
+
+    def member(self, key: str, choices: type[Member]) -> Member | None:
+        """The member of an enum that the key names, or None if the key is not given."""
+        chosen = self.choice(key, [each.value for each in choices], "")
+        return choices(chosen) if chosen else None
 
     def tables(self, key: str, known: Collection[str]) -> Iterator[Table]:
         if not isinstance(self.data.get(key, []), list):
