@@ -95,7 +95,7 @@ def prepare(target: Target, rules: Rules, **options: Unpack[Options]) -> Iterato
     settings = replace(make_settings("plan", storage, load_rules(rules), options), mode="run")
     with (
         WorkerPool(settings.jobs, settings.scratch, options.get("progress")) as workers,
-        workers.scratch.area() as area,
+        workers.scratch.new_dir() as area,
     ):
         records = open_records(storage, settings)
         result, update = ObjectPipeline(records, settings, workers, area).prepare()

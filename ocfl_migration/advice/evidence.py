@@ -4,7 +4,7 @@ from typing import Any
 
 import tomli_w
 
-from .. import __version__
+from .._version import __version__
 from ..rules.load.rule_sets import RULE_KEYS
 from ..rules.model import Rule, RuleSet
 from ..text import natural, now

@@ -59,7 +59,7 @@ class _Trial:
     def candidates(self, place: RootEntry) -> list[_Candidate]:
         """Every rule is a candidate for every file that it selects, not only the first rule."""
         try:
-            with self.pool.scratch.area() as area:
+            with self.pool.scratch.new_dir() as area:
                 work = ObjectPipeline(
                     open_records(place.storage, self.settings), self.settings, self.pool, area
                 )
@@ -76,10 +76,8 @@ class _Trial:
             return []
 
     def _kept(self, number: int, job: Job, route: Route, made: Conversion) -> Iterator[OutputResult]:
-        for count, product in enumerate(made.products, 1):
-            name = (
-                f"{stem_of(job.names[0])}{f'-{count}' if len(made.products) > 1 else ''}.{product.extension}"
-            )
+        for count, product in enumerate(made.files, 1):
+            name = f"{stem_of(job.names[0])}{f'-{count}' if len(made.files) > 1 else ''}.{product.extension}"
             if self.keep:
                 parts = (f"{job.rule.id} {route.label}", f"{number} {name}")
                 folder, file = (
@@ -108,13 +106,13 @@ class _Trial:
                     break
             if not isinstance(made, Conversion):
                 return Attempt(*start, outcome_of(made), str(made), measurement)
-            first = made.products[0]
+            first = made.files[0]
             after = ReadableFile(first.path, "", first.path, (), first.identification.entry.pronom)
             pictures = (
                 pictures_of(opened[0], after, self.pool, self.settings.limits) if self.with_pictures else None
             )
         outputs = tuple(self._kept(number, job, route, made))
-        for product in made.products:
+        for product in made.files:
             os.unlink(product.path)
         return Attempt(*start, "passed", outputs[0].verification, measurement, outputs, pictures)
 
@@ -122,7 +120,7 @@ class _Trial:
         """For the sampled files of one object."""
         storage = numbered[0][1].storage
         try:
-            with self.pool.scratch.area() as area:
+            with self.pool.scratch.new_dir() as area:
                 work = ObjectPipeline(open_records(storage, self.settings), self.settings, self.pool, area)
                 converting = work.references(Plan()).converting
                 tasks = [

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from .. import __version__
+from .._version import __version__
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "path": {

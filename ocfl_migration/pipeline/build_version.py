@@ -6,7 +6,7 @@ from typing import Any
 
 import orjson
 
-from .. import __version__
+from .._version import __version__
 from ..errors import InvalidObjectError
 from ..records.config import MIGRATION, RecordPlace
 from ..records.jsonl import RecordFile

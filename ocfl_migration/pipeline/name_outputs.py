@@ -52,7 +52,7 @@ def _wishes(job: Job, source: str, done: JobResult | None, top: str) -> list[tup
     for index, output in enumerate(job.rule.outputs):
         made = done.made[index] if done and not done.error else None
         route = output.routes_for(job.pronom)[0]
-        products: Sequence[OutputFile | None] = made.products if made else [None]
+        products: Sequence[OutputFile | None] = made.files if made else [None]
         many = len(products) > 1 or next(
             (r.many for r in output.routes if made and r.label == made.route), route.many
         )

@@ -46,7 +46,7 @@ class LinkRewriter:
         """The links that matter to this plan. Also gives each collecting job its members."""
         collecting = [job for job in self.plan.jobs if job.rule.collect == "references" and not job.earlier]
         members = [self.plan.members[job.names[0]] for job in collecting]
-        if self.converting.context.scan_outputs:
+        if self.converting.context.files_move:
             members = list(self.plan.members.values())
         members = [member for member in members if _syntax(member)]
         found = zip(members, self.converting.pool.map(self._links, members), strict=True)

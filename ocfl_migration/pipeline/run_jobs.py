@@ -53,7 +53,7 @@ def _measurement(job: Job, route: Route, made: Conversion | MigrationError, seco
         )
     judged = [item.status for item in made.verdict.properties if item.status != "unchecked"]
     kept = 1 - judged.count("lost") / len(judged) if judged and made.verdict.verified else None
-    entries = [product.identification.entry for product in made.products]
+    entries = [product.identification.entry for product in made.files]
     sizes = job.size, sum(entry.size for entry in entries), len(entries)
     return Measurement(
         route.label, job.pronom, entries[0].pronom, True, True, seconds, *sizes, kept, route.cost
@@ -79,9 +79,7 @@ class JobRunner:
         return packed(self.context)
 
     def _missing(self, route: Route) -> list[str]:
-        if (key := f"missing {route.label}") not in self.pool.cache:
-            self.pool.cache[key] = route.missing()
-        return list(self.pool.cache[key])
+        return self.pool.once(("missing", route.label), route.missing)
 
     def attempts(self, tasks: Sequence[Task]) -> list[RouteResult]:
         """In one call to a worker. If that is lost, each task is tried alone, so that only one pays."""
@@ -132,7 +130,7 @@ class JobRunner:
             if own := earlier.get(member.name):  # a file with a rule of its own is merged as migrated
                 if own.error:
                     raise RefusedError(f"it needs {member.name}, which was not migrated.")
-                if len(products := own.made[0].products) == 1:
+                if len(products := own.made[0].files) == 1:
                     entry = products[0].identification.entry
                     opened[number] = ReadableFile(
                         products[0].path, member.content_path, member.name, (), entry.pronom, entry.mimetype

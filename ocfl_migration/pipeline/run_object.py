@@ -61,7 +61,7 @@ class ObjectPipeline:
         index, new = self.records.index, self.records.unindexed()
         again = {path for path, entry in index.items() if entry.error and path in self.inventory.digest_of}
         if paths := new + sorted(again):
-            self.pool.start(len(paths))  # they load while the object is validated
+            self.pool.start(len(paths), signatures)  # they load while the object is validated
             for path, identification in identify(self.records, paths, self.sources, self.pool, self.settings):
                 index[path] = identification.entry
                 if self.settings.mode != "plan" and path not in again:
@@ -92,12 +92,12 @@ class ObjectPipeline:
         options = rules.reference_options | {"top": top}
         moving = any(moving_names(job) for job in plan.jobs)
         context = ConversionContext(
-            self.settings.limits,
-            self.inventory.algorithms,
-            self.records.configs.actions,
-            rules.checks,
-            options,
-            moving,
+            limits=self.settings.limits,
+            algorithms=self.inventory.algorithms,
+            actions=self.records.configs.actions,
+            checks=rules.checks,
+            link_options=options,
+            files_move=moving,
         )
         return LinkRewriter(
             plan, JobRunner(self.sources, self.area, self.pool, context), Resolver(plan.members, top)
@@ -107,7 +107,7 @@ class ObjectPipeline:
         """Whether a redo made just what is there already."""
         before = {self.inventory.digest_of[path].lower() for path in job.supersedes}
         return not done.error and before == {
-            each.digests[self.inventory.algorithm] for made in done.made for each in made.products
+            each.digests[self.inventory.algorithm] for made in done.made for each in made.files
         }
 
     def _arrange(self, plan: Plan) -> tuple[Arrangement, dict[Job, JobResult]]:
@@ -134,11 +134,9 @@ class ObjectPipeline:
 
     def _assembly(self) -> VersionBuilder:
         assert self.sources  # nothing is written to an object that was not validated
-        if "signatures" not in self.pool.cache:
-            self.pool.cache["signatures"] = self.pool.call(self.settings.limits.seconds + 60, signatures)
-        return VersionBuilder(
-            self.records, self.index, self.area, self.settings, self.pool.cache["signatures"]
-        )
+        patience = self.settings.limits.seconds + 60
+        versions = self.pool.once("signatures", lambda: self.pool.call(patience, signatures))
+        return VersionBuilder(self.records, self.index, self.area, self.settings, versions)
 
     def prepare(self, failures: Collection[str] = ()) -> tuple[ObjectResult, Update | None]:
         mode, update = self.settings.mode, None
@@ -193,7 +191,7 @@ def run_object(
                 storage, settings, lambda: recover(storage, locking) if settings.mode != "plan" else None
             )
             digest = records.obj.inventory.digest
-            with pool.scratch.area() as area:
+            with pool.scratch.new_dir() as area:
                 result, update = ObjectPipeline(records, settings, pool, area).prepare(failures)
                 if update:
                     commit(storage, update, locking)

@@ -126,7 +126,7 @@ class _Collector:
         if place.code:
             return ObjectReport("", place.storage.url, f"this is {place.problem}")
         try:
-            with self.pool.scratch.area() as area:
+            with self.pool.scratch.new_dir() as area:
                 return self._report(
                     ObjectPipeline(open_records(place.storage, self.settings), self.settings, self.pool, area)
                 )

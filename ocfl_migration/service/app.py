@@ -10,7 +10,7 @@ from fastapi import FastAPI, HTTPException, Query, Request, UploadFile
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse, JSONResponse, Response
 
-from .. import __version__
+from .._version import __version__
 from ..convert.http import TOOLS_HEADER
 from ..errors import MigrationError, UnavailableError
 from ..pipeline.settings import Settings
@@ -21,7 +21,7 @@ from ..text import natural
 from ..verify.comparison import Verdict
 from ..workers.pool import WorkerPool
 from .guard import RequestGuard
-from .work import Work, is_offered
+from .work import Service, is_offered
 
 _BINARY = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 _RAW_BODY = {"requestBody": {"required": True, "content": _BINARY}}
@@ -48,7 +48,7 @@ def _listed(rule: Rule) -> dict[str, Any]:
 
 
 def _place(request: Request, name: str) -> Path:
-    folder: Path = request.scope["area"].new_path()
+    folder: Path = request.scope["scratch"].new_path()
     folder.mkdir()
     return folder / safe_name("upload", name)
 
@@ -62,16 +62,19 @@ async def _receive(request: Request, name: str) -> Path:
 
 
 def create_app(settings: Settings, pool: WorkerPool, token: str | None, max_bytes: int) -> FastAPI:
+    """The FastAPI application. Without a `token` it answers its own machine only."""
     app = FastAPI(title="ocfl-migration", version=__version__, docs_url=None, redoc_url=None)
     app.add_middleware(
         RequestGuard, scratch=pool.scratch, token=token, max_bytes=max_bytes, most=4 * settings.jobs
     )
-    work, rules = Work(settings, pool), {rule.id: rule for rule in settings.rules if is_offered(rule)}
+    service, rules = Service(settings, pool), {rule.id: rule for rule in settings.rules if is_offered(rule)}
 
     @app.exception_handler(MigrationError)
     def explain(request: Request, error: MigrationError) -> JSONResponse:
         message = str(error).replace(f"{pool.scratch.path}/", "")
-        return JSONResponse({"detail": message}, 503 if isinstance(error, UnavailableError) else 422)
+        return JSONResponse(
+            {"detail": message, "code": error.code}, 503 if isinstance(error, UnavailableError) else 422
+        )
 
     @app.get("/services")
     def services() -> dict[str, list[dict[str, Any]]]:
@@ -81,7 +84,9 @@ def create_app(settings: Settings, pool: WorkerPool, token: str | None, max_byte
     @app.post("/identify", openapi_extra=_RAW_BODY)
     async def identify(request: Request, name: Name = "") -> dict[str, Any]:
         """The file's format, as in the `Indexer` object of an index line."""
-        return dict(json.loads((await run_in_threadpool(work.identify, await _receive(request, name))).body))
+        return dict(
+            json.loads((await run_in_threadpool(service.identify, await _receive(request, name))).body)
+        )
 
     @app.post(
         "/convert/{rule:path}",
@@ -93,13 +98,13 @@ def create_app(settings: Settings, pool: WorkerPool, token: str | None, max_byte
         """The file, converted and verified by one of the rules. 422 says why not."""
         if rule not in rules:
             raise HTTPException(404, f"there is no service {rule!r}. See /services.")
-        made = await run_in_threadpool(work.convert, rules[rule], await _receive(request, name))
-        product = made.products[0]
-        tools = "; ".join(f"{tool}={version.replace(';', ',')}" for tool, version in made.tools.items())
+        conversion = await run_in_threadpool(service.convert, rules[rule], await _receive(request, name))
+        output = conversion.files[0]
+        tools = "; ".join(f"{tool}={version.replace(';', ',')}" for tool, version in conversion.tools.items())
         headers = {TOOLS_HEADER: tools.encode("ascii", "replace").decode().strip()}
-        media_type = product.identification.entry.mimetype or "application/octet-stream"
+        media_type = output.entry.mimetype or "application/octet-stream"
         return FileResponse(
-            product.path, headers=headers, media_type=media_type, filename=f"output.{product.extension}"
+            output.path, headers=headers, media_type=media_type, filename=f"output.{output.extension}"
         )
 
     @app.post("/compare", response_model=Verdict)
@@ -109,6 +114,6 @@ def create_app(settings: Settings, pool: WorkerPool, token: str | None, max_byte
         for upload, path in zip((source, output), paths, strict=True):
             with open(path, "wb") as stream:
                 shutil.copyfileobj(upload.file, stream)
-        return asdict(work.compare(*paths))
+        return asdict(service.compare(*paths))
 
     return app

@@ -24,6 +24,8 @@ def _is_loopback(host: str | None) -> bool:
 
 @dataclass
 class RequestGuard:
+    """ASGI middleware. It also gives each request a folder in scratch space, as `scope["scratch"]`."""
+
     app: ASGIApp
     scratch: Scratch
     token: str | None
@@ -78,7 +80,7 @@ class RequestGuard:
         working = scope["method"] == "POST"
         self._busy += working
         try:
-            with self.scratch.area() as scope["area"]:
+            with self.scratch.new_dir() as scope["scratch"]:
                 await self.app(scope, limited, send)
         finally:
             self._busy -= working

@@ -35,7 +35,9 @@ def compare_files(
 
 
 @dataclass
-class Work:
+class Service:
+    """The rules on offer, and the workers that run them."""
+
     settings: Settings
     pool: WorkerPool
 
@@ -43,6 +45,7 @@ class Work:
         return self.settings.limits.allowance(os.path.getsize(path))
 
     def identify(self, path: Path) -> Identification:
+        """The format of an upload."""
         return self.pool.call(self._allowance(path), identify_file, path, (), self.settings.limits)
 
     def _file(self, path: Path) -> File:
@@ -50,6 +53,7 @@ class Work:
         return File(path, path.name, entry.pronom, entry.mimetype)
 
     def compare(self, source: Path, output: Path) -> Verdict:
+        """The verdict on an output, with no loss allowed."""
         seconds = self._allowance(source) + self._allowance(output)
         arguments = (
             self._file(source),
@@ -61,6 +65,7 @@ class Work:
         return self.pool.call(seconds + 5, compare_files, *arguments)
 
     def convert(self, rule: Rule, path: Path) -> Conversion:
+        """An upload by the first of the rule's routes that verifies. Raises the first route's error."""
         entry = self.identify(path).entry
         if not (pronom := rule.format_of(entry)) or (entry.doubt and entry.doubt not in rule.accept):
             raise RefusedError(
@@ -69,13 +74,14 @@ class Work:
                 code=ReasonCode.NO_RULE,
             )
         sources = [ReadableFile(str(path), path.name, path.name, (), pronom, entry.mimetype)]
-        context = ConversionContext(self.settings.limits, checks=self.settings.rules.checks)
-        extension, errors = spare_extension(rule, path.name), []
+        context = ConversionContext(limits=self.settings.limits, checks=self.settings.rules.checks)
+        extension = spare_extension(rule, path.name)
+        errors = []
         for route in rule.outputs[0].routes_for(pronom):
             order = ConversionOrder(packed(route), sources, extension, str(path.with_name("output")))
             patience = route.patience(self.settings.limits, entry.size)
-            ((made, _),) = self.pool.call(patience, convert_files, [order], packed(context))
-            if isinstance(made, Conversion):
-                return made
-            errors.append(made)
+            ((conversion, _),) = self.pool.call(patience, convert_files, [order], packed(context))
+            if isinstance(conversion, Conversion):
+                return conversion
+            errors.append(conversion)
         raise errors[0]

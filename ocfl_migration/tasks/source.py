@@ -1,55 +1,68 @@
 """Stored content, as a worker is given it."""
 
+import errno
 import os
-import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from ..codes import ReasonCode
 from ..errors import StorageError
 from ..store.digests import Expected, read_checked
 from ..text import suffix
 
 
 class ReadableFile(NamedTuple):
-    """Content that a worker can read at `path`. It has to have the digests `expected`, if any."""
+    """A file that a worker can read at `path`: in the archive itself, or a download or output in scratch."""
 
     path: str
+    #: Its content path, for messages, and its logical path, for the extension.
     content_path: str
     name: str
+    #: The digests that it has to have, unless those were checked already.
     expected: tuple[Expected, ...] = ()
     pronom: str = ""
     mimetype: str = ""
 
-    def check(self, copy: Path | None = None) -> None:
-        """Check the digests, in the same pass that makes the copy."""
+    def check(self) -> None:
+        """Raise `InvalidObjectError` unless it has its digests."""
         try:
             with open(self.path, "rb", buffering=0) as stream:
-                if copy is None:
-                    if self.expected:
-                        read_checked(stream, self.content_path, self.expected)
-                    return
-                with open(copy, "wb") as output:
-                    if self.expected:
-                        read_checked(stream, self.content_path, self.expected, output)
-                    else:
-                        shutil.copyfileobj(stream, output, 1 << 20)
+                if self.expected:
+                    read_checked(stream, self.content_path, self.expected)
         except OSError as error:
-            raise StorageError(
-                f"{self.content_path} cannot be read into scratch space: {error.strerror}. "
-                "Mend that and run again."
-            ) from None
+            raise self._not_readable(error) from None
+
+    def copy_to(self, copy: Path) -> None:
+        """Copy it, and check its digests in the same pass."""
+        try:
+            with open(self.path, "rb", buffering=0) as stream, open(copy, "wb") as output:
+                read_checked(stream, self.content_path, self.expected, output)
+        except OSError as error:
+            raise self._not_readable(error) from None
+
+    def _not_readable(self, error: OSError) -> StorageError:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        return StorageError(
+            f"{self.content_path} cannot be read into scratch space: {error.strerror}. "
+            "Check that you may read it and that the scratch space has room, and run again.",
+            code=ReasonCode.SCRATCH_FULL if is_full else ReasonCode.STORAGE_FAILED,
+        )
 
 
 def safe_name(stem: str, name: str) -> str:
+    """`stem` with the extension of a logical path, which is all of that path that a program may see."""
     return f"{stem}.{suffix(name)}" if suffix(name) else stem
 
 
 @contextmanager
 def under_safe_names(sources: Sequence[ReadableFile], always: bool) -> Iterator[list[str]]:
-    """Each content under its logical name's extension: a content path may have none."""
+    """A path to each file that ends in its logical path's extension: a content path may have none.
+
+    With `always`, none is the file's own path, whose odd characters an outside tool might take for syntax.
+    """
     paths, links = [], []
     try:
         for number, source in enumerate(sources):

@@ -1,6 +1,4 @@
-"""A worker process. Everything that opens a file's content runs here, and nothing here writes to an
-archive.
-"""
+"""What runs inside a worker process: the loop that takes tasks, and the timer that ends one that hangs."""
 
 import errno
 import functools
@@ -46,6 +44,7 @@ class watchdog(AbstractContextManager[None]):
 
 @functools.lru_cache(maxsize=16)
 def unpack(packed: bytes) -> Any:
+    """The other end of `pool.packed`. The same rules arrive with every batch, and are unpickled once."""
     return pickle.loads(packed)
 
 
@@ -67,6 +66,7 @@ def _follow_parent(lifeline: int) -> None:
 
 
 def main() -> None:
+    """Answer tasks until the parent is gone. The arguments are a socket, and a module to load early."""
     connection = Connection(int(sys.argv[1]))
     os.set_inheritable(connection.fileno(), False)
     lifeline = os.dup(0)
@@ -74,7 +74,8 @@ def main() -> None:
     signal.signal(signal.SIGALRM, signal.SIG_DFL)
     threading.Thread(target=_follow_parent, args=(lifeline,), daemon=True).start()
     connection.send_bytes(b"ready")
-    importlib.import_module("ocfl_migration.tasks.identify")  # while the parent is still planning
+    if first_task_module := sys.argv[2]:
+        importlib.import_module(first_task_module)  # while the parent is still busy
     while True:
         try:
             request = connection.recv_bytes()

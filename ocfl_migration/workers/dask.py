@@ -10,6 +10,7 @@ from ..errors import UsageError
 
 @contextmanager
 def dask_executor(address: str) -> Iterator[Executor]:
+    """Connect to a scheduler. The executor says in `in_flight` how many tasks keep the cluster busy."""
     try:
         import distributed
     except ImportError:

@@ -41,6 +41,8 @@ def bounded(
 def in_parallel(
     threads: Executor, function: Callable[[T], R], items: Iterable[T], window: int
 ) -> Iterator[R]:
+    """`function` of each item, in the order in which they finish."""
+
     def submit(item: T) -> Future[R] | R:
         return threads.submit(function, item)
 

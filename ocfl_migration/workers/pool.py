@@ -10,7 +10,7 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -28,7 +28,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 # Not multiprocessing: its children import the caller's main script again, and Dask's workers may have none.
-_START = "import sys; sys.path[:] = sys.argv[2:]; from ocfl_migration.workers.child import main; main()"
+_START = "import sys; sys.path[:] = sys.argv[3:]; from ocfl_migration.workers.child import main; main()"
 
 
 class Stopped(BaseException):
@@ -50,9 +50,7 @@ class _Packed:
 
 
 def packed(value: T) -> T:
-    """Stands in for `value` as an argument of `WorkerPool.call`. It is pickled once, with any code of the
-    user's.
-    """
+    """Stands in for `value` as an argument of `WorkerPool.call`: pickled once, with the user's code."""
     import cloudpickle
 
     try:
@@ -64,9 +62,11 @@ def packed(value: T) -> T:
 
 
 class _Worker:
-    def __init__(self, scratch: Scratch, threads: int) -> None:
-        self.area = scratch.area()
-        self.folder = self.area.new_path()
+    """The parent's end of one process."""
+
+    def __init__(self, scratch: Scratch, threads: int, preload: str) -> None:
+        self.scratch = scratch.new_dir()
+        self.folder = self.scratch.new_path()
         self.folder.mkdir()
         ours, theirs = socket.socketpair()
         ours.setblocking(True)
@@ -80,7 +80,14 @@ class _Worker:
         }
         with theirs, open(self.folder / "log", "ab") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-c", _START, str(theirs.fileno()), *map(os.path.abspath, sys.path)],
+                [
+                    sys.executable,
+                    "-c",
+                    _START,
+                    str(theirs.fileno()),
+                    preload,
+                    *map(os.path.abspath, sys.path),
+                ],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
@@ -92,6 +99,7 @@ class _Worker:
         self.ready = False
 
     def ask(self, request: bytes, timeout: float) -> bytes:
+        """Send a pickled task, and wait for its pickled reply."""
         if not self.ready:
             self.ready = bool(self.connection.recv_bytes())
         self.connection.send_bytes(request)
@@ -100,13 +108,14 @@ class _Worker:
         return self.connection.recv_bytes()
 
     def kill(self) -> None:
+        """End it and the tools that it has started."""
         self.process.kill()
         end_session(self.process.pid)
 
     def close(self) -> str:
         """End it, and return the last that it said."""
         self.kill()
-        with self.process, self.area, suppress(OSError), open(self.folder / "log", "rb") as log:
+        with self.process, self.scratch, suppress(OSError), open(self.folder / "log", "rb") as log:
             self.connection.close()
             log.seek(max(0, log.seek(0, os.SEEK_END) - 400))
             return " ".join(log.read().decode(errors="replace").split())
@@ -114,13 +123,16 @@ class _Worker:
 
 
 class WorkerPool:
-    """`call` can be used from many threads; at most `jobs` calls run at a time."""
+    """The worker processes of one call, with its scratch space and its progress.
+
+    `call` can be used from many threads; at most `jobs` calls run at a time.
+    """
 
     def __init__(self, jobs: int, scratch: str | None, progress: Progress | None = None) -> None:
         self.jobs = jobs
         self.scratch = Scratch(scratch)
         self.progress = progress or (lambda found, done: None)
-        self.cache: dict[str, Any] = {}  # for answers that hold for the whole run
+        self._answers: dict[Hashable, Any] = {}
         self._packed: dict[int, tuple[object, object]] = {}
         self._idle: list[_Worker] = []
         self._all: set[_Worker] = set()
@@ -129,29 +141,37 @@ class WorkerPool:
         self._threads = ThreadPoolExecutor(2 * jobs + 2, "ocfl-migration-file")
 
     def pause(self, seconds: float) -> None:
+        """Sleep, or raise `Stopped` as soon as the run is being stopped."""
         if self._stop.wait(seconds):
             raise Stopped
 
-    def _new_worker(self) -> _Worker:
-        worker = _Worker(self.scratch, max(1, all_cores() // self.jobs))
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """An answer that holds for the whole run, such as whether a tool is installed."""
+        if key not in self._answers:
+            self._answers[key] = compute()
+        return cast(T, self._answers[key])
+
+    def _new_worker(self, preload: str = "") -> _Worker:
+        worker = _Worker(self.scratch, max(1, all_cores() // self.jobs), preload)
         self._all.add(worker)
         return worker
 
-    def start(self, count: int) -> None:
-        """Have this many workers get ready, without waiting for them."""
+    def start(self, count: int, task: Callable[..., object]) -> None:
+        """Have this many workers get ready for `task`, without waiting for them."""
         with self._change:
             self.pause(0)
             while len(self._all) < min(count, self.jobs):
-                self._idle.insert(0, self._new_worker())
+                self._idle.insert(0, self._new_worker(task.__module__))
                 self._change.notify()
 
     def shared(self, value: T) -> T:
         """`packed`, for a value that lasts for the whole run."""
-        if id(value) not in self._packed:
+        pair = self._packed.get(id(value))
+        if pair is None:
             if len(self._packed) > 256:  # an executor's process gets new rules with every object
                 self._packed.clear()
-            self._packed[id(value)] = value, packed(value)
-        return cast(T, (self._packed.get(id(value)) or (value, packed(value)))[1])
+            pair = self._packed[id(value)] = value, packed(value)  # held, so that its id is not used again
+        return cast(T, pair[1])
 
     def _take(self) -> _Worker:
         with self._change:
@@ -164,8 +184,7 @@ class WorkerPool:
                     self._all.discard(worker)
                     worker.close()
                 elif len(self._all) < self.jobs:
-                    worker = self._new_worker()
-                    return worker
+                    return self._new_worker()
                 else:
                     self._change.wait()
 
@@ -187,11 +206,10 @@ class WorkerPool:
                 "the work on it timed out. Raise the rule's timeout, or --limit seconds=N.",
                 code=ReasonCode.TIMED_OUT,
             )
-        return WorkerLostError(
-            (
-                f"the process working on it {ending(code)}. The file may be damaged, or memory short. {said}"
-            ).strip()
+        message = (
+            f"the process working on it {ending(code)}. The file may be damaged, or memory short. {said}"
         )
+        return WorkerLostError(message.strip())
 
     def call(self, timeout: float, function: Callable[P, R], *arguments: P.args, **_: P.kwargs) -> R:
         """Run `function` in a worker. `timeout` is a last resort: tasks set their own watchdogs."""
@@ -249,4 +267,5 @@ class WorkerPool:
         self.scratch.close()
 
 
+#: Told, from any thread, how many steps were newly found and how many are newly done.
 Progress = Callable[[int, int], None]

@@ -30,6 +30,7 @@ def _hold(path: str | Path) -> int | None:
 
 
 def _sweep(parent: str) -> None:
+    """Remove the scratch space of our own dead runs."""
     for name in os.listdir(parent):
         if (
             re.fullmatch(rf"{_PREFIX}\w{{8}}", name)
@@ -41,6 +42,8 @@ def _sweep(parent: str) -> None:
 
 
 class Scratch:
+    """One run's scratch space: a folder below `parent`, locked for as long as the run lives."""
+
     def __init__(self, parent: str | None) -> None:
         parent = parent or tempfile.gettempdir()
         try:
@@ -60,10 +63,12 @@ class Scratch:
         self._descriptor = descriptor
         self._numbers = itertools.count()
 
-    def area(self) -> "ScratchDir":
+    def new_dir(self) -> "ScratchDir":
+        """A folder for one object, worker or request."""
         return ScratchDir(self.path / str(next(self._numbers)))
 
     def close(self) -> None:
+        """Remove all of it."""
         shutil.rmtree(self.path, ignore_errors=True)
         if self._descriptor is not None:
             os.close(self._descriptor)
@@ -79,9 +84,11 @@ class ScratchDir:
         self._mutex = threading.Lock()
 
     def new_path(self) -> Path:
+        """A path that is not in use."""
         return Path(self.new_name())
 
     def new_name(self) -> str:
+        """`new_path` as text, which is quicker to make and to send to a worker."""
         with self._mutex:
             if not self._count:
                 self._path.mkdir()

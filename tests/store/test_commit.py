@@ -115,7 +115,7 @@ def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, pool, kind, s
     backend = backend_for(kind, request, tmp_path)
     original = make_object(tmp_path / "original", {"data/a.bmp": picture()})
     options = {"extensions": write_configs(tmp_path / "offered", record_configs(storage_type, "gzip"))}
-    with pool.scratch.area() as area:
+    with pool.scratch.new_dir() as area:
         update, faults = staged(original, pool, area, **options), Faults(monkeypatch, kind)
 
         def interrupted_after_its_claim(storage):
@@ -244,7 +244,7 @@ i = Image.open(source); i.save(destination, dpi=i.info['dpi'])"""
 
 def test_a_replaced_head_with_the_same_number_is_a_conflict(tmp_path, pool):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
-    with pool.scratch.area() as area:
+    with pool.scratch.new_dir() as area:
         update = staged(obj, pool, area)
         obj.rename(tmp_path / "old")
         make_object(obj, {"other.txt": b"other"})

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from ... import __version__
+from ..._version import __version__
 from ...advice.trial_results import TrialResult
 from ...kinds.catalogue import FORMATS, name_of
 from ...risks.levels import Risks
