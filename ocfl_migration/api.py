@@ -120,7 +120,7 @@ def history(target: Target, *, id: str | None = None, limits: Limits | None = No
         try:
             found += (
                 []
-                if place.code
+                if place.problem
                 else MigrationGraph(Records(OcflObject(place.storage, limits or Limits()))).lineages()
             )
         except (MigrationError, OSError) as error:
@@ -157,14 +157,16 @@ def check(
         if is_root(entries) or identifier
         else iter([RootEntry(storage)])
     )
-    checker = Checker(limits, all_cores(options.get("jobs")), digests, strict)
+    judge = None
     ok, kept = True, list["ObjectCheck"]()
     with ExitStack() as stack:
         if rules is not None or risk:
             from .archive.policy import policy
 
-            checker.policy = stack.enter_context(policy(storage, rules, risk, risks, options))
-        for checked in stack.enter_context(closing(checker.run(storage, entries, places))):
+            judge = stack.enter_context(policy(storage, rules, risk, risks, options))
+        jobs = all_cores(options.get("jobs"))
+        checker = Checker(limits=limits, jobs=jobs, digests=digests, strict=strict, policy=judge)
+        for checked in stack.enter_context(closing(checker.run(storage, places))):
             ok &= checked.ok
             (each or kept.append)(checked)
     return CheckResult(tuple(sorted(kept, key=lambda checked: checked.location)), ok)

@@ -172,7 +172,7 @@ def trial(
     require_outside(storage, keep, "the folder for outputs")
     if sample < 1:
         raise UsageError(f"a sample of {sample} files tries nothing. Give 1 or more.")
-    places = (place for place in find_objects(storage, options.get("id"), settings.limits) if not place.code)
+    places = (place for place in find_objects(storage, options.get("id"), settings.limits) if place.is_object)
     drawing, populations = Sample[_Candidate](sample, seed), dict[tuple[str, str], Population]()
     with engine(settings, options.get("progress")) as (pool, threads):
         run = _Trial(settings, pool, Path(keep) if keep else None, pictures)

@@ -1,7 +1,5 @@
 """`check`: OCFL, then the extensions, then what the caller's policy asks. It only reads."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -10,15 +8,111 @@ from dataclasses import dataclass
 from ..errors import LimitError, MigrationError
 from ..limits import Limits
 from ..results import ObjectCheck
-from ..store.backends.base import EntryType, Storage
+from ..store.backends.base import Storage
 from ..store.digests import Expected, digest_stream, mismatch
-from ..store.findings import Finding
+from ..store.findings import Finding, FindingCode, ViolationError
 from ..store.object import INTERRUPTED, OcflObject, is_pending
-from ..store.root import RootEntry, is_root, layout_of, root_findings
+from ..store.root import RootEntry, is_root, layout_of, root_findings, top_entries
 from ..workers.futures import in_parallel
 
+#: The digests that each content path has to have.
+ExpectedDigests = Mapping[str, Collection[Expected]]
+#: Judges a sound object by rules and risks.
+Policy = Callable[[Storage], list[Finding]]
 
-def _wrong_digests(storage: Storage, files: Mapping[str, Collection[Expected]]) -> list[Finding]:
+
+@dataclass(frozen=True, kw_only=True)
+class Checker:
+    """The options of one call of `check`."""
+
+    limits: Limits
+    jobs: int
+    digests: bool
+    strict: bool
+    policy: Policy | None
+
+    def run(self, target: Storage, entries: Iterator[RootEntry]) -> Generator[ObjectCheck, None, None]:
+        """The storage root itself first, if the target is one; then its entries as they finish."""
+        positions = None
+        if is_root(listing := top_entries(target)):
+            yield self._judged("", target.url, root_findings(target, listing))
+            positions = _Positions(target)
+        hashers, threads = ThreadPoolExecutor(self.jobs), ThreadPoolExecutor(self.jobs)
+        try:
+            for checked in in_parallel(
+                threads, lambda entry: self._check(entry, hashers), entries, 2 * self.jobs
+            ):
+                misplaced = positions.findings(checked) if positions and checked.id else []
+                yield self._judged(checked.id, checked.location, [*checked.findings, *misplaced])
+        finally:
+            hashers.shutdown(wait=False, cancel_futures=True)
+            threads.shutdown(wait=False, cancel_futures=True)
+
+    def _judged(self, object_id: str, location: str, findings: list[Finding]) -> ObjectCheck:
+        fails = any(self.strict or finding.severity == "error" for finding in findings)
+        return ObjectCheck(object_id, location, tuple(findings), ok=not fails)
+
+    def _check(self, entry: RootEntry, hashers: Executor) -> ObjectCheck:
+        if entry.problem:
+            return self._judged("", entry.storage.url, [entry.problem])
+        try:
+            object_id, findings = self._check_object(entry.storage, hashers)
+        except (OSError, MigrationError) as error:
+            object_id, findings = "", [_finding_for(error)]
+        return self._judged(object_id, entry.storage.url, findings)
+
+    def _check_object(self, storage: Storage, hashers: Executor) -> tuple[str, list[Finding]]:
+        """The object's id, if it can be read, and its findings."""
+        obj, expected = None, {}
+        with suppress(MigrationError, AttributeError, TypeError):  # the validator says what is wrong
+            obj = OcflObject(storage, self.limits)
+            expected = obj.inventory.expected()
+        hashing = self._start_hashing(hashers, storage, expected)
+        # Imported here, so that the hashing goes on while ocfl-py loads.
+        from ..records.validate import check_records
+        from ..store.validate import validate
+
+        findings, earlier_digests = validate(storage, self.limits)
+        further = {path: digests - set(expected.get(path, ())) for path, digests in earlier_digests.items()}
+        hashing += self._start_hashing(
+            hashers, storage, {path: each for path, each in further.items() if each}
+        )
+
+        is_valid_ocfl = not any(finding.severity == "error" for finding in findings)
+        if is_pending(storage, storage.entries_or_none("extensions")):
+            findings.insert(0, FindingCode.COMMIT_INTERRUPTED.error(INTERRUPTED))
+        elif is_valid_ocfl and obj:
+            findings += check_records(obj)
+        elif is_valid_ocfl:
+            findings.append(Finding("E033", "inventory.json is not JSON in UTF-8 that can be read."))
+        for future in hashing:
+            findings += future.result()
+
+        error_codes = {finding.code for finding in findings if finding.severity == "error"}
+        if self.policy and error_codes <= {FindingCode.NOT_INDEXED}:  # a plan makes up for a missing index
+            findings += self.policy(storage)
+        return (obj.inventory.id if obj else ""), findings
+
+    def _start_hashing(
+        self, hashers: Executor, storage: Storage, files: ExpectedDigests
+    ) -> list[Future[list[Finding]]]:
+        paths = list(files) if self.digests else []
+        size = max(1, len(paths) // (16 * self.jobs))
+        shares = (paths[start : start + size] for start in range(0, len(paths), size))
+        return [
+            hashers.submit(_wrong_digests, storage, {path: files[path] for path in share}) for share in shares
+        ]
+
+
+def _finding_for(error: OSError | MigrationError) -> Finding:
+    if isinstance(error, ViolationError):
+        return error.finding
+    if isinstance(error, LimitError):
+        return FindingCode.PAST_LIMIT.error(str(error))
+    return FindingCode.STORAGE_FAILED.error(str(error))
+
+
+def _wrong_digests(storage: Storage, files: ExpectedDigests) -> list[Finding]:
     found = []
     for path, expected in files.items():
         try:
@@ -34,95 +128,20 @@ def _wrong_digests(storage: Storage, files: Mapping[str, Collection[Expected]]) 
     return found
 
 
-@dataclass
-class Checker:
-    limits: Limits
-    jobs: int
-    digests: bool
-    strict: bool
-    #: Judges a sound object's plan, for the options that need one.
-    policy: Callable[[Storage], list[Finding]] | None = None
+class _Positions:
+    """Holds each object to the place that its root's layout gives it."""
 
-    def _hash(
-        self, hashers: Executor, storage: Storage, files: Mapping[str, Collection[Expected]]
-    ) -> list[Future[list[Finding]]]:
-        paths = list(files) if self.digests else []
-        size = max(1, len(paths) // (16 * self.jobs))
-        shares = (
-            {path: files[path] for path in paths[start : start + size]}
-            for start in range(0, len(paths), size)
-        )
-        return [hashers.submit(_wrong_digests, storage, share) for share in shares]
+    def __init__(self, root: Storage) -> None:
+        self._root = root
+        self._locate = layout_of(root)
+        self._seen_ids: set[str] = set()  # only under a layout that we do not know
 
-    def _findings(self, storage: Storage, hashers: Executor) -> tuple[str, list[Finding]]:
-        obj, expected = None, {}
-        with suppress(MigrationError, AttributeError, TypeError):  # the validator says what is wrong
-            obj = OcflObject(storage, self.limits)
-            expected = obj.inventory.expected()
-        hashing = self._hash(hashers, storage, expected)  # goes on while ocfl-py is imported
-        from ..records.validate import check_records
-        from ..store.validate import validate
-
-        findings, earlier = validate(storage, self.limits)
-        further = {
-            path: more for path, digests in earlier.items() if (more := digests - set(expected.get(path, ())))
-        }
-        hashing += self._hash(hashers, storage, further)
-        sound = not any(finding.severity == "error" for finding in findings)
-        if is_pending(storage, storage.entries_or_none("extensions")):
-            findings.insert(0, Finding("M001", INTERRUPTED))
-        elif sound and obj:
-            findings += check_records(obj)
-        elif sound:
-            findings.append(Finding("E033", "inventory.json is not JSON in UTF-8 that can be read."))
-        findings += [finding for future in hashing for finding in future.result()]
-        if self.policy and not any(
-            finding.severity == "error" and finding.code != "M005" for finding in findings
-        ):
-            findings += self.policy(storage)
-        return obj.inventory.id if obj else "", findings
-
-    def _checked(self, identifier: str, location: str, findings: list[Finding]) -> ObjectCheck:
-        ok = not any(self.strict or finding.severity == "error" for finding in findings)
-        return ObjectCheck(identifier, location, tuple(findings), ok)
-
-    def _place(self, place: RootEntry, hashers: Executor) -> ObjectCheck:
-        identifier, findings = "", [Finding(place.code.replace("IO", "M009"), f"this is {place.problem}")]
-        if not place.code:
-            try:
-                identifier, findings = self._findings(place.storage, hashers)
-            except (OSError, MigrationError) as error:
-                code = (
-                    "M008" if isinstance(error, LimitError) else "E090" if "[E090]" in str(error) else "M009"
-                )
-                findings = [Finding(code, str(error).removeprefix("[E090] "))]
-        return self._checked(identifier, place.storage.url, findings)
-
-    def run(
-        self, target: Storage, entries: Mapping[str, EntryType], places: Iterator[RootEntry]
-    ) -> Generator[ObjectCheck, None, None]:
-        root = is_root(entries)
-        if root:
-            yield self._checked("", target.url, root_findings(target, entries))
-        locate, seen = layout_of(target) if root else None, set[str]()
-        hashers, threads = ThreadPoolExecutor(self.jobs), ThreadPoolExecutor(self.jobs)
-        try:
-            for checked in in_parallel(
-                threads, lambda place: self._place(place, hashers), places, 2 * self.jobs
-            ):
-                misplaced = []
-                if locate and checked.id:
-                    path = locate(checked.id)
-                    if path and target.child(path).url != checked.location:
-                        misplaced = [
-                            Finding(
-                                "E083", f"the root's layout puts this id at {path}. Move the object there."
-                            )
-                        ]
-                    elif not path and checked.id in seen:
-                        misplaced = [Finding("E083", "another object has the same id. Keep one of them.")]
-                    seen.update(() if path else [checked.id])
-                yield self._checked(checked.id, checked.location, [*checked.findings, *misplaced])
-        finally:
-            hashers.shutdown(wait=False, cancel_futures=True)
-            threads.shutdown(wait=False, cancel_futures=True)
+    def findings(self, checked: ObjectCheck) -> list[Finding]:
+        if path := self._locate(checked.id):
+            if self._root.child(path).url == checked.location:
+                return []
+            return [Finding("E083", f"the root's layout puts this id at {path}. Move the object there.")]
+        if checked.id in self._seen_ids:
+            return [Finding("E083", "another object has the same id. Keep one of them.")]
+        self._seen_ids.add(checked.id)
+        return []

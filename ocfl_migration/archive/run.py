@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
-from ..errors import ConversionError, MigrationError, StorageError, UsageError
+from ..errors import ConversionError, MigrationError, UsageError
 from ..pipeline.settings import Settings
 from ..results import ObjectResult
 from ..store.backends.base import Storage
@@ -117,10 +117,8 @@ def run_objects(
     def items() -> Iterator[Item]:
         for place in places:
             if place.hides_objects:
-                unreachable.append(
-                    ObjectResult("", place.storage.url, error=StorageError(f"this is {place.problem}"))
-                )
-            elif not place.code and ((failed := failures(place.storage.url)) or settings.failed != "only"):
+                unreachable.append(ObjectResult("", place.storage.url, error=place.error()))
+            elif place.is_object and ((failed := failures(place.storage.url)) or settings.failed != "only"):
                 yield place.storage, failed
 
     with engine(settings, progress) as (pool, threads):

@@ -123,8 +123,8 @@ class _Collector:
         )
 
     def report(self, place: RootEntry) -> ObjectReport:
-        if place.code:
-            return ObjectReport("", place.storage.url, f"this is {place.problem}")
+        if place.hides_objects:
+            return ObjectReport("", place.storage.url, str(place.error()))
         try:
             with self.pool.scratch.new_dir() as area:
                 return self._report(
@@ -143,5 +143,5 @@ def collect(
 ) -> Generator[ObjectReport, None, None]:
     with engine(settings, progress) as (pool, threads):
         collector = _Collector(settings, pool, risks, MOST_PICTURES if pictures else 0)
-        wanted = (place for place in places if not place.code or place.hides_objects)
+        wanted = (place for place in places if place.is_object or place.hides_objects)
         yield from in_parallel(threads, collector.report, wanted, 2 * settings.jobs)
