@@ -1,40 +1,44 @@
-"""What a run reports."""
-
-from __future__ import annotations
+"""What the library's calls report. All are frozen, and their texts are for people: decide by `code`."""
 
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from .codes import ReasonCode
 from .errors import MigrationError
 from .store.findings import Finding
 from .verify.comparison import Property
 
 Outcome = Literal["migrated", "planned", "skipped", "refused", "failed"]
-FAILED_BEFORE = "failed in an earlier run"
+#: The outcomes that make a result not `ok`.
+BAD_OUTCOMES = ("refused", "failed")
 
 
 @dataclass(frozen=True)
 class OutputResult:
-    """A file that was made, or in a plan would be. `path` is its logical path."""
+    """A file that was made. Of one that a plan would make, only the `path` is known."""
 
+    #: Its logical path.
     path: str
     pronom: str = ""
     size: int = 0
     route: str = ""
-    verification: str = ""  # "verified" or "unverified"
-    validity: str = ""  # "valid" or "unchecked"
+    #: "verified" if its content was compared with the source's, else "unverified".
+    verification: str = ""
+    #: "valid" if a validator passed it, else "unchecked".
+    validity: str = ""
     properties: tuple[Property, ...] = ()
     notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class FileResult:
-    """One logical path of the head state, as it was before the run."""
+    """What became of one logical path of the head state. Its format and size are those before the run."""
 
     path: str
     outcome: Outcome
+    #: A sentence for people. Its wording may change in any release.
     reason: str
     rule: str = ""
     pronom: str = ""
@@ -42,35 +46,43 @@ class FileResult:
     size: int = 0
     #: Whether the object held a migration of this file before the run.
     has_successor: bool = False
-    #: "encrypted" and "fonts not embedded", where a survey looked.
+    #: In a plan: "encrypted", "unreadable" and "fonts not embedded".
     risks: tuple[str, ...] = ()
     outputs: tuple[OutputResult, ...] = ()
+    #: Why it was skipped, refused or failed. Else None, but for a planned file that lacks a tool.
+    code: ReasonCode | None = None
+    #: In a plan: the programs that its route needs, or may need, and that are not installed.
+    missing_tools: tuple[str, ...] = ()
 
     @property
     def in_doubt(self) -> bool:
         """Whether it was skipped only because its format is not certain."""
-        return self.outcome == "skipped" and "would take it with accept" in self.reason
+        return self.code == ReasonCode.FORMAT_IN_DOUBT
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """One attempt of one route, for the ledger."""
+    """One attempt of one route, for the ledger and the advisor."""
 
     route: str
     source_format: str
     target_format: str
+    #: Whether the route's tool or service was there, and whether its output was then accepted.
     available: bool
     succeeded: bool
     seconds: float
     source_bytes: int
     output_bytes: int
     output_files: int
+    #: The share of the compared properties that were not lost; None if nothing was compared.
     kept_share: float | None
     cost: float
 
 
 @dataclass(frozen=True)
 class ObjectResult:
+    """What became of one object. Its `id` is empty if its inventory could not be read."""
+
     id: str
     location: str
     files: tuple[FileResult, ...] = ()
@@ -85,31 +97,38 @@ class ObjectResult:
 
     @property
     def ok(self) -> bool:
-        return self.error is None and not any(file.outcome in ("refused", "failed") for file in self.files)
+        """Whether it has no error, and no file was refused or failed."""
+        return self.error is None and not any(file.outcome in BAD_OUTCOMES for file in self.files)
 
 
 @dataclass(frozen=True)
 class Result:
-    """`counts` has the files by outcome, and "objects", "versions", "indexed" and "errors"."""
+    """What `migrate`, `plan` and `index` return."""
 
+    #: Empty if the call was given `each`.
     objects: tuple[ObjectResult, ...]
+    #: The files by outcome, and "objects", "versions", "indexed" and "errors".
     counts: Mapping[str, int]
 
     @property
     def ok(self) -> bool:
-        return not any(self.counts.get(key) for key in ("refused", "failed", "errors"))
+        """Whether no object has an error, and no file was refused or failed."""
+        return not any(self.counts.get(key) for key in (*BAD_OUTCOMES, "errors"))
 
     @property
     def files(self) -> tuple[FileResult, ...]:
+        """The files of all the objects."""
         return tuple(file for obj in self.objects for file in obj.files)
 
 
 def new_counts() -> Counter[str]:
+    """Every key of `Result.counts`, at zero."""
     keys = ("objects", "versions", "indexed", "errors", "migrated", "planned", "skipped", "refused", "failed")
     return Counter(dict.fromkeys(keys, 0))
 
 
 def count(counts: Counter[str], result: ObjectResult) -> None:
+    """Add one object to `counts`."""
     counts["objects"] += 1
     counts["versions"] += result.version is not None
     counts["indexed"] += result.indexed
@@ -119,18 +138,8 @@ def count(counts: Counter[str], result: ObjectResult) -> None:
 
 
 @dataclass(frozen=True)
-class Pictures:
-    """data: URLs; "" for a side that cannot be drawn. `largest` is the largest difference, of 255."""
-
-    before: str
-    after: str
-    difference: str
-    largest: int | None
-
-
-@dataclass(frozen=True)
 class ObjectCheck:
-    """The findings for one object, or for the storage root itself (its `id` is empty)."""
+    """The findings for one object, or for the storage root itself, whose `id` is empty."""
 
     id: str
     location: str
@@ -140,9 +149,24 @@ class ObjectCheck:
 
 @dataclass(frozen=True)
 class CheckResult:
+    """What `check` returns."""
+
+    #: Empty if the call was given `each`.
     objects: tuple[ObjectCheck, ...]
     ok: bool
 
     @property
     def findings(self) -> tuple[Finding, ...]:
+        """The findings for all the objects."""
         return tuple(finding for checked in self.objects for finding in checked.findings)
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """Thumbnails of a source, its output and their difference, as data: URLs; "" where none can be drawn."""
+
+    before: str
+    after: str
+    difference: str
+    #: The largest difference in any colour, of 255.
+    largest: int | None

@@ -99,7 +99,7 @@ class _Trial:
             n for n, each in enumerate(job.rule.outputs) if any(route is own for own in each.routes)
         )
         start = candidate.object_id, job.names[0], job.rule.id, output
-        with converting.sources.open(job.members) as opened:
+        with converting.sources.open(job.sources) as opened:
             for _ in range(self.pool.jobs + 1):  # a tool's start-up is paid once, so it must not be projected
                 made, measurement = converting.attempts([(job, route, opened)])[0]
                 if not (isinstance(made, Conversion) and made.cold and measurement.seconds < 30):

@@ -9,8 +9,10 @@ from contextlib import contextmanager
 from dataclasses import astuple, fields
 from pathlib import Path
 
+from ..codes import ReasonCode
 from ..errors import UsageError
-from ..results import FAILED_BEFORE, Measurement, ObjectResult
+from ..pipeline.select import WHOLE_OBJECT
+from ..results import BAD_OUTCOMES, Measurement, ObjectResult
 
 FORMAT = 1
 _COLUMNS = ", ".join(field.name for field in fields(Measurement))
@@ -29,9 +31,12 @@ CREATE TABLE IF NOT EXISTS measurements (
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
+_REMEMBER = "INSERT OR REPLACE INTO failures VALUES (?, ?, ?, ?)"
+_FORGET = "DELETE FROM failures WHERE location = ? AND path = ?"
 
 
 def default_path() -> Path:
+    """Where the command keeps its ledger unless it is told otherwise."""
     if chosen := os.environ.get("OCFL_MIGRATION_LEDGER"):
         return Path(chosen)
     return Path(
@@ -66,7 +71,7 @@ class Ledger:
             ) from None
 
     def failures(self, location: str) -> frozenset[str]:
-        """The logical paths that failed in an object; "" stands for the whole object."""
+        """The logical paths that failed in an object; `WHOLE_OBJECT` among them if the object did."""
         with self._explained():
             rows = self._db.execute("SELECT path FROM failures WHERE location = ?", (os.fsencode(location),))
             return frozenset(path for (path,) in rows)
@@ -74,26 +79,20 @@ class Ledger:
     def note(self, result: ObjectResult) -> None:
         """Replace what is known of an object's failures, but for the files that this run has passed over."""
         location = os.fsencode(result.location)
-        failed = [
-            (file.path, file.rule, file.reason)
-            for file in result.files
-            if file.outcome in ("refused", "failed")
-        ]
         if result.error:
-            failed.append(("", "", str(result.error).encode(errors="replace").decode()))
+            reason = str(result.error).encode(errors="replace").decode()
+            self._waiting.append((_REMEMBER, (location, WHOLE_OBJECT, "", reason)))
         elif self._any_failure:
-            for path in self.failures(result.location) - {
-                file.path for file in result.files if file.reason == FAILED_BEFORE
-            }:
-                self._waiting.append(
-                    ("DELETE FROM failures WHERE location = ? AND path = ?", (location, path))
-                )
-        self._waiting += [
-            ("INSERT OR REPLACE INTO failures VALUES (?, ?, ?, ?)", (location, *row)) for row in failed
-        ]
+            passed_over = {file.path for file in result.files if file.code == ReasonCode.FAILED_BEFORE}
+            for path in self.failures(result.location) - passed_over:
+                self._waiting.append((_FORGET, (location, path)))
+        for file in result.files:
+            if file.outcome in BAD_OUTCOMES:
+                self._waiting.append((_REMEMBER, (location, file.path, file.rule, file.reason)))
         self.add(result.measurements)
 
     def add(self, measurements: Iterable[Measurement]) -> None:
+        """Keep measurements for the advisor."""
         insert = f"INSERT INTO measurements ({_COLUMNS}) VALUES ({', '.join('?' * len(fields(Measurement)))})"
         self._waiting += [(insert, astuple(each)) for each in measurements]
         if self._waiting and time.monotonic() - self._written > 1:
@@ -110,10 +109,12 @@ class Ledger:
         self._waiting, self._written = [], time.monotonic()
 
     def formats(self) -> list[str]:
+        """The PUIDs of the sources that have measurements."""
         with self._explained():
             return [puid for (puid,) in self._db.execute("SELECT DISTINCT source_format FROM measurements")]
 
     def measurements(self, source_format: str) -> Iterator[Measurement]:
+        """Every attempt on sources of this format."""
         with self._explained():
             for row in self._db.execute(
                 f"SELECT {_COLUMNS} FROM measurements WHERE source_format = ?", (source_format,)

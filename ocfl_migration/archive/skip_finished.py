@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from ..errors import MigrationError
 from ..pipeline.content import open_records
-from ..pipeline.plan import Planner
+from ..pipeline.plan import make_plan
 from ..pipeline.settings import Settings
 from ..results import ObjectResult
 from ..store.backends.base import Storage
@@ -18,8 +18,8 @@ def _finished(storage: Storage, failures: Collection[str], settings: Settings) -
         return None
     if settings.mode == "index":
         return ObjectResult(inventory.id, storage.url)
-    plan = Planner(records, settings, {}, failures).plan()
-    result = ObjectResult(inventory.id, storage.url, tuple(plan.files.values()))
+    plan = make_plan(records, settings, {}, failures)
+    result = ObjectResult(inventory.id, storage.url, tuple(plan.results.values()))
     return result if result.ok and not plan.jobs and not plan.to_measure else None
 
 

@@ -12,6 +12,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from .. import api
+from ..codes import ReasonCode
 from ..errors import UsageError
 from ..limits import Limits
 from ..reports import text
@@ -39,7 +40,7 @@ def _objects(
         console.say(text.object_lines(result, arguments.verbose))
         for file in () if arguments.verbose else result.files:
             if file.outcome == "skipped" and not file.in_doubt:
-                skipped["no rule for the format" if file.reason.startswith("no rule") else file.reason] += 1
+                skipped["no rule for the format" if file.code == ReasonCode.NO_RULE else file.reason] += 1
 
     with session(arguments) as (console, options):
         result = call(arguments.path, *rules, each=each, **options)

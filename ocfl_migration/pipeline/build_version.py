@@ -105,7 +105,7 @@ class VersionBuilder:
         configs = {
             f"extensions/{name}/config.json": data
             for name, data in self.records.new_configs.items()
-            if migrating or name != MIGRATION or name in self.settings.offered  # that choice can wait
+            if migrating or name != MIGRATION or name in self.settings.offered_configs  # that choice can wait
         }
         old, version, files = self.inventory, self.version, {**configs, **self.extension_files}
         if version is None:
@@ -168,7 +168,7 @@ class VersionBuilder:
             del version.state[name]
             add_line(
                 self._add(version, name, document.product),
-                lines.rewritten(document, plan.members[document.origin]),
+                lines.rewritten(document, plan.files[document.origin]),
             )
         for job, (outcome, reason) in failures.items():
             add_line(

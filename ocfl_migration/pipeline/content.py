@@ -1,4 +1,4 @@
-"""An object's content, made readable for the workers. Nothing is read before the object is validated."""
+"""Opening an object, and making its content readable for the workers, once the object is seen to be valid."""
 
 import os
 import threading
@@ -16,43 +16,66 @@ from ..tasks.source import ReadableFile, safe_name
 from ..workers.scratch import ScratchDir
 from .settings import Settings
 
-_KEEP = 1 << 30  # bytes of downloads per object that may wait for their conversion
+_KEPT_DOWNLOADS = 1 << 30  # bytes for each object that may wait for their conversion
+_NOT_INDEXED = IndexEntry(
+    pronom="", pronoms=(), name="", version="", mimetype="", size=0, warning="", error="", facts={}
+)
 
 
 class LogicalFile(NamedTuple):
-    """A file by its logical path and its content path."""
+    """A file as its object knows it: a logical path, where its bytes lie, and what the index says of them."""
 
     name: str
     content_path: str
-    entry: IndexEntry | None = None
-    pronom: str = ""  # the format that a rule took it for
+    entry: IndexEntry = _NOT_INDEXED
+    #: The format that it is taken for. Among several matches, its rule chooses.
+    pronom: str = ""
 
     @property
     def size(self) -> int:
-        return self.entry.size if self.entry else 0
+        """Its bytes, by the index."""
+        return self.entry.size
 
 
-def require_valid(records: Records) -> dict[str, list[Expected]]:
+def logical_file(records: Records, name: str, content_path: str) -> LogicalFile:
+    """A file with its entry from the index."""
+    entry = records.index.get(content_path, _NOT_INDEXED)
+    return LogicalFile(name, content_path, entry, entry.pronom)
+
+
+def open_records(storage: Storage, settings: Settings, recover: Callable[[], None] | None = None) -> Records:
+    """Read an object's inventory and configs. `recover` is called first if one of our commits is pending."""
+    extensions = storage.entries_or_none("extensions")
+    if recover and is_pending(storage, extensions):
+        recover()
+        extensions = storage.entries_or_none("extensions")
+    obj = OcflObject(storage, settings.limits, extensions)
+    obj.check_sidecar()
+    obj.require_closed_head()
+    return Records(obj, settings.offered_configs)
+
+
+def _require_valid(records: Records) -> dict[str, list[Expected]]:
     """Raise unless the object is valid, as far as that shows without reading its payload.
 
     Returns the digests that each content path has to have.
     """
-    from ..store.validate import validate
+    from ..store.validate import validate  # loads ocfl-py, which a finished object does not need
 
     obj = records.obj
-    findings, earlier = validate(obj.storage, obj.limits)
+    findings, earlier_digests = validate(obj.storage, obj.limits)
     if errors := [finding for finding in findings if finding.severity == "error"]:
-        more = f" (and {len(errors) - 3} more)" if len(errors) > 3 else ""
+        listed = "; ".join(map(str, errors[:3]))
+        if len(errors) > 3:
+            listed += f" (and {len(errors) - 3} more)"
         remedy = "Run `ocfl-migrate check`, and repair it first."
-        if any(finding.code == "E046" for finding in errors):
+        if any(finding.code == "E046" for finding in errors):  # a version that the inventory lacks
             remedy = (
                 "If another program is writing that version directory, let it finish; we never remove one."
             )
-        raise InvalidObjectError(
-            f"the object is not valid OCFL: {'; '.join(map(str, errors[:3]))}{more}. {remedy}"
-        )
+        raise InvalidObjectError(f"the object is not valid OCFL: {listed}. {remedy}")
     expected = obj.inventory.expected()
-    for path, digests in earlier.items():
+    for path, digests in earlier_digests.items():
         expected[path] = list({*expected.get(path, ()), *digests})
     for path in records.content_paths:
         with obj.storage.open(path) as stream:
@@ -61,58 +84,52 @@ def require_valid(records: Records) -> dict[str, list[Expected]]:
 
 
 class ObjectContent:
-    def __init__(self, records: Records, area: ScratchDir) -> None:
+    """The only way to an object's payload. Making one validates the object, and raises if it is invalid."""
+
+    def __init__(self, records: Records, scratch: ScratchDir) -> None:
         self._storage = records.obj.storage
-        self._area = area
-        self._unchecked = require_valid(records)
-        self._downloads: dict[str, str] = {}
-        self._room = _KEEP
+        self._scratch = scratch
+        #: The digests that no one has checked yet, and the downloads that are kept, by content path.
+        self._unchecked = _require_valid(records)
+        self._kept_downloads: dict[str, str] = {}
+        self._room = _KEPT_DOWNLOADS
         self._mutex = threading.Lock()
 
-    def _source(self, member: LogicalFile, fetched: list[ReadableFile]) -> ReadableFile:
-        name, path = member.name, member.content_path
-        formats = (member.pronom or member.entry.pronom, member.entry.mimetype) if member.entry else ("", "")
-        expected = tuple(self._unchecked.get(path, ()))
-        if local := self._storage.local_path(path):
-            return ReadableFile(local, path, name, expected, *formats)
-        if path in self._downloads:
-            return ReadableFile(self._downloads[path], path, name, (), *formats)
-        copy = self._area.new_path()
-        source = ReadableFile(str(copy.with_name(safe_name(copy.name, name))), path, name, (), *formats)
-        with open(source.path, "wb") as output:
-            fetched.append(source)
-            with self._storage.open(path) as stream:
-                read_checked(stream, path, expected, output)
-        return source
+    def _readable(self, file: LogicalFile, downloads: list[ReadableFile]) -> ReadableFile:
+        content_path = file.content_path
+        expected = tuple(self._unchecked.get(content_path, ()))
+
+        def at(path: str, unchecked: tuple[Expected, ...] = ()) -> ReadableFile:
+            return ReadableFile(path, content_path, file.name, unchecked, file.pronom, file.entry.mimetype)
+
+        if local_path := self._storage.local_path(content_path):
+            return at(local_path, expected)  # the worker checks the digests as it reads
+        if content_path in self._kept_downloads:
+            return at(self._kept_downloads[content_path])
+        download = at(safe_name(self._scratch.new_name(), file.name))
+        with open(download.path, "wb") as output:
+            downloads.append(download)
+            with self._storage.open(content_path) as stream:
+                read_checked(stream, content_path, expected, output)
+        return download
 
     @contextmanager
-    def open(self, members: Sequence[LogicalFile]) -> Iterator[list[ReadableFile]]:
+    def open(self, files: Sequence[LogicalFile]) -> Iterator[list[ReadableFile]]:
         """Remote content is downloaded, with its digests checked, for as long as this lasts."""
-        fetched: list[ReadableFile] = []
+        downloads: list[ReadableFile] = []
         try:
-            yield [self._source(member, fetched) for member in members]
+            yield [self._readable(file, downloads) for file in files]
         finally:
-            for source in fetched:
-                if self._downloads.get(source.content_path) != source.path:
-                    os.unlink(source.path)
+            for download in downloads:
+                if self._kept_downloads.get(download.content_path) != download.path:
+                    os.unlink(download.path)
 
-    def checked(self, source: ReadableFile, size: int, needed_again: bool) -> None:
-        """Note that a source had its digests, so that it is not hashed, or downloaded, a second time."""
-        if source.expected:
-            self._unchecked.pop(source.content_path, None)
-        elif needed_again and not self._storage.local_path(source.content_path):
+    def note_checked(self, file: ReadableFile, size: int, needed_again: bool) -> None:
+        """Note that a file had its digests, so that it is not hashed, or downloaded, a second time."""
+        if file.expected:
+            self._unchecked.pop(file.content_path, None)
+        elif needed_again and not self._storage.local_path(file.content_path):
             with self._mutex:
                 if size <= self._room:
                     self._room -= size
-                    self._downloads[source.content_path] = source.path
-
-
-def open_records(storage: Storage, settings: Settings, recover: Callable[[], None] = lambda: None) -> Records:
-    extensions = storage.entries_or_none("extensions")
-    if is_pending(storage, extensions):
-        recover()
-        extensions = storage.entries_or_none("extensions")
-    obj = OcflObject(storage, settings.limits, extensions)
-    obj.check_sidecar()
-    obj.require_closed_head()
-    return Records(obj, settings.offered)
+                    self._kept_downloads[file.content_path] = file.path

@@ -63,7 +63,7 @@ def _identify(
         else:
             for source, result in zip(opened, results, strict=True):
                 wanted = settings.mode == "run" and result.entry.pronom in settings.rules.pronoms
-                sources.checked(source, result.entry.size, wanted)
+                sources.note_checked(source, result.entry.size, wanted)
             return results
     return [result for member in members for result in _identify([member], actions, sources, pool, settings)]
 

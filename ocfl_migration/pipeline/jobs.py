@@ -1,43 +1,109 @@
-"""What planning gives, and every later stage works from."""
+"""What planning gives, and what becomes of it. Every later stage works from these."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from ..results import FileResult
-from ..rules.model import Rule
+from ..codes import ReasonCode
+from ..errors import LimitError, MigrationError, RefusedError
+from ..results import FileResult, Measurement, Outcome
+from ..rules.model import Rule, Strategy
+from ..tasks.convert import Conversion
 from .content import LogicalFile
 
 
 @dataclass(eq=False)
 class Job:
-    """One conversion: of one content under all its `names`, or of several `members` into one."""
+    """One conversion by one rule."""
 
     rule: Rule
-    members: list[LogicalFile]
-    names: list[str]
-    #: For a redo: by source name, the earlier outputs in the head state; and their content paths.
-    earlier: dict[str, list[str]] = field(default_factory=dict)
+    #: The files that go in: one, or several for a merge. The first is the main one.
+    sources: list[LogicalFile]
+    #: The logical paths of the first source. Equal bytes are converted once, and each name gets an output.
+    names: list[str] = field(default_factory=list)
+    #: For a redo: the outputs of the earlier run that are in the head state, by the name of their source.
+    earlier_outputs: dict[str, list[str]] = field(default_factory=dict)
+    #: For a redo: the content paths of those outputs.
     supersedes: list[str] = field(default_factory=list)
-    #: The names that are outputs of an earlier migration themselves.
+    #: Under the strategy `folder`: those of `names` that are outputs of an earlier migration themselves.
     derived: set[str] = field(default_factory=set)
 
     @property
     def pronom(self) -> str:
-        return self.members[0].pronom
+        """The format of the first source."""
+        return self.sources[0].pronom
 
     @property
     def size(self) -> int:
-        return sum(member.size for member in self.members)
+        """The bytes of all the sources."""
+        return sum(source.size for source in self.sources)
+
+    @property
+    def is_redo(self) -> bool:
+        """Whether it makes again what an earlier run has made."""
+        return bool(self.earlier_outputs)
+
+    @property
+    def merged_names(self) -> list[str]:
+        """The logical paths of the sources after the first."""
+        return [source.name for source in self.sources[1:]]
 
     @property
     def all_names(self) -> list[str]:
-        return [*self.names, *(member.name for member in self.members[1:])]
+        """The logical paths of everything that goes in."""
+        return [*self.names, *self.merged_names]
+
+    @property
+    def moving_names(self) -> list[str]:
+        """The logical paths that it may take out of the head state, and so the ones that links matter for."""
+        if self.is_redo:
+            return [name for names in self.earlier_outputs.values() for name in names]
+        if self.rule.strategy == Strategy.ADD:
+            return []
+        return self.all_names
+
+    @property
+    def route_labels(self) -> str:
+        """The routes that will be tried, for people."""
+        by_output = (output.routes_for(self.pronom) for output in self.rule.outputs)
+        return " and ".join(", else ".join(route.label for route in routes) for routes in by_output)
 
 
 @dataclass
 class Plan:
+    """What is to happen to one object."""
+
     jobs: list[Job] = field(default_factory=list)
-    #: Every file by its logical path. Those of the jobs are "planned" until they are done.
-    files: dict[str, FileResult] = field(default_factory=dict)
-    members: dict[str, LogicalFile] = field(default_factory=dict)
-    #: Files whose properties have to be measured before the plan is final.
+    #: Every file of the head state, by its logical path.
+    files: dict[str, LogicalFile] = field(default_factory=dict)
+    #: The same files' results so far. Those of the jobs are "planned" until they are done.
+    results: dict[str, FileResult] = field(default_factory=dict)
+    #: Files whose facts have to be measured before the plan is final, by content path.
     to_measure: dict[str, LogicalFile] = field(default_factory=dict)
+
+    def turn_down(self, name: str, outcome: Outcome, code: ReasonCode, reason: str) -> None:
+        """Give a file that was planned another outcome."""
+        self.results[name] = replace(self.results[name], outcome=outcome, code=code, reason=reason)
+
+
+@dataclass
+class JobResult:
+    """What became of a job: one `Conversion` for each of its rule's outputs, or an error."""
+
+    conversions: list[Conversion] = field(default_factory=list)
+    error: MigrationError | None = None
+    #: One for each route that was tried.
+    measurements: list[Measurement] = field(default_factory=list)
+
+
+class Failure(NamedTuple):
+    """Why a job's outputs are not stored."""
+
+    outcome: Outcome
+    code: ReasonCode
+    reason: str
+
+    @classmethod
+    def of(cls, error: MigrationError) -> "Failure":
+        """A file that was judged and turned down is "refused"; with any other error it has "failed"."""
+        judged = isinstance(error, RefusedError | LimitError)
+        return cls("refused" if judged else "failed", error.code, str(error))

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 
 from ..links.reference import Link, Resolver
 from ..tasks.convert import OutputFile
-from .jobs import Job
+from .jobs import Job, JobResult
 from .name_outputs import NamedOutput, StateChange
-from .run_jobs import JobResult
 
 #: The links of the head state's documents, by the name of the referring file.
 Links = Mapping[str, Sequence[Link]]
@@ -44,8 +43,8 @@ class Arrangement:
 
 
 def moving_names(job: Job) -> list[str]:
-    if job.earlier:
-        return [name for names in job.earlier.values() for name in names]
+    if job.earlier_outputs:
+        return [name for names in job.earlier_outputs.values() for name in names]
     return job.all_names if job.rule.strategy != "add" else []
 
 

@@ -24,16 +24,16 @@ def _references(changes: Iterable[tuple[str, str]]) -> list[StoredReference]:
 
 
 def _start(job: Job) -> MigrationBody:
-    body = MigrationBody(source=job.members[0].content_path, id=job.rule.id)
-    if len(job.members) > 1:
-        body["sources"] = [member.content_path for member in job.members]
-        body["sourceNames"] = [member.name for member in job.members]
+    body = MigrationBody(source=job.sources[0].content_path, id=job.rule.id)
+    if len(job.sources) > 1:
+        body["sources"] = [member.content_path for member in job.sources]
+        body["sourceNames"] = [member.name for member in job.sources]
     body["sourceFormat"] = job.pronom
     return body
 
 
 def notes_of(placement: StateChange, placed: NamedOutput) -> list[str]:
-    entry = placement.job.members[0].entry
+    entry = placement.job.sources[0].entry
     warning = [f"identification of the source: {entry.warning}"] if entry and entry.warning else []
     kept = [f"{placement.source} stays in the state: {placement.kept}"] if placement.kept else []
     return [*warning, *(placed.made.notes if placed.made else ()), *kept]

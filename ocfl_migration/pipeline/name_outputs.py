@@ -9,8 +9,8 @@ from ..rules.output_names import claim_name, stem_of, wanted_names
 from ..store.namespace import Namespace, fit
 from ..tasks.convert import Conversion, OutputFile
 from ..text import suffix
-from .jobs import Job
-from .run_jobs import JobResult, spare_extension
+from .jobs import Job, JobResult
+from .run_jobs import spare_extension
 
 
 @dataclass(eq=False)
@@ -40,17 +40,17 @@ class StateChange:
     def successors(self) -> dict[str, str]:
         """For each name that leaves, where references to it should lead; "" if no one file stands for it."""
         first = self.targets[0].name if self.targets[0].single else ""
-        if self.job.earlier:
+        if self.job.earlier_outputs:
             paired = len(self.leaving) == len(self.targets)
             return {old: self.targets[n].name if paired else "" for n, old in enumerate(self.leaving)}
-        alone = len(self.job.members) == 1 or self.job.rule.collect == "references"
+        alone = len(self.job.sources) == 1 or self.job.rule.collect == "references"
         return {old: (first or self.moved) if old == self.source and alone else "" for old in self.leaving}
 
 
 def _wishes(job: Job, source: str, done: JobResult | None, top: str) -> list[tuple[NamedOutput, list[str]]]:
     wishes = []
     for index, output in enumerate(job.rule.outputs):
-        made = done.made[index] if done and not done.error else None
+        made = done.conversions[index] if done and not done.error else None
         route = output.routes_for(job.pronom)[0]
         products: Sequence[OutputFile | None] = made.files if made else [None]
         many = len(products) > 1 or next(
@@ -83,10 +83,10 @@ def _in_folder(placement: StateChange, wanted: str, version: str) -> str:
 
 def _decide(placement: StateChange, done: JobResult | None, keep: Mapping[str, str]) -> None:
     job, rule = placement.job, placement.job.rule
-    going = job.earlier.get(placement.source) or []
-    if not job.earlier and rule.strategy == "replace":
-        going = [placement.source, *(member.name for member in job.members[1:])]
-    unverified = done and any(not made.verdict.verified for made in done.made)
+    going = job.earlier_outputs.get(placement.source) or []
+    if not job.earlier_outputs and rule.strategy == "replace":
+        going = [placement.source, *(member.name for member in job.sources[1:])]
+    unverified = done and any(not made.verdict.verified for made in done.conversions)
     if going and unverified and not rule.replace_unverified and rule.strategy == "replace":
         going, placement.kept = (
             [],
@@ -119,7 +119,7 @@ def place(
     for placement, wishes in planned:
         job, source = placement.job, placement.source
         _decide(placement, results.get(job), keep)
-        earlier = job.earlier.get(source, [])
+        earlier = job.earlier_outputs.get(source, [])
         choices = []
         for number, (_, wanted) in enumerate(wishes):
             if len(earlier) == len(wishes):  # a redo keeps the names, as far as the extension allows

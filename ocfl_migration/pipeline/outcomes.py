@@ -8,11 +8,10 @@ from ..records.lines import REWRITE
 from ..results import FileResult, Outcome, OutputResult
 from ..tasks.convert import Conversion, OutputFile
 from ..text import brief
-from .jobs import Job, Plan
+from .jobs import Job, JobResult, Plan
 from .keep_links import Arrangement
 from .migration_lines import notes_of
 from .name_outputs import NamedOutput, StateChange
-from .run_jobs import JobResult
 
 
 def failures_of(results: Mapping[Job, JobResult], arrangement: Arrangement) -> dict[Job, tuple[Outcome, str]]:
@@ -53,7 +52,7 @@ def _output(placement: StateChange, placed: NamedOutput) -> OutputResult:
 def _reason(placement: StateChange, outputs: tuple[OutputResult, ...], planned: str) -> str:
     parts = [f"to {brief(output.path for output in outputs)}"]
     if not placement.targets[0].made:
-        parts[0] += f", {planned}" if placement.job.earlier else f" by {planned}"
+        parts[0] += f", {planned}" if placement.job.earlier_outputs else f" by {planned}"
     elif any(output.verification == "unverified" for output in outputs):
         parts.append("unverified")
     if lost := dict.fromkeys(
@@ -66,18 +65,18 @@ def _reason(placement: StateChange, outputs: tuple[OutputResult, ...], planned: 
 
 
 def _reported_names(job: Job, source: str) -> list[str]:
-    return job.earlier.get(source) or [source, *(member.name for member in job.members[1:])]
+    return job.earlier_outputs.get(source) or [source, *(member.name for member in job.sources[1:])]
 
 
 def outcomes(
     plan: Plan, arrangement: Arrangement, failures: Mapping[Job, tuple[Outcome, str]], success: Outcome
 ) -> tuple[FileResult, ...]:
-    files = dict(plan.files)
+    files = dict(plan.results)
     own = {name for job in plan.jobs for name in job.names}
     for placement in arrangement.placements:
         outputs = tuple(_output(placement, placed) for placed in placement.targets)
         names = _reported_names(placement.job, placement.source)
-        reason = _reason(placement, outputs, plan.files[names[0]].reason)
+        reason = _reason(placement, outputs, plan.results[names[0]].reason)
         for name in names:
             if name == names[0] or name not in own:
                 files[name] = replace(

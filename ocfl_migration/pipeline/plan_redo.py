@@ -1,52 +1,77 @@
-"""Planning a rule's migrations again from their originals, wherever in the object those are."""
+"""Planning a rule's migrations again from their originals, in whichever version those lie."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..records.lineage import MigrationGraph
 from ..records.lines import REWRITE
 from ..records.model import Migration
 from ..records.read import Records
 from ..rules.model import Rule
-from .content import LogicalFile
+from .content import LogicalFile, logical_file
 from .jobs import Job, Plan
 
 
-def _member(records: Records, rule: Rule, content_path: str, name: str | None) -> LogicalFile:
-    inventory = records.obj.inventory
-    digest = inventory.digest_of[content_path]
-    entry = records.index.get(records.content_path(digest))
-    pronom = rule.format_of(entry) or entry.pronom if entry else ""
-    return LogicalFile(name or inventory.names_of(digest)[0], content_path, entry, pronom)
+class _EarlierOutput(NamedTuple):
+    name: str
+    line: Migration
+    source_name: str  # "" where the line is another program's, and has no logical paths
 
 
 def plan_redo(plan: Plan, records: Records, graph: MigrationGraph, rule: Rule) -> None:
     """Add a job for every output of `rule` that is still in the head state."""
+    position = {id(line): number for number, line in enumerate(records.migrations)}
+    outputs = _earlier_outputs(plan, records, graph, rule)
     jobs: dict[tuple[str, ...], Job] = {}
-    found: list[tuple[int, str, Migration, str]] = []
-    order = {id(line): number for number, line in enumerate(records.migrations)}
-    busy = {name for job in plan.jobs for name in job.all_names}
-    for name in plan.files.keys() - busy:
-        steps = graph.steps(records.obj.inventory.files[name], name)
-        while steps and steps[-1].rule == REWRITE:
-            steps.pop()
-        if steps and steps[-1].rule == rule.id:
-            line = steps[-1]
-            pairs = line.names or [{"source": "", "target": name}]
-            source = next((pair for pair in pairs if pair["target"] == name), pairs[0])["source"]
-            found.append((order[id(line)], name, line, source))
-    for _, name, line, source in sorted(found, key=lambda item: item[:2]):
-        if (key := tuple(line.sources)) not in jobs:
-            names: Sequence[str | None] = line.texts("sourcenames") or [source, *[None] * (len(key) - 1)]
-            jobs[key] = Job(
-                rule, [_member(records, rule, *pair) for pair in zip(key, names, strict=True)], []
-            )
-        job = jobs[key]
-        source = source or job.members[0].name
-        job.earlier.setdefault(source, []).append(name)
-        job.names = list(job.earlier)
-        job.supersedes = list(dict.fromkeys([*job.supersedes, line.path]))
-        plan.files[name] = replace(
-            plan.files[name], outcome="planned", reason=f"again from {line.source}", rule=rule.id
+    for output in sorted(outputs, key=lambda output: (position[id(output.line)], output.name)):
+        originals = tuple(output.line.sources)
+        if originals not in jobs:
+            jobs[originals] = Job(rule, _originals(records, rule, output))
+        job = jobs[originals]
+        source_name = output.source_name or job.sources[0].name
+        job.earlier_outputs.setdefault(source_name, []).append(output.name)
+        job.names = list(job.earlier_outputs)
+        if output.line.path not in job.supersedes:
+            job.supersedes.append(output.line.path)
+        plan.results[output.name] = replace(
+            plan.results[output.name],
+            outcome="planned",
+            code=None,
+            reason=f"again from {output.line.source}",
+            rule=rule.id,
         )
     plan.jobs += jobs.values()
+
+
+def _earlier_outputs(
+    plan: Plan, records: Records, graph: MigrationGraph, rule: Rule
+) -> Iterator[_EarlierOutput]:
+    """The files that `rule` was the last to convert, but for those that this run converts further."""
+    busy = {name for job in plan.jobs for name in job.all_names}
+    for name in plan.files.keys() - busy:
+        lineage = graph.steps(records.obj.inventory.files[name], name)
+        conversions = [line for line in lineage if line.rule != REWRITE]
+        if conversions and conversions[-1].rule == rule.id:
+            yield _EarlierOutput(name, conversions[-1], _source_name(conversions[-1], name))
+
+
+def _source_name(line: Migration, output_name: str) -> str:
+    for pair in line.names:
+        if pair["target"] == output_name:
+            return pair["source"]
+    return line.names[0]["source"] if line.names else ""  # the output was renamed since
+
+
+def _originals(records: Records, rule: Rule, output: _EarlierOutput) -> list[LogicalFile]:
+    """The files that an earlier output was made from, under the names that they had."""
+    inventory = records.obj.inventory
+    content_paths = output.line.sources
+    names = output.line.texts("sourcenames") or [output.source_name] + [""] * (len(content_paths) - 1)
+    originals = []
+    for content_path, name in zip(content_paths, names, strict=True):
+        digest = inventory.digest_of[content_path]
+        file = logical_file(records, name or inventory.names_of(digest)[0], records.content_path(digest))
+        pronom = rule.format_of(file.entry) or file.pronom
+        originals.append(file._replace(content_path=content_path, pronom=pronom))
+    return originals

@@ -44,10 +44,12 @@ class LinkRewriter:
 
     def scan(self) -> Links:
         """The links that matter to this plan. Also gives each collecting job its members."""
-        collecting = [job for job in self.plan.jobs if job.rule.collect == "references" and not job.earlier]
-        members = [self.plan.members[job.names[0]] for job in collecting]
+        collecting = [
+            job for job in self.plan.jobs if job.rule.collect == "references" and not job.earlier_outputs
+        ]
+        members = [self.plan.files[job.names[0]] for job in collecting]
         if self.converting.context.files_move:
-            members = list(self.plan.members.values())
+            members = list(self.plan.files.values())
         members = [member for member in members if _syntax(member)]
         found = zip(members, self.converting.pool.map(self._links, members), strict=True)
         links = {member.name: each for member, each in found if each}
@@ -56,12 +58,12 @@ class LinkRewriter:
             targets = {link.target for link in links.get(name, ()) if link.reference.style != "mention"} - {
                 name
             }
-            wanted = (self.plan.members[target] for target in sorted(targets, key=natural))
-            job.members += [member for member in wanted if member.pronom in job.rule.collect_formats]
-            if len(job.members) == 1:
+            wanted = (self.plan.files[target] for target in sorted(targets, key=natural))
+            job.sources += [member for member in wanted if member.pronom in job.rule.collect_formats]
+            if len(job.sources) == 1:
                 self.plan.jobs.remove(job)
-                self.plan.files[name] = replace(
-                    self.plan.files[name], outcome="skipped", reason="it refers to no file to collect"
+                self.plan.results[name] = replace(
+                    self.plan.results[name], outcome="skipped", reason="it refers to no file to collect"
                 )
         return links
 
@@ -89,7 +91,7 @@ class LinkRewriter:
             return work.pool.call(
                 patience, rewrite, source, syntax, edits, work.area.new_path(), work.packed_context
             )
-        member = self.plan.members[document.origin]
+        member = self.plan.files[document.origin]
         with work.sources.open([member]) as (source,):
             return work.pool.call(
                 patience, rewrite, source, _syntax(member), edits, work.area.new_path(), work.packed_context

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..errors import (
     ConversionError,
@@ -22,22 +22,13 @@ from ..tasks.source import ReadableFile
 from ..workers.pool import WorkerPool, packed
 from ..workers.scratch import ScratchDir
 from .content import ObjectContent
-from .jobs import Job
+from .jobs import Job, JobResult
 
 _SMALL = 1 << 18  # bytes: files up to this size go to a worker in batches
 _BATCH = 32
 
 Task = tuple[Job, Route, Sequence[ReadableFile]]
 RouteResult = tuple[Conversion | MigrationError, Measurement]
-
-
-@dataclass
-class JobResult:
-    """What became of a job: one `Conversion` for each of its rule's outputs, or an error."""
-
-    made: list[Conversion] = field(default_factory=list)
-    error: MigrationError | None = None
-    measurements: list[Measurement] = field(default_factory=list)
 
 
 def spare_extension(job: Job) -> str:
@@ -116,7 +107,7 @@ class JobRunner:
                 result, measurement = self.attempts([(job, route, opened)])[0] if done.measurements else first
                 done.measurements.append(measurement)
                 if isinstance(result, Conversion):
-                    done.made.append(result)
+                    done.conversions.append(result)
                     break
                 errors.append((route, result))
             else:
@@ -125,12 +116,12 @@ class JobRunner:
         return done
 
     def _open(self, job: Job, earlier: Mapping[str, JobResult], stack: ExitStack) -> list[ReadableFile]:
-        opened = stack.enter_context(self.sources.open(job.members))
-        for number, member in enumerate(job.members[1:], 1):
+        opened = stack.enter_context(self.sources.open(job.sources))
+        for number, member in enumerate(job.sources[1:], 1):
             if own := earlier.get(member.name):  # a file with a rule of its own is merged as migrated
                 if own.error:
                     raise RefusedError(f"it needs {member.name}, which was not migrated.")
-                if len(products := own.made[0].files) == 1:
+                if len(products := own.conversions[0].files) == 1:
                     entry = products[0].identification.entry
                     opened[number] = ReadableFile(
                         products[0].path, member.content_path, member.name, (), entry.pronom, entry.mimetype
@@ -175,5 +166,7 @@ class JobRunner:
             phase = [job for job in jobs if bool(job.rule.collect) == collecting]
             for found in self.pool.map(lambda batch: self._batch(batch, by_name), self._batches(phase)):
                 results.update(found)
-            by_name.update((name, results[job]) for job in phase for name in job.names if not job.earlier)
+            by_name.update(
+                (name, results[job]) for job in phase for name in job.names if not job.earlier_outputs
+            )
         return {job: results[job] for job in jobs}

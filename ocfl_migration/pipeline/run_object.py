@@ -32,13 +32,13 @@ from ..workers.scratch import ScratchDir
 from .build_version import VersionBuilder, record_names
 from .content import LogicalFile, ObjectContent, open_records
 from .index import NewIndex, identify
-from .jobs import Job, Plan
+from .jobs import Job, JobResult, Plan
 from .keep_links import Arrangement, Linker, moving_names
 from .name_outputs import place
 from .outcomes import failures_of, outcomes
-from .plan import Planner
+from .plan import make_plan
 from .rewrite_links import LinkRewriter
-from .run_jobs import JobResult, JobRunner
+from .run_jobs import JobRunner
 from .settings import Settings
 
 ATTEMPTS = 4
@@ -67,28 +67,28 @@ class ObjectPipeline:
                 if self.settings.mode != "plan" and path not in again:
                     self.index.add(path, identification)
 
-    def _measure(self, member: LogicalFile) -> dict[str, Any] | str:
+    def _measure(self, member: LogicalFile) -> dict[str, Any] | MigrationError:
         limits = self.settings.limits
         with self.sources.open([member]) as (source,):
             try:
                 return self.pool.call(2 * limits.allowance(member.size), measure, source, limits)
             except (ConversionError, LimitError) as error:
-                return str(error)
+                return error
 
     def plan(self, failures: Collection[str] = (), rules: RuleSet | None = None) -> Plan:
         self.identify()
         settings = replace(self.settings, rules=rules or self.settings.rules)
-        plan = Planner(self.records, settings, {}, failures).plan()
+        plan = make_plan(self.records, settings, {}, failures)
         if plan.to_measure and self.sources:
             facts = dict(
                 zip(plan.to_measure, self.pool.map(self._measure, plan.to_measure.values()), strict=True)
             )
-            plan = Planner(self.records, settings, facts, failures).plan()
+            plan = make_plan(self.records, settings, facts, failures)
         return plan
 
     def references(self, plan: Plan) -> LinkRewriter:
         """The means to convert the plan's files, and to follow the references among them."""
-        rules, top = self.settings.rules, self.records.payload_folder
+        rules, top = self.settings.rules, self.records.content_area
         options = rules.reference_options | {"top": top}
         moving = any(moving_names(job) for job in plan.jobs)
         context = ConversionContext(
@@ -100,14 +100,14 @@ class ObjectPipeline:
             files_move=moving,
         )
         return LinkRewriter(
-            plan, JobRunner(self.sources, self.area, self.pool, context), Resolver(plan.members, top)
+            plan, JobRunner(self.sources, self.area, self.pool, context), Resolver(plan.files, top)
         )
 
     def _unchanged(self, job: Job, done: JobResult) -> bool:
         """Whether a redo made just what is there already."""
         before = {self.inventory.digest_of[path].lower() for path in job.supersedes}
         return not done.error and before == {
-            each.digests[self.inventory.algorithm] for made in done.made for each in made.files
+            each.digests[self.inventory.algorithm] for made in done.conversions for each in made.files
         }
 
     def _arrange(self, plan: Plan) -> tuple[Arrangement, dict[Job, JobResult]]:
@@ -115,17 +115,19 @@ class ObjectPipeline:
         references = self.references(plan)
         links = references.scan()
         results = references.converting.run(plan.jobs) if self.settings.mode == "run" else {}
-        for job in [job for job, done in results.items() if job.earlier and self._unchanged(job, done)]:
+        for job in [
+            job for job, done in results.items() if job.earlier_outputs and self._unchanged(job, done)
+        ]:
             plan.jobs.remove(job)
             for name in moving_names(job):
-                plan.files[name] = replace(
-                    plan.files[name], outcome="skipped", reason="the rule makes the same bytes again"
+                plan.results[name] = replace(
+                    plan.results[name], outcome="skipped", reason="the rule makes the same bytes again"
                 )
         frozen = {
             name: "it lies outside the content area" for name in links if not self.records.is_payload(name)
         }
         linker = Linker(plan.jobs, results, links, references.names, frozen)
-        version, top = self.inventory.next_version(), self.records.payload_folder
+        version, top = self.inventory.next_version(), self.records.content_area
         while True:
             arrangement = linker.arrange(lambda keep: place(plan.jobs, results, taken, keep, version, top))
             if not results or not (stuck := references.rewrite(arrangement)):
@@ -145,7 +147,7 @@ class ObjectPipeline:
             self.identify()
         else:
             plan = self.plan(failures)
-            result = replace(result, files=tuple(plan.files.values()))
+            result = replace(result, files=tuple(plan.results.values()))
             if plan.jobs:
                 arrangement, results = self._arrange(plan)
                 failed = failures_of(results, arrangement)

@@ -53,7 +53,7 @@ class Settings:
     mode: Mode
     rules: RuleSet
     limits: Limits = field(default_factory=Limits)
-    offered: Mapping[str, bytes] = field(default_factory=dict)
+    offered_configs: Mapping[str, bytes] = field(default_factory=dict)
     jobs: int = 1
     scratch: str | None = None
     message: str | None = None

@@ -91,6 +91,7 @@ class MigrationBody(TypedDict):
     # For a failure.
     error: NotRequired[str]
     outcome: NotRequired[str]
+    code: NotRequired[str]
 
 
 class MigrationLine(TypedDict):

@@ -111,7 +111,7 @@ class Records:
         return next((path for path in paths if path not in self.content_paths), paths[0])
 
     @lazy
-    def payload_folder(self) -> str:
+    def content_area(self) -> str:
         """The content area with a closing slash, or "" if the object keeps its payload in none."""
         folder = self.configs.areas.get("content")
         if folder:
@@ -125,5 +125,5 @@ class Records:
         if not self.configs.areas:
             return True
         others = tuple(f"{path}/" for area, path in self.configs.areas.items() if path and area != "content")
-        others = tuple(path for path in others if not self.payload_folder.startswith(path))
-        return name.startswith(self.payload_folder) and not name.startswith(others)
+        others = tuple(path for path in others if not self.content_area.startswith(path))
+        return name.startswith(self.content_area) and not name.startswith(others)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..archive.run import engine
 from ..errors import MigrationError
-from ..pipeline.content import LogicalFile, open_records
+from ..pipeline.content import logical_file, open_records
 from ..pipeline.run_object import ObjectPipeline
 from ..pipeline.settings import Settings
 from ..records.lineage import MigrationGraph
@@ -75,7 +75,7 @@ class _Collector:
 
         def draw(row: Row) -> Row:
             paths = row.steps[0].source, records.content_path(inventory.files[row.path])
-            members = [LogicalFile(path, path, records.index.get(path)) for path in paths]
+            members = [logical_file(records, path, path) for path in paths]
             with work.sources.open(members) as (before, after):
                 return replace(row, pictures=pictures_of(before, after, self.pool, self.settings.limits))
 
@@ -85,7 +85,7 @@ class _Collector:
 
     def _report(self, work: ObjectPipeline) -> ObjectReport:
         records, inventory = work.records, work.inventory
-        files, graph = tuple(work.plan().files.values()), MigrationGraph(records)
+        files, graph = tuple(work.plan().results.values()), MigrationGraph(records)
         failures = {
             inventory.digest_of.get(path): line
             for line in records.migrations

@@ -4,11 +4,13 @@ import dataclasses
 import json
 from typing import IO, Any
 
+from ..errors import MigrationError
+
 
 def plain(value: Any) -> Any:
-    """Dataclasses without the fields that their repr hides, and exceptions by type and message."""
-    if isinstance(value, Exception):
-        return {"type": type(value).__name__, "message": str(value)}
+    """Dataclasses without the fields that their repr hides, and errors by type, code and message."""
+    if isinstance(value, MigrationError):
+        return {"type": type(value).__name__, "code": value.code, "message": str(value)}
     found = {field.name: getattr(value, field.name) for field in dataclasses.fields(value) if field.repr}
     return found | ({"ok": value.ok} if hasattr(value, "ok") else {})
 

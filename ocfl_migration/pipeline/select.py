@@ -1,0 +1,134 @@
+"""Which rule takes a file, or why none does. It is decided from the index and the records alone."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+from ..codes import ReasonCode
+from ..errors import MigrationError
+from ..records.lineage import MigrationGraph
+from ..records.lines import REWRITE
+from ..records.read import Records
+from ..results import Outcome
+from ..rules.model import Rule
+from .content import LogicalFile
+from .settings import Settings
+
+#: What was measured of a file, or why that failed.
+Facts = Mapping[str, Any] | MigrationError
+#: Among the logical paths that failed before, this stands for the whole object.
+WHOLE_OBJECT = ""
+
+
+class Selection(NamedTuple):
+    """The decision for one file. With the outcome "planned", `rule` is to convert it."""
+
+    outcome: Outcome
+    code: ReasonCode | None = None
+    reason: str = ""
+    rule: Rule | None = None
+
+
+def _skipped(code: ReasonCode, reason: str, rule: Rule | None = None) -> Selection:
+    return Selection("skipped", code, reason, rule)
+
+
+def _in_doubt(file: LogicalFile, rule: Rule) -> Selection:
+    entry = file.entry
+    if not entry.pronom:
+        doubt = "unidentified"
+    elif entry.doubt == "ambiguous":
+        doubt = f"ambiguous: it matches {', '.join(entry.pronoms)}"
+    else:
+        doubt = "identified by its extension only"
+    reason = f'{doubt}; rule {rule.id} would take it with accept = ["{entry.doubt}"]'
+    return _skipped(ReasonCode.FORMAT_IN_DOUBT, reason)
+
+
+class RuleSelector:
+    """Decides for the files of one object.
+
+    Facts that it needs and was not given are noted in `to_measure`. The caller then has them measured, and
+    decides again.
+    """
+
+    def __init__(
+        self, records: Records, settings: Settings, facts: Mapping[str, Facts], failed_before: Collection[str]
+    ) -> None:
+        self.graph = MigrationGraph(records)
+        self.to_measure: dict[str, LogicalFile] = {}
+        self._records = records
+        self._settings = settings
+        self._facts = facts
+        self._failed_before = failed_before
+
+    def facts_of(self, file: LogicalFile) -> Facts:
+        """What was measured of a file; nothing, the first time round."""
+        if file.content_path not in self._facts:
+            self.to_measure[file.content_path] = file
+        return self._facts.get(file.content_path, {})
+
+    def select(self, file: LogicalFile, digest: str) -> Selection:
+        """The first rule that selects the file decides. If none does, the last that came near says why."""
+        entry = file.entry
+        if not self._records.is_payload(file.name):
+            return _skipped(ReasonCode.OUTSIDE_CONTENT_AREA, "outside the content area")
+        if entry.error:
+            reason = f"it could not be identified: {entry.error}"
+            return Selection("failed", ReasonCode.IDENTIFICATION_FAILED, reason)
+        near_miss = None
+        for rule in self._settings.rules.rules:
+            if not rule.pronoms.isdisjoint(entry.pronoms):
+                selection = self._by_rule(rule, file, digest)
+                if selection.rule:
+                    return selection
+                near_miss = selection
+        if near_miss:
+            return near_miss
+        if entry.pronom:
+            return _skipped(ReasonCode.NO_RULE, f"no rule for {entry.pronom}")
+        return _skipped(ReasonCode.UNIDENTIFIED, "unidentified")
+
+    def _by_rule(self, rule: Rule, file: LogicalFile, digest: str) -> Selection:
+        """For a rule that names the file's format. A selection without a rule leaves it to the next rule."""
+        entry = file.entry
+        if not rule.covers_path(file.name):
+            return _skipped(ReasonCode.OUTSIDE_PATHS, f"outside the paths of rule {rule.id}")
+        if entry.doubt and entry.doubt not in rule.accept:
+            return _in_doubt(file, rule)
+        if settled := self._already_settled(rule, file, digest):
+            return settled
+
+        facts = {"size": entry.size, "mimetype": entry.mimetype, **entry.facts}
+        if any(condition.key not in facts for condition in rule.where):
+            measured = self.facts_of(file._replace(pronom=rule.format_of(entry)))
+            if isinstance(measured, MigrationError):
+                reason = f"its properties could not be read: {measured}"
+                return Selection("failed", measured.code, reason, rule)
+            facts = {**measured, **facts}
+        if not all(condition.holds(facts) for condition in rule.where):
+            return _skipped(ReasonCode.CONDITIONS_NOT_MET, f"does not meet the conditions of rule {rule.id}")
+        return self._passed_over(rule, file) or Selection("planned", rule=rule)
+
+    def _already_settled(self, rule: Rule, file: LogicalFile, digest: str) -> Selection | None:
+        """A rule never takes what it has migrated, nor what it or its rule set has made."""
+        lineage = self.graph.steps(digest, file.name)
+        if line := self.graph.done_by(rule.id, digest, lineage):
+            return _skipped(ReasonCode.ALREADY_MIGRATED, f"already migrated in {line.version}", rule)
+        conversions = [line for line in lineage if line.rule != REWRITE]
+        if not conversions:
+            return None
+        if any(line.rule == rule.id for line in conversions):
+            return _skipped(ReasonCode.IS_OUTPUT, "an output of this rule", rule)
+        rules_then = self._records.run("migration", conversions[-1].version).get("rules")
+        if rules_then and rules_then.get("digest") == self._settings.rules.digest:
+            return _skipped(ReasonCode.IS_OUTPUT, "an output of these rules", rule)
+        return None
+
+    def _passed_over(self, rule: Rule, file: LogicalFile) -> Selection | None:
+        """What `failed="skip"` and `failed="only"` leave out of this run."""
+        has_failed = file.name in self._failed_before
+        if self._settings.failed == "skip" and has_failed:
+            return _skipped(ReasonCode.FAILED_BEFORE, "failed in an earlier run", rule)
+        if self._settings.failed == "only" and not has_failed and WHOLE_OBJECT not in self._failed_before:
+            return _skipped(ReasonCode.NOT_AMONG_FAILURES, "not among the earlier failures", rule)
+        return None
