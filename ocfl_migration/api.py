@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Unpack
 
 from .errors import UsageError
 from .limits import Limits
+from .pipeline.settings import Mode
 from .store.root import RootEntry, find_objects, is_root, top_entries
 from .store.target import Target, open_target
 
 if TYPE_CHECKING:
     from .pipeline.prepared import Prepared
-    from .pipeline.settings import Mode, Options
+    from .pipeline.settings import Options
     from .records.lineage import Lineage
     from .results import CheckResult, ObjectCheck, ObjectResult, Result
     from .rules.model import Rules
@@ -32,18 +33,18 @@ def _run(mode: Mode, target: Target, rules: Rules | None, each: Each | None, opt
 
     storage = open_target(target)
     settings = make_settings(
-        mode, storage, RuleSet((), "") if rules is None else load_rules(rules), options, mode == "plan"
+        mode, storage, RuleSet((), "") if rules is None else load_rules(rules), options, mode == Mode.PLAN
     )
     places = find_objects(storage, options.get("id"), settings.limits)
     counts, kept = new_counts(), list["ObjectResult"]()
     with ExitStack() as stack:
         path = options.get("ledger")
-        ledger = stack.enter_context(Ledger(path)) if path and (mode == "run" or settings.failed) else None
+        ledger = stack.enter_context(Ledger(path)) if path and (mode == Mode.RUN or settings.failed) else None
         failures = ledger.failures if ledger and settings.failed else lambda location: ()
         results = run_objects(places, failures, settings, options.get("executor"), options.get("progress"))
         for result in stack.enter_context(closing(results)):
             count(counts, result)
-            if ledger and mode == "run":
+            if ledger and mode == Mode.RUN:
                 ledger.note(result)
             (each or kept.append)(result)
     return Result(tuple(sorted(kept, key=lambda result: result.location)), dict(counts))
@@ -57,19 +58,19 @@ def migrate(target: Target, rules: Rules, *, each: Each | None = None, **options
     """
     if rules is None:
         raise UsageError('migrate needs rules, because a version cannot be taken back. Try rules="default".')
-    return _run("run", target, rules, each, options)
+    return _run(Mode.RUN, target, rules, each, options)
 
 
 def plan(
     target: Target, rules: Rules = "default", *, each: Each | None = None, **options: Unpack[Options]
 ) -> Result:
     """Say what `migrate` would do. Nothing is converted or written."""
-    return _run("plan", target, rules, each, options)
+    return _run(Mode.PLAN, target, rules, each, options)
 
 
 def index(target: Target, *, each: Each | None = None, **options: Unpack[Options]) -> Result:
     """Write the missing index lines. That takes a version only where the config stores them as content."""
-    return _run("index", target, None, each, options)
+    return _run(Mode.INDEX, target, None, each, options)
 
 
 def _one_object(target: Target, identifier: str | None, limits: Limits) -> RootEntry:
@@ -85,14 +86,14 @@ def prepare(target: Target, rules: Rules, **options: Unpack[Options]) -> Iterato
     from dataclasses import replace
 
     from .pipeline.content import open_records
-    from .pipeline.prepared import prepared
-    from .pipeline.run_object import ObjectPipeline
+    from .pipeline.prepared import as_prepared
     from .pipeline.settings import make_settings
+    from .pipeline.stages import ObjectPipeline
     from .rules.load.rule_sets import load_rules
     from .workers.pool import WorkerPool
 
     storage = _one_object(target, options.get("id"), options.get("limits") or Limits()).storage
-    settings = replace(make_settings("plan", storage, load_rules(rules), options), mode="run")
+    settings = replace(make_settings(Mode.PLAN, storage, load_rules(rules), options), mode=Mode.RUN)
     with (
         WorkerPool(settings.jobs, settings.scratch, options.get("progress")) as workers,
         workers.scratch.new_dir() as area,
@@ -100,7 +101,7 @@ def prepare(target: Target, rules: Rules, **options: Unpack[Options]) -> Iterato
         records = open_records(storage, settings)
         result, update = ObjectPipeline(records, settings, workers, area).prepare()
         workers.stop()
-        yield prepared(result, update, records.obj.inventory, area)
+        yield as_prepared(result, update, records.obj.inventory, area)
 
 
 def history(target: Target, *, id: str | None = None, limits: Limits | None = None) -> list[Lineage]:

@@ -7,7 +7,7 @@ import re
 import shutil
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Unpack
 
@@ -15,11 +15,11 @@ from ..archive.ledger import Ledger
 from ..archive.run import engine
 from ..errors import MigrationError, UsageError
 from ..pipeline.content import open_records
-from ..pipeline.jobs import Job, Plan
-from ..pipeline.outcomes import outcome_of, output_result
-from ..pipeline.run_jobs import JobRunner
-from ..pipeline.run_object import ObjectPipeline
-from ..pipeline.settings import Options, Settings, make_settings
+from ..pipeline.jobs import Failure, Job
+from ..pipeline.outcomes import output_result
+from ..pipeline.run_jobs import JobRunner, RouteTask
+from ..pipeline.settings import Mode, Options, Settings, make_settings
+from ..pipeline.stages import ObjectPipeline
 from ..results import OutputResult
 from ..rules.load.rule_sets import load_rules
 from ..rules.model import Route, Rule, Rules, RuleSet
@@ -65,9 +65,12 @@ class _Trial:
                 )
                 by_name: dict[str, list[Job]] = {}
                 for rule in self.settings.rules:
-                    plan = work.plan(rules=RuleSet((rule,), self.settings.rules.digest))
+                    work.complete_index()
+                    plan = work.plan(
+                        replace(self.settings, rules=RuleSet((rule,), self.settings.rules.digest))
+                    )
                     if plan.jobs and rule.collect == "references":
-                        work.references(plan).scan()
+                        work.link_rewriter(plan).scan()
                     for job in plan.jobs:
                         by_name.setdefault(job.names[0], []).append(job)
                 return [_Candidate(place.storage, work.inventory.id, jobs) for jobs in by_name.values()]
@@ -99,13 +102,13 @@ class _Trial:
             n for n, each in enumerate(job.rule.outputs) if any(route is own for own in each.routes)
         )
         start = candidate.object_id, job.names[0], job.rule.id, output
-        with converting.sources.open(job.sources) as opened:
+        with converting.content.open(job.sources) as opened:
             for _ in range(self.pool.jobs + 1):  # a tool's start-up is paid once, so it must not be projected
-                made, measurement = converting.attempts([(job, route, opened)])[0]
+                made, measurement = converting.try_routes([RouteTask(job, route, opened)])[0]
                 if not (isinstance(made, Conversion) and made.cold and measurement.seconds < 30):
                     break
             if not isinstance(made, Conversion):
-                return Attempt(*start, outcome_of(made), str(made), measurement)
+                return Attempt(*start, Failure.of(made).outcome, str(made), measurement)
             first = made.files[0]
             after = ReadableFile(first.path, "", first.path, (), first.identification.entry.pronom)
             pictures = (
@@ -122,7 +125,7 @@ class _Trial:
         try:
             with self.pool.scratch.new_dir() as area:
                 work = ObjectPipeline(open_records(storage, self.settings), self.settings, self.pool, area)
-                converting = work.references(Plan()).converting
+                converting = work.job_runner()
                 tasks = [
                     (n, each, job, route)
                     for n, each in numbered
@@ -168,7 +171,7 @@ def trial(
     `keep` is a folder for the outputs. `pictures` adds thumbnails for the HTML page.
     """
     storage = open_target(target)
-    settings = make_settings("plan", storage, load_rules(rules), options)
+    settings = make_settings(Mode.PLAN, storage, load_rules(rules), options)
     require_outside(storage, keep, "the folder for outputs")
     if sample < 1:
         raise UsageError(f"a sample of {sample} files tries nothing. Give 1 or more.")

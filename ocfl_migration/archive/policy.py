@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from ..errors import UsageError
 from ..pipeline.run_object import run_object
-from ..pipeline.settings import Options, make_settings
+from ..pipeline.settings import Mode, Options, make_settings
 from ..records.lines import REWRITE
 from ..risks.levels import load_risks
 from ..risks.nara import LEVELS
@@ -29,7 +29,7 @@ def policy(
     if risk and risk not in LEVELS:
         raise UsageError(f"there is no risk level {risk!r}. {nearest(risk, LEVELS)}")
     loaded = RuleSet((), "") if rules is None else load_rules(rules)
-    settings = make_settings("plan", target, loaded, options, survey=bool(risk), converts=False)
+    settings = make_settings(Mode.PLAN, target, loaded, options, survey=bool(risk), converts=False)
     risks, too_high = load_risks(facts), LEVELS[LEVELS.index(risk) :] if risk else ()
 
     def judge(storage: Storage) -> list[Finding]:

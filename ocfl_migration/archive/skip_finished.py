@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from ..errors import MigrationError
 from ..pipeline.content import open_records
 from ..pipeline.plan import make_plan
-from ..pipeline.settings import Settings
+from ..pipeline.settings import Mode, Settings
 from ..results import ObjectResult
 from ..store.backends.base import Storage
 
@@ -16,7 +16,7 @@ def _finished(storage: Storage, failures: Collection[str], settings: Settings) -
     complete = records.configs.indexer.in_content or len(records.files["indexer"]) == len(inventory.versions)
     if records.obj.pending or not complete or records.unindexed():
         return None
-    if settings.mode == "index":
+    if settings.mode == Mode.INDEX:
         return ObjectResult(inventory.id, storage.url)
     plan = make_plan(records, settings, {}, failures)
     result = ObjectResult(inventory.id, storage.url, tuple(plan.results.values()))

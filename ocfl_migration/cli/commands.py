@@ -15,6 +15,7 @@ from .. import api
 from ..codes import ReasonCode
 from ..errors import UsageError
 from ..limits import Limits
+from ..pipeline.settings import Mode
 from ..reports import text
 from ..reports.json import JsonStream, dumps
 from .support import Console, ledger_path, output, pairs, session
@@ -137,7 +138,7 @@ def report(arguments: Namespace) -> bool:
     storage, risks = open_target(arguments.path), load_risks(arguments.risks)
     with session(arguments) as (_, options), output(arguments.output, arguments.path) as stream:
         settings = make_settings(
-            "plan", storage, load_rules(arguments.rules or "default"), options, survey=True, converts=False
+            Mode.PLAN, storage, load_rules(arguments.rules or "default"), options, survey=True, converts=False
         )
         places = find_objects(storage, arguments.id, settings.limits)
         broken = write_report(
@@ -195,7 +196,7 @@ def serve(arguments: Namespace) -> bool:
     with session(arguments) as (console, options):
         scratch = arguments.scratch and os.path.abspath(arguments.scratch)
         settings = Settings(
-            "run", loaded, options["limits"] or Limits(), jobs=all_cores(arguments.jobs), scratch=scratch
+            Mode.RUN, loaded, options["limits"] or Limits(), jobs=all_cores(arguments.jobs), scratch=scratch
         )
         service.serve(
             settings,

@@ -1,8 +1,7 @@
-"""Putting verified files and their records together as one `Update`."""
+"""Putting verified files and their records together as one `Update`, ready for the commit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import orjson
 
@@ -10,7 +9,7 @@ from .._version import __version__
 from ..errors import InvalidObjectError
 from ..records.config import MIGRATION, RecordPlace
 from ..records.jsonl import RecordFile
-from ..records.lines import MigrationBody, MigrationLine
+from ..records.lines import MigrationBody, MigrationLine, RunFile, StoredRules
 from ..records.read import Records
 from ..store.backends.base import Content
 from ..store.digests import digest_content
@@ -19,10 +18,11 @@ from ..store.version import NewVersion, Update
 from ..tasks.convert import OutputFile
 from ..text import now
 from ..workers.scratch import ScratchDir
-from . import migration_lines as lines
 from .index import NewIndex
 from .jobs import Job, Plan
 from .keep_links import Arrangement
+from .migration_lines import conversion_body, failure_body, rewrite_body
+from .name_outputs import StateChange
 from .settings import Settings
 
 
@@ -31,7 +31,9 @@ def record_names(records: Records) -> list[str]:
     version = records.obj.inventory.next_version()
     places = (place for place in (records.configs.indexer, records.configs.migration) if place.in_content)
     names = [name for place in places for name in (place.record(version), place.run(version))]
-    taken = Namespace(records.obj.inventory.files if names else ())
+    if not names:
+        return []
+    taken = Namespace(records.obj.inventory.files)
     for name in names:
         if not taken.is_free(name):
             raise InvalidObjectError(
@@ -41,146 +43,168 @@ def record_names(records: Records) -> list[str]:
 
 
 class VersionBuilder:
+    """Builds one `Update`, by `migration` or by `index_only`. `signatures` are siegfried's versions."""
+
     def __init__(
         self,
         records: Records,
         index: NewIndex,
-        area: ScratchDir,
+        scratch: ScratchDir,
         settings: Settings,
-        identification: Mapping[str, str],
+        signatures: Mapping[str, str],
     ) -> None:
-        self.records, self.index, self.area, self.settings = records, index, area, settings
-        self.inventory = records.obj.inventory
-        self.extension_files: dict[str, Content] = {}
-        self.version: NewVersion | None = None
-        self._reserved: dict[str, str] = {}
-        self._digests: dict[str, str] = {}  # of the records written so far
-        self._run: dict[str, Any] = {
-            "format": 1,
-            "created": now(),
-            "software": {"name": "ocfl-migration", "version": __version__},
-            "agent": dict(settings.user),
-            "identification": dict(identification),
-        }
+        self._records = records
+        self._index = index
+        self._scratch = scratch
+        self._settings = settings
+        self._inventory = records.obj.inventory
+        self._version: NewVersion | None = None
+        self._extension_files: dict[str, Content] = {}
+        #: The content path of each record that is stored as content, by its logical path.
+        self._record_paths: dict[str, str] = {}
+        #: Of the records written so far, by their path below the object.
+        self._record_digests: dict[str, str] = {}
+        self._run = RunFile(
+            format=1,
+            created=now(),
+            software={"name": "ocfl-migration", "version": __version__},
+            agent=dict(settings.user),
+            identification=dict(signatures),
+        )
+
+    def index_only(self, with_version: bool) -> Update:
+        """The new index lines alone."""
+        if with_version:
+            self._open_version()
+        self._write_index_records()
+        return self._update("Index files", migrating=False)
+
+    def migration(self, plan: Plan, arrangement: Arrangement) -> Update:
+        """A new version with the outputs, the rewritten files, and the records of both extensions."""
+        version = self._open_version()
+        changes = arrangement.changes
+        for change in changes:
+            for name in change.fate.leaving:
+                version.state.pop(name, None)  # a file that two merges take in leaves twice
+            if change.fate.moved_to:
+                version.name_content(change.fate.moved_to, self._inventory.files[change.source])
+
+        record = RecordFile(self._records.configs.migration.compress, self._scratch.new_path)
+        for (_, path), body in self._store_outputs(version, changes).items():
+            self._add_line(record, path, body)
+        for referrer in arrangement.rewrites:
+            if referrer.output is None:  # a rewritten output is stored already, with its references
+                assert referrer.new_file
+                del version.state[referrer.name]
+                path = self._store(version, referrer.name, referrer.new_file)
+                self._add_line(record, path, rewrite_body(referrer, plan.files[referrer.old_name]))
+        for job, failure in arrangement.failures.items():
+            path = self._reserve(version, arrangement.planned_names[job])  # nothing is stored there
+            self._add_line(record, path, failure_body(job, failure))
+
+        self._write_index_records()
+        self._write_record(
+            self._records.configs.migration, version.name, record, self._tools_and_rules(arrangement)
+        )
+        rule_ids = ", ".join(dict.fromkeys(change.job.rule.id for change in changes))
+        return self._update(f"Format migration by {rule_ids}", migrating=True)
 
     def _open_version(self) -> NewVersion:
-        version = self.version = NewVersion(self.inventory)
-        self._reserved = {name: version.reserve(name) for name in record_names(self.records)}
-        if any(path != f"{version.folder}/{name}" for name, path in self._reserved.items()):
+        """The records get their content paths first, so that no output can take one."""
+        version = self._version = NewVersion(self._inventory)
+        self._record_paths = {name: version.reserve(name) for name in record_names(self._records)}
+        if any(path != f"{version.folder}/{name}" for name, path in self._record_paths.items()):
             raise InvalidObjectError("the configs' storageName is too long for a path. Shorten it.")
         return version
 
-    def _put(self, place: RecordPlace, name: str, content: Content) -> str:
-        """A record is always stored under its own name, because gocfl does not go through the manifest."""
-        if not place.in_content:
-            self.extension_files[name] = content
-            return name
-        assert self.version
-        digests = digest_content(content, self.inventory.algorithms)
-        self.version.store(self._reserved[name], content, digests)
-        self.version.name_content(name, digests[self.inventory.algorithm])
-        return self._reserved[name]
+    def _store_outputs(
+        self, version: NewVersion, changes: Sequence[StateChange]
+    ) -> dict[tuple[Job, str], MigrationBody]:
+        """Store every output. Returns one line for each job and content path, with all its names."""
+        bodies: dict[tuple[Job, str], MigrationBody] = {}
+        for change in changes:
+            for output in change.outputs:
+                assert output.file
+                key = change.job, self._store(version, output.name, output.file)
+                if key not in bodies:
+                    bodies[key] = conversion_body(change, output)
+                bodies[key]["names"].append({"source": change.source, "target": output.name})
+        return bodies
 
-    def _record(self, place: RecordPlace, version: str, file: RecordFile, more: Mapping[str, Any]) -> None:
-        content = file.finish()
-        path = self._put(place, place.record(version), content)
-        self._digests[path] = digest_content(content, ["sha512"])["sha512"]
-        covered = self._digests if place.extension == "migration" else {path: self._digests[path]}
-        run = {**self._run, "version": version, **more, "records": covered}
-        if version not in self.records.run_files[place.extension]:
-            self._put(
-                place,
-                place.run(version),
-                orjson.dumps(run, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE),
-            )
+    def _store(self, version: NewVersion, name: str, file: OutputFile) -> str:
+        """Put a file into the state, and return its content path. Equal bytes are stored once."""
+        if not version.stored(file.digests):
+            path = self._reserve(version, name)
+            version.store(path, Path(file.path), file.digests)
+            self._index.add(path, file.identification)
+        version.name_content(name, file.digests[self._inventory.algorithm])
+        return version.stored(file.digests)[0]
 
-    def _index_records(self) -> None:
-        files = dict(self.index.closed) | ({self.version.name: self.index.next} if self.version else {})
-        for version, file in files.items():
-            self._record(
-                self.records.configs.indexer, version, file, {"actions": self.records.configs.actions}
-            )
-
-    def _update(self, message: str, migrating: bool) -> Update:
-        configs = {
-            f"extensions/{name}/config.json": data
-            for name, data in self.records.new_configs.items()
-            if migrating or name != MIGRATION or name in self.settings.offered_configs  # that choice can wait
-        }
-        old, version, files = self.inventory, self.version, {**configs, **self.extension_files}
-        if version is None:
-            return Update(old.digest, old.algorithm, files)
-        inventory = version.inventory(
-            self._run["created"], self.settings.message or message, self.settings.user
-        )
-        return Update(old.digest, old.algorithm, files, version.name, inventory, version.content)
-
-    def index_only(self, with_version: bool) -> Update:
-        if with_version:
-            self._open_version()
-        self._index_records()
-        return self._update("Index files", migrating=False)
-
-    def _content_path(self, version: NewVersion, name: str) -> str:
-        layout = self.records.configs.layout
+    def _reserve(self, version: NewVersion, name: str) -> str:
+        layout = self._records.configs.layout
         return version.reserve(layout.map(name) if layout else name)
 
-    def _add(self, version: NewVersion, name: str, product: OutputFile) -> str:
-        """Put a file into the state, and return its content path. Equal bytes are stored once."""
-        if not version.stored(product.digests):
-            path = self._content_path(version, name)
-            version.store(path, Path(product.path), product.digests)
-            self.index.add(path, product.identification)
-        version.name_content(name, product.digests[self.inventory.algorithm])
-        return version.stored(product.digests)[0]
+    def _add_line(self, record: RecordFile, path: str, body: MigrationBody) -> None:
+        line = orjson.dumps(MigrationLine(path=path, migration=body))
+        self._settings.limits.enforce("line_bytes", len(line), f"the line for {path}")
+        record.add(line)
 
-    def migration(
-        self, plan: Plan, arrangement: Arrangement, failures: Mapping[Job, tuple[str, str]]
-    ) -> Update:
-        version = self._open_version()
-        rewrites = {document.name: document for document in arrangement.rewrites if not document.placed}
-        for placement in arrangement.placements:
-            for name in placement.leaving:
-                version.state.pop(name, None)
-            if placement.moved:
-                version.name_content(placement.moved, self.inventory.files[placement.source])
-        bodies: dict[tuple[Job, str], MigrationBody] = {}
+    def _tools_and_rules(self, arrangement: Arrangement) -> RunFile:
         tools: dict[str, str] = {}
-        for placement in arrangement.placements:
-            for placed in placement.targets:
-                assert placed.product and placed.made
-                key = placement.job, self._add(version, placed.name, placed.product)
-                bodies.setdefault(key, lines.converted(placement, placed))["names"].append(
-                    {"source": placement.source, "target": placed.name}
-                )
-                tools.update(placed.made.tools)
-        record = RecordFile(self.records.configs.migration.compress, self.area.new_path)
+        for change in arrangement.changes:
+            for output in change.outputs:
+                assert output.conversion
+                tools.update(output.conversion.tools)
+        jobs = [*(change.job for change in arrangement.changes), *arrangement.failures]
+        titles = {job.rule.id: job.rule.title for job in jobs}
+        return RunFile(tools=tools, rules=StoredRules(digest=self._settings.rules.digest, titles=titles))
 
-        def add_line(path: str, body: MigrationBody) -> None:
-            line = orjson.dumps(MigrationLine(path=path, migration=body))
-            self.settings.limits.enforce("line_bytes", len(line), f"the line for {path}")
-            record.add(line)
+    def _write_index_records(self) -> None:
+        configs = self._records.configs
+        by_version = dict(self._index.for_closed_versions)
+        if self._version:
+            by_version[self._version.name] = self._index.for_next_version
+        for version, record in by_version.items():
+            self._write_record(configs.indexer, version, record, RunFile(actions=list(configs.actions)))
 
-        for (_, path), body in bodies.items():
-            add_line(path, body)
-        for name, document in rewrites.items():
-            assert document.product
-            del version.state[name]
-            add_line(
-                self._add(version, name, document.product),
-                lines.rewritten(document, plan.files[document.origin]),
-            )
-        for job, (outcome, reason) in failures.items():
-            add_line(
-                self._content_path(version, arrangement.planned[job]), lines.failed(job, outcome, reason)
-            )
+    def _write_record(self, place: RecordPlace, version: str, record: RecordFile, more: RunFile) -> None:
+        """Write a record, and the run file that states its digest."""
+        content = record.finish()
+        path = self._put(place, place.record(version), content)
+        self._record_digests[path] = digest_content(content, ["sha512"])["sha512"]
+        if version in self._records.run_files[place.extension]:
+            return  # a run file is never replaced, even if its record was lost
+        covered = {path: self._record_digests[path]}
+        if place.extension == "migration":  # which by default is content, so the inventory vouches for all
+            covered = self._record_digests
+        run: RunFile = {**self._run, "version": version, **more, "records": covered}
+        options = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE
+        self._put(place, place.run(version), orjson.dumps(run, option=options))
 
-        used = {
-            job.rule.id: job.rule.title
-            for job in (*(placement.job for placement in arrangement.placements), *failures)
-        }
-        self._index_records()
-        rules = {"digest": self.settings.rules.digest, "titles": used}
-        self._record(self.records.configs.migration, version.name, record, {"tools": tools, "rules": rules})
-        ids = ", ".join(dict.fromkeys(placement.job.rule.id for placement in arrangement.placements))
-        return self._update(f"Format migration by {ids}", migrating=True)
+    def _put(self, place: RecordPlace, name: str, content: Content) -> str:
+        """Returns the path below the object.
+
+        A record is stored under its own name even if its bytes are there already, because gocfl does not go
+        through the manifest.
+        """
+        if not place.in_content:
+            self._extension_files[name] = content
+            return name
+        assert self._version
+        digests = digest_content(content, self._inventory.algorithms)
+        self._version.store(self._record_paths[name], content, digests)
+        self._version.name_content(name, digests[self._inventory.algorithm])
+        return self._record_paths[name]
+
+    def _update(self, default_message: str, migrating: bool) -> Update:
+        configs = dict(self._records.new_configs)
+        if not migrating and MIGRATION not in self._settings.offered_configs:
+            configs.pop(MIGRATION, None)  # the choice of a place for migration records can wait
+        files: dict[str, Content] = {f"extensions/{name}/config.json": data for name, data in configs.items()}
+        files |= self._extension_files
+        old, version = self._inventory, self._version
+        if version is None:
+            return Update(old.digest, old.algorithm, files)
+        message = self._settings.message or default_message
+        inventory = version.inventory(self._run["created"], message, self._settings.user)
+        return Update(old.digest, old.algorithm, files, version.name, inventory, version.content)

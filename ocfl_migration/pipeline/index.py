@@ -3,88 +3,103 @@
 import logging
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from ..errors import ConversionError, LimitError
 from ..indexer.actions import failed_body
 from ..records.jsonl import RecordFile
 from ..records.read import Records
 from ..tasks.identify import Identification, identify_content
+from ..tasks.source import ReadableFile
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
 from .content import LogicalFile, ObjectContent
-from .settings import Settings
+from .settings import Mode, Settings
 
 log = logging.getLogger(__name__)
 
+_LOCAL_BATCH = 128  # files in one call to a worker
+_REMOTE_BATCH = 4  # these are all downloaded first
+
 
 class NewIndex:
-    """New index lines, sorted into the files that they belong in."""
+    """New index lines, sorted into the record files that they belong in."""
 
-    def __init__(self, records: Records, area: ScratchDir) -> None:
+    def __init__(self, records: Records, scratch: ScratchDir) -> None:
         place = records.configs.indexer
-        missing = (
-            []
-            if place.in_content
-            else [v for v in records.obj.inventory.versions if v not in records.files["indexer"]]
-        )
-        #: For versions that are closed, where the extension's folder can still take their file.
-        self.closed = {version: RecordFile(place.compress, area.new_path) for version in missing}
-        #: For the next version: its own lines, and those that no other file can take any more.
-        self.next = RecordFile(place.compress, area.new_path)
-        self.in_closed = self.in_next = 0
+        #: For versions that are closed and lack a record. Only the extension's folder can still take one.
+        self.for_closed_versions: dict[str, RecordFile] = {}
+        if not place.in_content:
+            for version in records.obj.inventory.versions:
+                if version not in records.files["indexer"]:
+                    self.for_closed_versions[version] = RecordFile(place.compress, scratch.new_path)
+        #: For the next version: its own lines, and those that no other record can take any more.
+        self.for_next_version = RecordFile(place.compress, scratch.new_path)
+        self.lines_in_closed = 0
+        self.lines_in_next = 0
         self.warnings: list[str] = []
 
-    def add(self, content_path: str, line: Identification) -> None:
-        file = self.closed.get(content_path.partition("/")[0], self.next)
-        file.add(line.line(content_path))
-        self.in_next += file is self.next
-        self.in_closed += file is not self.next
-        for action, cause in line.errors.items():
+    def add(self, content_path: str, identification: Identification) -> None:
+        """Add a file's line, and warn of each action that failed on it."""
+        line = identification.line(content_path)
+        version = content_path.partition("/")[0]
+        if version in self.for_closed_versions:
+            self.for_closed_versions[version].add(line)
+            self.lines_in_closed += 1
+        else:
+            self.for_next_version.add(line)
+            self.lines_in_next += 1
+        for action, cause in identification.errors.items():
             self.warnings.append(f"{content_path}: the action {action} failed: {cause}")
             log.warning("%s", self.warnings[-1])
 
 
-def _identify(
-    members: Sequence[LogicalFile],
-    actions: Sequence[str],
-    sources: ObjectContent,
-    pool: WorkerPool,
-    settings: Settings,
-) -> list[Identification]:
-    with sources.open(members) as opened:
-        timeout = settings.limits.allowance(sum(os.path.getsize(source.path) for source in opened))
-        timeout *= 2 + len(opened) * max(0, len(actions) - 1) + len(actions)
-        try:
-            results = pool.call(timeout, identify_content, opened, actions, settings.limits)
-        except (ConversionError, LimitError) as error:
-            if len(members) == 1:
-                opened[0].check()  # a damaged file must not get a line
-                return [Identification.of(failed_body(os.path.getsize(opened[0].path), str(error)))]
-        else:
-            for source, result in zip(opened, results, strict=True):
-                wanted = settings.mode == "run" and result.entry.pronom in settings.rules.pronoms
-                sources.note_checked(source, result.entry.size, wanted)
-            return results
-    return [result for member in members for result in _identify([member], actions, sources, pool, settings)]
+@dataclass
+class Identifier:
+    """Has the workers identify one object's content, in batches."""
 
+    records: Records
+    content: ObjectContent
+    pool: WorkerPool
+    settings: Settings
 
-def identify(
-    records: Records, paths: Sequence[str], sources: ObjectContent, pool: WorkerPool, settings: Settings
-) -> Iterator[tuple[str, Identification]]:
-    """Each content path with its description. Small files go to the workers in batches."""
-    inventory = records.obj.inventory
-    members = []
-    for path in paths:
-        names = inventory.names_of(inventory.digest_of[path]) or [path]
-        members.append(
-            LogicalFile(next((name for name in names if path.endswith(f"/{name}")), names[0]), path)
-        )
-    actions = records.configs.actions if settings.mode != "plan" else ()
-    most = 128 if records.obj.storage.local_path("") else 4
-    size = max(1, min(most, len(members) // (8 * pool.jobs)))
-    batches = [members[start : start + size] for start in range(0, len(members), size)]
-    pool.progress(len(members), 0)
-    results = pool.map(lambda batch: _identify(batch, actions, sources, pool, settings), batches)
-    for batch, found in zip(batches, results, strict=True):
-        pool.progress(0, len(batch))
-        yield from zip((member.content_path for member in batch), found, strict=True)
+    def identify(self, content_paths: Sequence[str]) -> Iterator[tuple[str, Identification]]:
+        """Each content path with its identification."""
+        files = [LogicalFile(self._name_of(path), path) for path in content_paths]
+        largest = _LOCAL_BATCH if self.records.obj.storage.local_path("") else _REMOTE_BATCH
+        size = max(1, min(largest, len(files) // (8 * self.pool.jobs)))
+        batches = [files[start : start + size] for start in range(0, len(files), size)]
+        self.pool.progress(len(files), 0)
+        for batch, found in zip(batches, self.pool.map(self._identify_batch, batches), strict=True):
+            self.pool.progress(0, len(batch))
+            yield from zip((file.content_path for file in batch), found, strict=True)
+
+    def _name_of(self, content_path: str) -> str:
+        """The logical path whose extension counts: the one that it is stored under, or else any."""
+        inventory = self.records.obj.inventory
+        names = inventory.names_of(inventory.digest_of[content_path]) or [content_path]
+        return next((name for name in names if content_path.endswith(f"/{name}")), names[0])
+
+    def _identify_batch(self, files: Sequence[LogicalFile]) -> list[Identification]:
+        """If the batch crashes or hangs its worker, each file is tried alone, so that only one pays."""
+        with self.content.open(files) as readable:
+            try:
+                return self._ask_worker(readable)
+            except (ConversionError, LimitError) as error:
+                if len(files) == 1:
+                    readable[0].check()  # a damaged file must not get a line
+                    return [Identification.of(failed_body(os.path.getsize(readable[0].path), str(error)))]
+        return [self._identify_batch([file])[0] for file in files]
+
+    def _ask_worker(self, files: Sequence[ReadableFile]) -> list[Identification]:
+        settings = self.settings
+        # A plan stores no lines, so the format is all that it needs.
+        actions = () if settings.mode == Mode.PLAN else self.records.configs.actions
+        allowance = settings.limits.allowance(sum(os.path.getsize(file.path) for file in files))
+        steps = 2 + len(actions) + len(files) * max(0, len(actions) - 1)
+        found = self.pool.call(allowance * steps, identify_content, files, actions, settings.limits)
+        for file, identification in zip(files, found, strict=True):
+            entry = identification.entry
+            to_be_converted = settings.mode == Mode.RUN and entry.pronom in settings.rules.pronoms
+            self.content.note_checked(file, entry.size, to_be_converted)
+        return found

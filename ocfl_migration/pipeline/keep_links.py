@@ -2,204 +2,183 @@
 
 import graphlib
 import posixpath
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ..codes import ReasonCode
 from ..links.reference import Link, Resolver
 from ..tasks.convert import OutputFile
-from .jobs import Job, JobResult
-from .name_outputs import NamedOutput, StateChange
+from .jobs import Failure, Job
+from .link_groups import Links, held_back
+from .name_outputs import NamedOutput, OutputNamer, StateChange
 
-#: The links of the head state's documents, by the name of the referring file.
-Links = Mapping[str, Sequence[Link]]
+#: For each name that leaves the head state, where references to it should lead; "" if no file stands for it.
+Successors = Mapping[str, str]
 
 
 @dataclass(eq=False)
 class Referrer:
     """A file of the new state that refers to others."""
 
-    origin: str  # the name that its references were written for
+    #: The name that its references were written for, and the one that it will have.
+    old_name: str
     name: str
     links: Sequence[Link]
-    placed: NamedOutput | None = None  # set for an output
-    #: The links to rewrite, with the new name of each one's target.
+    #: Set if it is an output of this run.
+    output: NamedOutput | None = None
+    #: The links to rewrite, each with the new name of its target.
     edits: list[tuple[Link, str]] = field(default_factory=list)
-    product: OutputFile | None = None  # once it is rewritten
+    #: Set once it is rewritten.
+    new_file: OutputFile | None = None
 
     @property
-    def changes(self) -> list[tuple[str, str]]:
-        return list(
-            dict.fromkeys((link.reference.value, link.spelled(self.name, new)) for link, new in self.edits)
-        )
+    def changes_folder(self) -> bool:
+        """Whether its relative references start from another place now."""
+        return posixpath.dirname(self.name) != posixpath.dirname(self.old_name)
+
+    @property
+    def changed_references(self) -> list[tuple[str, str]]:
+        """Each reference as it was and as it will be, for the record."""
+        pairs = ((link.reference.value, link.spelled(self.name, target)) for link, target in self.edits)
+        return list(dict.fromkeys(pairs))
 
 
 @dataclass
 class Arrangement:
-    placements: list[StateChange]  # of the jobs that go ahead
-    held: dict[Job, str]
-    rewrites: list[Referrer]  # each after those whose checksums it states
-    #: The first planned name of every job, for the lines of those that failed.
-    planned: dict[Job, str]
+    """A new head state in which no reference dangles."""
+
+    #: Of the jobs that go ahead.
+    changes: list[StateChange]
+    #: The jobs that do not, and the name that each one's first output would have had.
+    failures: dict[Job, Failure]
+    planned_names: dict[Job, str]
+    #: The files to rewrite, each after those whose checksums it states.
+    rewrites: list[Referrer]
 
 
-def moving_names(job: Job) -> list[str]:
-    if job.earlier_outputs:
-        return [name for names in job.earlier_outputs.values() for name in names]
-    return job.all_names if job.rule.strategy != "add" else []
+class LinkKeeper:
+    """Arranges an object's jobs again and again, giving something up each time, until no reference breaks."""
 
+    def __init__(self, namer: OutputNamer, links: Links, resolver: Resolver) -> None:
+        self._namer = namer
+        self._links = links
+        self._resolver = resolver
+        # What has been given up, with the reasons. All three only grow, which is why `arrange` ends.
+        self._failures = {job: Failure.of(each.error) for job, each in namer.results.items() if each.error}
+        self._must_stay: dict[str, str] = {}
+        self._frozen: dict[str, str] = {}
 
-class _Groups:
-    def __init__(self) -> None:
-        self._leader: dict[str, str] = {}
+    def freeze(self, name: str, reason: str) -> None:
+        """Never rewrite this file. What it refers to then has to stay."""
+        self._frozen[name] = reason
 
-    def of(self, name: str) -> str:
-        while (leader := self._leader.get(name, name)) != name:
-            self._leader[name] = self._leader.get(leader, leader)
-            name = leader
-        return name
+    def arrange(self) -> Arrangement:
+        """The most that can be migrated without breaking a reference."""
+        while True:
+            failures = held_back(self._namer.jobs, self._failures, self._links) | self._failures
+            all_changes = self._namer.state_changes(self._must_stay)
+            changes = [change for change in all_changes if change.job not in failures]
+            successors = _successors(changes)
+            referrers = self._referrers(changes, successors)
+            if not self._find_edits(referrers, successors):
+                continue
+            rewrites = self._in_order(referrers)
+            if rewrites is not None:
+                planned_names = {change.job: change.outputs[0].name for change in reversed(all_changes)}
+                return Arrangement(changes, failures, planned_names, rewrites)
 
-    def join(self, names: Iterable[str]) -> None:
-        first, *others = map(self.of, names)
-        self._leader.update((other, first) for other in others if other != first)
-
-
-def _held_back(jobs: Sequence[Job], failed: Iterable[Job], links: Links) -> dict[Job, str]:
-    """The jobs that are linked to a failed one by a file that would have to be rewritten."""
-    groups = _Groups()
-    changing = {name for job in jobs for name in moving_names(job)}
-    for job in jobs:
-        groups.join(moving_names(job) or job.names[:1])
-    referrers: set[str] = set()
-    while True:
-        before = len(referrers)
-        for name, found in links.items():
-            for link in found:
-                if not link.reference.fixed and (
-                    link.target in changing or (link.reference.stated and link.target in referrers)
-                ):
-                    referrers.add(name)
-                    groups.join((name, link.target))
-        if len(referrers) == before:
-            break
-
-    def group(job: Job) -> str:
-        return groups.of((moving_names(job) or job.names)[0])
-
-    spoiled = {group(job): job.names[0] for job in failed}
-    return {
-        job: (
-            f"held back: it is linked with {spoiled[group(job)]}, which was not migrated. "
-            "Mend that file first."
-        )
-        for job in jobs
-        if group(job) in spoiled
-    }
-
-
-class Linker:
-    """`frozen` has the documents that must not be rewritten, with the reasons; it grows as more are found."""
-
-    def __init__(
-        self,
-        jobs: Sequence[Job],
-        results: Mapping[Job, JobResult],
-        links: Links,
-        names: Resolver,
-        frozen: dict[str, str],
-    ) -> None:
-        self.jobs, self.links, self.names, self.frozen = jobs, links, names, frozen
-        self.failed = dict.fromkeys((job for job in jobs if job in results and results[job].error), "")
-        self.keep: dict[str, str] = {}
-
-    def _documents(self, placements: Sequence[StateChange], moves: Mapping[str, str]) -> list[Referrer]:
-        moved = {placement.source: placement.moved for placement in placements if placement.moved}
-        found = [
+    def _referrers(self, changes: Sequence[StateChange], successors: Successors) -> list[Referrer]:
+        """The documents that stay or are moved, and the outputs that have references."""
+        moved = {change.source: change.fate.moved_to for change in changes if change.fate.moved_to}
+        referrers = [
             Referrer(name, moved.get(name, name), links)
-            for name, links in self.links.items()
-            if name in moved or name not in moves
+            for name, links in self._links.items()
+            if name in moved or name not in successors
         ]
-        for placement in placements:
-            for placed in placement.targets:
-                references = placed.product.references if placed.product else ()
-                if links := [
-                    link for each in references for link in self.names.links(each, placement.source)
-                ]:
-                    found.append(Referrer(placement.source, placed.name, links, placed))
-        return found
+        for change in changes:
+            for output in change.outputs:
+                references = output.file.references if output.file else ()
+                links = [link for each in references for link in self._resolver.links(each, change.source)]
+                if links:
+                    referrers.append(Referrer(change.source, output.name, links, output))
+        return referrers
 
-    def _obstacle(self, document: Referrer, link: Link, moves: Mapping[str, str]) -> str:
-        if why := link.reference.fixed or self.frozen.get(document.name):
-            return why
-        return "" if moves.get(link.target, link.target) else "no single file takes its place"
+    def _find_edits(self, referrers: Sequence[Referrer], successors: Successors) -> bool:
+        """Fill in each referrer's edits. False if one cannot be made, and something was given up for it."""
+        rewritten: set[str] = set()
+        while True:  # a rewritten file has a new checksum, which yet another file may state
+            before = len(rewritten)
+            all_possible = True
+            for referrer in referrers:
+                referrer.edits = []
+                for link in referrer.links:
+                    if not _needs_edit(referrer, link, successors, rewritten):
+                        continue
+                    referrer.edits.append((link, successors.get(link.target, link.target)))
+                    if obstacle := self._obstacle(referrer, link, successors):
+                        self._give_way(referrer, link, obstacle, successors)
+                        all_possible = False
+                if referrer.edits:
+                    rewritten.add(referrer.name)
+            if not all_possible or len(rewritten) == before:
+                return all_possible
 
-    def _block(self, document: Referrer, link: Link, why: str, moves: Mapping[str, str]) -> None:
-        """Take away the cause for a rewrite that cannot be made."""
-        if link.target in moves:
-            self.keep.setdefault(
-                link.target, f"{document.name} refers to it, and that cannot be rewritten: {why}"
-            )
-        elif posixpath.dirname(document.name) == posixpath.dirname(document.origin):
-            self.frozen.setdefault(link.target, f"{document.name} states its checksum, and {why}")
-        elif document.origin not in self.keep:
-            self.keep[document.origin] = f"its reference to {link.target} cannot be rewritten: {why}"
-        else:
-            job = next(job for job in self.jobs if document.origin in job.names)
-            self.failed[job] = (
-                f"its reference to {link.target} would dangle from {document.name}: {why}. "
+    def _obstacle(self, referrer: Referrer, link: Link, successors: Successors) -> str:
+        """Why this link cannot be rewritten, or ""."""
+        if link.reference.fixed:
+            return link.reference.fixed
+        if referrer.name in self._frozen:
+            return self._frozen[referrer.name]
+        if successors.get(link.target) == "":
+            return "no single file takes its place"
+        return ""
+
+    def _give_way(self, referrer: Referrer, link: Link, obstacle: str, successors: Successors) -> None:
+        """Take away the cause for an edit that cannot be made, by the mildest means that does it."""
+        target = link.target
+        if target in successors:  # the target moves: let it stay
+            reason = f"{referrer.name} refers to it, and that cannot be rewritten: {obstacle}"
+            self._must_stay.setdefault(target, reason)
+        elif not referrer.changes_folder:  # only the target's checksum changes: leave the target as it is
+            self._frozen.setdefault(target, f"{referrer.name} states its checksum, and {obstacle}")
+        elif referrer.old_name not in self._must_stay:  # the referrer moves: let it stay
+            self._must_stay[referrer.old_name] = f"its reference to {target} cannot be rewritten: {obstacle}"
+        else:  # the rule's own `name` puts the output into another folder
+            job = next(job for job in self._namer.jobs if referrer.old_name in job.names)
+            reason = (
+                f"its reference to {target} would dangle from {referrer.name}: {obstacle}. "
                 "Change the rule's name."
             )
+            self._failures[job] = Failure("refused", ReasonCode.DANGLING_REFERENCE, reason)
 
-    def _edits(self, documents: Sequence[Referrer], moves: Mapping[str, str]) -> bool:
-        """Fill in each document's edits. False if something had to be blocked instead."""
-        rewritten: set[str] = set()
-        while True:
-            blocked, before = False, len(rewritten)
-            for document in documents:
-                document.edits = []
-                shifted = posixpath.dirname(document.name) != posixpath.dirname(document.origin)
-                for link in document.links:
-                    new = moves.get(link.target, link.target)
-                    other_bytes = link.target in moves or link.target in rewritten
-                    if (
-                        new != link.target
-                        or (shifted and link.anchor is None)
-                        or (link.reference.stated and other_bytes)
-                    ):
-                        if why := self._obstacle(document, link, moves):
-                            self._block(document, link, why, moves)
-                            blocked = True
-                        document.edits.append((link, new))
-                if document.edits:
-                    rewritten.add(document.name)
-            if blocked or len(rewritten) == before:
-                return not blocked
-
-    def _ordered(self, documents: Sequence[Referrer]) -> list[Referrer] | None:
-        by_name = {document.name: document for document in documents if document.edits}
-        graph = {
-            name: [new for link, new in each.edits if link.reference.stated and new in by_name]
-            for name, each in by_name.items()
+    def _in_order(self, referrers: Sequence[Referrer]) -> list[Referrer] | None:
+        """Those with edits, each after the files whose checksums it states. None if a circle was frozen."""
+        edited = {referrer.name: referrer for referrer in referrers if referrer.edits}
+        comes_after = {
+            name: [target for link, target in referrer.edits if link.reference.stated and target in edited]
+            for name, referrer in edited.items()
         }
         try:
-            return [by_name[name] for name in graphlib.TopologicalSorter(graph).static_order()]
+            return [edited[name] for name in graphlib.TopologicalSorter(comes_after).static_order()]
         except graphlib.CycleError as error:
-            self.frozen.update(dict.fromkeys(error.args[1], "files state each other's checksums"))
+            for name in error.args[1]:
+                self.freeze(name, "files state each other's checksums")
             return None
 
-    def arrange(self, place: Callable[[Mapping[str, str]], list[StateChange]]) -> Arrangement:
-        """Every round that finds an obstacle keeps, freezes or fails something more, so this ends."""
-        while True:
-            held = _held_back(self.jobs, self.failed, self.links) if self.failed else {}
-            every = place(self.keep)
-            placements = [placement for placement in every if placement.job not in held]
-            moves: dict[str, str] = {}
-            for placement in placements:
-                for old, new in placement.successors().items():
-                    moves[old] = moves.get(old) or new
-            documents = self._documents(placements, moves)
-            if self._edits(documents, moves) and (rewrites := self._ordered(documents)) is not None:
-                held = {job: self.failed.get(job, reason) for job, reason in held.items()}
-                planned = {placement.job: placement.targets[0].name for placement in reversed(every)}
-                return Arrangement(
-                    placements, {job: reason for job, reason in held.items() if reason}, rewrites, planned
-                )
+
+def _successors(changes: Sequence[StateChange]) -> Successors:
+    """A file that is migrated, and also merged into another, is succeeded by its own output."""
+    successors: dict[str, str] = {}
+    for change in changes:
+        for old, new in change.successors().items():
+            successors[old] = successors.get(old) or new
+    return successors
+
+
+def _needs_edit(referrer: Referrer, link: Link, successors: Successors, rewritten: set[str]) -> bool:
+    if successors.get(link.target, link.target) != link.target:
+        return True
+    if link.anchor is None and referrer.changes_folder:
+        return True
+    target_has_other_bytes = link.target in successors or link.target in rewritten
+    return bool(link.reference.stated) and target_has_other_bytes

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from ..records.lines import REWRITE, MigrationBody, StoredProperty, StoredReference
+from ..tasks.convert import Conversion
 from ..verify.comparison import Property
 from .content import LogicalFile
-from .jobs import Job
+from .jobs import Failure, Job
 from .keep_links import Referrer
 from .name_outputs import NamedOutput, StateChange
 
@@ -26,62 +27,75 @@ def _references(changes: Iterable[tuple[str, str]]) -> list[StoredReference]:
 def _start(job: Job) -> MigrationBody:
     body = MigrationBody(source=job.sources[0].content_path, id=job.rule.id)
     if len(job.sources) > 1:
-        body["sources"] = [member.content_path for member in job.sources]
-        body["sourceNames"] = [member.name for member in job.sources]
+        body["sources"] = [source.content_path for source in job.sources]
+        body["sourceNames"] = [source.name for source in job.sources]
     body["sourceFormat"] = job.pronom
     return body
 
 
-def notes_of(placement: StateChange, placed: NamedOutput) -> list[str]:
-    entry = placement.job.sources[0].entry
-    warning = [f"identification of the source: {entry.warning}"] if entry and entry.warning else []
-    kept = [f"{placement.source} stays in the state: {placement.kept}"] if placement.kept else []
-    return [*warning, *(placed.made.notes if placed.made else ()), *kept]
+def notes_of(change: StateChange, conversion: Conversion) -> list[str]:
+    """Sentences about one output, for its record and its result."""
+    notes = []
+    if warning := change.job.sources[0].entry.warning:
+        notes.append(f"identification of the source: {warning}")
+    notes += conversion.notes
+    if change.fate.why_kept:
+        notes.append(f"{change.source} stays in the state: {change.fate.why_kept}")
+    return notes
 
 
-def converted(placement: StateChange, placed: NamedOutput) -> MigrationBody:
-    job, made = placement.job, placed.made
-    assert made and placed.product
+def conversion_body(change: StateChange, output: NamedOutput) -> MigrationBody:
+    """The line for one output. The caller fills in `names`, since equal outputs share a line."""
+    job, conversion = change.job, output.conversion
+    assert conversion and output.file
     body: MigrationBody = {
         **_start(job),
-        "targetFormat": placed.product.identification.entry.pronom,
+        "targetFormat": output.file.entry.pronom,
         "names": [],
-        "strategy": job.rule.strategy,
-        "route": made.route,
-        "steps": list(made.steps),
-        "verification": "verified" if made.verdict.verified else "unverified",
-        "validity": made.verdict.validity,
-        "properties": _properties(made.verdict.properties),
+        "strategy": job.rule.strategy.value,
+        "route": conversion.route,
+        "steps": list(conversion.steps),
+        "verification": "verified" if conversion.verdict.verified else "unverified",
+        "validity": conversion.verdict.validity,
+        "properties": _properties(conversion.verdict.properties),
     }
-    if made.verdict.validator:
-        body["validator"] = made.verdict.validator
-    if notes := notes_of(placement, placed):
+    if conversion.verdict.validator:
+        body["validator"] = conversion.verdict.validator
+    if notes := notes_of(change, conversion):
         body["notes"] = notes
     if job.supersedes:
         body["supersedes"] = job.supersedes
-    if placed.rewritten:
-        body["references"] = _references(placed.rewritten)
+    if output.rewritten:
+        body["references"] = _references(output.rewritten)
     return body
 
 
-def rewritten(document: Referrer, member: LogicalFile) -> MigrationBody:
-    assert document.product
+def rewrite_body(referrer: Referrer, source: LogicalFile) -> MigrationBody:
+    """The line for a file in which only references were rewritten."""
+    assert referrer.new_file
     properties = (
         Property("references", "changed", "with what METS states of their files"),
         Property("other bytes", "kept"),
     )
     return {
-        "source": member.content_path,
+        "source": source.content_path,
         "id": REWRITE,
-        "sourceFormat": member.pronom,
-        "targetFormat": document.product.identification.entry.pronom,
-        "names": [{"source": document.origin, "target": document.name}],
+        "sourceFormat": source.pronom,
+        "targetFormat": referrer.new_file.entry.pronom,
+        "names": [{"source": referrer.old_name, "target": referrer.name}],
         "verification": "verified",
         "validity": "unchecked",
         "properties": _properties(properties),
-        "references": _references(document.changes),
+        "references": _references(referrer.changed_references),
     }
 
 
-def failed(job: Job, outcome: str, reason: str) -> MigrationBody:
-    return {**_start(job), "error": reason, "outcome": outcome, "sourceNames": job.all_names}
+def failure_body(job: Job, failure: Failure) -> MigrationBody:
+    """The line for a job whose outputs were not stored."""
+    return {
+        **_start(job),
+        "error": failure.reason,
+        "outcome": failure.outcome,
+        "code": failure.code.value,
+        "sourceNames": job.all_names,
+    }

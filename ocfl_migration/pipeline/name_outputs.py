@@ -1,150 +1,155 @@
-"""Giving every output its logical path, and saying which names leave the state."""
+"""Giving every output its logical path."""
 
 import posixpath
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..rules.output_names import claim_name, stem_of, wanted_names
+from ..rules.model import Collect, Output, Strategy
+from ..rules.output_names import claim_name, spare_extension, stem_of, wanted_names
 from ..store.namespace import Namespace, fit
 from ..tasks.convert import Conversion, OutputFile
 from ..text import suffix
 from .jobs import Job, JobResult
-from .run_jobs import spare_extension
+from .originals import Fate, fate_of, name_without_version
 
 
 @dataclass(eq=False)
 class NamedOutput:
-    """One output under one name. In a plan it has not been made yet."""
+    """One output under one logical path. In a plan, and for a failed job, there is no file behind it."""
 
-    name: str
-    output: int  # which of the rule's outputs
-    single: bool
-    made: Conversion | None = None
-    product: OutputFile | None = None
-    #: References in it that were rewritten, as (old, new).
+    #: The names that it would like, the best first, and the one that it got.
+    wanted: list[str]
+    name: str = ""
+    is_one_of_many: bool = False
+    conversion: Conversion | None = None
+    file: OutputFile | None = None
+    #: The references in it that were rewritten, as (old, new).
     rewritten: list[tuple[str, str]] = field(default_factory=list)
 
 
 @dataclass(eq=False)
 class StateChange:
-    """What happens to the state for one source name of a job."""
+    """What a job does to the head state, for one of its source names."""
 
     job: Job
     source: str
-    targets: list[NamedOutput] = field(default_factory=list)
-    leaving: list[str] = field(default_factory=list)
-    moved: str = ""  # where `folder` puts the original
-    kept: str = ""  # why something stays that the strategy would have taken away
+    fate: Fate
+    outputs: list[NamedOutput]
 
     def successors(self) -> dict[str, str]:
         """For each name that leaves, where references to it should lead; "" if no one file stands for it."""
-        first = self.targets[0].name if self.targets[0].single else ""
-        if self.job.earlier_outputs:
-            paired = len(self.leaving) == len(self.targets)
-            return {old: self.targets[n].name if paired else "" for n, old in enumerate(self.leaving)}
-        alone = len(self.job.sources) == 1 or self.job.rule.collect == "references"
-        return {old: (first or self.moved) if old == self.source and alone else "" for old in self.leaving}
+        leaving = self.fate.leaving
+        successors = dict.fromkeys(leaving, "")
+        if self.job.is_redo:
+            if len(leaving) == len(self.outputs):
+                successors.update(zip(leaving, (output.name for output in self.outputs), strict=True))
+            return successors
+        is_a_page = len(self.job.sources) > 1 and self.job.rule.collect != Collect.REFERENCES
+        if self.source in leaving and not is_a_page:
+            first = self.outputs[0]
+            successors[self.source] = self.fate.moved_to if first.is_one_of_many else first.name
+        return successors
 
 
-def _wishes(job: Job, source: str, done: JobResult | None, top: str) -> list[tuple[NamedOutput, list[str]]]:
-    wishes = []
-    for index, output in enumerate(job.rule.outputs):
-        made = done.conversions[index] if done and not done.error else None
+@dataclass(frozen=True, kw_only=True)
+class OutputNamer:
+    """Names the outputs of all of an object's jobs: of failed ones too, so that a failure moves no name."""
+
+    jobs: Sequence[Job]
+    results: Mapping[Job, JobResult]
+    #: The logical paths that are in use, and those that the new records need.
+    taken: Collection[str]
+    #: The name of the new version.
+    version: str
+    content_area: str
+
+    def state_changes(self, must_stay: Mapping[str, str]) -> list[StateChange]:
+        """`must_stay` has the names that references need where they are, with the reasons."""
+        changes = [self._unnamed_change(job, source, must_stay) for job in self.jobs for source in job.names]
+        first_wishes = Namespace(output.wanted[0] for change in changes for output in change.outputs)
+        names = Namespace(self.taken)
+        for change in changes:
+            for number, output in enumerate(change.outputs):
+                output.wanted = self._fitting_names(change, number, first_wishes)
+            _claim_names(change, names)
+        return changes
+
+    def _unnamed_change(self, job: Job, source: str, must_stay: Mapping[str, str]) -> StateChange:
+        result = self.results.get(job) or JobResult()
+        verified = all(conversion.verdict.verified for conversion in result.conversions)
+        outputs: list[NamedOutput] = []
+        for number, output in enumerate(job.rule.outputs):
+            if result.conversions and not result.error:
+                outputs += self._converted_outputs(job, source, output, result.conversions[number])
+            else:
+                outputs.append(self._expected_output(job, source, output))
+        return StateChange(job, source, fate_of(job, source, verified=verified, must_stay=must_stay), outputs)
+
+    def _converted_outputs(
+        self, job: Job, source: str, output: Output, conversion: Conversion
+    ) -> Iterator[NamedOutput]:
+        route = next(route for route in output.routes if route.label == conversion.route)
+        many = route.many or len(conversion.files) > 1
+        digits = max(4, len(str(len(conversion.files))))
+        for count, file in enumerate(conversion.files, 1):
+            number = f"{count:0{digits}}" if many else ""
+            wanted = wanted_names(job.rule, output.name, source, file.extension, number, self.content_area)
+            yield NamedOutput(wanted, is_one_of_many=many, conversion=conversion, file=file)
+
+    def _expected_output(self, job: Job, source: str, output: Output) -> NamedOutput:
+        """What the first route would make; of many files, the first."""
         route = output.routes_for(job.pronom)[0]
-        products: Sequence[OutputFile | None] = made.files if made else [None]
-        many = len(products) > 1 or next(
-            (r.many for r in output.routes if made and r.label == made.route), route.many
-        )
-        for number, product in enumerate(products, 1):
-            extension = (
-                product.extension
-                if product
-                else route.steps[-1].extension_for(job.pronom) or spare_extension(job)
-            )
-            mark = f"{number:0{max(4, len(str(len(products))))}}" if many else ""
-            names = wanted_names(job.rule, output.name, source, extension, mark, top)
-            wishes.append((NamedOutput("", index, not many, made, product), names))
-    return wishes
+        extension = route.steps[-1].extension_for(job.pronom) or spare_extension(job.rule, job.names[0])
+        number = "0001" if route.many else ""
+        wanted = wanted_names(job.rule, output.name, source, extension, number, self.content_area)
+        return NamedOutput(wanted, is_one_of_many=route.many)
+
+    def _fitting_names(self, change: StateChange, number: int, first_wishes: Namespace) -> list[str]:
+        """The names that an output wants, once its strategy and the other outputs are considered."""
+        wanted = change.outputs[number].wanted
+        if change.job.is_redo:
+            return _names_for_redo(change, number)
+        if change.job.rule.strategy == Strategy.FOLDER and not change.fate.why_kept:
+            return [_name_in_folder(change, wanted[0], self.version)]
+        if first_wishes.count(wanted[0]) > 1 and wanted[0] != change.source:
+            return wanted[-1:]  # of a.bmp and a.gif, neither gets a.tif
+        return wanted
 
 
-def _in_folder(placement: StateChange, wanted: str, version: str) -> str:
-    """`d/a.bmp` becomes a folder with the original, and with `v2.<new name>` for what is made of it."""
-    folder, base = posixpath.split(placement.source)
-    earlier = re.fullmatch(r"(?s)v\d+\.(.+)", base) if placement.source in placement.job.derived else None
-    if earlier:
-        name = earlier[1] if placement.job.rule.rename else posixpath.basename(wanted).partition(".")[2]
-        return posixpath.join(folder, f"{version}.{name}")
-    if posixpath.basename(folder) != base:
-        folder = placement.source
-        placement.leaving, placement.moved = [folder], f"{folder}/{base}"
-    return f"{folder}/{version}.{posixpath.basename(wanted)}"
+def _names_for_redo(change: StateChange, number: int) -> list[str]:
+    """A redo keeps the earlier outputs' names as far as it can, and else their folder."""
+    wanted = change.outputs[number].wanted
+    earlier = change.job.earlier_outputs[change.source]
+    if len(earlier) != len(change.outputs):
+        folder = posixpath.dirname(earlier[0])
+        return [posixpath.join(folder, posixpath.basename(name)) for name in wanted]
+    old_name, extension = earlier[number], suffix(wanted[0])
+    if suffix(old_name).lower() == extension.lower():
+        return [old_name]
+    return [posixpath.join(posixpath.dirname(old_name), fit(stem_of(old_name), f".{extension}"))]
 
 
-def _decide(placement: StateChange, done: JobResult | None, keep: Mapping[str, str]) -> None:
-    job, rule = placement.job, placement.job.rule
-    going = job.earlier_outputs.get(placement.source) or []
-    if not job.earlier_outputs and rule.strategy == "replace":
-        going = [placement.source, *(member.name for member in job.sources[1:])]
-    unverified = done and any(not made.verdict.verified for made in done.conversions)
-    if going and unverified and not rule.replace_unverified and rule.strategy == "replace":
-        going, placement.kept = (
-            [],
-            "the output is unverified, and the rule does not say replace_unverified = true",
-        )
-    asked = going or ([placement.source] if rule.strategy == "folder" else [])
-    placement.kept = placement.kept or next((keep[name] for name in asked if name in keep), "")
-    placement.leaving = [name for name in going if name not in keep]
+def _name_in_folder(change: StateChange, wanted: str, version: str) -> str:
+    """Beside the original, with the version in front: `d/a.bmp/v2.a.tif`."""
+    folder = posixpath.dirname(change.fate.moved_to or change.source)
+    base = posixpath.basename(wanted)
+    if earlier_base := name_without_version(change.job, change.source):
+        # An output of an output has one version in front, not two. gocfl keeps even its extension.
+        base = earlier_base if change.job.rule.rename else base.partition(".")[2]
+    return posixpath.join(folder, f"{version}.{base}")
 
 
-def place(
-    jobs: Sequence[Job],
-    results: Mapping[Job, JobResult],
-    taken: Iterable[str],
-    keep: Mapping[str, str],
-    version: str,
-    top: str,
-) -> list[StateChange]:
-    """Name the outputs of all jobs, failed ones too, so that one failure does not change another's name.
-
-    `keep` has the names that must stay where they are, with the reasons.
-    """
-    names = Namespace(taken)
-    planned = [
-        (StateChange(job, name), _wishes(job, name, results.get(job), top))
-        for job in jobs
-        for name in job.names
-    ]
-    contest = Namespace(wanted[0] for _, wishes in planned for _, wanted in wishes)
-    for placement, wishes in planned:
-        job, source = placement.job, placement.source
-        _decide(placement, results.get(job), keep)
-        earlier = job.earlier_outputs.get(source, [])
-        choices = []
-        for number, (_, wanted) in enumerate(wishes):
-            if len(earlier) == len(wishes):  # a redo keeps the names, as far as the extension allows
-                old, ending = earlier[number], suffix(wanted[0])
-                same = suffix(old).lower() == ending.lower()
-                wanted = [
-                    old if same else posixpath.join(posixpath.dirname(old), fit(stem_of(old), f".{ending}"))
-                ]
-            elif earlier:
-                wanted = [
-                    posixpath.join(posixpath.dirname(earlier[0]), posixpath.basename(name)) for name in wanted
-                ]
-            elif job.rule.strategy == "folder" and not placement.kept:
-                wanted = [_in_folder(placement, wanted[0], version)]
-            elif contest.count(wanted[0]) > 1 and wanted[0] != source:  # a.bmp and a.gif: neither gets a.tif
-                wanted = wanted[-1:]
-            choices.append(wanted)
-        own = placement.leaving if earlier else [name for name in placement.leaving[:1] if name == source]
-        for name in own:  # only its own outputs may take over a name
-            names.discard(name)
-        if placement.moved:
-            names.add(placement.moved)
-        for (placed, _), wanted in zip(wishes, choices, strict=True):
-            placed.name = claim_name(names, wanted, posixpath.dirname(source))
-            placement.targets.append(placed)
-        for name in own:
-            names.add(name)
-    return [placement for placement, _ in planned]
+def _claim_names(change: StateChange, names: Namespace) -> None:
+    """Only its own outputs may take over a name that leaves, so that name is free just for this moment."""
+    if change.job.is_redo:
+        own_names = change.fate.leaving
+    else:
+        own_names = tuple(name for name in change.fate.leaving if name == change.source)
+    for name in own_names:
+        names.discard(name)
+    if change.fate.moved_to:
+        names.add(change.fate.moved_to)
+    for output in change.outputs:
+        output.name = claim_name(names, output.wanted, posixpath.dirname(change.source))
+    for name in own_names:
+        names.add(name)

@@ -13,7 +13,7 @@ from ..workers.scratch import ScratchDir
 
 @dataclass(frozen=True)
 class PreparedFile:
-    """The records name `content_path`, so the file has to be stored just there."""
+    """A new file at `path`, in scratch space. The records name `content_path`, so store it just there."""
 
     content_path: str
     logical_paths: tuple[str, ...]
@@ -41,22 +41,29 @@ class Prepared:
     inventory: bytes
 
 
-def prepared(result: ObjectResult, update: Update | None, old: Inventory, area: ScratchDir) -> Prepared:
+def as_prepared(result: ObjectResult, update: Update | None, old: Inventory, scratch: ScratchDir) -> Prepared:
+    """An `Update` as callers get it, with every file on disk."""
+
     def on_disk(content: Content) -> Path:
         if isinstance(content, Path):
             return content
-        path = area.new_path()
+        path = scratch.new_path()
         path.write_bytes(content)
         return path
 
     update = update or Update(old.digest, old.algorithm, {})
     new = Inventory(update.inventory) if update.version else old
-    files = tuple(
-        PreparedFile(path, tuple(new.state[new.digest_of[path]]), new.digest_of[path], on_disk(content))
-        for path, content in update.content.items()
-    )
-    removed = tuple(name for name, digest in old.files.items() if new.files.get(name) != digest)
-    extension_files = {path: on_disk(content) for path, content in update.extension_files.items()}
+    files = []
+    for content_path, content in update.content.items():
+        digest = new.digest_of[content_path]
+        files.append(PreparedFile(content_path, tuple(new.state[digest]), digest, on_disk(content)))
     return Prepared(
-        result, old.digest, update.version, files, new.files, removed, extension_files, update.inventory
+        result=result,
+        base=old.digest,
+        version=update.version,
+        files=tuple(files),
+        state=new.files,
+        removed=tuple(name for name, digest in old.files.items() if new.files.get(name) != digest),
+        extension_files={path: on_disk(content) for path, content in update.extension_files.items()},
+        inventory=update.inventory,
     )

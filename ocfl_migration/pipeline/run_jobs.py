@@ -4,7 +4,9 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from ..codes import ReasonCode
 from ..errors import (
     ConversionError,
     InvalidObjectError,
@@ -15,158 +17,197 @@ from ..errors import (
 )
 from ..lazy import lazy
 from ..results import Measurement
-from ..rules import output_names
 from ..rules.model import Route
+from ..rules.output_names import spare_extension
 from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
 from ..tasks.source import ReadableFile
+from ..verify.comparison import Verdict
 from ..workers.pool import WorkerPool, packed
 from ..workers.scratch import ScratchDir
 from .content import ObjectContent
-from .jobs import Job, JobResult
+from .jobs import Failure, Job, JobResult
 
 _SMALL = 1 << 18  # bytes: files up to this size go to a worker in batches
 _BATCH = 32
 
-Task = tuple[Job, Route, Sequence[ReadableFile]]
-RouteResult = tuple[Conversion | MigrationError, Measurement]
+
+class RouteTask(NamedTuple):
+    """One route to try on one job, whose sources are open."""
+
+    job: Job
+    route: Route
+    sources: Sequence[ReadableFile]
 
 
-def spare_extension(job: Job) -> str:
-    """For a gocfl rule whose pattern keeps, or works out, the extension."""
-    return output_names.spare_extension(job.rule, job.names[0])
+class RouteResult(NamedTuple):
+    """What one route gave."""
+
+    conversion: Conversion | MigrationError
+    measurement: Measurement
 
 
-def _measurement(job: Job, route: Route, made: Conversion | MigrationError, seconds: float) -> Measurement:
-    if isinstance(made, MigrationError):
-        available = not isinstance(made, UnavailableError)
-        return Measurement(
-            route.label, job.pronom, "", available, False, seconds, job.size, 0, 0, None, route.cost
-        )
-    judged = [item.status for item in made.verdict.properties if item.status != "unchecked"]
-    kept = 1 - judged.count("lost") / len(judged) if judged and made.verdict.verified else None
-    entries = [product.identification.entry for product in made.files]
-    sizes = job.size, sum(entry.size for entry in entries), len(entries)
+def _kept_share(verdict: Verdict) -> float | None:
+    statuses = [item.status for item in verdict.properties if item.status != "unchecked"]
+    if not statuses or not verdict.verified:
+        return None
+    return 1 - statuses.count("lost") / len(statuses)
+
+
+def _measurement(task: RouteTask, conversion: Conversion | MigrationError, seconds: float) -> Measurement:
+    if isinstance(conversion, Conversion):
+        outputs = [file.entry for file in conversion.files]
+        kept_share = _kept_share(conversion.verdict)
+    else:
+        outputs = []
+        kept_share = None
     return Measurement(
-        route.label, job.pronom, entries[0].pronom, True, True, seconds, *sizes, kept, route.cost
+        route=task.route.label,
+        source_format=task.job.pronom,
+        target_format=outputs[0].pronom if outputs else "",
+        available=not isinstance(conversion, UnavailableError),
+        succeeded=bool(outputs),
+        seconds=seconds,
+        source_bytes=task.job.size,
+        output_bytes=sum(entry.size for entry in outputs),
+        output_files=len(outputs),
+        kept_share=kept_share,
+        cost=task.route.cost,
     )
 
 
-def _failure(errors: Sequence[tuple[Route, MigrationError]], named: bool) -> MigrationError:
-    if len(errors) == 1 and not named:
+def _one_error(errors: Sequence[tuple[Route, MigrationError]], rule_has_more_outputs: bool) -> MigrationError:
+    """One error for all the routes of an output. A refusal says more than a failure, so its code counts."""
+    if len(errors) == 1 and not rule_has_more_outputs:
         return errors[0][1]
-    kind = RefusedError if any(isinstance(error, RefusedError) for _, error in errors) else ConversionError
-    return kind(" ".join(f"By {route.label}: {error}" for route, error in errors))
+    message = " ".join(f"By {route.label}: {error}" for route, error in errors)
+    failures = [Failure.of(error) for _, error in errors]
+    for failure in failures:
+        if failure.outcome == "refused":
+            return RefusedError(message, code=failure.code)
+    return ConversionError(message, code=failures[0].code)
 
 
 @dataclass
 class JobRunner:
-    sources: ObjectContent
-    area: ScratchDir
+    """Sends the jobs of one object to the workers. The outputs stay in `scratch`."""
+
+    content: ObjectContent
+    scratch: ScratchDir
     pool: WorkerPool
     context: ConversionContext
 
     @lazy
     def packed_context(self) -> ConversionContext:
+        """`context`, pickled once for all the calls to workers."""
         return packed(self.context)
 
-    def _missing(self, route: Route) -> list[str]:
-        return self.pool.once(("missing", route.label), route.missing)
+    def run(self, jobs: Sequence[Job]) -> dict[Job, JobResult]:
+        """Single files go first, because a merge takes in what they have become."""
+        self.pool.progress(len(jobs), 0)
+        singles = self._run_all([job for job in jobs if not job.rule.collect], {})
+        by_name = {name: singles[job] for job in singles if not job.is_redo for name in job.names}
+        merges = self._run_all([job for job in jobs if job.rule.collect], by_name)
+        results = singles | merges
+        return {job: results[job] for job in jobs}
 
-    def attempts(self, tasks: Sequence[Task]) -> list[RouteResult]:
-        """In one call to a worker. If that is lost, each task is tried alone, so that only one pays."""
-        started, pool = time.monotonic(), self.pool
-        try:
-            if missing := [text for _, route, _ in tasks for text in self._missing(route)]:
-                raise UnavailableError(missing[0])
-            orders = [
-                ConversionOrder(pool.shared(route), opened, spare_extension(job), self.area.new_name())
-                for job, route, opened in tasks
-            ]
-            patience = sum(
-                route.patience(self.context.limits, job.size, len(opened)) for job, route, opened in tasks
-            )
-            results = pool.call(patience, convert_files, orders, self.packed_context)
-        except ConversionError as error:
-            if len(tasks) > 1:
-                return [self.attempts([task])[0] for task in tasks]
-            results = [(error, time.monotonic() - started)]
-        for made, _ in results:
-            if isinstance(made, InvalidObjectError):  # a source without its digest
-                raise made
-        return [
-            (made, _measurement(job, route, made, seconds))
-            for (job, route, _), (made, seconds) in zip(tasks, results, strict=True)
-        ]
-
-    def _complete(self, job: Job, opened: Sequence[ReadableFile], first: RouteResult) -> JobResult:
-        """Go on from the first route of the first output, through fallbacks and further outputs."""
-        done = JobResult()
-        for output in job.rule.outputs:
-            errors = []
-            for route in output.routes_for(job.pronom):
-                result, measurement = self.attempts([(job, route, opened)])[0] if done.measurements else first
-                done.measurements.append(measurement)
-                if isinstance(result, Conversion):
-                    done.conversions.append(result)
-                    break
-                errors.append((route, result))
-            else:
-                done.error = _failure(errors, len(job.rule.outputs) > 1)
-                break
-        return done
-
-    def _open(self, job: Job, earlier: Mapping[str, JobResult], stack: ExitStack) -> list[ReadableFile]:
-        opened = stack.enter_context(self.sources.open(job.sources))
-        for number, member in enumerate(job.sources[1:], 1):
-            if own := earlier.get(member.name):  # a file with a rule of its own is merged as migrated
-                if own.error:
-                    raise RefusedError(f"it needs {member.name}, which was not migrated.")
-                if len(products := own.conversions[0].files) == 1:
-                    entry = products[0].identification.entry
-                    opened[number] = ReadableFile(
-                        products[0].path, member.content_path, member.name, (), entry.pronom, entry.mimetype
-                    )
-        return opened
-
-    def _batch(self, jobs: Sequence[Job], earlier: Mapping[str, JobResult]) -> dict[Job, JobResult]:
-        results, tasks = {}, list[Task]()
-        with ExitStack() as stack:
-            for job in jobs:
-                try:
-                    tasks.append(
-                        (job, job.rule.outputs[0].routes_for(job.pronom)[0], self._open(job, earlier, stack))
-                    )
-                except RefusedError as error:
-                    results[job] = JobResult(error=error)
-                except OSError as error:
-                    results[job] = JobResult(
-                        error=StorageError(f"it could not be fetched: {error}. Mend that and run again.")
-                    )
-            for (job, _, opened), first in zip(tasks, self.attempts(tasks) if tasks else (), strict=True):
-                results[job] = self._complete(job, opened, first)
-        self.pool.progress(0, len(jobs))
+    def _run_all(self, jobs: Sequence[Job], singles: Mapping[str, JobResult]) -> dict[Job, JobResult]:
+        results: dict[Job, JobResult] = {}
+        for found in self.pool.map(lambda batch: self._run_batch(batch, singles), self._batches(jobs)):
+            results.update(found)
         return results
 
     def _batches(self, jobs: Sequence[Job]) -> list[list[Job]]:
         """The large files first and alone; then ever smaller batches, so that the workers finish together."""
         batches = [[job] for job in sorted(jobs, key=lambda job: -job.size) if job.size > _SMALL]
-        small, start = [job for job in jobs if job.size <= _SMALL], 0
+        small = [job for job in jobs if job.size <= _SMALL]
+        start = 0
         while start < len(small):
             count = max(1, min(_BATCH, (len(small) - start) // (8 * self.pool.jobs)))
             batches.append(small[start : start + count])
             start += count
         return batches
 
-    def run(self, jobs: Sequence[Job]) -> dict[Job, JobResult]:
-        """Files are converted before the files that take them in."""
-        self.pool.progress(len(jobs), 0)
-        results: dict[Job, JobResult] = {}
-        by_name: dict[str, JobResult] = {}
-        for collecting in (False, True):
-            phase = [job for job in jobs if bool(job.rule.collect) == collecting]
-            for found in self.pool.map(lambda batch: self._batch(batch, by_name), self._batches(phase)):
-                results.update(found)
-            by_name.update(
-                (name, results[job]) for job in phase for name in job.names if not job.earlier_outputs
+    def _run_batch(self, jobs: Sequence[Job], singles: Mapping[str, JobResult]) -> dict[Job, JobResult]:
+        """Each job's first route is tried in one call. That is all that most jobs need."""
+        results, tasks = {}, []
+        with ExitStack() as stack:
+            for job in jobs:
+                first_route = job.rule.outputs[0].routes_for(job.pronom)[0]
+                try:
+                    sources = stack.enter_context(self.content.open(job.sources))
+                    tasks.append(RouteTask(job, first_route, _as_migrated(sources, singles)))
+                except RefusedError as error:
+                    results[job] = JobResult(error=error)
+                except OSError as error:
+                    message = f"it could not be fetched: {error}. Run again once the storage answers."
+                    results[job] = JobResult(error=StorageError(message))
+            for task, first in zip(tasks, self.try_routes(tasks), strict=True):
+                results[task.job] = self._complete(task, first)
+        self.pool.progress(0, len(jobs))
+        return results
+
+    def _complete(self, task: RouteTask, first: RouteResult) -> JobResult:
+        """Go on from the first route of the first output, through fallbacks and further outputs."""
+        job, result = task.job, JobResult()
+        for output in job.rule.outputs:
+            errors = []
+            for route in output.routes_for(job.pronom):
+                if result.measurements:
+                    conversion, measurement = self.try_routes([task._replace(route=route)])[0]
+                else:
+                    conversion, measurement = first
+                result.measurements.append(measurement)
+                if isinstance(conversion, Conversion):
+                    result.conversions.append(conversion)
+                    break
+                errors.append((route, conversion))
+            else:  # all of a rule's outputs are stored, or none
+                result.error = _one_error(errors, len(job.rule.outputs) > 1)
+                break
+        return result
+
+    def try_routes(self, tasks: Sequence[RouteTask]) -> list[RouteResult]:
+        """In one call to a worker. If that is lost, each task is tried alone, so that only one pays."""
+        if not tasks:
+            return []
+        started = time.monotonic()
+        try:
+            answers = self._ask_worker(tasks)
+        except ConversionError as error:
+            if len(tasks) > 1:
+                return [self.try_routes([task])[0] for task in tasks]
+            answers = [(error, time.monotonic() - started)]
+        results = []
+        for task, (conversion, seconds) in zip(tasks, answers, strict=True):
+            if isinstance(conversion, InvalidObjectError):  # a source does not have its digest
+                raise conversion
+            results.append(RouteResult(conversion, _measurement(task, conversion, seconds)))
+        return results
+
+    def _ask_worker(self, tasks: Sequence[RouteTask]) -> list[tuple[Conversion | MigrationError, float]]:
+        orders, patience = [], 0.0
+        for job, route, sources in tasks:
+            if missing := self.pool.once(("missing", route.label), route.missing):
+                raise UnavailableError(missing[0])
+            extension = spare_extension(job.rule, job.names[0])
+            orders.append(
+                ConversionOrder(self.pool.shared(route), sources, extension, self.scratch.new_name())
             )
-        return {job: results[job] for job in jobs}
+            patience += route.patience(self.context.limits, job.size, len(sources))
+        return self.pool.call(patience, convert_files, orders, self.packed_context)
+
+
+def _as_migrated(sources: list[ReadableFile], singles: Mapping[str, JobResult]) -> list[ReadableFile]:
+    """A file that a merge takes in, and that has a rule of its own, is merged as that rule left it."""
+    merged = sources[:1]
+    for source in sources[1:]:
+        own = singles.get(source.name)
+        if own and own.error:
+            raise RefusedError(
+                f"it needs {source.name}, which was not migrated.", code=ReasonCode.PART_MISSING
+            )
+        if own and len(own.conversions[0].files) == 1:
+            merged.append(own.conversions[0].files[0].readable(source.name))
+        else:
+            merged.append(source)
+    return merged

@@ -8,6 +8,7 @@ import re
 import socket
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import TYPE_CHECKING, Literal, TypedDict
 from urllib.parse import quote
 
@@ -24,7 +25,13 @@ from ..workers.pool import Progress
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-Mode = Literal["plan", "index", "run"]
+
+class Mode(Enum):
+    """Where the pipeline stops."""
+
+    PLAN = auto()
+    INDEX = auto()
+    RUN = auto()
 
 
 class Options(TypedDict, total=False):
@@ -89,7 +96,7 @@ def make_settings(
     """`converts` is False for a call that only asks which files the rules select, and so needs no tools."""
     for key in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {key!r}. {nearest(key, Options.__annotations__)}")
-    if mode != "plan" and storage.read_only:
+    if mode != Mode.PLAN and storage.read_only:
         raise UsageError(f"{storage.url}: {storage.read_only}")
     jobs, scratch, extensions = options.get("jobs"), options.get("scratch"), options.get("extensions")
     if options.get("failed") not in (None, "only", "skip") or (

@@ -7,8 +7,8 @@ from typing import Any
 from ..archive.run import engine
 from ..errors import MigrationError
 from ..pipeline.content import logical_file, open_records
-from ..pipeline.run_object import ObjectPipeline
 from ..pipeline.settings import Settings
+from ..pipeline.stages import ObjectPipeline
 from ..records.lineage import MigrationGraph
 from ..records.lines import REWRITE
 from ..records.model import Migration
@@ -76,16 +76,17 @@ class _Collector:
         def draw(row: Row) -> Row:
             paths = row.steps[0].source, records.content_path(inventory.files[row.path])
             members = [logical_file(records, path, path) for path in paths]
-            with work.sources.open(members) as (before, after):
+            with work.validated_content().open(members) as (before, after):
                 return replace(row, pictures=pictures_of(before, after, self.pool, self.settings.limits))
 
-        if wanted and work.sources:
+        if wanted and work.validated_content():
             for number, row in zip(wanted, self.pool.map(draw, [rows[n] for n in wanted]), strict=True):
                 rows[number] = row
 
     def _report(self, work: ObjectPipeline) -> ObjectReport:
         records, inventory = work.records, work.inventory
-        files, graph = tuple(work.plan().results.values()), MigrationGraph(records)
+        work.complete_index()
+        files, graph = tuple(work.plan(self.settings).results.values()), MigrationGraph(records)
         failures = {
             inventory.digest_of.get(path): line
             for line in records.migrations

@@ -15,8 +15,8 @@ import pytest
 from benchmarks import kills
 from ocfl_migration import ConflictError, StorageError, check, load_rules, migrate
 from ocfl_migration.pipeline.content import open_records
-from ocfl_migration.pipeline.run_object import ObjectPipeline
-from ocfl_migration.pipeline.settings import make_settings
+from ocfl_migration.pipeline.settings import Mode, make_settings
+from ocfl_migration.pipeline.stages import ObjectPipeline
 from ocfl_migration.store.backends import lease, local
 from ocfl_migration.store.backends.base import PENDING, Locking
 from ocfl_migration.store.commit import commit, recover
@@ -39,7 +39,7 @@ from tests.support.objects import (
 
 def staged(target, pool, area, **options):
     storage = open_target(target)
-    settings = make_settings("run", storage, load_rules(TIFF), options)
+    settings = make_settings(Mode.RUN, storage, load_rules(TIFF), options)
     return ObjectPipeline(open_records(storage, settings), settings, pool, area).prepare()[1]
 
 

@@ -14,7 +14,7 @@ import pytest
 
 from ocfl_migration import load_rules
 from ocfl_migration.pipeline.run_object import run_object
-from ocfl_migration.pipeline.settings import make_settings
+from ocfl_migration.pipeline.settings import Mode, make_settings
 from ocfl_migration.store.target import open_target
 from tests.support.objects import TIFF, lines, state
 
@@ -171,7 +171,7 @@ def running(word):
 def job(target, pool, rules=TIFF, **options):
     """Migrate one object on workers that are running already."""
     storage = open_target(target)
-    return run_object(storage, (), make_settings("run", storage, load_rules(rules), options), pool)
+    return run_object(storage, (), make_settings(Mode.RUN, storage, load_rules(rules), options), pool)
 
 
 def assert_premis_is_valid(text):

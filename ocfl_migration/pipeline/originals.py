@@ -1,0 +1,64 @@
+"""The fate of an original. This is the only place that takes a name out of the head state."""
+
+import posixpath
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..rules.model import Strategy
+from .jobs import Job
+
+_UNVERIFIED = "the output is unverified, and the rule does not say replace_unverified = true"
+
+
+class Fate(NamedTuple):
+    """What a job does to the names that are there already. Earlier versions keep them whatever it says."""
+
+    #: The names that leave the head state.
+    leaving: tuple[str, ...] = ()
+    #: Under the strategy `folder`: the original's new name.
+    moved_to: str = ""
+    #: Why a name stays that the strategy would have taken away.
+    why_kept: str = ""
+
+
+def fate_of(job: Job, source: str, *, verified: bool, must_stay: Mapping[str, str]) -> Fate:
+    """Decide for one of a job's source names.
+
+    Args:
+        verified: Whether every output of the job was compared with its source.
+        must_stay: The names that a reference needs where they are, each with the reason.
+    """
+    rule = job.rule
+    if rule.strategy == Strategy.REPLACE and not verified and not rule.replace_unverified:
+        return Fate(why_kept=_UNVERIFIED)
+    if job.is_redo:  # under any strategy it is the earlier outputs that give way, never the original
+        return _remove(job.earlier_outputs[source], must_stay)
+    if rule.strategy == Strategy.REPLACE:
+        return _remove([source, *job.merged_names], must_stay)
+    if rule.strategy == Strategy.FOLDER:
+        return _move_into_folder(job, source, must_stay)
+    return Fate()
+
+
+def _remove(names: list[str], must_stay: Mapping[str, str]) -> Fate:
+    leaving = tuple(name for name in names if name not in must_stay)
+    reasons = (must_stay[name] for name in names if name in must_stay)
+    return Fate(leaving, why_kept=next(reasons, ""))
+
+
+def _move_into_folder(job: Job, source: str, must_stay: Mapping[str, str]) -> Fate:
+    """`d/a.bmp` becomes a folder, with the original in it as `d/a.bmp/a.bmp`."""
+    if source in must_stay:
+        return Fate(why_kept=must_stay[source])
+    folder, base = posixpath.split(source)
+    is_there_already = posixpath.basename(folder) == base or name_without_version(job, source)
+    if is_there_already:
+        return Fate()
+    return Fate(leaving=(source,), moved_to=f"{source}/{base}")
+
+
+def name_without_version(job: Job, source: str) -> str:
+    """`a.tif` for a source `d/a.bmp/v2.a.tif` that the strategy `folder` has made; "" for any other."""
+    found = re.fullmatch(r"(?s)v\d+\.(.+)", posixpath.basename(source))
+    return found[1] if found and source in job.derived else ""
