@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Unpack
 
 from ..archive.ledger import Ledger
-from ..archive.run import engine
+from ..archive.run import pool_and_threads
 from ..errors import MigrationError, UsageError
 from ..pipeline.content import open_records
 from ..pipeline.jobs import Failure, Job
@@ -177,7 +177,7 @@ def trial(
         raise UsageError(f"a sample of {sample} files tries nothing. Give 1 or more.")
     places = (place for place in find_objects(storage, options.get("id"), settings.limits) if place.is_object)
     drawing, populations = Sample[_Candidate](sample, seed), dict[tuple[str, str], Population]()
-    with engine(settings, options.get("progress")) as (pool, threads):
+    with pool_and_threads(settings, options.get("progress")) as (pool, threads):
         run = _Trial(settings, pool, Path(keep) if keep else None, pictures)
         for found in filter(None, in_parallel(threads, run.candidates, places, 4 * settings.jobs)):
             entries: list[tuple[str, Stratum, _Candidate]] = []

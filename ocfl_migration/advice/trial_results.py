@@ -1,10 +1,9 @@
 """What a trial reports."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ..codes import ReasonCode
 from ..results import Measurement, OutputResult, Pictures
 
 
@@ -21,6 +20,8 @@ class Attempt:
     measurement: Measurement
     outputs: tuple[OutputResult, ...] = ()
     pictures: Pictures | None = field(default=None, repr=False)
+    #: Why it was refused or failed.
+    code: ReasonCode | None = None
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,12 @@ class RouteTrial:
 
 @dataclass(frozen=True)
 class TrialResult:
+    """What `trial` returns."""
+
     seed: int
     routes: tuple[RouteTrial, ...]
     attempts: tuple[Attempt, ...]
-    #: Objects that could not be read, by location.
+    #: Why an object could not be read or reached, by its location.
     errors: Mapping[str, str]
 
     @property

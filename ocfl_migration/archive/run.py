@@ -2,7 +2,6 @@
 
 import atexit
 import functools
-import itertools
 import os
 import pickle
 import threading
@@ -10,21 +9,19 @@ from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
-from ..errors import ConversionError, MigrationError, UsageError
+from ..errors import MigrationError, UsageError
 from ..pipeline.settings import Settings
 from ..results import ObjectResult
-from ..store.backends.base import Storage
 from ..store.root import RootEntry
-from ..workers.futures import bounded, in_parallel
+from ..workers.futures import bounded
 from ..workers.pool import Progress, WorkerPool
-from .skip_finished import finished_results
+from .skip_finished import WaitingObject, skip_finished
 
-Item = tuple[Storage, Collection[str]]  # an object, and the logical paths in it that failed before
-_BATCH = 128
+_IN_FLIGHT = 256  # objects on an executor that does not say how many it wants
 
 
 @contextmanager
-def engine(settings: Settings, progress: Progress | None = None) -> Iterator[tuple[WorkerPool, Executor]]:
+def pool_and_threads(settings: Settings, progress: Progress | None) -> Iterator[tuple[WorkerPool, Executor]]:
     """Workers for files, and threads for objects. Signals reach neither, so no commit is cut short."""
     with WorkerPool(settings.jobs, settings.scratch, progress) as pool:
         threads = ThreadPoolExecutor(2 * settings.jobs, "ocfl-migration-object")
@@ -35,65 +32,57 @@ def engine(settings: Settings, progress: Progress | None = None) -> Iterator[tup
             threads.shutdown(cancel_futures=True)
 
 
-def _skip_finished(
-    items: Iterator[Item], settings: Settings, pool: WorkerPool
-) -> Iterator[Item | ObjectResult]:
-    """Finished objects are recognised by the workers, in batches. A small root is not worth that."""
+def run_objects(
+    entries: Iterable[RootEntry],
+    failed_before: Callable[[str], Collection[str]],
+    settings: Settings,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Generator[ObjectResult, None, None]:
+    """Results in the order in which the objects finish. `failed_before` asks the ledger, by location."""
+    unreachable: list[ObjectResult] = []
 
-    def task(batch: list[Item]) -> list[Item | ObjectResult]:
-        try:
-            results = pool.call(settings.limits.seconds + 60, finished_results, batch, pool.shared(settings))
-        except ConversionError:
-            return list(batch)
-        return [result or item for result, item in zip(results, batch, strict=True)]
+    def waiting_objects() -> Iterator[WaitingObject]:
+        for entry in entries:
+            if entry.hides_objects:
+                unreachable.append(ObjectResult("", entry.storage.url, error=entry.error()))
+            elif entry.is_object:
+                failed = failed_before(entry.storage.url)
+                if failed or settings.failed != "only":
+                    yield WaitingObject(entry.storage, failed)
 
-    first = list(itertools.islice(items, _BATCH))
-    if len(first) < _BATCH or not first[0][0].local_path(""):
-        yield from itertools.chain(first, items)
-        return
-    batches = itertools.chain([first], iter(lambda: list(itertools.islice(items, _BATCH)), []))
-    threads = ThreadPoolExecutor(2 * settings.jobs, "ocfl-migration-look")
+    with pool_and_threads(settings, progress) as (pool, threads):
+
+        def submit(item: WaitingObject | ObjectResult) -> Future[ObjectResult] | ObjectResult:
+            if isinstance(item, ObjectResult):
+                return item
+            if executor:
+                return executor.submit(run_on_executor, pickle.dumps((item, pool.shared(settings))))
+            return threads.submit(_run_here, item, settings, pool)
+
+        items: Iterator[WaitingObject | ObjectResult]
+        if executor:
+            items, window = waiting_objects(), getattr(executor, "in_flight", _IN_FLIGHT)
+        else:
+            items, window = skip_finished(waiting_objects(), settings, pool), 4 * settings.jobs
+        with closing(bounded(submit, items, window)) as finished:
+            for item, answer in finished:
+                yield _result(item, answer)
+    yield from unreachable
+
+
+def _run_here(waiting: WaitingObject, settings: Settings, pool: WorkerPool) -> ObjectResult:
+    from ..pipeline.run_object import run_object  # a rerun over finished objects never needs the stages
+
+    return run_object(waiting.storage, waiting.failed_before, settings, pool)
+
+
+def _result(item: WaitingObject | ObjectResult, answer: Future[ObjectResult] | ObjectResult) -> ObjectResult:
+    if isinstance(answer, ObjectResult):
+        return answer
+    assert isinstance(item, WaitingObject)
     try:
-        for found in in_parallel(threads, task, batches, 2 * settings.jobs):
-            yield from found
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-
-
-def _job(item: Item, settings: Settings, pool: WorkerPool) -> ObjectResult:
-    from ..pipeline.run_object import run_object
-
-    return run_object(*item, settings, pool)
-
-
-_warm_mutex = threading.Lock()
-
-
-@functools.cache
-def _warm(pid: int, jobs: int, scratch: str | None) -> WorkerPool:
-    """An executor's process keeps its workers from one object to the next."""
-    pool = WorkerPool(jobs, scratch)
-    atexit.register(pool.__exit__)
-    import multiprocessing.util
-
-    multiprocessing.util.Finalize(None, pool.__exit__, exitpriority=0)  # its processes skip atexit
-    return pool
-
-
-def remote_job(request: bytes) -> ObjectResult:
-    """What an executor runs for one object. Running it twice does no harm."""
-    item, settings = pickle.loads(request)
-    with _warm_mutex:
-        pool = _warm(os.getpid(), settings.jobs, settings.scratch)
-    return _job(item, settings, pool)
-
-
-def _result(item: Item | ObjectResult, future: "Future[ObjectResult] | ObjectResult") -> ObjectResult:
-    if isinstance(future, ObjectResult):
-        return future
-    assert isinstance(item, tuple)
-    try:
-        return future.result()
+        return answer.result()
     except UsageError:
         raise
     except Exception as error:  # one object stops no other, whatever went wrong
@@ -101,37 +90,26 @@ def _result(item: Item | ObjectResult, future: "Future[ObjectResult] | ObjectRes
             f"its job ended with {type(error).__name__}: {error}. "
             "Run `ocfl-migrate check` on it, and run again."
         )
-        return ObjectResult("", item[0].url, error=problem)
+        return ObjectResult("", item.storage.url, error=problem)
 
 
-def run_objects(
-    places: Iterable[RootEntry],
-    failures: Callable[[str], Collection[str]],
-    settings: Settings,
-    executor: Executor | None,
-    progress: Progress | None,
-) -> Generator[ObjectResult, None, None]:
-    """Results in the order in which the objects finish."""
-    unreachable: list[ObjectResult] = []
+_warm_pool_mutex = threading.Lock()
 
-    def items() -> Iterator[Item]:
-        for place in places:
-            if place.hides_objects:
-                unreachable.append(ObjectResult("", place.storage.url, error=place.error()))
-            elif place.is_object and ((failed := failures(place.storage.url)) or settings.failed != "only"):
-                yield place.storage, failed
 
-    with engine(settings, progress) as (pool, threads):
+@functools.cache
+def _warm_pool(pid: int, jobs: int, scratch: str | None) -> WorkerPool:
+    """An executor's process keeps its workers from one object to the next. A forked one needs its own."""
+    import multiprocessing.util
 
-        def submit(item: Item | ObjectResult) -> Future[ObjectResult] | ObjectResult:
-            if isinstance(item, ObjectResult):
-                return item
-            if executor:
-                return executor.submit(remote_job, pickle.dumps((item, pool.shared(settings))))
-            return threads.submit(_job, item, settings, pool)
+    pool = WorkerPool(jobs, scratch)
+    atexit.register(pool.__exit__)
+    multiprocessing.util.Finalize(None, pool.__exit__, exitpriority=0)  # its processes skip atexit
+    return pool
 
-        stream = items() if executor else _skip_finished(items(), settings, pool)
-        window = getattr(executor, "in_flight", 256) if executor else 4 * settings.jobs
-        with closing(bounded(submit, stream, window)) as results:
-            yield from itertools.starmap(_result, results)
-    yield from unreachable
+
+def run_on_executor(request: bytes) -> ObjectResult:
+    """What an executor runs for one object. Running it twice does no harm."""
+    waiting, settings = pickle.loads(request)
+    with _warm_pool_mutex:
+        pool = _warm_pool(os.getpid(), settings.jobs, settings.scratch)
+    return _run_here(waiting, settings, pool)

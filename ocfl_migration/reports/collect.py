@@ -1,10 +1,9 @@
 """What the objects themselves say about their files: ours and gocfl's alike."""
 
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
-from ..archive.run import engine
+from ..archive.run import pool_and_threads
 from ..errors import MigrationError
 from ..pipeline.content import logical_file, open_records
 from ..pipeline.settings import Settings
@@ -13,13 +12,24 @@ from ..records.lineage import MigrationGraph
 from ..records.lines import REWRITE
 from ..records.model import Migration
 from ..records.read import Records
-from ..results import FileResult
+from ..results import BAD_OUTCOMES, FileResult
 from ..risks.levels import Risks
+from ..risks.survey import format_name
 from ..store.root import RootEntry
 from ..tasks.pictures import drawable, pictures_of
 from ..workers.futures import in_parallel
 from ..workers.pool import Progress, WorkerPool
 from .model import MOST_PICTURES, LineageStep, ObjectReport, Row
+
+
+def collect(
+    entries: Iterable[RootEntry], settings: Settings, risks: Risks, pictures: bool, progress: Progress | None
+) -> Generator[ObjectReport, None, None]:
+    """A report for each object as it finishes, and for each place that may hide some."""
+    with pool_and_threads(settings, progress) as (pool, threads):
+        collector = _Collector(settings, pool, risks, MOST_PICTURES if pictures else 0)
+        wanted = (entry for entry in entries if entry.is_object or entry.hides_objects)
+        yield from in_parallel(threads, collector.report, wanted, 2 * settings.jobs)
 
 
 def _pronom(records: Records, content_path: str) -> str:
@@ -29,31 +39,36 @@ def _pronom(records: Records, content_path: str) -> str:
 
 
 def _step(records: Records, line: Migration) -> LineageStep:
-    details: Mapping[str, Any] = line.details
     return LineageStep(
-        line.version,
-        records.obj.inventory.data["versions"][line.version].get("created", ""),
-        line.rule,
-        line.source,
-        _pronom(records, line.source),
-        details.get("route", ""),
-        details.get("verification", "not recorded"),
-        details.get("validity", "not recorded"),
-        line.properties,
-        line.texts("notes"),
+        version=line.version,
+        date=records.obj.inventory.data["versions"][line.version].get("created", ""),
+        rule=line.rule,
+        source=line.source,
+        source_format=_pronom(records, line.source),
+        route=line.details.get("route", ""),
+        verification=line.details.get("verification", "not recorded"),
+        validity=line.details.get("validity", "not recorded"),
+        properties=line.properties,
+        notes=line.texts("notes"),
     )
 
 
-def _status(file: FileResult, steps: list[Migration], failure: Migration | None) -> tuple[str, str]:
+def _status(
+    file: FileResult, lineage: list[Migration], failure: Migration | None
+) -> tuple[str, str, str | None]:
+    """A row's status, reason and code. What the records say comes before what a plan says."""
     if file.has_successor:
-        return "original kept", "it has a migration"
+        return "original kept", "it has a migration", None
     if failure:
-        return failure.details.get("outcome", "failed"), f"in {failure.version}: {failure.error}"
+        details = failure.details
+        return details.get("outcome", "failed"), f"in {failure.version}: {failure.error}", details.get("code")
     if file.outcome == "planned" and file.rule != REWRITE:
-        return "to migrate", f"rule {file.rule} selects it"
-    if steps:
-        return "migrated", f"from {steps[0].source}"
-    return "failed" if file.outcome == "failed" else "unchanged", file.reason
+        return "to migrate", f"rule {file.rule} selects it", None
+    if lineage:
+        return "migrated", f"from {lineage[0].source}", None
+    if file.outcome in BAD_OUTCOMES:
+        return file.outcome, file.reason, file.code
+    return "unchanged", file.reason, file.code
 
 
 @dataclass
@@ -63,86 +78,81 @@ class _Collector:
     risks: Risks
     pictures_left: int
 
-    def _with_pictures(self, work: ObjectPipeline, rows: list[Row]) -> None:
-        """Files with a loss, and unverified ones, get the page's pictures first."""
-        records, inventory = work.records, work.inventory
-        wanted = [
-            n for n, row in enumerate(rows) if row.steps and drawable(row.pronom, row.steps[0].source_format)
-        ]
-        wanted.sort(key=lambda n: (not rows[n].lost, rows[n].steps[-1].verification == "verified"))
-        wanted = wanted[: max(self.pictures_left, 0)]
-        self.pictures_left -= len(wanted)
+    def report(self, entry: RootEntry) -> ObjectReport:
+        if entry.hides_objects:
+            return ObjectReport("", entry.storage.url, str(entry.error()))
+        try:
+            with self.pool.scratch.new_dir() as scratch:
+                records = open_records(entry.storage, self.settings)
+                return self._report(ObjectPipeline(records, self.settings, self.pool, scratch))
+        except (MigrationError, OSError) as error:
+            return ObjectReport("", entry.storage.url, str(error))
 
-        def draw(row: Row) -> Row:
-            paths = row.steps[0].source, records.content_path(inventory.files[row.path])
-            members = [logical_file(records, path, path) for path in paths]
-            with work.validated_content().open(members) as (before, after):
-                return replace(row, pictures=pictures_of(before, after, self.pool, self.settings.limits))
+    def _report(self, pipeline: ObjectPipeline) -> ObjectReport:
+        records, inventory = pipeline.records, pipeline.inventory
+        pipeline.complete_index()
+        files = tuple(pipeline.plan(self.settings).results.values())
+        graph = MigrationGraph(records)
+        failed_lines = (line for line in records.migrations if line.error)
+        failures = {inventory.digest_of.get(path): line for line in failed_lines for path in line.sources}
 
-        if wanted and work.validated_content():
-            for number, row in zip(wanted, self.pool.map(draw, [rows[n] for n in wanted]), strict=True):
-                rows[number] = row
-
-    def _report(self, work: ObjectPipeline) -> ObjectReport:
-        records, inventory = work.records, work.inventory
-        work.complete_index()
-        files, graph = tuple(work.plan(self.settings).results.values()), MigrationGraph(records)
-        failures = {
-            inventory.digest_of.get(path): line
-            for line in records.migrations
-            if line.error
-            for path in line.sources
-        }
-        rows, originals, left = [], [], {}
+        rows = []
+        originals = []
+        replaced: dict[str, str] = {}  # the PUIDs of the originals that have left the state, by content path
         for file in files:
             digest = inventory.files[file.path]
-            steps, risk = graph.steps(digest, file.path), self.risks.level(file.pronom, file.risks)
-            name = file.format if file.format != file.pronom else self.risks.name(file.pronom)
-            lineage = tuple(_step(records, line) for line in steps)
-            status = _status(file, steps, failures.get(digest))
-            rows.append(
-                Row(
-                    inventory.id,
-                    file.path,
-                    *status,
-                    name or "unidentified",
-                    file.pronom,
-                    file.size,
-                    risk,
-                    file.risks,
-                    lineage,
-                )
-            )
-            originals += [] if steps else [(file.pronom, risk)]
-            for source in steps[0].sources if steps else ():
+            lineage = graph.steps(digest, file.path)
+            rows.append(self._row(records, file, lineage, failures.get(digest)))
+            if not lineage:
+                originals.append((file.pronom, rows[-1].risk))
+                continue
+            for source in lineage[0].sources:
                 if source in inventory.digest_of and inventory.digest_of[source] not in inventory.state:
-                    left[source] = _pronom(records, source)
-        originals += [(pronom, self.risks.level(pronom)) for pronom in left.values()]
-        self._with_pictures(work, rows)
+                    replaced[source] = _pronom(records, source)
+        originals += [(pronom, self.risks.level(pronom)) for pronom in replaced.values()]
+        self._add_pictures(pipeline, rows)
         return ObjectReport(
-            inventory.id, records.obj.storage.url, "", files, tuple(rows), tuple(originals), records
+            id=inventory.id,
+            location=records.obj.storage.url,
+            files=files,
+            rows=tuple(rows),
+            originals=tuple(originals),
+            records=records,
         )
 
-    def report(self, place: RootEntry) -> ObjectReport:
-        if place.hides_objects:
-            return ObjectReport("", place.storage.url, str(place.error()))
-        try:
-            with self.pool.scratch.new_dir() as area:
-                return self._report(
-                    ObjectPipeline(open_records(place.storage, self.settings), self.settings, self.pool, area)
-                )
-        except (MigrationError, OSError) as error:
-            return ObjectReport("", place.storage.url, str(error))
+    def _row(
+        self, records: Records, file: FileResult, lineage: list[Migration], failure: Migration | None
+    ) -> Row:
+        status, reason, code = _status(file, lineage, failure)
+        return Row(
+            object_id=records.obj.inventory.id,
+            path=file.path,
+            status=status,
+            reason=reason,
+            code=code,
+            format=format_name(file, self.risks),
+            pronom=file.pronom,
+            size=file.size,
+            risk=self.risks.level(file.pronom, file.risks),
+            property_risks=file.risks,
+            steps=tuple(_step(records, line) for line in lineage),
+        )
 
+    def _add_pictures(self, pipeline: ObjectPipeline, rows: list[Row]) -> None:
+        """Files with a loss, and unverified ones, get the page's pictures first."""
+        outputs = (number for number, row in enumerate(rows) if row.steps)
+        wanted = [n for n in outputs if drawable(rows[n].pronom, rows[n].steps[0].source_format)]
+        wanted.sort(key=lambda n: (not rows[n].lost, rows[n].steps[-1].verification == "verified"))
+        wanted = wanted[: max(self.pictures_left, 0)]
+        if not wanted:
+            return
+        self.pictures_left -= len(wanted)
+        records, content = pipeline.records, pipeline.validated_content()
 
-def collect(
-    places: Iterable[RootEntry],
-    settings: Settings,
-    risks: Risks,
-    pictures: bool,
-    progress: Progress | None = None,
-) -> Generator[ObjectReport, None, None]:
-    with engine(settings, progress) as (pool, threads):
-        collector = _Collector(settings, pool, risks, MOST_PICTURES if pictures else 0)
-        wanted = (place for place in places if place.is_object or place.hides_objects)
-        yield from in_parallel(threads, collector.report, wanted, 2 * settings.jobs)
+        def with_pictures(row: Row) -> Row:
+            paths = row.steps[0].source, records.content_path(pipeline.inventory.files[row.path])
+            with content.open([logical_file(records, path, path) for path in paths]) as (before, after):
+                return replace(row, pictures=pictures_of(before, after, self.pool, self.settings.limits))
+
+        for number, row in zip(wanted, self.pool.map(with_pictures, [rows[n] for n in wanted]), strict=True):
+            rows[number] = row

@@ -46,18 +46,20 @@ class Row:
     property_risks: tuple[str, ...] = ()
     steps: tuple[LineageStep, ...] = ()
     pictures: Pictures | None = field(default=None, repr=False)
+    #: A `ReasonCode` for a refused, failed or unchanged file. A failure's line need not have one.
+    code: str | None = None
 
     @property
     def lost(self) -> list[str]:
-        return list(
-            dict.fromkeys(
-                item["name"] for step in self.steps for item in step.properties if item["status"] == "lost"
-            )
-        )
+        """The names of the properties that any of its migrations lost."""
+        properties = (item for step in self.steps for item in step.properties)
+        return list(dict.fromkeys(item["name"] for item in properties if item["status"] == "lost"))
 
 
 @dataclass(frozen=True)
 class ObjectReport:
+    """One object, or why it could not be read."""
+
     id: str
     location: str
     error: str = ""

@@ -10,8 +10,17 @@ from .levels import Risks
 _ORDER = ("high", "moderate", "unknown", "low")
 
 
+def format_name(file: FileResult, risks: Risks) -> str:
+    """The index's name for a file's format. Another program's index may have none, and NARA may."""
+    if file.format != file.pronom:
+        return file.format
+    return risks.name(file.pronom) or "unidentified"
+
+
 @dataclass
 class FormatRow:
+    """The files of one format."""
+
     pronom: str
     format: str
     risk: str
@@ -25,6 +34,8 @@ class FormatRow:
 
 
 class Survey:
+    """Counts files by format, one object at a time."""
+
     def __init__(self, risks: Risks) -> None:
         self.risks = risks
         self._rows: dict[str, FormatRow] = {}
@@ -34,10 +45,8 @@ class Survey:
         seen = set()
         for file in files:
             if file.pronom not in self._rows:
-                name = file.format if file.format != file.pronom else self.risks.name(file.pronom)
-                self._rows[file.pronom] = FormatRow(
-                    file.pronom, name or "unidentified", self.risks.level(file.pronom)
-                )
+                name = format_name(file, self.risks)
+                self._rows[file.pronom] = FormatRow(file.pronom, name, self.risks.level(file.pronom))
             row = self._rows[file.pronom]
             row.files += 1
             row.bytes += file.size
