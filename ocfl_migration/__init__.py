@@ -1,4 +1,4 @@
-"""Verified file format migration inside OCFL objects."""
+"""Verified file format migration inside OCFL objects. Start with `plan`, `migrate` and `check`."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -6,9 +6,13 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .advice.advisor import advise
-    from .advice.trial import trial
-    from .api import check, history, index, migrate, plan, prepare
+    from .advice.advisor import Ranking, RouteScore
+    from .advice.trial_results import Attempt, RouteTrial, TrialResult
+    from .api.advising import advise, trial
+    from .api.checking import check
+    from .api.lineage import history
+    from .api.running import index, migrate, plan, prepare
+    from .codes import ReasonCode
     from .convert.protocol import Converter, Request
     from .errors import (
         ConflictError,
@@ -16,32 +20,74 @@ if TYPE_CHECKING:
         InvalidObjectError,
         LimitError,
         MigrationError,
+        RefusedError,
         RuleError,
         StorageError,
+        UnavailableError,
+        UnsupportedError,
         UsageError,
     )
+    from .files import File
     from .limits import Limits
-    from .results import FileResult, ObjectResult, Result
+    from .pipeline.prepared import Prepared, PreparedFile
+    from .records.lineage import Lineage
+    from .records.model import Migration
+    from .results import (
+        CheckResult,
+        FileResult,
+        Measurement,
+        ObjectCheck,
+        ObjectResult,
+        OutputResult,
+        Pictures,
+        Result,
+    )
     from .rules.load.rule_sets import load_rules
-    from .rules.model import RuleSet
-    from .verify.comparison import Comparison
+    from .rules.model import Rule, RuleSet
+    from .store.findings import Finding
+    from .tools.programs import Tool
+    from .verify.comparison import Check, Comparison, Property
 
 __all__ = [
+    "Attempt",
+    "Check",
+    "CheckResult",
     "Comparison",
     "ConflictError",
     "ConversionError",
     "Converter",
+    "File",
     "FileResult",
+    "Finding",
     "InvalidObjectError",
     "LimitError",
     "Limits",
+    "Lineage",
+    "Measurement",
+    "Migration",
     "MigrationError",
+    "ObjectCheck",
     "ObjectResult",
+    "OutputResult",
+    "Pictures",
+    "Prepared",
+    "PreparedFile",
+    "Property",
+    "Ranking",
+    "ReasonCode",
+    "RefusedError",
     "Request",
     "Result",
+    "RouteScore",
+    "RouteTrial",
+    "Rule",
     "RuleError",
     "RuleSet",
     "StorageError",
+    "Tool",
+    "TrialResult",
+    "UnavailableError",
+    "UnsupportedError",
     "UsageError",
     "advise",
     "check",
@@ -54,26 +100,40 @@ __all__ = [
     "trial",
 ]
 
-# Names are imported on first use, so that the command and its workers start quickly.
-_HOMES = {
-    "advise": "advice.advisor",
-    "trial": "advice.trial",
-    "Converter": "convert.protocol",
-    "Request": "convert.protocol",
-    "Limits": "limits",
-    "load_rules": "rules.load.rule_sets",
-    "RuleSet": "rules.model",
-    "Comparison": "verify.comparison",
-    **dict.fromkeys(("FileResult", "ObjectResult", "Result"), "results"),
+# The imports above are made on first use, so that the command and its workers start quickly.
+_EXPORTS = {
+    "advice.advisor": "Ranking RouteScore",
+    "advice.trial_results": "Attempt RouteTrial TrialResult",
+    "api.advising": "advise trial",
+    "api.checking": "check",
+    "api.lineage": "history",
+    "api.running": "index migrate plan prepare",
+    "codes": "ReasonCode",
+    "convert.protocol": "Converter Request",
+    "errors": (
+        "ConflictError ConversionError InvalidObjectError LimitError MigrationError RefusedError "
+        "RuleError StorageError UnavailableError UnsupportedError UsageError"
+    ),
+    "files": "File",
+    "limits": "Limits",
+    "pipeline.prepared": "Prepared PreparedFile",
+    "records.lineage": "Lineage",
+    "records.model": "Migration",
+    "results": "CheckResult FileResult Measurement ObjectCheck ObjectResult OutputResult Pictures Result",
+    "rules.load.rule_sets": "load_rules",
+    "rules.model": "Rule RuleSet",
+    "store.findings": "Finding",
+    "tools.programs": "Tool",
+    "verify.comparison": "Check Comparison Property",
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        home = "errors" if name.endswith("Error") else _HOMES.get(name, "api")
-        return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+        for module, names in _EXPORTS.items():
+            if name in names.split():
+                return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

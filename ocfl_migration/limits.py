@@ -9,12 +9,15 @@ from .errors import LimitError
 class Limits:
     """Sizes past which an input is refused."""
 
+    #: An inventory; a line of a record; a record file, decompressed; an XML, HTML or office file, unpacked.
     inventory_bytes: int = 2 * 1024**3
     line_bytes: int = 16 * 1024**2
     record_bytes: int = 4 * 1024**3
     document_bytes: int = 2 * 1024**3
+    #: Of one page or frame; and the pages or frames of one file.
     pixels: int = 2_000_000_000
     pages: int = 100_000
+    #: For one step on one file, and as many again for each 50 MB.
     seconds: int = 600
 
     def enforce(self, setting: str, value: int, what: str) -> None:

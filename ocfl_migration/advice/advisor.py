@@ -1,20 +1,16 @@
 """Ranking routes as Ferreira, Baptista and Ramalho do: average, invert costs, scale, weight, sum."""
 
 import math
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ..archive.ledger import Ledger
 from ..errors import UsageError
 from ..kinds.catalogue import CONVERTERS, puids
 from ..results import Measurement
-from ..risks.levels import Risks, load_risks
-from ..rules.load.rule_sets import load_rules
-from ..rules.load.table import Origin, Table
-from ..rules.model import Rules
-from ..text import natural, nearest
+from ..risks.levels import Risks
+from ..rules.model import RuleSet
+from ..text import nearest
 
 #: +1 where more is better, -1 for a cost.
 CRITERIA = {
@@ -45,6 +41,8 @@ class RouteScore:
 
 @dataclass(frozen=True)
 class Ranking:
+    """The routes for one format, by the weights that were used."""
+
     pronom: str
     format: str
     weights: Mapping[str, float]
@@ -114,41 +112,17 @@ def rank(measurements: Iterable[Measurement], weights: Mapping[str, float], risk
     return sorted(scores, key=lambda each: (-(each.score or 0), each.route))
 
 
-def advise(
-    *formats: str,
-    ledger: str | os.PathLike[str],
-    rules: Rules = "default",
-    weights: Mapping[str, float] | None = None,
-    risks: str | os.PathLike[str] | None = None,
-) -> list[Ranking]:
-    """Rank the routes for each PUID or format family; with none, for every format in the ledger.
-
-    The routes of `rules`, and the built-in converters, are listed as untried where the ledger lacks them.
-    """
-    wanted = Table({"formats": list(formats)}, Origin("advise"), ["formats"]).formats("formats")
-    weighted, facts, loaded = full_weights(weights), load_risks(risks), load_rules(rules)
-    rankings = []
-    with Ledger(ledger) as book:
-        measured = set(book.formats())
-        named = {name.strip().lower() for name in formats} & wanted
-        for puid in sorted(((wanted & measured) | named or wanted) if formats else measured, key=natural):
-            scores = rank(book.measurements(puid), weighted, facts)
-            known = [
-                route.label
-                for rule in loaded
-                if puid in rule.pronoms
-                for route in rule.routes
-                if route.reads(puid)
-            ]
-            known += [
-                name
-                for name, each in CONVERTERS.items()
-                if each.targets and not each.merges and puid in puids(*each.sources)
-            ]
-            untried = [
-                RouteScore(label)
-                for label in dict.fromkeys(known)
-                if label not in {score.route for score in scores}
-            ]
-            rankings.append(Ranking(puid, facts.name(puid), weighted, (*scores, *untried)))
-    return rankings
+def ranking_for(
+    puid: str, measurements: Iterable[Measurement], rules: RuleSet, weights: Mapping[str, float], risks: Risks
+) -> Ranking:
+    """The measured routes for a format by their scores, and then those that we know and nobody has tried."""
+    scores = rank(measurements, weights, risks)
+    known = [
+        route.label for rule in rules if puid in rule.pronoms for route in rule.routes if route.reads(puid)
+    ]
+    for name, converter in CONVERTERS.items():
+        if converter.targets and not converter.merges and puid in puids(*converter.sources):
+            known.append(name)
+    measured = {score.route for score in scores}
+    untried = [RouteScore(label) for label in dict.fromkeys(known) if label not in measured]
+    return Ranking(puid, risks.name(puid), weights, (*scores, *untried))

@@ -1,208 +1,195 @@
 """Trying routes on a sample, without writing to the archive."""
 
-from __future__ import annotations
-
 import os
 import re
 import shutil
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Unpack
+from typing import NamedTuple
 
-from ..archive.ledger import Ledger
-from ..archive.run import pool_and_threads
-from ..errors import MigrationError, UsageError
+from ..errors import MigrationError
 from ..pipeline.content import open_records
 from ..pipeline.jobs import Failure, Job
 from ..pipeline.outcomes import output_result
-from ..pipeline.run_jobs import JobRunner, RouteTask
-from ..pipeline.settings import Mode, Options, Settings, make_settings
+from ..pipeline.run_jobs import JobRunner, RouteResult, RouteTask
+from ..pipeline.settings import Settings
 from ..pipeline.stages import ObjectPipeline
 from ..results import OutputResult
-from ..rules.load.rule_sets import load_rules
-from ..rules.model import Route, Rule, Rules, RuleSet
+from ..rules.model import Collect, Route, RuleSet
 from ..rules.output_names import stem_of
 from ..store.backends.base import Storage
-from ..store.root import RootEntry, find_objects
-from ..store.target import Target, open_target, require_outside
+from ..store.root import RootEntry
 from ..tasks.convert import Conversion
 from ..tasks.pictures import pictures_of
-from ..tasks.source import ReadableFile
 from ..workers.futures import in_parallel
 from ..workers.pool import WorkerPool
 from .projection import Population, project
-from .sample import Sample, Stratum, stratum_of
+from .sample import Sample, stratum_of
 from .trial_results import Attempt, RouteTrial, TrialResult
 
+_WORTH_REPEATING = 30  # seconds: in a longer conversion, a tool's start-up does not matter
 
-@dataclass(frozen=True)
-class _Candidate:
+
+class _Candidate(NamedTuple):
+    """A file that could be drawn."""
+
     storage: Storage
     object_id: str
-    jobs: list[Job]  # one for each rule that selects the file
+    #: One for each rule that selects the file, not only for the first.
+    jobs: list[Job]
+
+    def routes(self) -> Iterator[tuple[Job, int, Route]]:
+        """Every route for the file, fallbacks too, each with its job and the number of its output."""
+        for job in self.jobs:
+            for number, output in enumerate(job.rule.outputs):
+                for route in output.routes_for(job.pronom):
+                    yield job, number, route
 
 
-def _routes(rule: Rule, puid: str) -> list[Route]:
-    return [route for output in rule.outputs for route in output.routes_for(puid)]
+@dataclass(kw_only=True)
+class Trial:
+    """One trial: plan every object, draw a sample, try its routes, and project them."""
 
-
-@dataclass
-class _Trial:
     settings: Settings
     pool: WorkerPool
+    threads: Executor
+    #: A folder for the outputs.
     keep: Path | None
     with_pictures: bool
-    errors: dict[str, str] = field(default_factory=dict)
+    _errors: dict[str, str] = field(default_factory=dict)
+    #: The files that each route could take, by the rule's id and the route's label.
+    _populations: dict[tuple[str, str], Population] = field(default_factory=lambda: defaultdict(Population))
 
-    def candidates(self, place: RootEntry) -> list[_Candidate]:
-        """Every rule is a candidate for every file that it selects, not only the first rule."""
-        try:
-            with self.pool.scratch.new_dir() as area:
-                work = ObjectPipeline(
-                    open_records(place.storage, self.settings), self.settings, self.pool, area
-                )
-                by_name: dict[str, list[Job]] = {}
-                for rule in self.settings.rules:
-                    work.complete_index()
-                    plan = work.plan(
-                        replace(self.settings, rules=RuleSet((rule,), self.settings.rules.digest))
-                    )
-                    if plan.jobs and rule.collect == "references":
-                        work.link_rewriter(plan).scan()
-                    for job in plan.jobs:
-                        by_name.setdefault(job.names[0], []).append(job)
-                return [_Candidate(place.storage, work.inventory.id, jobs) for jobs in by_name.values()]
-        except (MigrationError, OSError) as error:
-            self.errors[place.storage.url] = str(error)
+    def run(self, entries: Iterable[RootEntry], size: int, seed: int) -> TrialResult:
+        """Try a sample of `size` files."""
+        by_object: dict[str, list[tuple[int, _Candidate]]] = {}
+        for number, candidate in enumerate(self._draw(entries, size, seed), 1):
+            by_object.setdefault(candidate.storage.url, []).append((number, candidate))
+        attempts = [
+            each for found in self.threads.map(self._try_object, by_object.values()) for each in found
+        ]
+        keys = dict.fromkeys((rule.id, route.label) for rule in self.settings.rules for route in rule.routes)
+        routes = (
+            _summary(*key, self._populations[key], attempts) for key in keys if key in self._populations
+        )
+        return TrialResult(seed, tuple(routes), tuple(attempts), self._errors)
+
+    def _draw(self, entries: Iterable[RootEntry], size: int, seed: int) -> list[_Candidate]:
+        sample = Sample[_Candidate](size, seed)
+        for candidates in in_parallel(self.threads, self._candidates, entries, 4 * self.settings.jobs):
+            lots = []
+            for candidate in candidates:
+                first = candidate.jobs[0]
+                lots.append((first.names[0], stratum_of(first.pronom, first.size), candidate))
+                for job, _, route in candidate.routes():
+                    self._populations[job.rule.id, route.label].add(job.pronom, job.size)
+            if candidates:
+                sample.add_object(candidates[0].object_id, lots)
+        return sample.drawn()
+
+    def _candidates(self, entry: RootEntry) -> list[_Candidate]:
+        if not entry.is_object:
             return []
+        try:
+            with self.pool.scratch.new_dir() as scratch:
+                records = open_records(entry.storage, self.settings)
+                jobs = self._jobs_by_name(ObjectPipeline(records, self.settings, self.pool, scratch))
+        except (MigrationError, OSError) as error:
+            self._errors[entry.storage.url] = str(error)
+            return []
+        return [_Candidate(entry.storage, records.obj.inventory.id, each) for each in jobs.values()]
 
-    def _kept(self, number: int, job: Job, route: Route, made: Conversion) -> Iterator[OutputResult]:
-        for count, product in enumerate(made.files, 1):
-            name = f"{stem_of(job.names[0])}{f'-{count}' if len(made.files) > 1 else ''}.{product.extension}"
-            if self.keep:
-                parts = (f"{job.rule.id} {route.label}", f"{number} {name}")
-                folder, file = (
-                    re.sub(r"[^\w.-]+", "_", part, flags=re.ASCII).lstrip("._-") for part in parts
-                )
-                path = (
-                    self.keep
-                    / (folder[:100] or "route")
-                    / (file if len(file) < 200 else file[:20] + file[-100:])
-                )
-                path.parent.mkdir(parents=True, exist_ok=True)
-                name = str(shutil.copyfile(product.path, path))
-            yield output_result(name, made, product, made.notes)
+    def _jobs_by_name(self, pipeline: ObjectPipeline) -> dict[str, list[Job]]:
+        """Each rule is planned as if it were the only one."""
+        pipeline.complete_index()
+        jobs: dict[str, list[Job]] = {}
+        for rule in self.settings.rules:
+            alone = RuleSet((rule,), self.settings.rules.digest)
+            redo = rule.id if rule.id == self.settings.redo else None
+            plan = pipeline.plan(replace(self.settings, rules=alone, redo=redo))
+            if plan.jobs and rule.collect == Collect.REFERENCES:
+                pipeline.link_rewriter(plan).scan()  # gives the jobs their further sources
+            for job in plan.jobs:
+                jobs.setdefault(job.names[0], []).append(job)
+        return jobs
+
+    def _try_object(self, drawn: Sequence[tuple[int, _Candidate]]) -> list[Attempt]:
+        """`drawn` has the sampled files of one object, each with its number in the sample."""
+        storage = drawn[0][1].storage
+        tries = [(number, each.object_id, *way) for number, each in drawn for way in each.routes()]
+        try:
+            with self.pool.scratch.new_dir() as scratch:
+                records = open_records(storage, self.settings)
+                runner = ObjectPipeline(records, self.settings, self.pool, scratch).job_runner()
+                return list(self.pool.map(lambda each: self._attempt(runner, *each), tries))
+        except (MigrationError, OSError) as error:
+            self._errors[storage.url] = str(error)
+            return []
 
     def _attempt(
-        self, converting: JobRunner, number: int, candidate: _Candidate, job: Job, route: Route
+        self, runner: JobRunner, number: int, object_id: str, job: Job, output: int, route: Route
     ) -> Attempt:
-        output = next(
-            n for n, each in enumerate(job.rule.outputs) if any(route is own for own in each.routes)
-        )
-        start = candidate.object_id, job.names[0], job.rule.id, output
-        with converting.content.open(job.sources) as opened:
-            for _ in range(self.pool.jobs + 1):  # a tool's start-up is paid once, so it must not be projected
-                made, measurement = converting.try_routes([RouteTask(job, route, opened)])[0]
-                if not (isinstance(made, Conversion) and made.cold and measurement.seconds < 30):
-                    break
-            if not isinstance(made, Conversion):
-                return Attempt(*start, Failure.of(made).outcome, str(made), measurement)
-            first = made.files[0]
-            after = ReadableFile(first.path, "", first.path, (), first.identification.entry.pronom)
-            pictures = (
-                pictures_of(opened[0], after, self.pool, self.settings.limits) if self.with_pictures else None
-            )
-        outputs = tuple(self._kept(number, job, route, made))
-        for product in made.files:
-            os.unlink(product.path)
-        return Attempt(*start, "passed", outputs[0].verification, measurement, outputs, pictures)
+        about = object_id, job.names[0], job.rule.id, output
+        with runner.content.open(job.sources) as sources:
+            conversion, measurement = self._try_warm(runner, RouteTask(job, route, sources))
+            if isinstance(conversion, MigrationError):
+                failure = Failure.of(conversion)
+                return Attempt(*about, failure.outcome, failure.reason, measurement, code=failure.code)
+            pictures = None
+            if self.with_pictures:
+                first = conversion.files[0].readable(job.names[0])
+                pictures = pictures_of(sources[0], first, self.pool, self.settings.limits)
+        outputs = tuple(self._outputs(number, job, conversion))
+        for file in conversion.files:
+            os.unlink(file.path)
+        return Attempt(*about, "passed", outputs[0].verification, measurement, outputs, pictures)
 
-    def attempts(self, numbered: Sequence[tuple[int, _Candidate]]) -> list[Attempt]:
-        """For the sampled files of one object."""
-        storage = numbered[0][1].storage
-        try:
-            with self.pool.scratch.new_dir() as area:
-                work = ObjectPipeline(open_records(storage, self.settings), self.settings, self.pool, area)
-                converting = work.job_runner()
-                tasks = [
-                    (n, each, job, route)
-                    for n, each in numbered
-                    for job in each.jobs
-                    for route in _routes(job.rule, job.pronom)
-                ]
-                return list(self.pool.map(lambda task: self._attempt(converting, *task), tasks))
-        except (MigrationError, OSError) as error:
-            self.errors[storage.url] = str(error)
-            return []
+    def _try_warm(self, runner: JobRunner, task: RouteTask) -> RouteResult:
+        """Again while a worker had its tools to start: a run pays that once, so it must not be projected."""
+        for _ in range(self.pool.jobs + 1):
+            (result,) = runner.try_routes([task])
+            was_cold = isinstance(result.conversion, Conversion) and result.conversion.cold
+            if not was_cold or result.measurement.seconds >= _WORTH_REPEATING:
+                break
+        return result
+
+    def _outputs(self, number: int, job: Job, conversion: Conversion) -> Iterator[OutputResult]:
+        """Each output under a name like the one that a run would give it, or under the path of its copy."""
+        for count, file in enumerate(conversion.files, 1):
+            mark = f"-{count}" if len(conversion.files) > 1 else ""
+            name = f"{stem_of(job.names[0])}{mark}.{file.extension}"
+            if self.keep:
+                copy = _path_for_copy(self.keep, f"{job.rule.id} {conversion.route}", f"{number} {name}")
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                name = str(shutil.copyfile(file.path, copy))
+            yield output_result(name, conversion, file, conversion.notes)
+
+
+def _path_for_copy(keep: Path, folder: str, name: str) -> Path:
+    """Rule ids and logical paths may hold anything, so they are made harmless and short."""
+    folder, name = (re.sub(r"[^\w.-]+", "_", part, flags=re.ASCII).lstrip("._-") for part in (folder, name))
+    if len(name) >= 200:
+        name = name[:20] + name[-100:]
+    return keep / (folder[:100] or "route") / name
 
 
 def _summary(rule: str, route: str, population: Population, attempts: Sequence[Attempt]) -> RouteTrial:
     own = [each for each in attempts if (each.rule, each.measurement.route) == (rule, route)]
-    outputs = [output for each in own for output in each.outputs]
+    passed = [each for each in own if each.outcome == "passed"]
+    properties = (item for each in passed for output in each.outputs for item in output.properties)
+    seconds, size = project(population, [each.measurement for each in own])
     return RouteTrial(
-        rule,
-        route,
-        len(own),
-        sum(each.outcome == "passed" for each in own),
-        sum(each.reason == "unverified" for each in own),
-        tuple(
-            sorted({item.name for output in outputs for item in output.properties if item.status == "lost"})
-        ),
-        population.files.total(),
-        population.bytes.total(),
-        *project(population, [each.measurement for each in own]),
+        rule=rule,
+        route=route,
+        tried=len(own),
+        passed=len(passed),
+        unverified=sum(each.outputs[0].verification == "unverified" for each in passed),
+        lost=tuple(sorted({item.name for item in properties if item.status == "lost"})),
+        files=population.files.total(),
+        bytes=population.bytes.total(),
+        projected_seconds=seconds,
+        projected_bytes=size,
     )
-
-
-def trial(
-    target: Target,
-    rules: Rules = "default",
-    *,
-    sample: int = 20,
-    seed: int = 0,
-    keep: str | os.PathLike[str] | None = None,
-    pictures: bool = False,
-    **options: Unpack[Options],
-) -> TrialResult:
-    """Run every route of every rule on a sample of the files that it selects. The archive is only read.
-
-    `keep` is a folder for the outputs. `pictures` adds thumbnails for the HTML page.
-    """
-    storage = open_target(target)
-    settings = make_settings(Mode.PLAN, storage, load_rules(rules), options)
-    require_outside(storage, keep, "the folder for outputs")
-    if sample < 1:
-        raise UsageError(f"a sample of {sample} files tries nothing. Give 1 or more.")
-    places = (place for place in find_objects(storage, options.get("id"), settings.limits) if place.is_object)
-    drawing, populations = Sample[_Candidate](sample, seed), dict[tuple[str, str], Population]()
-    with pool_and_threads(settings, options.get("progress")) as (pool, threads):
-        run = _Trial(settings, pool, Path(keep) if keep else None, pictures)
-        for found in filter(None, in_parallel(threads, run.candidates, places, 4 * settings.jobs)):
-            entries: list[tuple[str, Stratum, _Candidate]] = []
-            for candidate in found:
-                entries.append(
-                    (
-                        candidate.jobs[0].names[0],
-                        stratum_of(candidate.jobs[0].pronom, candidate.jobs[0].size),
-                        candidate,
-                    )
-                )
-                for job in candidate.jobs:
-                    for route in _routes(job.rule, job.pronom):
-                        population = populations.setdefault(
-                            (job.rule.id, route.label), Population(Counter(), Counter())
-                        )
-                        population.add(job.pronom, job.size)
-            drawing.add_object(found[0].object_id, entries)
-        by_object: dict[str, list[tuple[int, _Candidate]]] = {}
-        for number, candidate in enumerate(drawing.drawn(), 1):
-            by_object.setdefault(candidate.storage.url, []).append((number, candidate))
-        attempts = [each for found in threads.map(run.attempts, by_object.values()) for each in found]
-    if path := options.get("ledger"):
-        with Ledger(path) as ledger:
-            ledger.add(attempt.measurement for attempt in attempts)
-    keys = dict.fromkeys((rule.id, route.label) for rule in settings.rules for route in rule.routes)
-    routes = tuple(_summary(*key, populations[key], attempts) for key in keys if key in populations)
-    return TrialResult(seed, routes, tuple(attempts), run.errors)

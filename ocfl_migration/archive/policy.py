@@ -1,51 +1,45 @@
 """The findings of `check` that come from rules and risks, not from a specification."""
 
-import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import UsageError
 from ..pipeline.run_object import run_object
-from ..pipeline.settings import Mode, Options, make_settings
+from ..pipeline.settings import Settings
 from ..records.lines import REWRITE
-from ..risks.levels import load_risks
+from ..results import FileResult
+from ..risks.levels import Risks
 from ..risks.nara import LEVELS
-from ..rules.load.rule_sets import load_rules
-from ..rules.model import Rules, RuleSet
 from ..store.backends.base import Storage
-from ..store.findings import Finding
+from ..store.findings import Finding, FindingCode
 from ..text import nearest
 from ..workers.pool import WorkerPool
+from .check import Policy
 
 
 @contextmanager
-def policy(
-    target: Storage,
-    rules: Rules | None,
-    risk: str | None,
-    facts: str | os.PathLike[str] | None,
-    options: Options,
-) -> Iterator[Callable[[Storage], list[Finding]]]:
+def policy(settings: Settings, risk: str | None, risks: Risks) -> Iterator[Policy]:
+    """Fail for files that the settings' rules would migrate, and for unmigrated ones at `risk` or above."""
     if risk and risk not in LEVELS:
         raise UsageError(f"there is no risk level {risk!r}. {nearest(risk, LEVELS)}")
-    loaded = RuleSet((), "") if rules is None else load_rules(rules)
-    settings = make_settings(Mode.PLAN, target, loaded, options, survey=bool(risk), converts=False)
-    risks, too_high = load_risks(facts), LEVELS[LEVELS.index(risk) :] if risk else ()
+    too_high = LEVELS[LEVELS.index(risk) :] if risk else ()
+
+    def findings_for(file: FileResult) -> Iterator[Finding]:
+        if file.outcome != "skipped" and file.rule != REWRITE:
+            message = f"{file.path} is not migrated yet (rule {file.rule}: {file.reason})."
+            yield FindingCode.NOT_MIGRATED.error(message)
+        level = risks.level(file.pronom, file.risks)
+        if level in too_high and not file.has_successor:
+            about = ", ".join((file.format, file.pronom, *file.risks))
+            yield FindingCode.AT_RISK.error(
+                f"{file.path} ({about}) is at {level} risk, and has no migration."
+            )
 
     def judge(storage: Storage) -> list[Finding]:
-        result = run_object(storage, (), settings, pool)
-        found = [Finding("M006", f"no plan could be made: {result.error}")] if result.error else []
-        for file in result.files:
-            if file.outcome in ("planned", "failed") and file.rule != REWRITE:
-                found.append(
-                    Finding("M006", f"{file.path} is not migrated yet (rule {file.rule}: {file.reason}).")
-                )
-            if not file.has_successor and (level := risks.level(file.pronom, file.risks)) in too_high:
-                about = ", ".join((file.format, file.pronom, *file.risks))
-                found.append(
-                    Finding("M007", f"{file.path} ({about}) is at {level} risk, and has no migration.")
-                )
-        return found
+        plan = run_object(storage, (), settings, pool)
+        if plan.error:
+            return [FindingCode.NOT_MIGRATED.error(f"no plan could be made: {plan.error}")]
+        return [finding for file in plan.files for finding in findings_for(file)]
 
     with WorkerPool(settings.jobs, settings.scratch) as pool:
         yield judge

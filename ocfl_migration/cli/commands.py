@@ -11,11 +11,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from .. import api
 from ..codes import ReasonCode
 from ..errors import UsageError
-from ..limits import Limits
-from ..pipeline.settings import Mode
 from ..reports import text
 from ..reports.json import JsonStream, dumps
 from .support import Console, ledger_path, output, pairs, session
@@ -54,23 +51,30 @@ def _objects(
 
 
 def run(arguments: Namespace) -> bool:
-    return _objects(arguments, api.migrate, arguments.rules)
+    from ..api import running
+
+    return _objects(arguments, running.migrate, arguments.rules)
 
 
 def index(arguments: Namespace) -> bool:
-    return _objects(arguments, api.index)
+    from ..api import running
+
+    return _objects(arguments, running.index)
 
 
 def plan(arguments: Namespace) -> bool:
+    from ..api import running
     from ..risks.levels import load_risks
     from ..risks.survey import Survey
 
     return _objects(
-        arguments, api.plan, arguments.rules or "default", survey=Survey(load_risks(arguments.risks))
+        arguments, running.plan, arguments.rules or "default", survey=Survey(load_risks(arguments.risks))
     )
 
 
 def check(arguments: Namespace) -> bool:
+    from ..api import checking
+
     out, junit, counts = JsonStream(sys.stdout), None, Counter[bool]()
     if arguments.junit:
         from ..reports.junit import Junit
@@ -88,7 +92,10 @@ def check(arguments: Namespace) -> bool:
 
     with session(arguments) as (console, options), output(arguments.junit, arguments.path) as stream:
         policy = {name: getattr(arguments, name) for name in ("strict", "rules", "risk", "risks")}
-        result = api.check(arguments.path, digests=not arguments.no_digests, each=each, **policy, **options)
+        del options["progress"]
+        result = checking.check(
+            arguments.path, digests=not arguments.no_digests, each=each, **policy, **options
+        )
         if junit:
             junit.write(stream)
     if arguments.json:
@@ -99,8 +106,8 @@ def check(arguments: Namespace) -> bool:
 
 
 def trial(arguments: Namespace) -> bool:
-    from ..advice import trial as trials
     from ..advice.evidence import passed_rules
+    from ..api import advising
     from ..reports.html.page import write_trial_html
     from ..risks.levels import load_risks
     from ..rules.load.rule_sets import load_rules
@@ -116,7 +123,7 @@ def trial(arguments: Namespace) -> bool:
             for path in (arguments.html, arguments.write_rules)
         )
         chosen = {name: getattr(arguments, name) for name in ("sample", "seed", "keep")}
-        result = trials.trial(arguments.path, loaded, pictures=bool(page), **chosen, **options)
+        result = advising.trial(arguments.path, loaded, pictures=bool(page), **chosen, **options)
         if page:
             write_trial_html(result, risks, page)
         written = passed and passed.write(passed_rules(result, loaded))
@@ -128,7 +135,7 @@ def trial(arguments: Namespace) -> bool:
 
 
 def report(arguments: Namespace) -> bool:
-    from ..pipeline.settings import make_settings
+    from ..pipeline.settings import Mode, make_settings
     from ..reports.writers import write_report
     from ..risks.levels import load_risks
     from ..rules.load.rule_sets import load_rules
@@ -138,7 +145,13 @@ def report(arguments: Namespace) -> bool:
     storage, risks = open_target(arguments.path), load_risks(arguments.risks)
     with session(arguments) as (_, options), output(arguments.output, arguments.path) as stream:
         settings = make_settings(
-            Mode.PLAN, storage, load_rules(arguments.rules or "default"), options, survey=True, converts=False
+            Mode.PLAN,
+            storage,
+            load_rules(arguments.rules or "default"),
+            jobs=arguments.jobs,
+            scratch=arguments.scratch,
+            limits=options["limits"],
+            survey=True,
         )
         places = find_objects(storage, arguments.id, settings.limits)
         broken = write_report(
@@ -163,10 +176,10 @@ def rules(arguments: Namespace) -> bool:
 
 
 def advise(arguments: Namespace) -> bool:
-    from ..advice import advisor
+    from ..api import advising
 
     weights, ledger = pairs(arguments.weight, "--weight"), ledger_path(arguments)
-    rankings = advisor.advise(
+    rankings = advising.advise(
         *arguments.formats,
         ledger=ledger,
         rules=arguments.rules or "default",
@@ -187,7 +200,7 @@ def advise(arguments: Namespace) -> bool:
 
 def serve(arguments: Namespace) -> bool:
     from .. import service
-    from ..pipeline.settings import Settings
+    from ..pipeline.settings import Mode, Settings
     from ..rules.load.rule_sets import load_rules
     from ..workers.cores import all_cores
 
@@ -196,7 +209,11 @@ def serve(arguments: Namespace) -> bool:
     with session(arguments) as (console, options):
         scratch = arguments.scratch and os.path.abspath(arguments.scratch)
         settings = Settings(
-            Mode.RUN, loaded, options["limits"] or Limits(), jobs=all_cores(arguments.jobs), scratch=scratch
+            mode=Mode.RUN,
+            rules=loaded,
+            limits=options["limits"],
+            jobs=all_cores(arguments.jobs),
+            scratch=scratch,
         )
         service.serve(
             settings,

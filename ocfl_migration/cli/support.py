@@ -11,15 +11,12 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, cast
+from typing import IO, Any
 
 from ..errors import UsageError
 from ..limits import Limits
 from ..reports.text import joined
 from ..text import nearest
-
-if TYPE_CHECKING:
-    from ..pipeline.settings import Options
 
 _PASSED_ON = (
     "id",
@@ -84,7 +81,7 @@ class Console:
 
 
 @contextmanager
-def session(arguments: Namespace) -> Iterator[tuple[Console, Options]]:
+def session(arguments: Namespace) -> Iterator[tuple[Console, dict[str, Any]]]:
     console, given = Console(), vars(arguments)
     options: dict[str, Any] = {name: given[name] for name in _PASSED_ON if name in given}
     options |= {
@@ -99,7 +96,7 @@ def session(arguments: Namespace) -> Iterator[tuple[Console, Options]]:
             from ..workers.dask import dask_executor
 
             options["executor"] = stack.enter_context(dask_executor(arguments.scheduler))
-        yield console, cast("Options", options)
+        yield console, options
 
 
 def ledger_path(arguments: Namespace) -> Path:

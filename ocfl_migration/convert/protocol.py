@@ -13,7 +13,7 @@ from ..tools.programs import Tool, library_version
 
 @dataclass(frozen=True)
 class Request:
-    """One conversion. The sources are scratch copies; the first is the main one."""
+    """One conversion: read `source`, and write `destination`. The sources are copies in scratch space."""
 
     sources: tuple[File, ...]
     destination: Path
@@ -29,10 +29,12 @@ class Request:
 
     @property
     def source(self) -> Path:
+        """The path of the first source, which is the only one unless the converter merges."""
         return self.sources[0].path
 
     @property
     def source_format(self) -> str:
+        """The PUID of the first source."""
         return self.sources[0].pronom
 
     @property

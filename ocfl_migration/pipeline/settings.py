@@ -1,7 +1,5 @@
 """The options of a call, checked before anything is read."""
 
-from __future__ import annotations
-
 import getpass
 import os
 import re
@@ -9,7 +7,7 @@ import socket
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Literal, TypedDict
+from typing import Literal
 from urllib.parse import quote
 
 from ..errors import UsageError
@@ -17,114 +15,92 @@ from ..limits import Limits
 from ..records.config import load_offered
 from ..rules.model import RuleSet
 from ..store.backends.base import Storage
-from ..store.target import require_outside
-from ..text import nearest
+from ..store.target import StrPath, require_outside
 from ..workers.cores import all_cores
-from ..workers.pool import Progress
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+#: Whether to take only the files that failed before, or to skip them.
+Failed = Literal["only", "skip"]
 
 
 class Mode(Enum):
     """Where the pipeline stops."""
 
-    PLAN = auto()
-    INDEX = auto()
+    PLAN = auto()  # before anything is converted
+    INDEX = auto()  # after the index, which is committed
     RUN = auto()
 
 
-class Options(TypedDict, total=False):
-    """Keyword arguments that the library's calls share. `docs/api.md` describes each."""
-
-    id: str | None
-    extensions: str | os.PathLike[str] | None
-    jobs: int | None
-    scratch: str | os.PathLike[str] | None
-    limits: Limits | None
-    message: str | None
-    user: str | None
-    address: str | None
-    redo: str | None
-    ledger: str | os.PathLike[str] | None
-    failed: Literal["only", "skip"] | None
-    executor: Executor | None
-    single_writer: bool
-    progress: Progress | None
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Settings:
-    """All that the job for one object needs. It can be pickled."""
+    """All that the pipeline needs for any one object. It can be pickled."""
 
     mode: Mode
     rules: RuleSet
     limits: Limits = field(default_factory=Limits)
+    #: Extension configs for objects that have none, by the extension's name.
     offered_configs: Mapping[str, bytes] = field(default_factory=dict)
     jobs: int = 1
     scratch: str | None = None
+    #: For the new version.
     message: str | None = None
     user: Mapping[str, str] = field(default_factory=dict)
+    #: The id of a rule whose outputs are to be made again.
     redo: str | None = None
-    failed: str | None = None
+    failed: Failed | None = None
     single_writer: bool = False
-    #: Also look for risks in the files' properties.
+    #: Whether to look for risks in the files' properties too.
     survey: bool = False
 
 
-def _user(options: Options) -> dict[str, str]:
+def _version_user(name: str | None, address: str | None) -> dict[str, str]:
+    """OCFL's `user`. What is not given comes from the login and the host."""
     try:
         login = getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name
         login = f"uid{os.getuid()}"
-    address = options.get("address") or f"mailto:{quote(login)}@{socket.gethostname()}"
+    address = address or f"mailto:{quote(login)}@{socket.gethostname()}"
     if re.fullmatch(r"[^@\s:]+@[^@\s]+", address):
         address = f"mailto:{address}"
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9+.-]*:\S+", address):
         raise UsageError(f"the address {address!r} is no URI. Write it like mailto:name@example.org.")
-    return {"name": options.get("user") or login, "address": address}
+    return {"name": name or login, "address": address}
 
 
 def make_settings(
     mode: Mode,
     storage: Storage,
     rules: RuleSet,
-    options: Options,
+    *,
+    extensions: StrPath | None = None,
+    jobs: int | None = None,
+    scratch: StrPath | None = None,
+    limits: Limits | None = None,
+    message: str | None = None,
+    user: str | None = None,
+    address: str | None = None,
+    redo: str | None = None,
+    failed: Failed | None = None,
+    single_writer: bool = False,
     survey: bool = False,
-    converts: bool = True,
 ) -> Settings:
-    """`converts` is False for a call that only asks which files the rules select, and so needs no tools."""
-    for key in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {key!r}. {nearest(key, Options.__annotations__)}")
-    if mode != Mode.PLAN and storage.read_only:
-        raise UsageError(f"{storage.url}: {storage.read_only}")
-    jobs, scratch, extensions = options.get("jobs"), options.get("scratch"), options.get("extensions")
-    if options.get("failed") not in (None, "only", "skip") or (
-        options.get("failed") and not options.get("ledger")
-    ):
-        raise UsageError('failed is "only" or "skip", and needs the ledger that remembers the failures.')
-    if options.get("executor") and not storage.portable:
-        raise UsageError(f"other processes cannot reach {storage.url}. Use a folder or S3, or no executor.")
-    for text in (options.get("message"), options.get("user"), options.get("address")):
+    """Check a call's keywords, and fill in their defaults. Raises `UsageError` for a wrong one."""
+    for text in (message, user, address):
         if text and re.search("[\ud800-\udfff]", text):
             raise UsageError(f"{text!a} is not valid text. Check the terminal's encoding.")
-    if redo := options.get("redo"):
-        rules.get(redo)
+    if redo:
+        rules.get(redo)  # raises if there is no such rule
     require_outside(storage, scratch, "the scratch folder")
-    require_outside(storage, options.get("ledger"), "the ledger")
-    if converts:
-        rules.require_tools()
     return Settings(
-        mode,
-        rules,
-        options.get("limits") or Limits(),
-        load_offered(extensions) if extensions else {},
-        all_cores(jobs),
-        os.path.abspath(scratch) if scratch else None,
-        options.get("message"),
-        _user(options),
-        redo,
-        options.get("failed"),
-        options.get("single_writer", False),
-        survey,
+        mode=mode,
+        rules=rules,
+        limits=limits or Limits(),
+        offered_configs=load_offered(extensions) if extensions else {},
+        jobs=all_cores(jobs),
+        scratch=os.path.abspath(scratch) if scratch else None,
+        message=message,
+        user=_version_user(user, address),
+        redo=redo,
+        failed=failed,
+        single_writer=single_writer,
+        survey=survey,
     )

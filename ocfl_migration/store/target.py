@@ -8,8 +8,9 @@ from ..errors import UsageError
 from .backends.base import Storage
 from .backends.local import LocalStorage
 
+StrPath = str | os.PathLike[str]
 #: A path, an fsspec URL or file system, an opened `ocfl.Object`, or a PyFilesystem2 `FS`.
-Target = str | os.PathLike[str] | Any
+Target = StrPath | Any
 
 
 def open_target(target: Target) -> Storage:
@@ -35,7 +36,7 @@ def open_target(target: Target) -> Storage:
     )
 
 
-def require_outside(storage: Storage, path: str | os.PathLike[str] | None, what: str) -> None:
+def require_outside(storage: Storage, path: StrPath | None, what: str) -> None:
     """Nothing of ours belongs among OCFL's files: not in the target, and not in any other object or root."""
     if path is not None:
         place = Path(path).resolve()

@@ -11,6 +11,8 @@ from .processes import run
 
 @dataclass(frozen=True)
 class Tool:
+    """An outside program. `install` is a sentence on how to get it."""
+
     name: str
     install: str
     version_flag: str | None = "--version"
@@ -18,15 +20,18 @@ class Tool:
     variable: str | None = None  # an environment variable that may name it
 
     def find(self) -> str | None:
+        """Its path, or None if it is not installed."""
         if self.variable and (chosen := os.environ.get(self.variable)):
             return shutil.which(chosen)
         return (self.alias and shutil.which(self.alias)) or shutil.which(self.name)
 
     @property
     def missing(self) -> str:
+        """What to tell a user who lacks it."""
         return f"{self.name} is not installed. {self.install}"
 
     def path(self) -> str:
+        """Its path. Raises `UnavailableError` if it is not installed."""
         if found := self.find():
             return found
         raise UnavailableError(self.missing)
@@ -59,6 +64,7 @@ def tool_for(program: str) -> Tool:
 
 @functools.cache
 def reported_version(arguments: tuple[str, ...]) -> str:
+    """The first line that this command prints, or "" if it fails."""
     try:
         done = run(arguments, 60)
     except ConversionError:
@@ -69,6 +75,7 @@ def reported_version(arguments: tuple[str, ...]) -> str:
 
 @functools.cache
 def library_version(name: str) -> str:
+    """The version of an installed Python package."""
     import importlib.metadata
 
     return importlib.metadata.version(name)

@@ -2,10 +2,10 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 from ..codes import ReasonCode
 from ..errors import ConversionError, RefusedError, UnavailableError, UnsupportedError, cause_of
@@ -18,7 +18,7 @@ _RANK = {"kept": 0, "changed": 1, "unchecked": 2, "lost": 3}
 
 @dataclass(frozen=True)
 class Property:
-    """`status` is "kept", "changed" (as intended), "lost" or "unchecked"."""
+    """What a comparison found of one property. `status` is "kept", "changed", "lost" or "unchecked"."""
 
     name: str
     status: str
@@ -43,6 +43,7 @@ class Comparison:
 
     @property
     def timeout(self) -> float:
+        """Seconds left."""
         return max(self.deadline - time.monotonic(), 0.001)
 
     def _record(self, name: str, status: str, detail: str) -> None:
@@ -50,15 +51,19 @@ class Comparison:
             self.properties[name] = Property(name, status, detail)
 
     def kept(self, name: str, detail: str = "") -> None:
+        """The property is in the output as it was in the source."""
         self._record(name, "kept", detail)
 
     def changed(self, name: str, detail: str) -> None:
+        """The property differs as intended, and nothing is lost."""
         self._record(name, "changed", detail)
 
     def lost(self, name: str, detail: str) -> None:
+        """The output is refused, unless its rule has this name in `allow_loss`."""
         self._record(name, "lost", detail)
 
     def unchecked(self, name: str, detail: str) -> None:
+        """The property could not be compared."""
         self._record(name, "unchecked", detail)
 
     def same(self, name: str, before: object, after: object) -> bool:
@@ -85,8 +90,11 @@ class Comparison:
             self.problem = problem
 
 
-#: A user's own check. It is called for every conversion, after the built-in comparison.
-Check = Callable[[Comparison], None]
+class Check(Protocol):
+    """A user's own check: any picklable function. It runs for every conversion, after the built-in one."""
+
+    def __call__(self, comparison: Comparison, /) -> None:
+        """Report to `comparison`, and set its `confirmed` if the content itself was compared."""
 
 
 @contextmanager
@@ -103,6 +111,8 @@ def reading_output() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Verdict:
+    """What a whole comparison comes to."""
+
     verified: bool
     validity: str  # "valid", "invalid" or "unchecked"
     validator: str

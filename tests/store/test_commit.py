@@ -39,7 +39,7 @@ from tests.support.objects import (
 
 def staged(target, pool, area, **options):
     storage = open_target(target)
-    settings = make_settings(Mode.RUN, storage, load_rules(TIFF), options)
+    settings = make_settings(Mode.RUN, storage, load_rules(TIFF), **options)
     return ObjectPipeline(open_records(storage, settings), settings, pool, area).prepare()[1]
 
 

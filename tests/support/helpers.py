@@ -171,7 +171,7 @@ def running(word):
 def job(target, pool, rules=TIFF, **options):
     """Migrate one object on workers that are running already."""
     storage = open_target(target)
-    return run_object(storage, (), make_settings(Mode.RUN, storage, load_rules(rules), options), pool)
+    return run_object(storage, (), make_settings(Mode.RUN, storage, load_rules(rules), **options), pool)
 
 
 def assert_premis_is_valid(text):

@@ -1,0 +1,1 @@
+"""The library's calls, which `ocfl_migration` exports. Each module loads only what its calls need."""
