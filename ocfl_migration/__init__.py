@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .advice.trial_results import Attempt, RouteTrial, TrialResult
     from .api.advising import advise, trial
     from .api.checking import check
-    from .api.lineage import history
+    from .api.lineage import History, history
     from .api.running import index, migrate, plan, prepare
     from .codes import ReasonCode
     from .convert.protocol import Converter, Request
@@ -59,6 +59,7 @@ __all__ = [
     "File",
     "FileResult",
     "Finding",
+    "History",
     "InvalidObjectError",
     "LimitError",
     "Limits",
@@ -106,7 +107,7 @@ _EXPORTS = {
     "advice.trial_results": "Attempt RouteTrial TrialResult",
     "api.advising": "advise trial",
     "api.checking": "check",
-    "api.lineage": "history",
+    "api.lineage": "History history",
     "api.running": "index migrate plan prepare",
     "codes": "ReasonCode",
     "convert.protocol": "Converter Request",

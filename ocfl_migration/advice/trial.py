@@ -91,6 +91,8 @@ class Trial:
         return sample.drawn()
 
     def _candidates(self, entry: RootEntry) -> list[_Candidate]:
+        if entry.hides_objects:
+            self._errors[entry.storage.url] = str(entry.error())
         if not entry.is_object:
             return []
         try:

@@ -1,6 +1,7 @@
 """`history`."""
 
 import logging
+from collections.abc import Iterable
 
 from ..errors import MigrationError
 from ..limits import Limits
@@ -13,10 +14,26 @@ from ..store.target import Target, open_target
 log = logging.getLogger(__name__)
 
 
-def history(target: Target, *, id: str | None = None, limits: Limits | None = None) -> list[Lineage]:
+class History(list[Lineage]):
+    """What `history` returns: a list with a `Lineage` for each file, which also says what it lacks."""
+
+    def __init__(self, lineages: Iterable[Lineage] = ()) -> None:
+        super().__init__(lineages)
+        #: Why an object could not be read or reached, by its location.
+        self.errors: dict[str, str] = {}
+
+    @property
+    def ok(self) -> bool:
+        """Whether every object was read."""
+        return not self.errors
+
+
+def history(
+    target: Target, *, id: str | Iterable[str] | None = None, limits: Limits | None = None
+) -> History:
     """Each file of the head state, with the migrations that led to it from its original.
 
-    In a storage root, an object that cannot be read is logged, and left out.
+    In a storage root, an object that cannot be read or reached is logged, and named in the result's `errors`.
 
     Args:
         target: An object or a storage root: a path, a ZIP file, an fsspec URL or file system, an
@@ -31,13 +48,16 @@ def history(target: Target, *, id: str | None = None, limits: Limits | None = No
     """
     storage = open_target(target)
     limits = limits or Limits()
-    found: list[Lineage] = []
+    found = History()
     for entry in find_objects(storage, id, limits):
         try:
+            if entry.hides_objects:
+                raise entry.error()
             if entry.is_object:
                 found += MigrationGraph(Records(OcflObject(entry.storage, limits))).lineages()
         except (MigrationError, OSError) as error:
             if id is not None or entry.storage is storage:
                 raise
+            found.errors[entry.storage.url] = str(error)
             log.warning("%s has no history: %s", entry.storage.url, error)
     return found

@@ -1,9 +1,11 @@
 """The library's calls."""
 
+import os
+
 import pytest
 
-from ocfl_migration import UsageError, check, history, index, migrate, prepare
-from tests.support.objects import TIFF, add_version, make_object, picture, snapshot
+from ocfl_migration import UsageError, check, history, index, migrate, plan, prepare, trial
+from tests.support.objects import TIFF, add_version, make_object, make_root, picture, snapshot
 
 
 def test_prepare_yields_a_version_that_a_repository_can_write(tmp_path):
@@ -41,3 +43,28 @@ def test_scratch_and_ledger_stay_outside_the_archive(tmp_path):
             index(obj, **{option: obj / "work"})
     migrate(obj, TIFF, scratch=tmp_path / "scratch")
     assert list((tmp_path / "scratch").iterdir()) == []
+
+
+def test_every_call_reports_the_objects_that_it_cannot_reach(tmp_path, monkeypatch, caplog):
+    root = make_root(tmp_path / "root")
+    for name in ("sound", "closed/one", "broken"):
+        make_object(root / name, {"a.bmp": picture()})
+    (root / "broken/inventory.json").write_text("{")
+    (root / "link").symlink_to(make_object(tmp_path / "elsewhere", {"a.bmp": picture()}))
+    (root / "empty").mkdir()
+    listing = os.scandir
+
+    def scandir(path):  # root may list any folder, whatever its mode
+        if str(path).endswith("/closed"):
+            raise PermissionError(13, "Permission denied")
+        return listing(path)
+
+    monkeypatch.setattr(os, "scandir", scandir)
+    expected = {each.location: str(each.error) for each in plan(root, TIFF).objects if each.error}
+    assert set(expected) == {str(root / name) for name in ("closed", "broken", "link")}
+
+    tried, lineages = trial(root, TIFF), history(root)
+    assert (tried.errors, tried.ok, len(tried.attempts)) == (expected, False, 1)
+    assert (lineages.errors, lineages.ok, len(lineages)) == (expected, False, 1)
+    assert f"{root}/link has no history" in caplog.text
+    assert history(root / "sound").ok
