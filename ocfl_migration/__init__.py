@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .api.advising import advise, trial
     from .api.checking import check
     from .api.lineage import History, history
+    from .api.reporting import ReportResult, report
     from .api.running import index, migrate, plan, prepare
     from .codes import ReasonCode
     from .convert.protocol import Converter, Request
@@ -77,6 +78,7 @@ __all__ = [
     "Ranking",
     "ReasonCode",
     "RefusedError",
+    "ReportResult",
     "Request",
     "Result",
     "RouteScore",
@@ -98,6 +100,7 @@ __all__ = [
     "migrate",
     "plan",
     "prepare",
+    "report",
     "trial",
 ]
 
@@ -108,6 +111,7 @@ _EXPORTS = {
     "api.advising": "advise trial",
     "api.checking": "check",
     "api.lineage": "History history",
+    "api.reporting": "ReportResult report",
     "api.running": "index migrate plan prepare",
     "codes": "ReasonCode",
     "convert.protocol": "Converter Request",

@@ -1,4 +1,6 @@
-"""Small text helpers: decoding files as people save them, ordering and suggesting names."""
+"""Small text helpers: decoding files as people save them, and names and numbers for people."""
+
+from __future__ import annotations
 
 import codecs
 import re
@@ -84,5 +86,19 @@ def byte_size(count: float) -> str:
 
 
 def brief(items: Iterable[object]) -> str:
+    """The first few items, and how many more there are."""
     listed = [str(item)[:120] for item in items]
     return ", ".join(listed[:4]) + (f" and {len(listed) - 4} more" if len(listed) > 4 else "")
+
+
+def counted(number: int, noun: str) -> str:
+    """ "1 file", or "1,200 files"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    """A length of time for people."""
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.1f} {unit}"
+    return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"

@@ -64,8 +64,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--format": {
         "choices": ("text", "json", "csv", "premis", "html"),
-        "default": "text",
-        "help": "default: text",
+        "help": "default: by the extension of --output, else text",
     },
     "--output": {"metavar": "FILE", "help": "write here, not to standard output"},
     "--weight": {

@@ -15,7 +15,7 @@ from ..codes import ReasonCode
 from ..errors import UsageError
 from ..reports import text
 from ..reports.json import JsonStream, dumps
-from .support import Console, ledger_path, output, pairs, session
+from .support import Console, ledger_path, output, pairs, session, utf8_stdout
 
 if TYPE_CHECKING:
     from ..results import ObjectCheck, ObjectResult, Result
@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 def _objects(
     arguments: Namespace, call: Callable[..., Result], *rules: Any, survey: Survey | None = None
 ) -> bool:
-    out, skipped = JsonStream(sys.stdout), Counter[str]()
+    out, skipped = JsonStream(sys.stdout.write), Counter[str]()
 
     def each(result: ObjectResult) -> None:
         if survey:
@@ -75,7 +75,7 @@ def plan(arguments: Namespace) -> bool:
 def check(arguments: Namespace) -> bool:
     from ..api import checking
 
-    out, junit, counts = JsonStream(sys.stdout), None, Counter[bool]()
+    out, junit, counts = JsonStream(sys.stdout.write), None, Counter[bool]()
     if arguments.junit:
         from ..reports.junit import Junit
 
@@ -108,7 +108,7 @@ def check(arguments: Namespace) -> bool:
 def trial(arguments: Namespace) -> bool:
     from ..advice.evidence import passed_rules
     from ..api import advising
-    from ..reports.html.page import write_trial_html
+    from ..reports.html.trial import write_trial_html
     from ..risks.levels import load_risks
     from ..rules.load.rule_sets import load_rules
     from ..workers.cores import all_cores
@@ -135,31 +135,20 @@ def trial(arguments: Namespace) -> bool:
 
 
 def report(arguments: Namespace) -> bool:
-    from ..pipeline.settings import Mode, make_settings
-    from ..reports.writers import write_report
-    from ..risks.levels import load_risks
-    from ..rules.load.rule_sets import load_rules
-    from ..store.root import find_objects
-    from ..store.target import open_target
+    from ..api import reporting
 
-    storage, risks = open_target(arguments.path), load_risks(arguments.risks)
-    with session(arguments) as (_, options), output(arguments.output, arguments.path) as stream:
-        settings = make_settings(
-            Mode.PLAN,
-            storage,
-            load_rules(arguments.rules or "default"),
-            jobs=arguments.jobs,
-            scratch=arguments.scratch,
-            limits=options["limits"],
-            survey=True,
+    with session(arguments) as (_, options):
+        result = reporting.report(
+            arguments.path,
+            arguments.output or utf8_stdout(),
+            format=arguments.format,
+            rules=arguments.rules or "default",
+            risks=arguments.risks,
+            **options,
         )
-        places = find_objects(storage, arguments.id, settings.limits)
-        broken = write_report(
-            places, storage.url, arguments.format, stream, settings, risks, options.get("progress")
-        )
-    for each in broken:
-        log.warning("%s could not be read: %s", each.location, each.error)
-    return not broken
+    for location, error in result.errors.items():
+        log.warning("%s could not be read: %s", location, error)
+    return result.ok
 
 
 def rules(arguments: Namespace) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import io
-import os
 import sys
 import threading
 from argparse import Namespace
@@ -105,29 +104,19 @@ def ledger_path(arguments: Namespace) -> Path:
     return Path(arguments.ledger) if arguments.ledger else default_path()
 
 
+def utf8_stdout() -> IO[str]:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    return sys.stdout
+
+
 @contextmanager
 def output(path: str | None, archive: str) -> Iterator[IO[str]]:
-    """Standard output, or a file that appears only once it is whole. Both are UTF-8."""
-    if path is None:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-        yield sys.stdout
-        return
-    from ..store.target import open_target, require_outside
+    from ..reports.files import whole_file
+    from ..store.target import open_target
 
-    require_outside(open_target(archive), path, "the file")
-    final = Path(path)
-    direct = final.exists() and not final.is_file()  # such as /dev/stdout
-    partial = final if direct else final.resolve().with_name(f".{final.name[:200]}.{os.getpid()}")
-    try:
-        stream = open(partial, "w", encoding="utf-8", newline="")  # noqa: SIM115
-    except OSError as error:
-        raise UsageError(f"cannot write {path}: {error.strerror}. Name another file.") from None
-    try:
-        with stream:
-            yield stream
-        if not direct:
-            partial.replace(final.resolve())
-    finally:
-        if not direct:
-            partial.unlink(missing_ok=True)
+    if path is None:
+        yield utf8_stdout()
+        return
+    with whole_file(path, open_target(archive)) as stream:
+        yield stream

@@ -2,7 +2,8 @@
 
 import dataclasses
 import json
-from typing import IO, Any
+from collections.abc import Callable
+from typing import Any
 
 from ..errors import MigrationError
 
@@ -12,22 +13,31 @@ def plain(value: Any) -> Any:
     if isinstance(value, MigrationError):
         return {"type": type(value).__name__, "code": value.code, "message": str(value)}
     found = {field.name: getattr(value, field.name) for field in dataclasses.fields(value) if field.repr}
-    return found | ({"ok": value.ok} if hasattr(value, "ok") else {})
+    if hasattr(value, "ok"):
+        found["ok"] = value.ok
+    return found
 
 
 def dumps(value: Any) -> str:
+    """Any of our results as JSON."""
     return json.dumps(value, default=plain)
 
 
 class JsonStream:
     """`{"objects": [...], ...}`, with one object to a line."""
 
-    def __init__(self, stream: IO[str]) -> None:
-        self._stream, self._started = stream, False
+    def __init__(self, write: Callable[[str], object]) -> None:
+        self._write = write
+        self._started = False
 
     def add(self, item: Any) -> None:
-        self._stream.write((",\n" if self._started else '{"objects": [\n') + dumps(item))
+        """Write one of the objects."""
+        before = ",\n" if self._started else '{"objects": [\n'
+        self._write(before + dumps(item))
         self._started = True
 
-    def close(self, **rest: Any) -> None:
-        self._stream.write(("\n" if self._started else '{"objects": [') + "], " + dumps(rest)[1:] + "\n")
+    def close(self, **totals: Any) -> None:
+        """End the list, and write the keys that follow it."""
+        before = "\n" if self._started else '{"objects": ['
+        further_keys = dumps(totals).removeprefix("{")
+        self._write(f"{before}], {further_keys}\n")

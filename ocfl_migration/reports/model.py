@@ -1,11 +1,14 @@
 """What every report is written from."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..records.lines import StoredProperty
 from ..records.read import Records
 from ..results import FileResult, Pictures
+from ..risks.levels import Risks
+from ..risks.survey import Survey
 
 #: Pairs of thumbnails in one page, at about 30 kB each.
 MOST_PICTURES = 200
@@ -68,3 +71,23 @@ class ObjectReport:
     #: The PUID and risk of each original, whether or not it is still in the head state.
     originals: tuple[tuple[str, str], ...] = ()
     records: Records | None = None
+
+
+class ArchiveReport:
+    """The objects of a target as a stream, to be read once. The totals grow as they pass."""
+
+    def __init__(self, location: str, objects: Iterable[ObjectReport], risks: Risks) -> None:
+        self.location = location
+        self.survey = Survey(risks)
+        self.statuses: Counter[str] = Counter()
+        #: Why an object could not be read, by its location.
+        self.errors: dict[str, str] = {}
+        self._objects = objects
+
+    def __iter__(self) -> Iterator[ObjectReport]:
+        for report in self._objects:
+            self.survey.add(report.files)
+            self.statuses.update(row.status for row in report.rows)
+            if report.error:
+                self.errors[report.location] = report.error
+            yield report

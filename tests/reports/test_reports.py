@@ -9,11 +9,10 @@ import shutil
 import pytest
 from lxml import etree
 
-from ocfl_migration import migrate
-from ocfl_migration.reports.html.page import write_html
-from ocfl_migration.reports.model import LineageStep, ObjectReport, Row
+from ocfl_migration import UsageError, migrate, report
+from ocfl_migration.reports.html.archive import write_html
+from ocfl_migration.reports.model import ArchiveReport, LineageStep, ObjectReport, Row
 from ocfl_migration.risks.levels import load_risks
-from ocfl_migration.risks.survey import Survey
 from tests.support.helpers import assert_premis_is_valid, cli, needs, python, shared
 from tests.support.objects import TIFF, broken_picture, make_object, make_root, picture
 
@@ -45,12 +44,14 @@ def root(tmp_path_factory):
     return folder
 
 
-def report(target, form):
-    return cli("report", target, "--format", form).stdout
+def reported(target, form):
+    stream = io.StringIO()
+    assert report(target, stream, format=form).ok
+    return stream.getvalue()
 
 
 def test_csv_is_safe_in_a_spreadsheet(root):
-    rows = {row["path"]: row for row in csv.DictReader(io.StringIO(report(root, "csv")))}
+    rows = {row["path"]: row for row in csv.DictReader(io.StringIO(reported(root, "csv")))}
     assert {HOSTILE, "'=1+1.bmp", "'=1+1.tif"} <= rows.keys()
     assert not any(cell.startswith(tuple("=+-@")) for row in rows.values() for cell in row.values())
     assert [rows["lossy.jpg"][key] for key in ("status", "original", "lost")] == [
@@ -62,17 +63,17 @@ def test_csv_is_safe_in_a_spreadsheet(root):
 
 
 def test_json_and_text(root):
-    assert json.loads(report(root, "json"))["counts"] == {
+    assert json.loads(reported(root, "json"))["counts"] == {
         "original kept": 3,
         "migrated": 3,
         "failed": 1,
         "unchanged": 1,
     }
-    assert "\x07" not in report(root, "text") + cli("plan", root, "--verbose").stdout
+    assert "\x07" not in reported(root, "text") + cli("plan", root, "--verbose").stdout
 
 
 def test_premis(root):
-    tree = assert_premis_is_valid(report(root, "premis"))
+    tree = assert_premis_is_valid(reported(root, "premis"))
     assert HOSTILE in [each.text for each in tree.iter("{*}originalName")]
     events = [
         (each.findtext("{*}eventType"), each.findtext(".//{*}eventOutcome")) for each in tree.iter("{*}event")
@@ -90,10 +91,10 @@ def test_premis(root):
 
 def test_gocfl_objects_are_reported_without_invention():
     container = shared("data/gocfl-style/container.zip")
-    tree = assert_premis_is_valid(report(container, "premis"))
+    tree = assert_premis_is_valid(reported(container, "premis"))
     assert [each.text for each in tree.iter("{*}agentName")] == ["Example Archive"]
-    assert "Image#01, not recorded" in report(container, "text")
-    assert "data:image/jpeg" in report(container, "html")
+    assert "Image#01, not recorded" in reported(container, "text")
+    assert "data:image/jpeg" in reported(container, "html")
 
 
 def test_junit(root, tmp_path):
@@ -125,7 +126,7 @@ def shown(browser, selector):
 def test_the_page_in_a_browser(root, tmp_path, browser):
     from selenium.webdriver.support.select import Select
 
-    cli("report", root, "--format", "html", "--output", tmp_path / "r.html")
+    cli("report", root, "--output", tmp_path / "r.html")
     browser.get((tmp_path / "r.html").as_uri())
     assert HOSTILE in [each.text for each in shown(browser, "button.name")]
     assert (len(shown(browser, "script")), shown(browser, "b"), len(shown(browser, ".charts figure"))) == (
@@ -169,15 +170,54 @@ def test_the_page_with_100000_files(tmp_path, browser):
         )
 
     with open(tmp_path / "r.html", "w", encoding="utf-8") as stream:
-        write_html(
-            [ObjectReport("urn:a", "a", rows=tuple(map(row, range(100_000))))],
-            "a",
-            Survey(load_risks()),
-            stream,
-        )
+        objects = [ObjectReport("urn:a", "a", rows=tuple(map(row, range(100_000))))]
+        write_html(ArchiveReport("a", objects, load_risks()), stream)
     assert (tmp_path / "r.html").stat().st_size < 12_000_000
     browser.get((tmp_path / "r.html").as_uri())
     shown(browser, "#next")[0].click()
     assert (shown(browser, "#count")[0].text, len(shown(browser, "#files tr"))) == ("51–100 of 100,000", 50)
     shown(browser, "#search")[0].send_keys("scan-99999")
     assert [each.text for each in shown(browser, "button.name")] == ["scan-99999.tif"]
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        ("r.HTML", "<!doctype html>"),
+        ("r.json", '{"objects"'),
+        ("r.csv", '"object",'),
+        ("r.xml", "<?xml"),
+        ("r", "urn:"),
+    ],
+)
+def test_the_name_of_the_file_chooses_the_format(root, tmp_path, name, start):
+    assert report(root, tmp_path / name).counts["migrated"] == 3
+    assert (tmp_path / name).read_text().lower().startswith(start)
+    assert list(tmp_path.iterdir()) == [tmp_path / name]
+
+
+def test_a_stated_format_wins_and_a_wrong_one_writes_nothing(root, tmp_path):
+    report(root, tmp_path / "r.html", format="csv")
+    with pytest.raises(UsageError, match="Did you mean 'premis'"):
+        report(root, tmp_path / "r.html", format="premise")
+    assert (tmp_path / "r.html").read_text().startswith('"object",')
+
+
+def test_the_code_of_a_failure_comes_from_its_record(root):
+    (obj,) = json.loads(reported(root, "json"))["objects"]
+    assert {row["status"]: row["code"] for row in obj["files"]} == {
+        "failed": "unreadable",
+        "unchanged": "no-rule",
+        "migrated": None,
+        "original kept": None,
+    }
+
+
+def test_an_object_that_cannot_be_read_is_named_and_the_rest_is_reported(tmp_path):
+    folder = make_root(tmp_path / "root")
+    for name in ("sound", "broken"):
+        make_object(folder / name, {"a.bmp": picture()})
+    (folder / "broken/inventory.json").write_text("{")
+    result = report(folder, tmp_path / "premis.xml")
+    assert (result.ok, list(result.errors)) == (False, [str(folder / "broken")])
+    assert_premis_is_valid((tmp_path / "premis.xml").read_text())

@@ -5,275 +5,100 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
 from ..._version import __version__
-from ...advice.trial_results import TrialResult
-from ...kinds.catalogue import FORMATS, name_of
 from ...risks.levels import Risks
-from ...risks.survey import Survey
-from ...text import byte_size, now, printable
+from ...text import now, printable
 from ..json import plain
-from ..markup import Markup
-from ..markup import element as e
-from ..model import MOST_PICTURES, LineageStep, ObjectReport, Row
-from ..text import counted, duration
-
-_LEVELS = ("high", "moderate", "low", "unknown")
+from ..markup import Markup, element
+from ..model import MOST_PICTURES, Row
+from .charts import Tally, classed, format_chart, risk_chart
 
 
-def _classed(tag: str, name: str, *children: object) -> Markup:
-    return e(tag, *children, **{"class": name})
+def table_section(title: str, head: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    """A heading, and a table below it."""
+
+    def cell(value: object) -> Markup:
+        return element("td", f"{value:,}" if isinstance(value, int) else value)
+
+    header = element("thead", element("tr", *(element("th", name) for name in head)))
+    body = element("tbody", *(element("tr", *map(cell, row)) for row in rows))
+    return element("section", element("h2", title), classed("div", "scroll", element("table", header, body)))
 
 
-def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
-    body = (
-        e("tr", *(e("td", f"{cell:,}" if isinstance(cell, int) else cell) for cell in row)) for row in rows
-    )
-    return _classed(
-        "div", "scroll", e("table", e("thead", e("tr", *(e("th", name) for name in head))), e("tbody", *body))
-    )
+def error_sections(errors: Mapping[str, str]) -> list[Markup]:
+    """A section on the objects that could not be read, if there are any."""
+    if not errors:
+        return []
+    return [table_section("Objects that could not be read", ("Location", "Reason"), errors.items())]
 
 
-def _chart(title: str, rows: Sequence[tuple[str, str, int, int]]) -> Markup:
-    """Paired bars from (label, risk level, before, after)."""
-    top = max((max(row[2:]) for row in rows), default=0) or 1
-
-    def bar(level: str, when: str, count: int) -> Markup:
-        fill = e("span", **{"class": f"fill {level} {when}", "style": f"width:{82 * count / top:.1f}%"})
-        return e("div", fill, f"{count:,}", **{"class": "bar", "title": f"{when}: {count:,}"})
-
-    pairs = (
-        _classed(
-            "div", "pair", e("div", label), e("div", bar(level, "before", old), bar(level, "after", new))
-        )
-        for label, level, old, new in rows
-    )
-    legend = _classed(
-        "p",
-        "legend",
-        _classed("span", "fill unknown before"),
-        "before",
-        _classed("span", "fill unknown after"),
-        "after",
-    )
-    return e("figure", e("figcaption", title), legend, *pairs)
+def _asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-class _Page:
+class Page:
+    """Gathers files, and what the charts count, until it is written."""
+
     def __init__(self, risks: Risks) -> None:
-        self.risks = risks
-        self.before: Counter[tuple[str, str]] = Counter()  # by PUID and risk level
-        self.after: Counter[tuple[str, str]] = Counter()
-        self.statuses: Counter[str] = Counter()
-        self.names: dict[str, str] = {}
+        self.before: Tally = Counter()
+        self.after: Tally = Counter()
+        #: As `page.js` unpacks them.
         self.rows: list[list[Any]] = []
+        self._risks = risks
+        self._statuses: Counter[str] = Counter()
+        self._format_names: dict[str, str] = {}
         self._shared: dict[str, int] = {}
 
     def _share(self, value: Any) -> int:
-        """What many files have in common is stored once."""
+        """What many files have in common is stored once. Returns its place in that list."""
         return self._shared.setdefault(json.dumps(value, default=plain), len(self._shared))
 
     def add(self, row: Row) -> None:
-        self.statuses[row.status] += 1
-        self.statuses["with a loss"] += bool(row.lost)
-        self.statuses["unverified"] += any(step.verification != "verified" for step in row.steps)
-        self.names.setdefault(row.pronom, row.format)
-        steps = [
-            [step.source, self._share({**plain(step), "source": self.risks.name(step.source_format)})]
-            for step in row.steps
-        ]
+        """Add a file to the list, and to the counts on the tiles."""
+        self._statuses[row.status] += 1
+        self._statuses["with a loss"] += bool(row.lost)
+        self._statuses["unverified"] += any(step.verification != "verified" for step in row.steps)
+        self._format_names.setdefault(row.pronom, row.format)
+        steps = []
+        for step in row.steps:  # only the source's path differs from file to file
+            common = {**plain(step), "source": self._risks.name(step.source_format)}
+            steps.append([step.source, self._share(common)])
         about = self._share([row.status, row.format, row.pronom, row.risk, row.property_risks, row.lost])
-        self.rows.append(
-            [
-                self._share(row.object_id),
-                printable(row.path),
-                about,
-                row.size,
-                row.reason,
-                steps,
-                row.pictures,
-            ]
-        )
-
-    def _charts(self) -> Iterator[Markup]:
-        def totals(place: int) -> tuple[Counter[str], Counter[str]]:
-            sides: tuple[Counter[str], Counter[str]] = Counter(), Counter()
-            for side, counts in zip(sides, (self.before, self.after), strict=True):
-                for key, count in counts.items():
-                    side[key[place]] += count
-            return sides
-
-        old, new = totals(1)
-        yield _chart("Files by risk", [(level, level, old[level], new[level]) for level in _LEVELS])
-        old, new = totals(0)
-        ranked = sorted(old | new, key=lambda puid: (-abs(old[puid] - new[puid]), -old[puid], puid))
-        rows = [
-            (
-                name_of(puid) if FORMATS.family_of(puid) else self.names.get(puid) or self.risks.name(puid),
-                self.risks.level(puid),
-                old[puid],
-                new[puid],
-            )
-            for puid in ranked[:8]
-        ]
-        if rest := ranked[8:]:
-            rows.append(
-                (
-                    counted(len(rest), "other format"),
-                    "unknown",
-                    sum(old[puid] for puid in rest),
-                    sum(new[puid] for puid in rest),
-                )
-            )
-        yield _chart("Files by format", rows)
+        obj = self._share(row.object_id)
+        self.rows.append([obj, printable(row.path), about, row.size, row.reason, steps, row.pictures])
 
     def write(
         self, stream: IO[str], title: str, subtitle: str, tiles: Sequence[str], sections: Iterable[Markup]
     ) -> None:
-        folder = Path(__file__).parent
-        script = (folder / "page.js").read_text(encoding="utf-8")
+        """`tiles` are the statuses whose counts stand at the top."""
+        script = _asset("page.js")
         rows = json.dumps(self.rows, default=plain, separators=(",", ":"))
         data = f'{{"shared":[{",".join(self._shared)}],"rows":{rows}}}'
+        counts = (
+            classed("div", "tile", element("strong", f"{self._statuses[name]:,}"), name) for name in tiles
+        )
+        by_risk = risk_chart(self.before, self.after)
+        by_format = format_chart(self.before, self.after, self._format_names, self._risks)
+        footer = (
+            f"Made by ocfl-migration {__version__} at {now()}. Risk levels: {self._risks.source}. "
+            f"Thumbnails show the first page or frame, of up to {MOST_PICTURES} files."
+        )
         values = {
             "policy": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-            "style": (folder / "page.css").read_text(encoding="utf-8"),
-            "title": e("title", title),
-            "header": e("h1", title) + e("p", subtitle),
-            "tiles": "".join(
-                _classed("div", "tile", e("strong", f"{self.statuses[name]:,}"), name) for name in tiles
-            ),
-            "charts": "".join(self._charts()),
+            "style": _asset("page.css"),
+            "title": element("title", title),
+            "header": element("h1", title) + element("p", subtitle),
+            "tiles": "".join(counts),
+            "charts": by_risk + by_format,
             "sections": "".join(sections),
-            "footer": e(
-                "p",
-                f"Made by ocfl-migration {__version__} at {now()}. Risk levels: "
-                f"{self.risks.source}. Thumbnails show the first page or frame, of up to "
-                f"{MOST_PICTURES} files.",
-            ),
-            "data": data.replace("<", "\\u003c"),
+            "footer": element("p", footer),
+            "data": data.replace("<", "\\u003c"),  # so that no name can end the script element
             "script": script,
         }
-        template = (folder / "page.html").read_text(encoding="utf-8")
-        for number, piece in enumerate(re.split(r"\{\{(\w+)\}\}", template)):
-            stream.write(values[piece] if number % 2 else piece)
-
-
-def _problems(errors: Sequence[tuple[str, str]]) -> list[Markup]:
-    return (
-        [e("section", e("h2", "Objects that could not be read"), _table(("Location", "Reason"), errors))]
-        if errors
-        else []
-    )
-
-
-def write_html(reports: Iterable[ObjectReport], location: str, survey: Survey, stream: IO[str]) -> None:
-    page, errors, objects = _Page(survey.risks), [], 0
-    for report in reports:
-        objects += 1
-        errors += [(report.location, report.error)] if report.error else []
-        page.before.update(report.originals)
-        page.after.update((row.pronom, row.risk) for row in report.rows if row.status != "original kept")
-        for row in report.rows:
-            page.add(row)
-    formats = (
-        (
-            row.format,
-            row.pronom,
-            _classed("span", f"risk {row.risk}", row.risk),
-            row.files,
-            byte_size(row.bytes),
-            row.objects,
-            row.migrated,
-            row.no_rule,
-            ", ".join(f"{n:,} {name}" for name, n in row.property_risks.items()),
-        )
-        for row in survey.rows
-    )
-    head = "Format", "PUID", "Risk", "Files", "Size", "Objects", "Migrated", "No rule", "Property risks"
-    sections = [*_problems(errors), e("section", e("h2", "Formats held"), _table(head, formats))]
-    subtitle = (
-        f"{location.rstrip('/').rpartition('/')[2]}: "
-        f"{counted(objects, 'object')}, {counted(len(page.rows), 'file')}. "
-        "“Before” counts the originals; “after” counts their migrations in their place."
-    )
-    page.write(
-        stream,
-        "Format migration report",
-        subtitle,
-        ("migrated", "with a loss", "unverified", "refused", "failed", "to migrate"),
-        sections,
-    )
-
-
-def write_trial_html(result: TrialResult, risks: Risks, stream: IO[str]) -> None:
-    page = _Page(risks)
-    for attempt in result.attempts:
-        measured = attempt.measurement
-        source, after = measured.source_format, measured.target_format or measured.source_format
-        steps = tuple(
-            LineageStep(
-                "trial",
-                "",
-                attempt.rule,
-                attempt.path,
-                source,
-                out.route,
-                out.verification,
-                out.validity,
-                list(map(plain, out.properties)),
-                list(out.notes),
-            )
-            for out in attempt.outputs[:1]
-        )
-        page.before[source, risks.level(source)] += 1
-        page.after[after, risks.level(after)] += 1
-        reason, size = (
-            f"by {measured.route}: {attempt.reason}",
-            measured.output_bytes or measured.source_bytes,
-        )
-        page.add(
-            Row(
-                attempt.object_id,
-                attempt.path,
-                attempt.outcome,
-                reason,
-                risks.name(after),
-                after,
-                size,
-                risks.level(after),
-                (),
-                steps,
-                attempt.pictures,
-            )
-        )
-    routes = (
-        (
-            each.rule,
-            each.route,
-            f"{each.passed} of {each.tried}",
-            ", ".join(each.lost),
-            each.files,
-            "untried" if each.projected_seconds is None else duration(each.projected_seconds),
-            "untried" if each.projected_bytes is None else byte_size(each.projected_bytes),
-        )
-        for each in result.routes
-    )
-    head = "Rule", "Route", "Passed", "Lost", "Files selected", "Projected time, one job", "Projected storage"
-    sections = [
-        *_problems(list(result.errors.items())),
-        e("section", e("h2", "Routes"), _table(head, routes)),
-    ]
-    subtitle = (
-        f"{counted(len(result.attempts), 'attempt')} on a sample drawn with seed {result.seed}. "
-        "Nothing was written to the archive."
-    )
-    page.write(
-        stream,
-        "Migration trial",
-        subtitle,
-        ("passed", "with a loss", "unverified", "refused", "failed"),
-        sections,
-    )
+        for number, piece in enumerate(re.split(r"\{\{(\w+)\}\}", _asset("page.html"))):
+            is_placeholder = number % 2
+            stream.write(values[piece] if is_placeholder else piece)
