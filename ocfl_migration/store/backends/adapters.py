@@ -4,10 +4,11 @@ import io
 import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import IO, Any, cast
 
-from .base import Content, EntryType, Storage
+from .base import Content, EntryType, Guard, Locking, Storage
+from .lease import lease
 
 _swapping = threading.Lock()
 
@@ -35,6 +36,9 @@ class _Foreign(Storage):
     def swap(self, path: str, old: bytes | None, new: bytes) -> bool:
         with _swapping:
             return super().swap(path, old, new)
+
+    def lock(self, locking: Locking) -> AbstractContextManager[Guard]:
+        return lease(self, locking)
 
     def remove_tree(self, path: str) -> None:
         for name, kind in self.entries_or_none(path).items():

@@ -151,11 +151,12 @@ class Storage(ABC):
         for path in paths:
             action(path)
 
+    @abstractmethod
     def lock(self, locking: Locking) -> AbstractContextManager[Guard]:
-        """Exclude our other writers. The function that it yields raises if the lock was lost."""
-        from .lease import lease
+        """Exclude our other writers. The function that it yields raises if the lock was lost.
 
-        return lease(self, locking)
+        A back end without a lock of its own returns `lease.lease(self, locking)`.
+        """
 
 
 def in_threads(action: Callable[[str], None], paths: list[str]) -> None:

@@ -193,7 +193,9 @@ class LocalStorage(Storage):
             if self._flock(descriptor, locking):
                 yield lambda: None
             else:
-                with super().lock(locking) as guard:
+                from .lease import lease  # loads psutil, which most runs do without
+
+                with lease(self, locking) as guard:
                     yield guard
         finally:
             os.close(descriptor)

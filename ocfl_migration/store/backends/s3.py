@@ -5,13 +5,14 @@ from __future__ import annotations
 import io
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import IO, Any
 
 from botocore.exceptions import BotoCoreError, ClientError, NoCredentialsError
 from fsspec.asyn import sync
 
-from .base import Content, EntryType, Storage, in_threads
+from .base import Content, EntryType, Guard, Locking, Storage, in_threads
+from .lease import lease
 
 PART = 16 << 20
 LARGEST_COPY = 1 << 30
@@ -220,3 +221,6 @@ class S3Storage(Storage):
 
     def each(self, action: Callable[[str], None], paths: list[str]) -> None:
         in_threads(action, paths)
+
+    def lock(self, locking: Locking) -> AbstractContextManager[Guard]:
+        return lease(self, locking)

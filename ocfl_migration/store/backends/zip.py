@@ -4,10 +4,11 @@ import io
 import stat
 import zipfile
 import zlib
+from contextlib import AbstractContextManager
 from typing import IO, Any
 
-from ...errors import UsageError
-from .base import EntryType, Storage
+from ...errors import StorageError, UsageError
+from .base import EntryType, Guard, Locking, Storage
 
 
 class _Member(io.RawIOBase):
@@ -76,3 +77,6 @@ class ZipStorage(Storage):
     def exists(self, path: str) -> bool:
         folder, _, name = self.full(path).rpartition("/")
         return name in self._folders.get(folder, {})
+
+    def lock(self, locking: Locking) -> AbstractContextManager[Guard]:
+        raise StorageError(f"{self.url}: {self.read_only}")
