@@ -11,21 +11,37 @@ from typing import Any
 import orjson
 
 from ..errors import UsageError
-from ..kinds.catalogue import name_of
+from ..kinds.catalogue import FORMATS, name_of
 from ..rules.load.table import Origin, Table
 from ..text import decode
 from .nara import LEVELS, derive
 
+_SHIPPED = Path(__file__).with_name("nara.json")
+
 #: The 22 criteria of Ferreira, Baptista and Ramalho: +1 where "true" is good for preservation, -1 where bad.
 CRITERIA = {
-    **dict.fromkeys(("market_share", "support_level", "is_standard", "open_specification"), 1),
-    **dict.fromkeys(
-        ("supports_compression", "supports_transparency", "embedded_metadata", "royalty_free"), 1
-    ),
-    **dict.fromkeys(("open_source", "backwardly_compatible", "documentation_level", "life_time"), 1),
-    **dict.fromkeys(("transparent_decoding", "open_source_reader", "multiplatform_reader"), 1),
-    **dict.fromkeys(("lossy_only", "competing_formats", "drm_support", "update_frequency"), -1),
-    **dict.fromkeys(("custom_extensions", "reader_single_producer", "single_reader"), -1),
+    "market_share": 1,
+    "support_level": 1,
+    "is_standard": 1,
+    "open_specification": 1,
+    "supports_compression": 1,
+    "supports_transparency": 1,
+    "embedded_metadata": 1,
+    "royalty_free": 1,
+    "open_source": 1,
+    "backwardly_compatible": 1,
+    "documentation_level": 1,
+    "life_time": 1,
+    "transparent_decoding": 1,
+    "open_source_reader": 1,
+    "multiplatform_reader": 1,
+    "lossy_only": -1,
+    "competing_formats": -1,
+    "drm_support": -1,
+    "update_frequency": -1,
+    "custom_extensions": -1,
+    "reader_single_producer": -1,
+    "single_reader": -1,
 }
 #: Our own judgement: NARA rates formats, not files.
 PROPERTY_RISKS = {"encrypted": "high", "unreadable": "high", "fonts not embedded": "moderate"}
@@ -33,55 +49,68 @@ PROPERTY_RISKS = {"encrypted": "high", "unreadable": "high", "fonts not embedded
 
 @dataclass(frozen=True)
 class Risks:
+    """What is known about formats."""
+
+    #: Whom to credit, and the date.
     source: str
+    #: By PUID: its "name", its "risk", and those of the `CRITERIA` that are known.
     formats: Mapping[str, Mapping[str, Any]]
 
     def name(self, puid: str) -> str:
-        return self.formats.get(puid, {}).get("name", puid) if name_of(puid) == puid else name_of(puid)
+        """Our name for a format, else NARA's, else its PUID."""
+        if puid in FORMATS:
+            return name_of(puid)
+        return str(self.formats.get(puid, {}).get("name", puid))
 
     def level(self, puid: str, properties: Collection[str] = ()) -> str:
-        """ "low", "moderate", "high" or "unknown": the highest of the format's and the properties' levels."""
-        levels = [self.formats.get(puid, {}).get("risk"), *(PROPERTY_RISKS[name] for name in properties)]
-        return max(filter(None, levels), key=LEVELS.index, default="unknown")
+        """The highest of the format's and the properties' levels: "low", "moderate", "high" or "unknown"."""
+        levels = [PROPERTY_RISKS[name] for name in properties]
+        if format_level := self.formats.get(puid, {}).get("risk"):
+            levels.append(format_level)
+        return max(levels, key=LEVELS.index, default="unknown")
 
     def gain(self, source: str, target: str) -> tuple[float | None, int]:
         """From -1 to 1, over the criteria that are known for both formats; and how many those are."""
-        before, after = self.formats.get(source, {}), self.formats.get(target, {})
-        known = [
-            sign * (after[name] - before[name])
-            for name, sign in CRITERIA.items()
-            if name in before and name in after
-        ]
-        return (sum(known) / len(known) if known else None), len(known)
+        before = self.formats.get(source, {})
+        after = self.formats.get(target, {})
+        known = [name for name in CRITERIA if name in before and name in after]
+        if not known:
+            return None, 0
+        total = sum(CRITERIA[name] * (after[name] - before[name]) for name in known)
+        return total / len(known), len(known)
 
 
-def _overrides(path: Path) -> tuple[Path | None, dict[str, dict[str, Any]]]:
+def _read_overrides(path: Path) -> tuple[Path | None, dict[str, dict[str, Any]]]:
+    """The folder with a NARA release that a TOML file names, if any, and its entries by PUID."""
     try:
         origin = Origin(str(path), decode(path.read_bytes()), path.parent)
         data = tomllib.loads(origin.text)
     except (OSError, ValueError) as error:
         raise UsageError(f"{path} cannot be read as format facts in TOML: {error}.") from None
-    top = Table(
-        data, origin, {"nara", *(key.lower() for key in data if re.fullmatch(r"(?i)([a-z]+-)?fmt/\d+", key))}
-    )
+    puids = {key.lower() for key in data if re.fullmatch(r"(?i)([a-z]+-)?fmt/\d+", key)}
+    top = Table(data, origin, {"nara", *puids})
     entries = {}
-    for puid in top.data.keys() - {"nara"}:
+    for puid in puids:
         table = Table(top.data[puid], origin, ("name", "risk", *CRITERIA), puid)
-        kinds = {"name": str, "risk": str}
-        entries[puid] = {key: table.get(key, kinds.get(key, bool)) for key in table.data}
-        entries[puid] |= {"risk": table.choices("risk", LEVELS)[0]} if "risk" in table else {}
-    return (path.parent / top.get("nara", str) if "nara" in top else None), entries
+        entries[puid] = {key: table.get(key, bool if key in CRITERIA else str) for key in table.data}
+        if "risk" in table:
+            entries[puid]["risk"] = table.choices("risk", LEVELS)[0]
+    folder = path.parent / top.get("nara", str) if "nara" in top else None
+    return folder, entries
 
 
 def load_risks(path: str | os.PathLike[str] | None = None) -> Risks:
     """The shipped facts; or a folder with a NARA release; or a TOML file that overrides entries."""
-    folder, overrides = (
-        (None, {}) if path is None else (Path(path), {}) if os.path.isdir(path) else _overrides(Path(path))
-    )
-    data = derive(folder) if folder else orjson.loads(Path(__file__).with_name("nara.json").read_bytes())
-    formats = data["formats"] | {
-        puid: data["formats"].get(puid, {}) | entry for puid, entry in overrides.items()
-    }
-    return Risks(
-        f"{data['credit']}, {data['date']}" + (", with local overrides" if overrides else ""), formats
-    )
+    folder: Path | None = None
+    overrides: dict[str, dict[str, Any]] = {}
+    if path is not None and os.path.isdir(path):
+        folder = Path(path)
+    elif path is not None:
+        folder, overrides = _read_overrides(Path(path))
+
+    release = derive(folder) if folder else orjson.loads(_SHIPPED.read_bytes())
+    formats = release["formats"]
+    for puid, entry in overrides.items():
+        formats[puid] = formats.get(puid, {}) | entry
+    source = f"{release['credit']}, {release['date']}"
+    return Risks(f"{source}, with local overrides" if overrides else source, formats)

@@ -2,12 +2,16 @@
 
 import csv
 import io
+import itertools
+import logging
 import re
 from pathlib import Path
 from typing import Any
 
 from ..errors import UsageError
-from ..text import decode
+from ..text import counted, decode
+
+log = logging.getLogger(__name__)
 
 LEVELS = ("low", "moderate", "high")
 CREDIT = "US National Archives and Records Administration, Digital Preservation Framework (CC0)"
@@ -34,55 +38,108 @@ _QUESTIONS = (
 )
 
 
-def _table(folder: Path, pattern: str) -> tuple[Path, list[dict[str, str]]]:
-    paths = sorted(folder.glob(pattern))
-    if not paths:
-        raise UsageError(
-            f"{folder} holds no {pattern}. Put both CSV files of one release of the framework there."
-        )
-    try:
-        rows = csv.DictReader(io.StringIO(decode(paths[-1].read_bytes())), restval="", restkey="")
-        return paths[-1], [
-            {key.partition(":")[0].strip().lower(): str(value).strip() for key, value in row.items()}
-            for row in rows
-        ]
-    except (ValueError, OSError, csv.Error) as error:
-        raise UsageError(f"{paths[-1]} cannot be read: {error}.") from None
+Row = dict[str, str]
 
-
-def _entry(rows: list[dict[str, str]]) -> dict[str, Any]:
-    """Where several rows share a PUID, the highest risk counts, and only the facts that they agree on."""
-    stated = [
-        {
-            name: meaning[row[number].lower()]
-            for name, number, meaning in _QUESTIONS
-            if row.get(number, "").lower() in meaning
-        }
-        for row in rows
-    ]
-    facts = {
-        name: value for name, value in stated[0].items() if all(each.get(name) == value for each in stated)
-    }
-    risk = max((row["risk level"].lower().removesuffix(" risk") for row in rows), key=LEVELS.index)
-    return {"name": rows[0]["format name"], "risk": risk, **facts}
+_ID = "nara format id"
+_MATRIX_COLUMNS = {_ID, "format name", "risk level"}
+_PLAN_COLUMNS = {_ID, "pronom url"}
+#: A spreadsheet saves CSV with the list separator of its language, and "Unicode text" with tabs.
+_DELIMITERS = ",;\t"
+_REMEDY = "Use both CSV files of one release of the framework, as they were published."
 
 
 def derive(folder: Path) -> dict[str, Any]:
-    """The facts by PUID, from a folder with the labelled risk matrix and the action plans."""
-    matrix_path, matrix = _table(folder, "*Risk_Matrix*Labeled*.csv")
-    _, plans = _table(folder, "*PreservationActionPlan*.csv")
-    try:
-        by_id = {row["nara format id"]: row for row in matrix}
-        rows: dict[str, list[dict[str, str]]] = {}
-        for plan in plans:
-            for puid in (
-                re.findall(r"(?:x-)?fmt/\d+", plan["pronom url"]) if plan["nara format id"] in by_id else ()
-            ):
-                rows.setdefault(puid, []).append(by_id[plan["nara format id"]])
-        formats = {puid: _entry(rows[puid]) for puid in sorted(rows)}
-    except (KeyError, ValueError) as error:
-        raise UsageError(
-            f"the CSV files in {folder} lack the column or risk level {error}. Use them as published."
-        ) from None
+    """The facts by PUID, from a folder with the labelled risk matrix and the action plans.
+
+    Files that rate no format are an error: without risk levels, `check --risk` would pass everything.
+    """
+    matrix_path = _newest(folder, "*Risk_Matrix*Labeled*.csv")
+    plans_path = _newest(folder, "*PreservationActionPlan*.csv")
+    ratings = {row[_ID]: row for row in _read_rows(matrix_path, _MATRIX_COLUMNS)}
+    plans = _read_rows(plans_path, _PLAN_COLUMNS)
+
+    # The matrix has the ratings, and only the plans have the PUIDs.
+    by_puid: dict[str, list[Row]] = {}
+    for plan in plans:
+        if plan[_ID] in ratings:
+            for puid in re.findall(r"(?:x-)?fmt/\d+", plan["pronom url"]):
+                by_puid.setdefault(puid, []).append(ratings[plan[_ID]])
+    if not by_puid:
+        raise UsageError(f"{matrix_path} rates no format that has a PRONOM URL in {plans_path}. {_REMEDY}")
+    if unmatched := ratings.keys() ^ {plan[_ID] for plan in plans}:  # one file may be cut short
+        formats_left_out = counted(len(unmatched), "format")
+        log.warning("only one of the files in %s lists %s, whose risk is unknown", folder, formats_left_out)
+
+    formats = {puid: _entry(by_puid[puid], matrix_path) for puid in sorted(by_puid)}
     date = re.search(r"(\d{4})(\d\d)(\d\d)", matrix_path.name)
     return {"credit": CREDIT, "date": "-".join(date.groups()) if date else "undated", "formats": formats}
+
+
+def _newest(folder: Path, pattern: str) -> Path:
+    """The names end in the date of their release."""
+    paths = sorted(folder.glob(pattern))
+    if not paths:
+        raise UsageError(f"{folder} holds no {pattern}. {_REMEDY}")
+    return paths[-1]
+
+
+def _read_rows(path: Path, columns: set[str]) -> list[Row]:
+    """The rows of one file, by column name. Raises `UsageError` if it has none."""
+    try:
+        text = decode(path.read_bytes())
+        tables = (_rows_below_header(text, delimiter, columns) for delimiter in _DELIMITERS)
+        rows = next((table for table in tables if table is not None), None)
+    except (ValueError, OSError, csv.Error) as error:
+        raise UsageError(f"{path} cannot be read: {error}.") from None
+    if not text.strip():
+        raise UsageError(f"{path} is empty. {_REMEDY}")
+    if rows is None:
+        raise UsageError(f"{path} has no header with the columns {', '.join(sorted(columns))}. {_REMEDY}")
+    if not rows:
+        raise UsageError(f"{path} has a header, but no rows. {_REMEDY}")
+    return rows
+
+
+def _rows_below_header(text: str, delimiter: str, columns: set[str]) -> list[Row] | None:
+    """None if no line has these columns. A title, or Excel's `sep=;`, may stand above the one that has."""
+    lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    for cells in itertools.islice(lines, 20):
+        # A question's heading is its number, a colon and its text.
+        header = [" ".join(cell.partition(":")[0].lower().split()) for cell in cells]
+        if columns <= set(header):
+            break
+    else:
+        return None
+    rows = []
+    for cells in lines:
+        row = dict(itertools.zip_longest(header, (cell.strip() for cell in cells), fillvalue=""))
+        if row[_ID]:
+            rows.append(row)
+    return rows
+
+
+def _entry(ratings: list[Row], path: Path) -> dict[str, Any]:
+    """Where several rows share a PUID, the highest risk counts, and only the facts that they agree on."""
+    first, *others = (_facts(row) for row in ratings)
+    agreed = {name: value for name, value in first.items() if all(each.get(name) == value for each in others)}
+    risk = max((_level(row, path) for row in ratings), key=LEVELS.index)
+    return {"name": ratings[0]["format name"], "risk": risk, **agreed}
+
+
+def _facts(rating: Row) -> dict[str, bool]:
+    facts = {}
+    for criterion, question, meanings in _QUESTIONS:
+        answer = rating.get(question, "").lower()
+        if answer in meanings:
+            facts[criterion] = meanings[answer]
+    return facts
+
+
+def _level(rating: Row, path: Path) -> str:
+    level = rating["risk level"].lower().removesuffix("risk").strip()
+    if level not in LEVELS:
+        raise UsageError(
+            f"{path} gives {rating[_ID]} the risk level {rating['risk level']!r}. "
+            "Write Low Risk, Moderate Risk or High Risk."
+        )
+    return level
