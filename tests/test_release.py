@@ -49,7 +49,9 @@ def test_an_install_outside_the_checkout_migrates_the_corpus(tmp_path, origin):
 
     command = tmp_path / "env/bin/ocfl-migrate"
     done = subprocess.run(
-        [command, "run", obj, "--rules", "default", "--json"], cwd=tmp_path, capture_output=True
+        [command, "run", obj, "--rules", "default", "--extensions", "default", "--json"],
+        cwd=tmp_path,
+        capture_output=True,
     )
     counts = json.loads(done.stdout)["counts"]
     assert (done.returncode, counts["failed"], counts["versions"]) == (1, 0, 1)

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from ..errors import UsageError
 from ..limits import Limits
-from ..records.config import load_offered
+from ..records.new_configs import load_offered
 from ..rules.model import RuleSet
 from ..store.backends.base import Storage
 from ..store.target import StrPath, require_outside

@@ -9,10 +9,11 @@ from ..errors import InvalidObjectError
 from ..lazy import lazy
 from ..store.object import OcflObject
 from ..text import decode
-from .config import SUFFIXES, RecordPlace, read_configs
+from .config import SUFFIXES, RecordPlace
 from .jsonl import broken, read_lines
 from .lines import RunFile
 from .model import IndexEntry, Migration, parse_index, parse_migration
+from .new_configs import read_configs
 
 
 class Records:

@@ -1,0 +1,141 @@
+"""The configs that an object gets if it lacks them: the caller's, or our defaults. Its own always win."""
+
+import logging
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from ..errors import InvalidObjectError, UsageError
+from ..store.inventory import Inventory
+from ..store.namespace import Namespace
+from ..store.object import OcflObject
+from ..text import decode, folded, nearest
+from .config import INDEXER, KNOWN, LAYOUTS, MIGRATION, SUBPATH, SUFFIXES, Configs, RecordPlace, parse_configs
+
+log = logging.getLogger(__name__)
+
+#: One folder for each set that `extensions` takes by name.
+CONFIG_SETS = Path(__file__).with_name("config_sets")
+
+
+def read_configs(obj: OcflObject, offered: Mapping[str, bytes]) -> tuple[Configs, dict[str, bytes]]:
+    """The configs in force, and those among them that the object does not have yet, by extension name."""
+    own = _own_configs(obj)
+    new = {name: data for name, data in offered.items() if _can_be_added(name, own)}
+    if INDEXER not in own | new:
+        new[INDEXER] = _default(INDEXER)
+    if MIGRATION not in own | new:
+        new[MIGRATION] = _default_migration(obj.inventory, own | new)
+    return parse_configs(own | new), new
+
+
+def _own_configs(obj: OcflObject) -> dict[str, bytes]:
+    files = {}
+    for name in KNOWN:
+        if name in obj.extensions:
+            try:
+                files[name] = obj.storage.read(f"extensions/{name}/config.json", _require_small)
+            except FileNotFoundError:
+                continue
+    return files
+
+
+def _require_small(size: int) -> None:
+    if size > 1 << 20:
+        raise InvalidObjectError(f"an extension's config.json has {size:,} bytes. Restore the real one.")
+
+
+def _can_be_added(name: str, own: Mapping[str, bytes]) -> bool:
+    if name in own:
+        return False
+    if name in LAYOUTS:  # one layout under two names
+        return not any(layout in own for layout in LAYOUTS)
+    if name == SUBPATH:  # new areas would move the place of records that lie among the content
+        outside_content = {
+            each: _dump({"extensionName": each, "storageType": "extension"}) for each in (INDEXER, MIGRATION)
+        }
+        configs = parse_configs({**outside_content, **own})
+        return not (configs.indexer.in_content or configs.migration.in_content)
+    return True
+
+
+def _dump(config: Mapping[str, Any]) -> bytes:
+    return orjson.dumps(config, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
+
+
+def _default(name: str, folder: str = "metadata") -> bytes:
+    config: dict[str, Any] = {"extensionName": name, "storageType": "path", "storageName": folder}
+    if name == INDEXER:
+        config |= {"storageType": "extension", "actions": ["siegfried"]}
+    return _dump(config | {"compress": "none"})
+
+
+def _default_migration(inventory: Inventory, others: Mapping[str, bytes]) -> bytes:
+    """The default config, with a folder in which no file of the user's could be taken for a record."""
+    names = Namespace(inventory.files)
+    next_version = f"v{len(inventory.versions) + 1}"
+    for number in range(1, 1000):
+        data = _default(MIGRATION, "metadata" if number == 1 else f"metadata-{number}")
+        place = parse_configs({**others, MIGRATION: data}).migration
+        if not _holds_a_lookalike(inventory, place) and names.is_free(place.record(next_version)):
+            break
+    return data
+
+
+def _holds_a_lookalike(inventory: Inventory, place: RecordPlace) -> bool:
+    """Whether a user's file is named like a record. One with its run file is ours, and lost its config."""
+    for version in inventory.versions:
+        content = f"{version}/{inventory.content_directory}/"
+        records = (content + place.record(version, compress) for compress in SUFFIXES)
+        has_record = any(path in inventory.digest_of for path in records)
+        if has_record and content + place.run(version) not in inventory.digest_of:
+            return True
+    return False
+
+
+def load_offered(extensions: str | os.PathLike[str]) -> dict[str, bytes]:
+    """The configs of a shipped set, or those in a folder as NAME/config.json; checked, by extension name."""
+    folder = _folder_of(extensions)
+    paths = {path.parent.name: path for path in sorted(folder.glob("*/config.json"))}
+    for name in sorted(paths.keys() - set(KNOWN)):
+        log.warning("%s is not an extension that we write; left out", paths[name])
+    try:
+        files = {name: paths[name].read_bytes() for name in KNOWN if name in paths}
+        parse_configs({INDEXER: _default(INDEXER), MIGRATION: _default(MIGRATION)} | files, str(folder))
+    except (InvalidObjectError, OSError) as error:
+        raise UsageError(str(error)) from None
+    return {name: _normalised(name, data) for name, data in files.items()}
+
+
+def _folder_of(extensions: str | os.PathLike[str]) -> Path:
+    """A folder with configs comes before the set of its name. Any other, such as a `content`, does not."""
+    if any(os.path.exists(Path(extensions, name, "config.json")) for name in KNOWN):
+        return Path(extensions)
+    given = os.fspath(extensions)
+    shipped = os.listdir(CONFIG_SETS)
+    if given in shipped:
+        return CONFIG_SETS / given
+    raise UsageError(
+        f"{given} holds no {MIGRATION}/config.json or {INDEXER}/config.json, and is no shipped set. "
+        + nearest(given, shipped)
+    )
+
+
+def _normalised(name: str, data: bytes) -> bytes:
+    """The config as gocfl needs it: UTF-8, values in lower case, `compress` stated."""
+    config: dict[str, Any] = {"extensionName": name}
+    for key, value in orjson.loads(decode(data)).items():
+        if key.lower() != "extensionname":
+            config[key] = value
+    if name in (INDEXER, MIGRATION):
+        for key, value in config.items():
+            if key.lower() in ("storagetype", "compress"):
+                config[key] = str(value or "none").strip().lower()
+            elif key.lower() == "actions":
+                config[key] = [action.strip().lower() for action in value or ()]
+        if "compress" not in folded(config):
+            config["compress"] = "none"
+    return _dump(config)
