@@ -10,4 +10,5 @@ keep_links     holds back or keeps what references need: an `Arrangement`
 rewrite_links  has the workers find and rewrite references
 build_version  puts the outputs and records into an `Update`, for `store.commit`
 outcomes       gives each file its `FileResult`
+missing_tools  in a plan, marks the files whose route lacks a program
 """

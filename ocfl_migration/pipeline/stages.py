@@ -19,6 +19,7 @@ from .content import LogicalFile, ObjectContent
 from .index import Identifier, NewIndex
 from .jobs import Job, JobResult, Plan
 from .keep_links import Arrangement, LinkKeeper
+from .missing_tools import with_missing_tools
 from .name_outputs import OutputNamer
 from .outcomes import file_results
 from .plan import make_plan
@@ -119,7 +120,8 @@ class ObjectPipeline:
             return replace(result, files=tuple(plan.results.values())), None
         arrangement, job_results = self._convert_and_arrange(plan)
         if self._settings.mode == Mode.PLAN:
-            return replace(result, files=file_results(plan, arrangement, "planned")), None
+            planned = file_results(plan, arrangement, "planned")
+            return replace(result, files=with_missing_tools(planned, plan.jobs, self._pool)), None
         measurements = tuple(each for job_result in job_results.values() for each in job_result.measurements)
         result = replace(result, files=file_results(plan, arrangement, "migrated"), measurements=measurements)
         if not arrangement.changes:
