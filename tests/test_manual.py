@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import ocfl_migration
-from ocfl_migration.cli.arguments import _OPTIONS
+from ocfl_migration.cli.arguments import OPTIONS
 from ocfl_migration.kinds.catalogue import CONVERTERS, FAMILIES, PROPERTIES
 from ocfl_migration.rules.load.routes import OUTPUT_KEYS
 from ocfl_migration.rules.load.rule_sets import RULE_KEYS
@@ -71,7 +71,7 @@ def test_links_resolve():
 @pytest.mark.parametrize(
     ("pages", "names"),
     [
-        (["commands"], [name for name in _OPTIONS if name.startswith("--")]),
+        (["commands"], [name for name in OPTIONS if name.startswith("--")]),
         (["api"], ocfl_migration.__all__),
         (["rules", "services"], [*RULE_KEYS, *OUTPUT_KEYS, *FAMILIES]),
         (["verification"], [*PROPERTIES, *CONVERTERS]),

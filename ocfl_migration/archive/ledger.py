@@ -14,6 +14,8 @@ from ..errors import UsageError
 from ..pipeline.select import WHOLE_OBJECT
 from ..results import BAD_OUTCOMES, Measurement, ObjectResult
 
+log = logging.getLogger(__name__)
+
 FORMAT = 1
 _COLUMNS = ", ".join(field.name for field in fields(Measurement))
 _SCHEMA = f"""
@@ -37,11 +39,11 @@ _FORGET = "DELETE FROM failures WHERE location = ? AND path = ?"
 
 def default_path() -> Path:
     """Where the command keeps its ledger unless it is told otherwise."""
-    if chosen := os.environ.get("OCFL_MIGRATION_LEDGER"):
-        return Path(chosen)
-    return Path(
-        os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state", "ocfl-migration", "ledger.sqlite"
-    )
+    try:
+        state = os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state"
+    except RuntimeError:
+        raise UsageError("there is no home folder for the ledger. Name a file with --ledger.") from None
+    return Path(state, "ocfl-migration", "ledger.sqlite")
 
 
 class Ledger:
@@ -51,6 +53,7 @@ class Ledger:
         self._path = Path(path)
         self._waiting: list[tuple[str, tuple[object, ...]]] = []
         self._written = time.monotonic()
+        self._has_warned = False
         with self._explained():
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._db = sqlite3.connect(self._path, timeout=60)
@@ -66,8 +69,9 @@ class Ledger:
         try:
             yield
         except (sqlite3.Error, OSError) as error:
+            remedy = "Delete it, or name another" if os.path.isfile(self._path) else "Name another"
             raise UsageError(
-                f"the ledger {self._path} cannot be used: {error}. Delete it, or name another with --ledger."
+                f"the ledger {self._path} cannot be used: {error}. {remedy} with --ledger."
             ) from None
 
     def failures(self, location: str) -> frozenset[str]:
@@ -105,8 +109,13 @@ class Ledger:
                 for statement, values in self._waiting:
                     self._db.execute(statement, values)
         except sqlite3.Error as error:
-            logging.getLogger(__name__).warning("the ledger %s was not updated: %s", self._path, error)
-        self._waiting, self._written = [], time.monotonic()
+            if not self._has_warned:
+                log.warning(
+                    "the ledger %s was not updated: %s. Name another with --ledger.", self._path, error
+                )
+            self._has_warned = True
+        self._waiting = []
+        self._written = time.monotonic()
 
     def formats(self) -> list[str]:
         """The PUIDs of the sources that have measurements."""

@@ -5,7 +5,8 @@ from typing import Any
 
 from .._version import __version__
 
-_OPTIONS: dict[str, dict[str, Any]] = {
+#: The keywords of `add_argument`, for every argument of any command.
+OPTIONS: dict[str, dict[str, Any]] = {
     "path": {
         "metavar": "PATH",
         "help": "an OCFL object or storage root: a folder, a ZIP file, or a URL such as s3://bucket/root",
@@ -19,11 +20,21 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "action": "append",
         "metavar": "NAME_OR_FILE",
         "help": (
-            "default, images, pdfa, audio, video, office, a rule file, or a service's URL; can be repeated"
+            "default or another built-in set (`ocfl-migrate rules` lists them), a rule file, or a "
+            "service's URL; can be repeated"
         ),
     },
-    "--id": {"help": "only the object with this id"},
-    "--extensions": {"metavar": "DIR", "help": "extension configs for objects that have none"},
+    "--id": {"action": "append", "help": "only the object with this id; can be repeated"},
+    "--extensions": {
+        "metavar": "NAME_OR_DIR",
+        "help": "extension configs for objects that have none: default, content, compact, gocfl, or a folder",
+    },
+    "--log-level": {
+        "type": str.lower,
+        "choices": ("debug", "info", "warning", "error"),
+        "default": argparse.SUPPRESS,  # so that it can stand before the command, or after it
+        "help": "debug tells what is run and decided, for a bug report (default: warning)",
+    },
     "--jobs": {"type": int, "metavar": "N", "help": "worker processes (default: all cores)"},
     "--scratch": {"metavar": "DIR", "help": "where files are converted (default: the temporary folder)"},
     "--limit": {"action": "append", "metavar": "NAME=N", "help": "change a limit, such as pixels=4000000000"},
@@ -76,56 +87,129 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--port": {"type": int, "default": 8321, "help": "default: 8321"},
     "--max-upload": {"type": int, "default": 1 << 30, "metavar": "BYTES", "help": "default: 1 GiB"},
 }
-_MACHINE = "--jobs --scratch --limit"
-_READ = f"path --id {_MACHINE}"
-_WRITE = "--message --user --address --single-writer --scheduler"
-_COMMANDS = {
-    "plan": (
-        "show what a run would do, and what is at risk",
-        f"{_READ} --rules --extensions --redo --risks --json --verbose",
-    ),
-    "trial": (
-        "try routes on a sample, writing nothing to the archive",
-        f"{_READ} --rules --extensions --sample --seed --keep --html --write-rules --ledger --risks --json",
-    ),
-    "run": (
-        "migrate, verify, and commit a new version",
-        f"{_READ} --rules --extensions {_WRITE} --redo --ledger --failed --json --verbose",
-    ),
-    "index": ("write the missing index lines", f"{_READ} --extensions {_WRITE} --json --verbose"),
-    "check": (
-        "validate OCFL and the records",
-        f"{_READ} --no-digests --strict --rules --risk --risks --junit --json",
-    ),
-    "report": (
-        "say what the archive holds and what was done to it",
-        f"{_READ} --format --output --rules --risks",
-    ),
-    "rules": ("list rules, their formats and their tools", "--rules --json"),
-    "advise": (
-        "rank the routes for a format by their measurements",
-        "formats --weight --ledger --rules --risks --json",
-    ),
-    "serve": ("offer rules to other programs over HTTP", f"--rules --host --port --max-upload {_MACHINE}"),
-}
+
+_MACHINE = ("--jobs", "--scratch", "--limit")
+_READING = ("path", "--id", *_MACHINE)
+_WRITING = ("--message", "--user", "--address", "--single-writer", "--scheduler")
 
 
 def parser() -> argparse.ArgumentParser:
+    """The parser of the whole command line."""
     top = argparse.ArgumentParser(
         prog="ocfl-migrate",
         description="Move files out of ageing formats inside OCFL objects, verifying each one.",
-        epilog=(
-            "Exit 0: all went well. 1: a file was refused or failed, or an object is invalid. 2: "
-            "wrong call or rules."
-        ),
+        epilog=_examples(
+            "plan /srv/archive                   # what would happen",
+            "run /srv/archive --rules default    # do it",
+            "check /srv/archive                  # validate the result",
+        )
+        + "\n\nexit status:\n"
+        "  0  all went well\n"
+        "  1  a file was refused or failed, or an object is invalid\n"
+        "  2  the call or the rules are wrong; nothing was written",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     top.add_argument("--version", action="version", version=f"ocfl-migrate {__version__}")
+    top.add_argument("--log-level", **OPTIONS["--log-level"])
+    top.set_defaults(log_level="warning")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, (summary, options) in _COMMANDS.items():
+
+    def add(name: str, summary: str, options: list[str], examples: list[str]) -> argparse.ArgumentParser:
         command = commands.add_parser(
-            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=_examples(*examples),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
         )
-        for option in options.split():
-            required: dict[str, Any] = {"required": True} if (name, option) == ("run", "--rules") else {}
-            command.add_argument(option, **_OPTIONS[option], **required)
+        for option in (*options, "--log-level"):
+            keywords = OPTIONS[option]
+            if (name, option) == ("run", "--rules"):  # a version cannot be taken back, so there is no default
+                keywords = keywords | {"required": True}
+            command.add_argument(option, **keywords)
+        return command
+
+    add(
+        "plan",
+        "show what a run would do, and what is at risk",
+        [*_READING, "--rules", "--extensions", "--redo", "--risks", "--json", "--verbose"],
+        ["plan /srv/archive", "plan /srv/archive --rules images --verbose"],
+    )
+    trial_options = ["--sample", "--seed", "--keep", "--html", "--write-rules"]
+    add(
+        "trial",
+        "try routes on a sample, writing nothing to the archive",
+        [*_READING, "--rules", "--extensions", *trial_options, "--ledger", "--risks", "--json"],
+        ["trial /srv/archive --rules images --sample 50 --html trial.html"],
+    )
+    run = add(
+        "run",
+        "migrate, verify, and commit a new version",
+        [
+            *_READING,
+            "--rules",
+            "--extensions",
+            *_WRITING,
+            "--redo",
+            "--ledger",
+            "--failed",
+            "--json",
+            "--verbose",
+        ],
+        ["run /srv/archive --rules images", 'run /srv/archive --rules default --message "Yearly migration"'],
+    )
+    run.add_argument("--dry-run", action=_PointToPlan, nargs=0, help=argparse.SUPPRESS)
+    add(
+        "index",
+        "identify the files that have no index line, and write their lines",
+        [*_READING, "--extensions", *_WRITING, "--json", "--verbose"],
+        ["index /srv/archive", "index /srv/archive --extensions compact"],
+    )
+    add(
+        "check",
+        "validate OCFL and the records",
+        [*_READING, "--no-digests", "--strict", "--rules", "--risk", "--risks", "--junit", "--json"],
+        ["check /srv/archive", "check /srv/archive --no-digests --risk high --junit ocfl.xml"],
+    )
+    add(
+        "report",
+        "say what the archive holds and what was done to it",
+        [*_READING, "--format", "--output", "--rules", "--risks"],
+        ["report /srv/archive --output report.html", "report /srv/archive --format premis > premis.xml"],
+    )
+    add(
+        "rules",
+        "list rules, their formats and their tools",
+        ["--rules", "--json"],
+        ["rules", "rules --rules images"],
+    )
+    add(
+        "advise",
+        "rank the routes for a format by their measurements",
+        ["formats", "--weight", "--ledger", "--rules", "--risks", "--json"],
+        ["advise bmp", "advise fmt/116 --weight size=3"],
+    )
+    add(
+        "serve",
+        "offer rules to other programs over HTTP",
+        ["--rules", "--host", "--port", "--max-upload", *_MACHINE],
+        ["serve --rules images --port 8321"],
+    )
     return top
+
+
+def _examples(*lines: str) -> str:
+    heading = "examples:" if len(lines) > 1 else "example:"
+    return "\n".join([heading, *(f"  ocfl-migrate {line}" for line in lines)])
+
+
+class _PointToPlan(argparse.Action):
+    """People try `--dry-run` first. It stops the parsing at once, even if `--rules` is missing too."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        parser.exit(
+            2,
+            "ocfl-migrate: run has no --dry-run, and nothing was done. `ocfl-migrate plan PATH --rules ...` "
+            "shows what a run would do, and `ocfl-migrate trial` converts a sample without storing it.\n",
+        )

@@ -1,214 +1,239 @@
 """One function for each command. Each says whether all went well, and imports only what it needs."""
 
-from __future__ import annotations
-
 import logging
 import os
-import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable
-from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any
 
-from ..codes import ReasonCode
 from ..errors import UsageError
 from ..reports import text
 from ..reports.json import JsonStream, dumps
-from .support import Console, ledger_path, output, pairs, session, utf8_stdout
-
-if TYPE_CHECKING:
-    from ..results import ObjectCheck, ObjectResult, Result
-    from ..risks.survey import Survey
+from ..results import ObjectCheck
+from . import options
+from .console import Console, utf8_stdout
+from .listing import Listing
 
 log = logging.getLogger(__name__)
 
 
-def _objects(
-    arguments: Namespace, call: Callable[..., Result], *rules: Any, survey: Survey | None = None
-) -> bool:
-    out, skipped = JsonStream(sys.stdout.write), Counter[str]()
-
-    def each(result: ObjectResult) -> None:
-        if survey:
-            survey.add(result.files)
-        if arguments.json:
-            out.add(result)
-            return
-        console.say(text.object_lines(result, arguments.verbose))
-        for file in () if arguments.verbose else result.files:
-            if file.outcome == "skipped" and not file.in_doubt:
-                skipped["no rule for the format" if file.code == ReasonCode.NO_RULE else file.reason] += 1
-
-    with session(arguments) as (console, options):
-        result = call(arguments.path, *rules, each=each, **options)
-    if arguments.json:
-        out.close(counts=result.counts, ok=result.ok, **({"formats": survey.rows} if survey else {}))
-    else:
-        console.say(["", *text.survey_lines(survey), ""] if survey and survey.rows else [])
-        console.say(text.summary_lines(result.counts, skipped))
-    return result.ok
-
-
-def run(arguments: Namespace) -> bool:
-    from ..api import running
-
-    return _objects(arguments, running.migrate, arguments.rules)
-
-
-def index(arguments: Namespace) -> bool:
-    from ..api import running
-
-    return _objects(arguments, running.index)
-
-
-def plan(arguments: Namespace) -> bool:
-    from ..api import running
+def _plan(arguments: Namespace, console: Console) -> bool:
+    from ..api.running import plan
     from ..risks.levels import load_risks
     from ..risks.survey import Survey
 
-    return _objects(
-        arguments, running.plan, arguments.rules or "default", survey=Survey(load_risks(arguments.risks))
+    listing = Listing(arguments, console, Survey(load_risks(arguments.risks)))
+    result = plan(
+        arguments.path,
+        arguments.rules or "default",
+        id=arguments.id,
+        redo=arguments.redo,
+        extensions=arguments.extensions,
+        each=listing.add,
+        progress=console.progress,
+        **options.machine(arguments),
     )
+    listing.close(result)
+    return result.ok
 
 
-def check(arguments: Namespace) -> bool:
-    from ..api import checking
+def _run(arguments: Namespace, console: Console) -> bool:
+    from ..api.running import migrate
 
-    out, junit, counts = JsonStream(sys.stdout.write), None, Counter[bool]()
+    listing = Listing(arguments, console)
+    ledger = options.ledger(arguments)
+    with options.executor(arguments) as executor:
+        result = migrate(
+            arguments.path,
+            arguments.rules,
+            id=arguments.id,
+            redo=arguments.redo,
+            ledger=ledger,
+            failed=arguments.failed if ledger else None,  # without a ledger there is nothing to skip
+            executor=executor,
+            each=listing.add,
+            progress=console.progress,
+            **options.writing(arguments),
+            **options.machine(arguments),
+        )
+    listing.close(result)
+    return result.ok
+
+
+def _index(arguments: Namespace, console: Console) -> bool:
+    from ..api.running import index
+
+    listing = Listing(arguments, console)
+    with options.executor(arguments) as executor:
+        result = index(
+            arguments.path,
+            id=arguments.id,
+            executor=executor,
+            each=listing.add,
+            progress=console.progress,
+            **options.writing(arguments),
+            **options.machine(arguments),
+        )
+    listing.close(result)
+    return result.ok
+
+
+def _check(arguments: Namespace, console: Console) -> bool:
+    from ..api.checking import check
+
+    json = JsonStream(console.write)
+    counts = Counter[str]()
+    junit = None
     if arguments.junit:
         from ..reports.junit import Junit
 
         junit = Junit()
 
-    def each(checked: ObjectCheck) -> None:
-        counts[checked.ok] += bool(checked.id) or not checked.ok
+    def show(checked: ObjectCheck) -> None:
+        if not checked.ok:
+            counts["failed"] += 1
+        elif checked.id:  # a sound storage root is not counted among its objects
+            counts["passed"] += 1
         if junit:
             junit.add(checked)
         if arguments.json:
-            out.add(checked)
+            json.add(checked)
         else:
             console.say(text.checked_lines(checked))
 
-    with session(arguments) as (console, options), output(arguments.junit, arguments.path) as stream:
-        policy = {name: getattr(arguments, name) for name in ("strict", "rules", "risk", "risks")}
-        del options["progress"]
-        result = checking.check(
-            arguments.path, digests=not arguments.no_digests, each=each, **policy, **options
+    with options.output_file(arguments.junit, arguments.path) as junit_file:
+        result = check(
+            arguments.path,
+            id=arguments.id,
+            digests=not arguments.no_digests,
+            strict=arguments.strict,
+            rules=arguments.rules,
+            risk=arguments.risk,
+            risks=arguments.risks,
+            each=show,
+            **options.machine(arguments),
         )
-        if junit:
-            junit.write(stream)
+        if junit and junit_file:
+            junit.write(junit_file)
     if arguments.json:
-        out.close(ok=result.ok)
+        json.close(ok=result.ok)
     else:
-        console.say([f"{counts[True]:,} passed the check, {counts[False]:,} did not."])
+        console.say([f"{counts['passed']:,} passed the check, {counts['failed']:,} did not."])
     return result.ok
 
 
-def trial(arguments: Namespace) -> bool:
+def _trial(arguments: Namespace, console: Console) -> bool:
     from ..advice.evidence import passed_rules
-    from ..api import advising
+    from ..api.advising import trial
     from ..reports.html.trial import write_trial_html
     from ..risks.levels import load_risks
     from ..rules.load.rule_sets import load_rules
     from ..workers.cores import all_cores
 
-    loaded, risks = load_rules(arguments.rules or "default"), load_risks(arguments.risks)
+    rules = load_rules(arguments.rules or "default")
+    risks = load_risks(arguments.risks)
     if arguments.write_rules and os.path.exists(arguments.write_rules):
         raise UsageError(f"{arguments.write_rules} exists. Name a new file for the rules.")
-    with ExitStack() as stack:
-        console, options = stack.enter_context(session(arguments))
-        page, passed = (
-            path and stack.enter_context(output(path, arguments.path))
-            for path in (arguments.html, arguments.write_rules)
+    with (
+        options.output_file(arguments.html, arguments.path) as page,
+        options.output_file(arguments.write_rules, arguments.path) as rule_file,
+    ):
+        result = trial(
+            arguments.path,
+            rules,
+            sample=arguments.sample,
+            seed=arguments.seed,
+            keep=arguments.keep,
+            pictures=page is not None,
+            id=arguments.id,
+            extensions=arguments.extensions,
+            ledger=options.ledger(arguments),
+            progress=console.progress,
+            **options.machine(arguments),
         )
-        chosen = {name: getattr(arguments, name) for name in ("sample", "seed", "keep")}
-        result = advising.trial(arguments.path, loaded, pictures=bool(page), **chosen, **options)
         if page:
             write_trial_html(result, risks, page)
-        written = passed and passed.write(passed_rules(result, loaded))
-    if passed and not written:
+        if rule_file:
+            rule_file.write(passed_rules(result, rules))
+    if rule_file and not os.path.getsize(arguments.write_rules):
         os.unlink(arguments.write_rules)
         log.warning("no route passed all of its files, so %s was not written", arguments.write_rules)
     console.say([dumps(result)] if arguments.json else text.trial_lines(result, all_cores(arguments.jobs)))
     return result.ok
 
 
-def report(arguments: Namespace) -> bool:
-    from ..api import reporting
+def _report(arguments: Namespace, console: Console) -> bool:
+    from ..api.reporting import report
 
-    with session(arguments) as (_, options):
-        result = reporting.report(
-            arguments.path,
-            arguments.output or utf8_stdout(),
-            format=arguments.format,
-            rules=arguments.rules or "default",
-            risks=arguments.risks,
-            **options,
-        )
+    result = report(
+        arguments.path,
+        arguments.output or utf8_stdout(),
+        format=arguments.format,
+        id=arguments.id,
+        rules=arguments.rules or "default",
+        risks=arguments.risks,
+        progress=console.progress,
+        **options.machine(arguments),
+    )
     for location, error in result.errors.items():
         log.warning("%s could not be read: %s", location, error)
     return result.ok
 
 
-def rules(arguments: Namespace) -> bool:
+def _rules(arguments: Namespace, console: Console) -> bool:
+    from ..kinds.catalogue import RULE_SETS
     from ..rules.describe import describe
-    from ..rules.load.rule_sets import load_rules
+    from ..rules.load.rule_sets import DEFAULT_SETS, load_rules
 
-    described = [describe(rule) for rule in load_rules(arguments.rules or "default")]
-    Console().say(
-        [dumps({"rules": described})]
-        if arguments.json
-        else (line for each in described for line in text.rule_lines(each))
-    )
+    descriptions = [describe(rule) for rule in load_rules(arguments.rules or "default")]
+    if arguments.json:
+        console.say([dumps({"rules": descriptions})])
+        return True
+    for description in descriptions:
+        console.say(text.rule_lines(description))
+    if not arguments.rules:
+        console.say(["", f"Built-in sets: {', '.join(RULE_SETS)}.", f"default is {', '.join(DEFAULT_SETS)}."])
     return True
 
 
-def advise(arguments: Namespace) -> bool:
-    from ..api import advising
+def _advise(arguments: Namespace, console: Console) -> bool:
+    from ..api.advising import advise
 
-    weights, ledger = pairs(arguments.weight, "--weight"), ledger_path(arguments)
-    rankings = advising.advise(
+    rankings = advise(
         *arguments.formats,
-        ledger=ledger,
+        weights=options.numbers_by_name(arguments.weight, "--weight"),
+        ledger=options.ledger(arguments),
         rules=arguments.rules or "default",
-        weights=weights,
         risks=arguments.risks,
     )
-    lines = [line for ranking in rankings for line in text.ranking_lines(ranking)]
-    legend = "Each cell is the average, and what it scales to from 0 (worst) to 1 (best)."
-    Console().say(
-        [dumps({"rankings": rankings})]
-        if arguments.json
-        else [*lines, legend]
-        if lines
-        else ["The ledger has no measurements. Run a trial, or name a format."]
+    console.say([dumps({"rankings": rankings})] if arguments.json else text.advice_lines(rankings))
+    return True
+
+
+def _serve(arguments: Namespace, console: Console) -> bool:
+    from ..service import serve
+
+    serve(
+        arguments.rules or "default",
+        host=arguments.host,
+        port=arguments.port,
+        max_upload=arguments.max_upload,
+        started=lambda url: console.say([f"Serving at {url}"]),
+        **options.machine(arguments),
     )
     return True
 
 
-def serve(arguments: Namespace) -> bool:
-    from .. import service
-    from ..pipeline.settings import Mode, Settings
-    from ..rules.load.rule_sets import load_rules
-    from ..workers.cores import all_cores
-
-    loaded = load_rules(arguments.rules or "default")
-    loaded.require_tools()
-    with session(arguments) as (console, options):
-        scratch = arguments.scratch and os.path.abspath(arguments.scratch)
-        settings = Settings(
-            mode=Mode.RUN,
-            rules=loaded,
-            limits=options["limits"],
-            jobs=all_cores(arguments.jobs),
-            scratch=scratch,
-        )
-        service.serve(
-            settings,
-            arguments.host,
-            arguments.port,
-            arguments.max_upload,
-            lambda url: console.say([f"Serving at {url}"]),
-        )
-    return True
+COMMANDS: dict[str, Callable[[Namespace, Console], bool]] = {
+    "plan": _plan,
+    "trial": _trial,
+    "run": _run,
+    "index": _index,
+    "check": _check,
+    "report": _report,
+    "rules": _rules,
+    "advise": _advise,
+    "serve": _serve,
+}
+#: Their work is more than what they print, so they finish it even if nobody reads along.
+OUTLAST_STDOUT = ("run", "index", "check", "trial", "serve")

@@ -6,81 +6,87 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ..kinds.catalogue import FAMILIES, FORMATS
+from ..kinds.catalogue import FORMATS
 from ..text import byte_size, counted, duration, printable
+from ..tools.programs import tool_for
 
 if TYPE_CHECKING:
-    from ..advice.advisor import Ranking
-    from ..advice.trial_results import TrialResult
-    from ..results import ObjectCheck, ObjectResult
+    from ..advice.advisor import Ranking, RouteScore
+    from ..advice.trial_results import RouteTrial, TrialResult
+    from ..results import FileResult, ObjectCheck, ObjectResult
     from ..risks.survey import Survey
     from ..rules.describe import RuleDescription
     from .model import ObjectReport
 
 
 def joined(lines: Iterable[str]) -> str:
+    """The lines as one text, each made printable."""
     return "".join(f"{printable(line)}\n" for line in lines)
 
 
-def table(rows: Sequence[Sequence[object]]) -> Iterator[str]:
-    cells = [[f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row] for row in rows]
+def _table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    cells = [
+        [f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row] for row in (heading, *rows)
+    ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
 
 
+def is_listed(file: FileResult) -> bool:
+    """Whether a file gets a line of its own without `--verbose`."""
+    return file.outcome != "skipped" or file.in_doubt
+
+
 def object_lines(result: ObjectResult, verbose: bool) -> Iterator[str]:
     """Nothing for an object to which nothing happened, unless `verbose`."""
-    shown = [file for file in result.files if verbose or file.outcome != "skipped" or file.in_doubt]
+    listed = [file for file in result.files if verbose or is_listed(file)]
     if result.error:
         yield f"{result.id or result.location}: left as it is: {result.error}"
-    elif shown or result.version or verbose:
-        yield f"{result.id}: new version {result.version}" if result.version else f"{result.id}:"
-    for file in shown:
+    elif result.version:
+        yield f"{result.id}: new version {result.version}"
+    elif listed or verbose:
+        yield f"{result.id}:"
+    for file in listed:
         yield f"  {file.outcome:<8}  {file.path}: {file.reason}"
 
 
+def missing_tool_lines(files_by_tool: Counter[str]) -> Iterator[str]:
+    """How many planned files lack each tool, and how to get it."""
+    if files_by_tool:
+        yield "Planned files that lack a tool:"
+    for name, number in files_by_tool.most_common():
+        yield f"  {number:>8,}  {tool_for(name).missing}"
+
+
 def summary_lines(counts: Mapping[str, int], skipped: Counter[str]) -> Iterator[str]:
+    """The end of `plan`, `run` and `index`. `skipped` counts files by their reason."""
     if skipped:
         yield "Skipped (--verbose lists each file):"
     for reason, number in skipped.most_common():
         yield f"  {number:>8,}  {reason}"
-    parts = [
-        f"{counts[key]:,} {key}"
-        for key in ("migrated", "planned", "refused", "failed", "skipped", "indexed")
-        if counts[key]
-    ]
-    errors = f", {counts['errors']:,} left as they are for an error" if counts["errors"] else ""
-    yield (
-        f"{counted(counts['objects'], 'object')}{errors}, {counted(counts['versions'], 'new version')}. "
-        f"Files: {', '.join(parts) or 'none'}."
-    )
+    objects = counted(counts["objects"], "object")
+    if counts["errors"]:
+        objects += f", {counts['errors']:,} left as they are for an error"
+    keys = ("migrated", "planned", "refused", "failed", "skipped", "indexed")
+    files = ", ".join(f"{counts[key]:,} {key}" for key in keys if counts[key])
+    yield f"{objects}, {counted(counts['versions'], 'new version')}. Files: {files or 'none'}."
 
 
 def survey_lines(survey: Survey) -> Iterator[str]:
-    rows: list[Sequence[object]] = [
-        ("format", "PUID", "risk", "files", "size", "objects", "migrated", "no rule", "property risks")
-    ]
+    """A table with one row for each format."""
+    heading = ("format", "PUID", "risk", "files", "size", "objects", "migrated", "no rule", "property risks")
+    rows = []
     for row in survey.rows:
         risks = ", ".join(f"{number:,} {name}" for name, number in row.property_risks.items())
-        rows.append(
-            (
-                row.format[:48],
-                row.pronom,
-                row.risk,
-                row.files,
-                byte_size(row.bytes),
-                row.objects,
-                row.migrated,
-                row.no_rule,
-                risks,
-            )
-        )
-    yield from table(rows)
+        holdings = (row.files, byte_size(row.bytes), row.objects, row.migrated, row.no_rule)
+        rows.append((row.format[:48], row.pronom, row.risk, *holdings, risks))
+    yield from _table(heading, rows)
     yield f"Risk levels: {survey.risks.source}."
 
 
 def checked_lines(checked: ObjectCheck) -> Iterator[str]:
+    """Nothing for an object without findings."""
     if checked.findings:
         yield f"{checked.id or checked.location}: {'passes' if checked.ok else 'FAILS'}"
     for finding in checked.findings:
@@ -88,98 +94,95 @@ def checked_lines(checked: ObjectCheck) -> Iterator[str]:
 
 
 def report_lines(report: ObjectReport) -> Iterator[str]:
+    """The files of one object that were migrated, or are still to be."""
     rows = [row for row in report.rows if row.status not in ("unchanged", "original kept")]
     if report.error or rows:
         yield f"{report.id or report.location}: {report.error}".rstrip()
     for row in rows:
-        how = "".join(f"; {step.version} by rule {step.rule}, {step.verification}" for step in row.steps)
-        yield f"  {row.status:<10}  {row.path}: {row.reason}{how}" + (
-            f"; lost: {', '.join(row.lost)}" if row.lost else ""
-        )
+        parts = [row.reason]
+        parts += [f"{step.version} by rule {step.rule}, {step.verification}" for step in row.steps]
+        if row.lost:
+            parts.append(f"lost: {', '.join(row.lost)}")
+        yield f"  {row.status:<10}  {row.path}: {'; '.join(parts)}"
 
 
 def trial_lines(result: TrialResult, jobs: int) -> Iterator[str]:
+    """Each attempt, and then each route with its projection for so many jobs."""
     for location, error in result.errors.items():
         yield f"{location}: left out: {error}"
     for each in result.attempts:
         yield f"{each.outcome:<8}  {each.object_id} {each.path} by {each.measurement.route}: {each.reason}"
-    rows: list[Sequence[object]] = [
-        ("rule", "route", "passed", "lost", "selects", f"time with {counted(jobs, 'job')}", "new storage")
-    ]
-    for route in result.routes:
-        projected = ["untried"] * 2
-        if route.projected_seconds is not None:
-            projected = [
-                duration(route.projected_seconds / min(jobs, route.files)),
-                byte_size(route.projected_bytes or 0),
-            ]
-        selects = f"{counted(route.files, 'file')}, {byte_size(route.bytes)}"
-        rows.append(
-            (
-                route.rule,
-                route.route,
-                f"{route.passed} of {route.tried}",
-                ", ".join(route.lost),
-                selects,
-                *projected,
-            )
-        )
-    yield from table(rows) if result.routes else ["The rules select no file."]
+    if result.routes:
+        time = f"time with {counted(jobs, 'job')}"
+        heading = ("rule", "route", "passed", "lost", "selects", time, "new storage")
+        yield from _table(heading, (_trial_row(route, jobs) for route in result.routes))
+    else:
+        yield "The rules select no file."
     yield (
         f"Time and storage are projections from the sample (seed {result.seed}). "
         "Nothing was written to the archive."
     )
 
 
-def ranking_lines(ranking: Ranking) -> Iterator[str]:
-    yield f"{ranking.format} ({ranking.pronom})"
-    rows: list[Sequence[object]] = [
-        (
-            "route",
-            "score",
-            "measurements",
-            *(f"{name} ×{weight:g}" for name, weight in ranking.weights.items()),
-        )
-    ]
-    for route in ranking.routes:
-        cells = []
-        for name in ranking.weights:
-            if name not in route.averages:
-                cells.append("unknown" if route.measurements else "")
-                continue
-            value = (
-                f"{byte_size(route.averages[name])}/s"
-                if name == "throughput"
-                else f"{route.averages[name]:.2f}"
-            )
-            cells.append(
-                f"{value} → {route.scaled[name]:.2f}"
-                + (f" ({route.known_criteria} of 22)" if name == "gain" else "")
-            )
-        rows.append(
-            (
-                route.route,
-                "untried" if route.score is None else f"{route.score:.3f}",
-                route.measurements,
-                *cells,
-            )
-        )
-    yield from (f"  {line}" for line in table(rows))
+def _trial_row(route: RouteTrial, jobs: int) -> Sequence[str]:
+    time = storage = "untried"
+    if route.projected_seconds is not None:
+        time = duration(route.projected_seconds / min(jobs, route.files))
+        storage = byte_size(route.projected_bytes or 0)
+    passed = f"{route.passed} of {route.tried}"
+    selects = f"{counted(route.files, 'file')}, {byte_size(route.bytes)}"
+    return route.rule, route.route, passed, ", ".join(route.lost), selects, time, storage
+
+
+def advice_lines(rankings: Sequence[Ranking]) -> Iterator[str]:
+    """For each format, a table of its routes."""
+    for ranking in rankings:
+        yield f"{ranking.format} ({ranking.pronom})"
+        criteria = [f"{name} ×{weight:g}" for name, weight in ranking.weights.items()]
+        rows = []
+        for route in ranking.routes:
+            score = "untried" if route.score is None else f"{route.score:.3f}"
+            cells = [_criterion_cell(route, name) for name in ranking.weights]
+            rows.append((route.route, score, route.measurements, *cells))
+        for line in _table(("route", "score", "measurements", *criteria), rows):
+            yield f"  {line}"
+    if rankings:
+        yield "Each cell is the average, and what it scales to from 0 (worst) to 1 (best)."
+    else:
+        yield "The ledger has no measurements. Run a trial, or name a format."
+
+
+def _criterion_cell(route: RouteScore, criterion: str) -> str:
+    if criterion not in route.averages:
+        return "unknown" if route.measurements else ""
+    average = route.averages[criterion]
+    shown = f"{byte_size(average)}/s" if criterion == "throughput" else f"{average:.2f}"
+    cell = f"{shown} → {route.scaled[criterion]:.2f}"
+    if criterion == "gain":
+        cell += f" ({route.known_criteria} of 22)"
+    return cell
 
 
 def rule_lines(rule: RuleDescription) -> Iterator[str]:
+    """One rule, with the state of its tools."""
     yield f"{rule.id}  {rule.title}".rstrip()
-    names: dict[str, list[str]] = {}
-    for puid, name in rule.formats.items():
-        names.setdefault(
-            FAMILIES[FORMATS.family_of(puid)].title if FORMATS.family_of(puid) else name, []
-        ).append(puid)
-    yield "  formats  " + "; ".join(
-        name if [name] == puids else f"{name} ({', '.join(puids)})" for name, puids in names.items()
-    )
+    yield f"  formats  {'; '.join(_by_family(rule.formats))}"
     yield f"  route    {' and '.join(rule.routes)}; strategy {rule.strategy}"
     for tool in rule.tools:
-        state = (tool.version or "installed") if tool.installed else f"missing. {tool.remedy}"
-        yield f"  tool     {tool.name}{'' if tool.required else ' (for some files)'}: {state}"
+        name = tool.name if tool.required else f"{tool.name} (for some files)"
+        if tool.installed:
+            yield f"  tool     {name}: {tool.version or 'installed'}"
+        else:
+            yield f"  tool     {name}: missing. {tool.remedy}"
     for name in rule.unset_variables:
         yield f"  needs    the environment variable {name}, which is not set"
+
+
+def _by_family(formats: Iterable[str]) -> Iterator[str]:
+    """Each family's title with its PUIDs. A PUID of no family stands alone."""
+    by_title: dict[str, list[str]] = {}
+    for puid in formats:
+        family = FORMATS.get(puid)
+        by_title.setdefault(family.title if family else puid, []).append(puid)
+    for title, puids in by_title.items():
+        yield title if puids == [title] else f"{title} ({', '.join(puids)})"

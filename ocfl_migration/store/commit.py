@@ -67,8 +67,8 @@ def recover(storage: Storage, locking: Locking) -> None:
 
 def _failed(error: OSError) -> StorageError:
     return StorageError(
-        f"the storage failed during a commit: {error}. Mend that and run again: the next run finishes or "
-        "undoes the commit."
+        f"the storage failed during a commit: {error}. Run again once it can be written to: the next "
+        "run finishes or undoes the commit."
     )
 
 

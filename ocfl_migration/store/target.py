@@ -12,8 +12,11 @@ StrPath = str | os.PathLike[str]
 #: A path, an fsspec URL or file system, an opened `ocfl.Object`, or a PyFilesystem2 `FS`.
 Target = StrPath | Any
 
+_DECLARATIONS = ("0=ocfl_1.0", "0=ocfl_1.1", "0=ocfl_object_1.0", "0=ocfl_object_1.1")
+
 
 def open_target(target: Target) -> Storage:
+    """The storage of anything that a call takes as its target. Raises `UsageError` for anything else."""
     if isinstance(target, Storage):
         return target
     if isinstance(target, str) and "://" in target:
@@ -38,12 +41,23 @@ def open_target(target: Target) -> Storage:
 
 def require_outside(storage: Storage, path: StrPath | None, what: str) -> None:
     """Nothing of ours belongs among OCFL's files: not in the target, and not in any other object or root."""
-    if path is not None:
-        place = Path(path).resolve()
-        marks = [f"0=ocfl_{kind}{version}" for kind in ("", "object_") for version in ("1.0", "1.1")]
-        inside = any(os.path.exists(folder / mark) for folder in (place, *place.parents) for mark in marks)
-        if inside or place.is_relative_to(storage.url):
-            raise UsageError(f"{what} {path} lies inside the archive. Choose a place outside it.")
+    if path is None:
+        return
+    require_outside_ocfl(path, what)
+    if Path(path).resolve().is_relative_to(storage.url):
+        raise _inside(path, what)
+
+
+def require_outside_ocfl(path: StrPath, what: str) -> None:
+    """Raise `UsageError` if `path` lies in an object or a storage root."""
+    place = Path(path).resolve()
+    for folder in (place, *place.parents):
+        if any(os.path.exists(folder / name) for name in _DECLARATIONS):
+            raise _inside(path, what)
+
+
+def _inside(path: StrPath, what: str) -> UsageError:
+    return UsageError(f"{what} {path} lies inside the archive. Choose a place outside it.")
 
 
 def _from_path(path: str) -> Storage:

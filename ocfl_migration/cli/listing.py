@@ -1,0 +1,53 @@
+"""The results of `plan`, `run` and `index`, printed as the objects finish."""
+
+from argparse import Namespace
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from ..codes import ReasonCode
+from ..reports import text
+from ..reports.json import JsonStream
+from ..results import ObjectResult, Result
+from .console import Console
+
+if TYPE_CHECKING:
+    from ..risks.survey import Survey
+
+
+class Listing:
+    """Prints text or JSON, and keeps only what the summary needs."""
+
+    def __init__(self, arguments: Namespace, console: Console, survey: "Survey | None" = None) -> None:
+        self._console = console
+        self._json = JsonStream(console.write) if arguments.json else None
+        self._verbose = arguments.verbose
+        self._survey = survey
+        #: How many files were skipped for each reason, and how many lack each tool.
+        self._skipped = Counter[str]()
+        self._missing_tools = Counter[str]()
+
+    def add(self, result: ObjectResult) -> None:
+        """Print one object."""
+        if self._survey:
+            self._survey.add(result.files)
+        if self._json:
+            self._json.add(result)
+            return
+        self._console.say(text.object_lines(result, self._verbose))
+        for file in result.files:
+            if file.missing_tools:
+                self._missing_tools.update(file.missing_tools)
+            if not self._verbose and not text.is_listed(file):
+                reason = "no rule for the format" if file.code == ReasonCode.NO_RULE else file.reason
+                self._skipped[reason] += 1
+
+    def close(self, result: Result) -> None:
+        """Print the totals."""
+        if self._json:
+            formats = {"formats": self._survey.rows} if self._survey else {}
+            self._json.close(counts=result.counts, ok=result.ok, **formats)
+            return
+        if self._survey and self._survey.rows:
+            self._console.say(["", *text.survey_lines(self._survey), ""])
+        self._console.say(text.missing_tool_lines(self._missing_tools))
+        self._console.say(text.summary_lines(result.counts, self._skipped))

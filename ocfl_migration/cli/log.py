@@ -1,0 +1,94 @@
+"""The command's log. People paste it into bug reports, so it holds no secret."""
+
+import logging
+import os
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.parse import quote
+
+from .._version import __version__
+from .console import Console
+
+log = logging.getLogger(__name__)
+
+_SECRET_VARIABLE = re.compile("TOKEN|SECRET|PASSW|CREDENTIAL|_PASS$|KEY$|KEY_ID$|AUTH$", re.IGNORECASE)
+_URL_LOGIN = re.compile(r"(?<=://)[^/\s]*@")
+_URL_QUERY = re.compile(r"""(https?://[^\s?]*\?)[^\s'"]+""")
+
+
+def without_secrets(text: str) -> str:
+    """The library logs no secret of a rule. This is for those that come back in a path or a message."""
+    secrets = {
+        value: name
+        for name, value in os.environ.items()
+        if _SECRET_VARIABLE.search(name) and len(value) >= 6  # a shorter value is a switch, such as "true"
+    }
+    for value in sorted(secrets, key=len, reverse=True):
+        for spelling in (value, quote(value, safe="", errors="replace")):
+            text = text.replace(spelling, f"${{{secrets[value]}}}")
+    return _URL_QUERY.sub(r"\1…", _URL_LOGIN.sub("…@", text))
+
+
+class _ConsoleHandler(logging.Handler):
+    def __init__(self, console: Console) -> None:
+        super().__init__()
+        self._console = console
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if record.levelno < logging.WARNING:
+            part = record.name.removeprefix("ocfl_migration.")
+            message = f"{record.relativeCreated / 1000:7.3f} s {part}: {message}"
+        self._console.tell(without_secrets(message))
+        if record.exc_info:
+            record.exc_text = logging.Formatter().formatException(record.exc_info)
+        for line in without_secrets(record.exc_text or "").splitlines():
+            self._console.tell(f"    {line}")
+
+
+@contextmanager
+def logging_to(console: Console, arguments: Namespace) -> Iterator[None]:
+    """Other libraries stay at warnings: below that they log their requests, with the credentials."""
+    level = logging.getLevelNamesMapping()[arguments.log_level.upper()]
+    root, ours = logging.getLogger(), logging.getLogger("ocfl_migration")
+    level_before = ours.level
+    handler = _ConsoleHandler(console)
+    handler.setLevel(level)
+    ours.setLevel(level)
+    root.addHandler(handler)
+    try:
+        if log.isEnabledFor(logging.INFO):
+            _log_call(arguments)
+        yield
+    finally:
+        root.removeHandler(handler)
+        ours.setLevel(level_before)
+
+
+def _log_call(arguments: Namespace) -> None:
+    import importlib.metadata
+    import platform
+
+    log.info("version %s, Python %s, %s", __version__, sys.version.split()[0], platform.platform())
+    given = {name: value for name, value in vars(arguments).items() if value not in (None, False)}
+    log.info("called with %s", given)
+    packages = (
+        "ocfl-py",
+        "pygfried",
+        "Pillow",
+        "imagecodecs",
+        "tifffile",
+        "pikepdf",
+        "pypdfium2",
+        "lxml",
+        "s3fs",
+    )
+    versions = (
+        f"{name} {found.version}"
+        for name in packages
+        for found in importlib.metadata.distributions(name=name)
+    )
+    log.debug("with %s", ", ".join(versions))

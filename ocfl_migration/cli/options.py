@@ -1,0 +1,115 @@
+"""From the command's options to the library's keywords."""
+
+import dataclasses
+import logging
+import os
+from argparse import Namespace
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import IO, TypedDict
+
+from ..errors import UsageError
+from ..limits import Limits
+from ..text import nearest
+
+log = logging.getLogger(__name__)
+
+
+class MachineKeywords(TypedDict):
+    """What every call that starts workers takes."""
+
+    jobs: int | None
+    scratch: str | None
+    limits: Limits
+
+
+class WritingKeywords(TypedDict):
+    """What `migrate` and `index` take for their new version."""
+
+    extensions: str | None
+    message: str | None
+    user: str | None
+    address: str | None
+    single_writer: bool
+
+
+def machine(arguments: Namespace) -> MachineKeywords:
+    """`--jobs`, `--scratch` and `--limit`."""
+    return MachineKeywords(jobs=arguments.jobs, scratch=arguments.scratch, limits=_limits(arguments.limit))
+
+
+def writing(arguments: Namespace) -> WritingKeywords:
+    """The options of the commands that write."""
+    return WritingKeywords(
+        extensions=arguments.extensions,
+        message=arguments.message,
+        user=arguments.user,
+        address=arguments.address,
+        single_writer=arguments.single_writer,
+    )
+
+
+def numbers_by_name(texts: Iterable[str] | None, option: str) -> dict[str, float]:
+    """The values of an option such as `--weight size=3`."""
+    numbers = {}
+    for text in texts or ():
+        name, _, number = text.partition("=")
+        try:
+            numbers[name.strip().lower()] = float(number)
+        except ValueError:
+            raise UsageError(f"{option} takes NAME=NUMBER, not {text!r}.") from None
+    return numbers
+
+
+def _limits(texts: Iterable[str] | None) -> Limits:
+    known = [field.name for field in dataclasses.fields(Limits)]
+    given = numbers_by_name(texts, "--limit")
+    for name, value in given.items():
+        if name not in known:
+            raise UsageError(f"there is no limit {name!r}. {nearest(name, known)}")
+        if not 1 <= value < 1e30:
+            raise UsageError(f"the limit {name} must be 1 or more.")
+    return Limits(**{name: int(value) for name, value in given.items()})
+
+
+def executor(arguments: Namespace) -> AbstractContextManager[Executor | None]:
+    """The cluster that `--scheduler` names, if any."""
+    if not arguments.scheduler:
+        return nullcontext()
+    from ..workers.dask import dask_executor
+
+    return dask_executor(arguments.scheduler)
+
+
+def output_file(path: str | None, archive: str) -> AbstractContextManager[IO[str] | None]:
+    """The file that an option such as `--junit` names, if any. A wrong one fails before the work."""
+    if not path:
+        return nullcontext()
+    from ..reports.files import whole_file
+    from ..store.target import open_target
+
+    return whole_file(path, open_target(archive))
+
+
+def ledger(arguments: Namespace) -> Path | None:
+    """The ledger that was named; else the default one, or None and a warning if that cannot be had.
+
+    A service account often has a read-only home, and a run does not depend on a ledger.
+    """
+    from ..archive.ledger import Ledger, default_path
+    from ..store.target import require_outside_ocfl
+
+    if named := arguments.ledger or os.environ.get("OCFL_MIGRATION_LEDGER"):
+        return Path(named)
+    try:
+        path = default_path()
+        require_outside_ocfl(path, "the ledger")
+        with Ledger(path):
+            return path
+    except UsageError as error:
+        if getattr(arguments, "failed", None) == "only":  # without a ledger that would do nothing, and pass
+            raise
+        log.warning("%s Going on without a ledger, so no failure or measurement is remembered.", error)
+        return None
