@@ -1,11 +1,13 @@
 """A conversion service: the file is posted, and the reply is the output."""
 
 import functools
+import logging
 import os
 import re
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, urlsplit
 
@@ -16,18 +18,33 @@ from .protocol import Request
 if TYPE_CHECKING:
     import httpx
 
+log = logging.getLogger(__name__)
+
 VARIABLE = re.compile(r"\$\{(\w+)\}")
 TOOLS_HEADER = "X-Migration-Tools"
-_PASSING = (408, 425, 429, 500, 502, 503, 504)
+_TEMPORARY_STATUSES = (408, 425, 429, 500, 502, 503, 504)
 
 
-class _PassingError(Exception):
+class _TemporaryError(Exception):
+    """A failure that another try may not meet. `wait` is how many seconds the service has asked for."""
+
     def __init__(self, cause: str, wait: float | None = None) -> None:
         super().__init__(cause)
         self.wait = wait
 
 
+@dataclass
+class _Endpoint:
+    """One of a rule's URLs, while one file is being converted."""
+
+    url: str
+    tries: int = 0
+    not_before: float = 0.0
+    last_failure: str = ""
+
+
 def expand(text: str) -> str:
+    """Put the value of each environment variable in place of its `${NAME}`."""
     return VARIABLE.sub(lambda found: os.environ.get(found[1], ""), text)
 
 
@@ -46,6 +63,7 @@ def _client(ca_file: str | None) -> "httpx.Client":
 
 
 def _retry_after(value: str | None) -> float | None:
+    """The header has a number of seconds, or a date."""
     from email.utils import parsedate_to_datetime
 
     try:
@@ -58,6 +76,8 @@ def _retry_after(value: str | None) -> float | None:
 
 @dataclass(frozen=True)
 class Http:
+    """A `Converter` that posts the file: as the body, or as the part `form_field` of a multipart form."""
+
     urls: tuple[str, ...]
     extension: str
     headers: Mapping[str, str] = field(default_factory=dict)
@@ -68,6 +88,7 @@ class Http:
 
     @property
     def variables(self) -> list[str]:
+        """The names of the environment variables that it reads."""
         return VARIABLE.findall(" ".join((*self.urls, *self.headers.values(), *self.form.values())))
 
     def _redacted(self, text: str) -> str:
@@ -80,29 +101,31 @@ class Http:
         return text
 
     def convert(self, request: Request) -> None:
-        causes: dict[str, str] = {}
-        not_before = dict.fromkeys(self.urls, 0.0)
-        tries = dict.fromkeys(self.urls, 0)
-        while left := [url for url in self.urls if tries[url] <= self.retries]:
-            url = min(left, key=lambda url: not_before[url])
-            if max(not_before[url], time.monotonic()) >= request.deadline:
+        """Try the URLs in turn, each again after a growing pause, until one answers or the time is up."""
+        endpoints = [_Endpoint(url) for url in dict.fromkeys(self.urls)]
+        while left := [endpoint for endpoint in endpoints if endpoint.tries <= self.retries]:
+            endpoint = min(left, key=lambda endpoint: endpoint.not_before)
+            if max(endpoint.not_before, time.monotonic()) >= request.deadline:
                 break
-            time.sleep(max(0.0, not_before[url] - time.monotonic()))
-            tries[url] += 1
+            time.sleep(max(0.0, endpoint.not_before - time.monotonic()))
+            endpoint.tries += 1
+            untried = sum(each.tries == 0 for each in endpoints)
             try:
                 # An endpoint that stalls must leave time for those not tried yet.
-                self._post(url, request, request.timeout / (1 + list(tries.values()).count(0)))
-                request.notes.append(f"converted by {public(url)}")
+                self._post(endpoint.url, request, silence=request.timeout / (1 + untried))
+            except _TemporaryError as error:
+                endpoint.last_failure = f"{public(endpoint.url)}: {error}"
+                wait = 0.25 * 2**endpoint.tries if error.wait is None else error.wait
+                endpoint.not_before = time.monotonic() + wait
+            else:
+                request.notes.append(f"converted by {public(endpoint.url)}")
                 return
-            except _PassingError as error:
-                causes[url] = f"{public(url)}: {error}"
-                wait = 0.25 * 2 ** tries[url] if error.wait is None else error.wait
-                not_before[url] = time.monotonic() + wait
         request.destination.unlink(missing_ok=True)
+        tries = sum(endpoint.tries for endpoint in endpoints)
+        causes = "; ".join(endpoint.last_failure for endpoint in endpoints if endpoint.last_failure)
         raise UnavailableError(
-            f"no answer could be used after {sum(tries.values())} tries "
-            f"({'; '.join(causes.values())}). Check "
-            "the service, or raise the rule's retries and timeout.",
+            f"no answer could be used after {tries} tries ({causes}). "
+            "Check the service, or raise the rule's retries and timeout.",
             code=ReasonCode.SERVICE_UNAVAILABLE,
         )
 
@@ -112,7 +135,8 @@ class Http:
         source = request.sources[0]
         mimetype = source.mimetype.partition(",")[0] or "application/octet-stream"
         headers = {name: expand(value) for name, value in self.headers.items()}
-        client, timeout = _client(self.ca_file), httpx.Timeout(silence, connect=min(silence, 10))
+        client = _client(self.ca_file)
+        timeout = httpx.Timeout(silence, connect=min(silence, 10))
         try:
             with open(source.path, "rb") as body:
                 if self.form_field:
@@ -128,31 +152,22 @@ class Http:
                 with call as reply:
                     self._receive(url, reply, request)
         except (httpx.HTTPError, httpx.InvalidURL) as error:
+            log.debug("%s gave no answer: %s", public(url), type(error).__name__)
             cause = self._redacted(str(error))
             if "CERTIFICATE_VERIFY_FAILED" in cause:
                 cause += " (name the service's authority in ca_file)"
-            raise _PassingError(f"{type(error).__name__} {cause}".strip()) from None
+            raise _TemporaryError(f"{type(error).__name__} {cause}".strip()) from None
 
     def _receive(self, url: str, reply: "httpx.Response", request: Request) -> None:
+        log.debug("%s answered HTTP %s", public(url), reply.status_code)
         if reply.status_code != 200:
-            said = self._redacted(next(reply.iter_bytes(8192), b"").decode(errors="replace"))
-            cause = f"HTTP {reply.status_code} {' '.join(said.split())[:400]}".strip()
-            if reply.status_code in _PASSING:
-                raise _PassingError(cause, _retry_after(reply.headers.get("Retry-After")))
-            raise (RefusedError if reply.status_code == 422 else ConversionError)(
-                f"{public(url)} answered {cause}"
-            )
+            raise self._error_for(url, reply)
         with open(request.destination, "wb") as output:
             for chunk in reply.iter_bytes(1 << 20):
                 output.write(chunk)
                 if time.monotonic() > request.deadline:
-                    raise _PassingError("the reply took too long")
-        with open(request.destination, "rb") as output:
-            start = output.read(512).lstrip().lower()
-        page = "text/html" in reply.headers.get("Content-Type", "") or start.startswith(
-            (b"<!doctype html", b"<html")
-        )
-        if page and self.extension not in ("html", "htm", "xhtml"):
+                    raise _TemporaryError("the reply took too long")
+        if self.extension not in ("html", "htm", "xhtml") and _is_web_page(reply, request.destination):
             raise RefusedError(
                 f"{public(url)} answered with an HTML page, not a file. Check the URL and the login.",
                 code=ReasonCode.WRONG_FORMAT,
@@ -163,3 +178,20 @@ class Http:
             name, _, version = entry.strip().partition("=")
             if version:
                 request.tools[self._redacted(name)] = self._redacted(version)
+
+    def _error_for(self, url: str, reply: "httpx.Response") -> Exception:
+        body = self._redacted(next(reply.iter_bytes(8192), b"").decode(errors="replace"))
+        cause = f"HTTP {reply.status_code} {' '.join(body.split())[:400]}".strip()
+        if reply.status_code in _TEMPORARY_STATUSES:
+            return _TemporaryError(cause, _retry_after(reply.headers.get("Retry-After")))
+        if reply.status_code == 422:  # the service has judged the file, and turned it down
+            return RefusedError(f"{public(url)} answered {cause}")
+        return ConversionError(f"{public(url)} answered {cause}")
+
+
+def _is_web_page(reply: "httpx.Response", body: Path) -> bool:
+    """Proxies and login screens answer 200 with a page of their own."""
+    if "text/html" in reply.headers.get("Content-Type", ""):
+        return True
+    with open(body, "rb") as stream:
+        return stream.read(512).lstrip().lower().startswith((b"<!doctype html", b"<html"))

@@ -2,10 +2,11 @@
 
 import graphlib
 import hashlib
+import logging
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,13 +19,15 @@ from ...kinds.catalogue import RULE_SETS, puids
 from ...records.lines import REWRITE
 from ...text import decode, folded, nearest
 from ...verify.comparison import Check
-from ..conditions import parse_condition
+from ..conditions import Condition, parse_condition
 from ..model import Collect, Rule, Rules, RuleSet, RuleSource, Strategy
 from .gocfl import parse_gocfl
 from .routes import OUTPUT_KEYS, RuleContext, check_xpath, parse_outputs
 from .service import fetch_rules
 from .steps import entry_points, load_entry_point
 from .table import Origin, Table
+
+log = logging.getLogger(__name__)
 
 #: People run `default` unattended, and a version cannot be taken back, so it never gains a set.
 DEFAULT_SETS = ("images", "pdfa", "audio", "video", "office")
@@ -33,7 +36,7 @@ _LINK_KEYS = ("collect", "collect_formats", "references", "namespaces")
 RULE_KEYS = ("id", "title", *SELECTION_KEYS, "strategy", "replace_unverified", *_LINK_KEYS)
 
 
-def _rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_checks: bool) -> Rule:
+def _parse_rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_checks: bool) -> Rule:
     table = Table(data, origin, (*RULE_KEYS, *OUTPUT_KEYS, "output", "evidence"), "rule")
     identifier = table.get("id", str, "").strip()
     if identifier in ("", REWRITE):
@@ -45,23 +48,18 @@ def _rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_ch
         raise table.error(
             "pronoms", f'rule {identifier} selects nothing. Add pronoms = ["fmt/116"] or formats = ["bmp"].'
         )
-    conditions = []
-    for key, value in table.get("where", dict, {}).items():
-        try:
-            conditions.append(parse_condition(key.lower(), value))
-        except ValueError as error:
-            raise table.error(key, str(error)) from None
+    conditions = _conditions(table)
     namespaces = table.text_table("namespaces")
     for path in table.texts("references"):
         check_xpath(table, "references", path, namespaces)
     rule = Rule(
-        identifier,
-        pronoms,
-        parse_outputs(table, RuleContext(pronoms, converters, own_checks, namespaces)),
+        id=identifier,
+        pronoms=pronoms,
+        outputs=parse_outputs(table, RuleContext(pronoms, converters, own_checks, namespaces)),
         title=table.get("title", str, ""),
         paths=table.texts("paths"),
         exclude=table.texts("exclude"),
-        where=tuple(conditions),
+        where=conditions,
         accept=frozenset(table.choices("accept", ("extension", "ambiguous"))),
         strategy=table.member("strategy", Strategy) or Strategy.ADD,
         replace_unverified=table.get("replace_unverified", bool, False),
@@ -72,13 +70,29 @@ def _rule(data: Any, origin: Origin, converters: Mapping[str, Converter], own_ch
         origin=origin.name,
         spec=table.data,
     )
-    if rule.collect and not all(any(step.merges for step in route.steps) for route in rule.routes):
-        raise table.error(
-            "collect", "collect needs a step that merges: images-pdf, embed, or a command with {sources}."
-        )
-    if rule.collect and rule.strategy == Strategy.FOLDER:
-        raise table.error("strategy", "a merged file belongs in no one source's folder. Use add or replace.")
+    if rule.collect:
+        _check_merge(rule, table)
     return rule
+
+
+def _conditions(table: Table) -> tuple[Condition, ...]:
+    conditions = []
+    for key, value in table.get("where", dict, {}).items():
+        try:
+            conditions.append(parse_condition(key.lower(), value))
+        except ValueError as error:
+            raise table.error(key, str(error)) from None
+    return tuple(conditions)
+
+
+def _check_merge(rule: Rule, table: Table) -> None:
+    for route in rule.routes:
+        if not any(step.merges for step in route.steps):
+            raise table.error(
+                "collect", "collect needs a step that merges: images-pdf, embed, or a command with {sources}."
+            )
+    if rule.strategy == Strategy.FOLDER:
+        raise table.error("strategy", "a merged file belongs in no one source's folder. Use add or replace.")
 
 
 def _read(path: Path, name: str) -> tuple[dict[str, Any], Origin]:
@@ -96,64 +110,60 @@ def _read(path: Path, name: str) -> tuple[dict[str, Any], Origin]:
 
 
 def _load(source: RuleSource, converters: Mapping[str, Converter], own_checks: bool) -> list[Rule]:
+    """The rules of one source. Only the user's own rules can name the user's converters."""
     if isinstance(source, RuleSet):
         return list(source)
     if isinstance(source, Mapping):
-        return [_rule(source, Origin("the rule given in Python"), converters, own_checks)]
+        return [_parse_rule(source, Origin("the rule given in Python"), converters, own_checks)]
     if isinstance(source, str) and re.match("https?://", source):
-        return [_rule(data, Origin("the service's list"), {}, False) for data in fetch_rules(source)]
+        return [_parse_rule(data, Origin("the service's list"), {}, False) for data in fetch_rules(source)]
     if source == "default":
         return [rule for name in DEFAULT_SETS for rule in _load(name, {}, False)]
-    builtin = source in RULE_SETS
-    data, origin = _read(
-        RULE_SETS[os.fspath(source)] if builtin else Path(source),
-        os.fspath(source),
-    )
+    if isinstance(source, str) and source in RULE_SETS:
+        rules = _load_file(RULE_SETS[source], source, {}, own_checks)
+        return [replace(rule, builtin=True) for rule in rules]
+    return _load_file(Path(source), os.fspath(source), converters, own_checks)
+
+
+def _load_file(path: Path, name: str, converters: Mapping[str, Converter], own_checks: bool) -> list[Rule]:
+    data, origin = _read(path, name)
     if "migration" in folded(data):
         rules = parse_gocfl(data, origin)
     else:
-        top = Table(data, origin, ("rule",))
-        listed = top.data.get("rule", [])
-        if not isinstance(listed, list):
-            raise top.error("rule", "each rule starts with [[rule]], in double brackets.")
-        starts = [
-            n
-            for n, line in enumerate(origin.text.split("\n"))
-            if re.match(r"(?i)\s*\[\[\s*rule\s*\]\]", line)
-        ]
-        rules = [
-            replace(
-                _rule(each, replace(origin, line=start), {} if builtin else converters, own_checks),
-                builtin=builtin,
-            )
-            for each, start in zip(listed, [*starts, *[0] * len(listed)], strict=False)
-        ]
+        rules = [_parse_rule(*each, converters, own_checks) for each in _rule_tables(data, origin)]
     if not rules:
         raise RuleError(f"{origin.name} holds no rule. Add a [[rule]] table.")
     return rules
 
 
+def _rule_tables(data: dict[str, Any], origin: Origin) -> Iterator[tuple[Any, Origin]]:
+    """Each `[[rule]]` with the line where it starts, which the TOML parser does not tell."""
+    top = Table(data, origin, ("rule",))
+    tables = top.data.get("rule", [])
+    if not isinstance(tables, list):
+        raise top.error("rule", "each rule starts with [[rule]], in double brackets.")
+    lines = origin.text.split("\n")
+    starts = (number for number, line in enumerate(lines) if re.match(r"(?i)\s*\[\[\s*rule\s*\]\]", line))
+    for table in tables:
+        yield table, replace(origin, line=next(starts, 0))
+
+
 def _refuse_cycle(rules: Sequence[Rule]) -> None:
     """Rules that each take, without any condition, what the one before them makes."""
-    taker: dict[str, Rule] = {puid: rule for rule in reversed(rules) for puid in rule.pronoms}
-    feeds = {
-        rule.id: {
-            other.id
-            for route in rule.routes
-            for puid in route.steps[-1].targets
-            if (other := taker.get(puid))
-            and other.id != rule.id
-            and not (other.paths or other.exclude or other.where)
-        }
-        for rule in rules
-    }
+    first_to_take = {puid: rule for rule in reversed(rules) for puid in rule.pronoms}
+    feeds: dict[str, set[str]] = {rule.id: set() for rule in rules}
+    for rule in rules:
+        for puid in (puid for route in rule.routes for puid in route.steps[-1].targets):
+            taker = first_to_take.get(puid)
+            if taker and taker is not rule and not (taker.paths or taker.exclude or taker.where):
+                feeds[rule.id].add(taker.id)
     try:
         graphlib.TopologicalSorter(feeds).prepare()
     except graphlib.CycleError as error:
+        cycle = " → ".join(reversed(error.args[1]))
         raise RuleError(
-            f"the rules {' → '.join(reversed(error.args[1]))} form a cycle: "
-            "each converts what the one before it "
-            "makes. Remove one, or narrow it with paths or where."
+            f"the rules {cycle} form a cycle: each converts what the one before it makes. "
+            "Remove one, or narrow it with paths or where."
         ) from None
 
 
@@ -184,25 +194,32 @@ def load_rules(
     Raises:
         RuleError: For any mistake, with its file and line.
     """
-    listed: list[RuleSource] = []
-    for source in sources or ("default",):
-        listed += source if isinstance(source, Sequence) and not isinstance(source, str) else [source]
-    own = list(checks)
-    if len(listed) == 1 and isinstance(listed[0], RuleSet) and not own:
+    listed = list(_flattened(sources or ("default",)))
+    all_checks = list(checks)
+    if len(listed) == 1 and isinstance(listed[0], RuleSet) and not all_checks:
         return listed[0]
-    own += [check for source in listed if isinstance(source, RuleSet) for check in source.checks]
-    own += [load_entry_point(point) for point in entry_points("checks").values()]
-    rules: list[Rule] = []
+    all_checks += [check for source in listed if isinstance(source, RuleSet) for check in source.checks]
+    all_checks += [load_entry_point(point) for point in entry_points("checks").values()]
+
+    by_id: dict[str, Rule] = {}
     for source in listed:
-        for rule in _load(source, converters or {}, bool(own)):
-            same = [other for other in rules if other.id == rule.id]
-            if not same:
-                rules.append(rule)
-            elif (
-                same[0].spec != rule.spec and not rule.builtin
-            ):  # a user's rule may stand in for a built-in one
+        for rule in _load(source, converters or {}, bool(all_checks)):
+            first = by_id.setdefault(rule.id, rule)
+            if first.spec != rule.spec and not rule.builtin:  # a user's rule may stand in for a built-in one
                 raise RuleError(
-                    f"{rule.origin}: the id {rule.id} is also used in {same[0].origin}. Change one."
+                    f"{rule.origin}: the id {rule.id} is also used in {first.origin}. Change one."
                 )
+    rules = tuple(by_id.values())
     _refuse_cycle(rules)
-    return RuleSet(tuple(rules), _digest(rules), tuple(dict.fromkeys(own)))
+    for rule in rules:
+        routes = ", ".join(route.label for route in rule.routes)
+        log.debug("rule %s from %s: %s; strategy %s", rule.id, rule.origin, routes, rule.strategy)
+    return RuleSet(rules, _digest(rules), tuple(dict.fromkeys(all_checks)))
+
+
+def _flattened(sources: Iterable[Rules]) -> Iterator[RuleSource]:
+    for source in sources:
+        if isinstance(source, Sequence) and not isinstance(source, str):
+            yield from source
+        else:
+            yield source
