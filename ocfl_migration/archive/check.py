@@ -1,5 +1,6 @@
 """`check`: OCFL, then the extensions, then what the caller's policy asks. It only reads."""
 
+import logging
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -14,6 +15,8 @@ from ..store.findings import Finding, FindingCode, ViolationError
 from ..store.object import INTERRUPTED, OcflObject, is_pending
 from ..store.root import RootEntry, is_root, layout_of, root_findings, top_entries
 from ..workers.futures import in_parallel
+
+log = logging.getLogger(__name__)
 
 #: The digests that each content path has to have.
 ExpectedDigests = Mapping[str, Collection[Expected]]
@@ -50,6 +53,7 @@ class Checker:
 
     def _judged(self, object_id: str, location: str, findings: list[Finding]) -> ObjectCheck:
         fails = any(self.strict or finding.severity == "error" for finding in findings)
+        log.info("%s: checked, findings: %s", location, [finding.code for finding in findings])
         return ObjectCheck(object_id, location, tuple(findings), ok=not fails)
 
     def _check(self, entry: RootEntry, hashers: Executor) -> ObjectCheck:

@@ -2,6 +2,7 @@
 
 import atexit
 import functools
+import logging
 import os
 import pickle
 import threading
@@ -16,6 +17,8 @@ from ..store.root import RootEntry
 from ..workers.futures import bounded
 from ..workers.pool import Progress, WorkerPool
 from .skip_finished import WaitingObject, skip_finished
+
+log = logging.getLogger(__name__)
 
 _IN_FLIGHT = 256  # objects on an executor that does not say how many it wants
 
@@ -67,8 +70,22 @@ def run_objects(
             items, window = skip_finished(waiting_objects(), settings, pool), 4 * settings.jobs
         with closing(bounded(submit, items, window)) as finished:
             for item, answer in finished:
-                yield _result(item, answer)
+                result = _result(item, answer)
+                _log_decisions(result)
+                yield result
     yield from unreachable
+
+
+def _log_decisions(result: ObjectResult) -> None:
+    if log.isEnabledFor(logging.DEBUG):
+        for file in result.files:
+            outcome = f"{file.outcome} ({file.code})" if file.code else file.outcome
+            about = f"{file.pronom or 'unidentified'}, {file.size} bytes"
+            log.debug("%s: %s (%s): %s, rule: %s", result.id, file.path, about, outcome, file.rule or "none")
+    if result.error:
+        log.info("%s: left as it is (%s)", result.location, result.error.code)
+    else:
+        log.info("%s: done, new version: %s", result.location, result.version or "none")
 
 
 def _run_here(waiting: WaitingObject, settings: Settings, pool: WorkerPool) -> ObjectResult:
@@ -86,6 +103,7 @@ def _result(item: WaitingObject | ObjectResult, answer: Future[ObjectResult] | O
     except UsageError:
         raise
     except Exception as error:  # one object stops no other, whatever went wrong
+        log.debug("%s: an error that no code expected", item.storage.url, exc_info=True)
         problem = MigrationError(
             f"its job ended with {type(error).__name__}: {error}. "
             "Run `ocfl-migrate check` on it, and run again."

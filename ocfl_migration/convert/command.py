@@ -1,5 +1,6 @@
 """A rule's own command."""
 
+import os
 import re
 from dataclasses import dataclass
 
@@ -7,28 +8,51 @@ from ..tools.processes import run
 from ..tools.programs import reported_version, tool_for
 from .protocol import Request
 
-PLACEHOLDER = re.compile(r"\{(source|destination|outdir)\}")
+PLACEHOLDERS = ("source", "sources", "destination", "outdir")
+
+_ONE_PATH = re.compile(r"\{(source|destination|outdir)\}")
+_OPTION_NAME = re.compile(r"--[a-z][a-z-]*(=|\Z)|-[a-oq-z][a-z-]*\Z|-[A-Za-z]\Z")  # not -pSECRET
 
 
 @dataclass(frozen=True)
 class Command:
+    """A `Converter` that runs a program, without a shell, with the placeholders filled in."""
+
     arguments: tuple[str, ...]
     extension: str
     version_command: tuple[str, ...] = ()
 
     def convert(self, request: Request) -> None:
-        values = {
-            "source": request.source,
-            "destination": request.destination,
-            "outdir": request.destination.parent,
-        }
-        arguments: list[str] = []
-        for argument in self.arguments:
-            if argument == "{sources}":
-                arguments.extend(str(source.path) for source in request.sources)
-            else:
-                arguments.append(PLACEHOLDER.sub(lambda found: str(values[found[1]]), argument))
-        request.used(tool_for(arguments[0]))
+        """Run the program in the folder of its source."""
+        arguments = _filled(self.arguments, request)
+        program = arguments[0]
+        request.used(tool_for(program))
         if self.version_command:
-            request.tools[arguments[0].rpartition("/")[2]] = reported_version(self.version_command)
-        run(arguments, request.timeout, cwd=request.source.parent, capture=False)
+            request.tools[os.path.basename(program)] = reported_version(self.version_command)
+        logged_as = [program, *map(_without_value, self.arguments[1:])]
+        run(arguments, request.timeout, cwd=request.source.parent, capture=False, logged_as=logged_as)
+
+
+def _filled(arguments: tuple[str, ...], request: Request) -> list[str]:
+    paths = {
+        "source": request.source,
+        "destination": request.destination,
+        "outdir": request.destination.parent,
+    }
+    filled: list[str] = []
+    for argument in arguments:
+        if argument == "{sources}":
+            filled.extend(str(source.path) for source in request.sources)
+        else:
+            filled.append(_ONE_PATH.sub(lambda found: str(paths[found[1]]), argument))
+    return filled
+
+
+def _without_value(argument: str) -> str:
+    """For the log: an option's name, or a placeholder. Anything else may be a password or a licence key."""
+    option = _OPTION_NAME.match(argument)
+    name = option[0] if option else ""
+    value = argument.removeprefix(name)
+    if not value or value in (f"{{{placeholder}}}" for placeholder in PLACEHOLDERS):
+        return argument
+    return f"{name}..."

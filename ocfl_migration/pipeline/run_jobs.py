@@ -1,5 +1,6 @@
 """Running an object's jobs on the workers: each output by the first of its routes that verifies."""
 
+import logging
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
@@ -27,8 +28,17 @@ from ..workers.scratch import ScratchDir
 from .content import ObjectContent
 from .jobs import Failure, Job, JobResult
 
+log = logging.getLogger(__name__)
+
 _SMALL = 1 << 18  # bytes: files up to this size go to a worker in batches
 _BATCH = 32
+_MAY_QUOTE_THE_CONVERTER = (
+    ReasonCode.CONVERTER_FAILED,
+    ReasonCode.CONVERTER_REFUSED,
+    ReasonCode.SERVICE_UNAVAILABLE,
+    ReasonCode.TIMED_OUT,
+    ReasonCode.CRASHED,
+)
 
 
 class RouteTask(NamedTuple):
@@ -73,6 +83,18 @@ def _measurement(task: RouteTask, conversion: Conversion | MigrationError, secon
         kept_share=kept_share,
         cost=task.route.cost,
     )
+
+
+def _verdict_for_log(route: Route, conversion: Conversion | MigrationError) -> str:
+    if isinstance(conversion, Conversion):
+        verdict = conversion.verdict
+        properties = ", ".join(f"{item.name} {item.status}" for item in verdict.properties)
+        tools = ", ".join(f"{name} {version}" for name, version in conversion.tools.items())
+        verification = "verified" if verdict.verified else "unverified"
+        return f"{verification} ({properties}); validity: {verdict.validity}; tools: {tools}"
+    if conversion.code in _MAY_QUOTE_THE_CONVERTER and not all(step.builtin for step in route.steps):
+        return conversion.code  # a user's command or service may repeat the secrets that it was given
+    return f"{conversion.code}: {conversion}"
 
 
 def _one_error(errors: Sequence[tuple[Route, MigrationError]], rule_has_more_outputs: bool) -> MigrationError:
@@ -181,6 +203,14 @@ class JobRunner:
         for task, (conversion, seconds) in zip(tasks, answers, strict=True):
             if isinstance(conversion, InvalidObjectError):  # a source does not have its digest
                 raise conversion
+            if log.isEnabledFor(logging.DEBUG):
+                log.debug(
+                    "%s by %s, %.2f s: %s",
+                    task.job.names[0],
+                    task.route.label,
+                    seconds,
+                    _verdict_for_log(task.route, conversion),
+                )
             results.append(RouteResult(conversion, _measurement(task, conversion, seconds)))
         return results
 

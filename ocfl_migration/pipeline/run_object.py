@@ -1,5 +1,6 @@
 """One object from opening it to its commit, and again if another writer came between."""
 
+import logging
 from collections.abc import Collection
 from contextlib import suppress
 from functools import partial
@@ -14,6 +15,8 @@ from ..workers.pool import WorkerPool
 from .content import open_records
 from .settings import Mode, Settings
 from .stages import ObjectPipeline
+
+log = logging.getLogger(__name__)
 
 ATTEMPTS = 4
 
@@ -38,6 +41,7 @@ def run_object(
             pool.pause(0)  # raises if the run is being stopped
             records = open_records(storage, settings, finish_pending)
             planned_on = records.obj.inventory.digest
+            log.debug("%s: opened at %s", storage.url, records.obj.inventory.head)
             with pool.scratch.new_dir() as scratch:
                 result, update = ObjectPipeline(records, settings, pool, scratch).prepare(failed_before)
                 if update:
@@ -46,6 +50,7 @@ def run_object(
         except UsageError:
             raise
         except (MigrationError, OSError) as caught:
+            log.debug("%s: attempt %s has failed", storage.url, attempt, exc_info=True)
             error = caught
         now = _snapshot(storage, settings)
         if not _is_worth_another_attempt(error, attempt, planned_on, now):

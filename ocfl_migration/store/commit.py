@@ -5,6 +5,7 @@ directory. Before that step a commit is undone by removing the staged files; aft
 ever finished. Nothing outside `PENDING` is ever removed.
 """
 
+import logging
 import uuid
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -16,6 +17,8 @@ from .backends.base import PENDING, Guard, Locking, Storage
 from .digests import digest, digest_stream
 from .inventory import NAME
 from .version import Update
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ def commit(storage: Storage, update: Update, locking: Locking) -> None:
     folder = f"{PENDING}/{uuid.uuid4().hex[:12]}"
     new = digest(update.inventory, update.algorithm)
     journal = _Journal(update.base, update.algorithm, update.version, new, list(update.extension_files))
+    files = len(update.content) + len(update.extension_files)
+    log.debug("%s: committing %s files, new version: %s", storage.url, files, update.version)
     try:
         with storage.lock(locking) as guard:
             _settle_all(storage, guard)
@@ -188,6 +193,7 @@ def _settle(storage: Storage, folder: str) -> bool:
         if finished:
             _finish(storage, folder, journal)
     _discard(storage, folder)
+    log.info("%s: an interrupted commit was %s", storage.url, "finished" if finished else "undone")
     return finished
 
 

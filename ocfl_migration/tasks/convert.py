@@ -1,6 +1,7 @@
 """The task that takes files along a route: convert, identify afresh, verify."""
 
 import filecmp
+import logging
 import os
 import time
 from collections.abc import Generator, Mapping, Sequence
@@ -28,6 +29,8 @@ from .folders import clear_folders, output_folder, work_folder
 from .identify import Identification, identify_file
 from .source import ReadableFile, safe_name
 from .step_outputs import hold_to_target, right_extension, written_by
+
+log = logging.getLogger(__name__)
 
 _LONG_AGO = 946684800  # the year 2000: any write to a file with this time shows
 _GRACE = 2  # seconds, in which a command that is past its timeout is ended with a better message
@@ -225,6 +228,7 @@ class _RouteRun:
             tools=tools,
             doubts=self.doubts,
         )
+        log.debug("converting %s (%s) by %s", files[0].name, files[0].pronom, step.name)
         with watchdog(timeout + _GRACE):
             step.converter.convert(request)
         return written_by(step, destination)
@@ -254,6 +258,7 @@ class _RouteRun:
         seconds = max(limits.allowance(sum(source_sizes) + sum(output_sizes)), *timeouts)
         options = {**self.context.link_options, **route.verify}
         comparison = Comparison(tuple(sources), tuple(outputs), options, limits, time.monotonic() + seconds)
+        log.debug("comparing %s with its output (%s)", sources[0].name, outputs[0].pronom)
         with watchdog(seconds + _GRACE):
             verdict = verify(comparison, route.allow_loss, self.context.checks)
         if verdict.refusal:

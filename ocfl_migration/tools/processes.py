@@ -1,7 +1,9 @@
 """Running outside programs under a deadline: once, as a stream, or kept warm."""
 
+import logging
 import os
 import select
+import shlex
 import signal
 import subprocess
 import tempfile
@@ -15,11 +17,15 @@ from typing import IO
 from ..codes import ReasonCode
 from ..errors import ConversionError, UnavailableError
 
+log = logging.getLogger(__name__)
+
 Arguments = Sequence[str | Path]
 
 
 @dataclass(frozen=True)
 class Finished:
+    """What a program that exited with 0 has printed. Of `stderr` only the end is kept."""
+
     stdout: bytes
     stderr: str
 
@@ -36,7 +42,9 @@ def _start(
     stderr: IO[bytes],
     cwd: Path | None = None,
     env: Mapping[str, str] | None = None,
+    logged_as: Arguments | None = None,
 ) -> subprocess.Popen[bytes]:
+    log.debug("running %s", shlex.join(map(str, logged_as or arguments)))
     environment = {**os.environ, **env} if env else None
     try:
         return subprocess.Popen(
@@ -54,6 +62,7 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 
 def readable(descriptor: int, timeout: float) -> bool:
+    """Wait until there is something to read, and say whether that was in time."""
     poll = select.poll()
     poll.register(descriptor, select.POLLIN)
     return bool(poll.poll(min(max(timeout, 0) * 1000, 2**31 - 1)))
@@ -90,16 +99,26 @@ def run(
     cwd: Path | None = None,
     env: Mapping[str, str] | None = None,
     capture: bool = True,
+    logged_as: Arguments | None = None,
 ) -> Finished:
-    """Run without a shell. Raises, with what the program said, unless it exits 0 in time."""
+    """Run without a shell. Raises, with what the program said, unless it exits 0 in time.
+
+    `logged_as` stands in the log for arguments that may hold a secret. What the program says is then not
+    logged either, because it may repeat them.
+    """
     name = os.path.basename(arguments[0])
+    started = time.monotonic()
     with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
-        process = _start(arguments, subprocess.DEVNULL, stdout, stderr, cwd, env)
+        process = _start(arguments, subprocess.DEVNULL, stdout, stderr, cwd, env, logged_as)
         try:
             in_time = _wait(process, timeout)
         finally:
             _end(process)
         said = _tail(stderr)
+        quoted = f": {said}" if said and not logged_as else ""
+        log.debug(
+            "%s %s after %.2f s%s", name, ending(process.returncode), time.monotonic() - started, quoted
+        )
         if not in_time:
             raise _too_slow(name, timeout, said)
         if process.returncode:
@@ -130,12 +149,16 @@ class Resident:
     """A slow-starting program that stays running, and answers each line it is sent with one line."""
 
     def __init__(self, name: str, arguments: Arguments, env: Mapping[str, str], greets: bool = False) -> None:
-        self._name, self._arguments, self._env, self._greets = name, arguments, env, greets
+        self._name = name
+        self._arguments = arguments
+        self._env = env
+        self._greets = greets  # whether it prints a line once it is ready
         self._process: subprocess.Popen[bytes] | None = None
         self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 - lives as long as the worker
         self._asked = 0
 
     def ask(self, line: str, timeout: float) -> str:
+        """Send a line, after starting the program if need be, and return its answer."""
         deadline = time.monotonic() + timeout
         self._asked += 1
         if self._process and (self._process.poll() is not None or self._asked % 1000 == 0):
@@ -149,6 +172,7 @@ class Resident:
                 if self._greets:
                     self._answer(deadline, timeout)
             assert self._process.stdin
+            log.debug("asking %s: %s", self._name, line)
             with suppress(BrokenPipeError):
                 os.write(self._process.stdin.fileno(), line.encode() + b"\n")
             return self._answer(deadline, timeout)
@@ -158,7 +182,8 @@ class Resident:
 
     def _answer(self, deadline: float, timeout: float) -> str:
         assert self._process and self._process.stdout
-        descriptor, data = self._process.stdout.fileno(), b""
+        descriptor = self._process.stdout.fileno()
+        data = b""
         while not data.endswith(b"\n"):
             if not readable(descriptor, deadline - time.monotonic()):
                 raise _too_slow(self._name, timeout, _tail(self._stderr))
@@ -168,6 +193,7 @@ class Resident:
         return data.decode(errors="replace").strip()
 
     def stop(self) -> None:
+        """End the program. The next question starts it again."""
         if self._process:
             with self._process:
                 _end(self._process)

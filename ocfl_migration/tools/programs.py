@@ -66,10 +66,10 @@ def tool_for(program: str) -> Tool:
 def reported_version(arguments: tuple[str, ...]) -> str:
     """The first line that this command prints, or "" if it fails."""
     try:
-        done = run(arguments, 60)
+        finished = run(arguments, 60, logged_as=[arguments[0], "(for its version)"])
     except ConversionError:
         return ""
-    lines = (done.stdout.decode(errors="replace").strip() or done.stderr).splitlines()
+    lines = (finished.stdout.decode(errors="replace").strip() or finished.stderr).splitlines()
     return lines[0].partition(" Copyright")[0].removeprefix("Version: ").strip() if lines else ""
 
 

@@ -3,6 +3,7 @@
 import errno
 import functools
 import importlib
+import logging
 import os
 import pickle
 import signal
@@ -15,6 +16,11 @@ from typing import Any
 
 from ..codes import ReasonCode
 from ..errors import ConversionError, MigrationError, StorageError, restated
+
+log = logging.getLogger(__name__)
+
+#: Starts a message that is a log record. Any other is the reply to the task.
+LOG_PREFIX = b"log "
 
 
 def end_session(leader: int) -> None:
@@ -54,6 +60,7 @@ def portable(error: Exception, folder: str = "") -> MigrationError:
         message = "the scratch space is full. Free some, or name another place with --scratch."
         return StorageError(message, code=ReasonCode.SCRATCH_FULL)
     if not isinstance(error, MigrationError):
+        log.debug("an error that no code expected", exc_info=error)
         error = ConversionError(f"{type(error).__name__}: {error}. Check the file and the converter.")
     message = str(error).replace(folder, "").replace(f"{tempfile.gettempdir()}/", "")
     return restated(error, message.encode(errors="replace").decode())
@@ -65,9 +72,33 @@ def _follow_parent(lifeline: int) -> None:
     os._exit(0)
 
 
+class _LogToParent(logging.Handler):
+    """Sends each record as it comes, so that the log is whole even if the task then crashes or hangs."""
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__()
+        self._connection = connection
+
+    def emit(self, record: logging.LogRecord) -> None:
+        fields = {
+            "name": record.name,
+            "levelno": record.levelno,
+            "levelname": record.levelname,
+            "msg": f"worker {os.getpid()}: {record.getMessage()}",
+            "exc_text": logging.Formatter().formatException(record.exc_info) if record.exc_info else None,
+        }
+        self._connection.send_bytes(LOG_PREFIX + pickle.dumps(fields))
+
+
 def main() -> None:
-    """Answer tasks until the parent is gone. The arguments are a socket, and a module to load early."""
+    """Answer tasks until the parent is gone.
+
+    The arguments are a socket, a module to load early, and the level of the parent's log.
+    """
     connection = Connection(int(sys.argv[1]))
+    package_log = logging.getLogger("ocfl_migration")
+    package_log.setLevel(int(sys.argv[3]))
+    package_log.addHandler(_LogToParent(connection))
     os.set_inheritable(connection.fileno(), False)
     lifeline = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import pickle
 import signal
@@ -9,6 +10,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -19,16 +21,18 @@ from typing import Any, ParamSpec, TypeVar, cast
 from ..codes import ReasonCode
 from ..errors import ConversionError, MigrationError, UsageError
 from ..tools.processes import ending, readable
-from .child import end_session, unpack
+from .child import LOG_PREFIX, end_session, unpack
 from .cores import all_cores
 from .scratch import Scratch
+
+log = logging.getLogger(__name__)
 
 P = ParamSpec("P")
 T = TypeVar("T")
 R = TypeVar("R")
 
 # Not multiprocessing: its children import the caller's main script again, and Dask's workers may have none.
-_START = "import sys; sys.path[:] = sys.argv[3:]; from ocfl_migration.workers.child import main; main()"
+_START = "import sys; sys.path[:] = sys.argv[4:]; from ocfl_migration.workers.child import main; main()"
 
 
 class Stopped(BaseException):
@@ -78,19 +82,14 @@ class _Worker:
             **os.environ,
             "TMPDIR": str(self.folder),
         }
-        with theirs, open(self.folder / "log", "ab") as log:
+        log_level = logging.getLogger("ocfl_migration").getEffectiveLevel()
+        arguments = [str(theirs.fileno()), preload, str(log_level)]
+        with theirs, open(self.folder / "output", "ab") as output:
             self.process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-c",
-                    _START,
-                    str(theirs.fileno()),
-                    preload,
-                    *map(os.path.abspath, sys.path),
-                ],
+                [sys.executable, "-c", _START, *arguments, *map(os.path.abspath, sys.path)],
                 stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
+                stdout=output,
+                stderr=output,
                 pass_fds=[theirs.fileno()],
                 env=environment,
                 start_new_session=True,
@@ -103,9 +102,14 @@ class _Worker:
         if not self.ready:
             self.ready = bool(self.connection.recv_bytes())
         self.connection.send_bytes(request)
-        if not readable(self.connection.fileno(), timeout):
-            raise TimeoutError
-        return self.connection.recv_bytes()
+        deadline = time.monotonic() + timeout
+        while readable(self.connection.fileno(), deadline - time.monotonic()):
+            message = self.connection.recv_bytes()
+            if not message.startswith(LOG_PREFIX):
+                return message
+            record = logging.makeLogRecord(pickle.loads(message.removeprefix(LOG_PREFIX)))
+            logging.getLogger(record.name).handle(record)
+        raise TimeoutError
 
     def kill(self) -> None:
         """End it and the tools that it has started."""
@@ -115,10 +119,10 @@ class _Worker:
     def close(self) -> str:
         """End it, and return the last that it said."""
         self.kill()
-        with self.process, self.scratch, suppress(OSError), open(self.folder / "log", "rb") as log:
+        with self.process, self.scratch, suppress(OSError), open(self.folder / "output", "rb") as output:
             self.connection.close()
-            log.seek(max(0, log.seek(0, os.SEEK_END) - 400))
-            return " ".join(log.read().decode(errors="replace").split())
+            output.seek(max(0, output.seek(0, os.SEEK_END) - 400))
+            return " ".join(output.read().decode(errors="replace").split())
         return ""
 
 
@@ -197,6 +201,7 @@ class WorkerPool:
             self._all.discard(worker)
             self._change.notify()
         self.pause(0)
+        log.debug("worker %s %s", worker.process.pid, ending(code))
         if not worker.ready:
             return MigrationError(
                 f"a worker process {ending(code)} as it started: {said}. Check the installation."
