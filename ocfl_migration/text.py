@@ -44,13 +44,18 @@ def folded(mapping: Mapping[str, Any]) -> dict[str, Any]:
     return {key.lower(): value for key, value in mapping.items()}
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the known word most like `word`."""
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known word most like `word`, if any is like it."""
     import difflib
 
+    return next(iter(difflib.get_close_matches(word.lower(), sorted(known), n=1, cutoff=0.5)), None)
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known word most like `word`, or else all of them."""
     choices = sorted(known)
-    if close := difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.5):
-        return f"Did you mean {close[0]!r}?"
+    if meant := closest(word, choices):
+        return f"Did you mean {meant!r}?"
     return f"Choose from: {', '.join(choices)}."
 
 
@@ -92,7 +97,7 @@ def brief(items: Iterable[object]) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """ "1 file", or "1,200 files"."""
+    """A number with its noun, such as "1 file" or "1,200 files"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 

@@ -21,48 +21,70 @@ _OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
 }
 _NUMBER = re.compile(r"\s*(!=|[<>]?=?)\s*(\d+(?:\.\d+)?)\s*([a-z]*)\s*")
-_UNITS = {"": 1, "b": 1} | {f"{p}b": 1000**n for n, p in enumerate("kmgt", 1)}
-_UNITS |= {f"{p}ib": 1024**n for n, p in enumerate("kmgt", 1)}
+_UNITS = {
+    "": 1, "b": 1,
+    "kb": 1000, "mb": 1000**2, "gb": 1000**3, "tb": 1000**4,
+    "kib": 1024, "mib": 1024**2, "gib": 1024**3, "tib": 1024**4,
+}  # fmt: skip
+_EXAMPLES = {
+    bool: "true or false",
+    str: '"value" or "!=value"',
+    float: 'a number, or like ">= 10" or "> 2 MB"',
+}
+
+#: One of the `_OPERATORS`, and the value on its right.
+Test = tuple[str, float | str | bool]
 
 
 @dataclass(frozen=True)
 class Condition:
-    """A list in a rule file means any of its plain values, and all of its comparisons."""
+    """One key of `where`. A list in a rule file means any of its plain values, and all of its comparisons."""
 
     key: str
-    tests: tuple[tuple[str, float | str | bool], ...]
+    tests: tuple[Test, ...]
 
     def holds(self, facts: Mapping[str, Any]) -> bool:
-        if (value := facts.get(self.key)) is None:
+        """False also if the file has no such fact, as a sound has no width."""
+        value = facts.get(self.key)
+        if value is None:
             return False
-        value = value.lower() if isinstance(value, str) else value
+        if isinstance(value, str):
+            value = value.lower()
         choices = [wanted for sign, wanted in self.tests if sign == "="]
-        others = (_OPERATORS[sign](value, wanted) for sign, wanted in self.tests if sign != "=")
-        return (not choices or value in choices) and all(others)
-
-
-def _test(key: str, value: Any) -> tuple[str, float | str | bool]:
-    kind = TYPES[key]
-    if isinstance(value, bool):
-        if kind is bool:
-            return "=", value
-    elif kind is float and isinstance(value, int | float):
-        return "=", float(value)
-    elif kind is str and isinstance(value, str) and not value.startswith(("<", ">")):
-        return ("!=", value[2:].strip().lower()) if value.startswith("!=") else ("=", value.strip().lower())
-    elif kind is float and (found := _NUMBER.fullmatch(str(value).lower())) and found[3] in _UNITS:
-        return found[1] or "=", float(found[2]) * _UNITS[found[3]]
-    example = {
-        bool: "true or false",
-        str: '"value" or "!=value"',
-        float: 'a number, or like ">= 10" or "> 2 MB"',
-    }
-    raise ValueError(f"where.{key} must be {example[kind]}, not {value!r}.")
+        if choices and value not in choices:
+            return False
+        return all(_OPERATORS[sign](value, wanted) for sign, wanted in self.tests if sign != "=")
 
 
 def parse_condition(key: str, value: Any) -> Condition:
+    """Raises `ValueError`, with a message for the user."""
     if key not in TYPES:
         raise ValueError(f"unknown property {key!r} in where. {nearest(key, TYPES)}")
-    return Condition(
-        key, tuple(_test(key, each) for each in (value if isinstance(value, list) and value else [value]))
-    )
+    tests = []
+    for each in value if isinstance(value, list) and value else [value]:
+        test = _parse_test(TYPES[key], each)
+        if test is None:
+            raise ValueError(f"where.{key} must be {_EXAMPLES[TYPES[key]]}, not {each!r}.")
+        tests.append(test)
+    return Condition(key, tuple(tests))
+
+
+def _parse_test(fact_type: type, value: Any) -> Test | None:
+    if isinstance(value, bool):
+        return ("=", value) if fact_type is bool else None
+    if fact_type is float:
+        return _number_test(value)
+    if fact_type is not str or not isinstance(value, str) or value.startswith(("<", ">")):
+        return None
+    sign = "!=" if value.startswith("!=") else "="
+    return sign, value.removeprefix("!=").strip().lower()
+
+
+def _number_test(value: Any) -> Test | None:
+    if isinstance(value, int | float):
+        return "=", float(value)
+    match = _NUMBER.fullmatch(str(value).lower())
+    if not match or match[3] not in _UNITS:
+        return None
+    sign, number, unit = match.groups()
+    return sign or "=", float(number) * _UNITS[unit]

@@ -50,13 +50,12 @@ def describe(rule: Rule) -> RuleDescription:
     tools = {
         tool.name: _tool_state(tool, step) for step in steps for tool in (*step.optional_tools, *step.tools)
     }
+    by_name = sorted(rule.pronoms, key=lambda puid: (natural(name_of(puid)), natural(puid)))
     return RuleDescription(
         id=rule.id,
         title=rule.title,
         strategy=rule.strategy.value,
-        formats={
-            puid: name_of(puid) for puid in sorted(rule.pronoms, key=lambda puid: natural(name_of(puid)))
-        },
+        formats={puid: name_of(puid) for puid in by_name},
         routes=[", else ".join(route.label for route in output.routes) for output in rule.outputs],
         tools=list(tools.values()),
         missing=list(dict.fromkeys(text for route in rule.routes for text in route.missing())),

@@ -10,42 +10,51 @@ from ..model import Step
 from .steps import converter_step, entry_points, label, load_entry_point
 from .table import Table
 
+Chain = tuple[Step, ...]
 
-def find_chains(
-    table: Table, pronoms: frozenset[str], converters: Mapping[str, Converter]
-) -> list[tuple[Step, ...]]:
-    """For each source format the shortest chains of known converters, up to three, that reach `to`."""
+_MOST_STEPS = 4
+_MOST_CHAINS = 3  # for one source format
+
+
+def find_chains(table: Table, pronoms: frozenset[str], converters: Mapping[str, Converter]) -> list[Chain]:
+    """For each source format the shortest chains of known converters that reach the table's `to`."""
     wanted = table.formats("to")
-    known: dict[str, Converter] = {
-        name: load_entry_point(point) for name, point in entry_points("converters").items()
-    }
-    steps = []
-    for name, converter in {**CONVERTERS, **known, **converters}.items():
-        step = converter_step(name, converter)
-        if step.sources and step.targets:
-            levels = [PDFA_LEVELS[puid] for puid in step.targets & wanted if puid in PDFA_LEVELS]
-            steps.append(
-                replace(step, options={"level": levels[0]}) if len(levels) == 1 and step.builtin else step
-            )
-    chains: dict[str, tuple[Step, ...]] = {}
+    steps = _known_steps(converters, wanted)
+    by_label: dict[str, Chain] = {}
     for puid in sorted(pronoms):
-        found: list[tuple[Step, ...]] = []
-        paths: list[tuple[Step, ...]] = [(step,) for step in steps if puid in step.sources]
-        for _ in range(4):
-            if found := [path for path in paths if path[-1].targets & wanted]:
-                break
-            paths = [
-                (*path, step)
-                for path in paths
-                for step in steps
-                if path[-1].targets & step.sources and step not in path
-            ]
-        if not found:
+        chains = _shortest_chains(steps, puid, wanted)
+        if not chains:
             raise table.error(
                 "to", f"no chain of known converters leads from {name_of(puid)} to that. Give a command."
             )
-        chains |= {
-            label(path): (*path[:-1], replace(path[-1], targets=path[-1].targets & wanted))
-            for path in found[:3]
-        }
-    return sorted(chains.values(), key=len)
+        for *earlier, last in chains[:_MOST_CHAINS]:
+            chain = (*earlier, replace(last, targets=last.targets & wanted))
+            by_label[label(chain)] = chain
+    return sorted(by_label.values(), key=len)
+
+
+def _known_steps(converters: Mapping[str, Converter], wanted: frozenset[str]) -> list[Step]:
+    """A step for each converter that says what it reads and writes."""
+    plug_ins = {name: load_entry_point(point) for name, point in entry_points("converters").items()}
+    steps = []
+    for name, converter in {**CONVERTERS, **plug_ins, **converters}.items():
+        step = converter_step(name, converter)
+        levels = [PDFA_LEVELS[puid] for puid in step.targets & wanted if puid in PDFA_LEVELS]
+        if step.builtin and len(levels) == 1:  # `to` names one level of PDF/A
+            step = replace(step, options={"level": levels[0]})
+        if step.sources and step.targets:
+            steps.append(step)
+    return steps
+
+
+def _shortest_chains(steps: list[Step], source: str, wanted: frozenset[str]) -> list[Chain]:
+    chains: list[Chain] = [(step,) for step in steps if source in step.sources]
+    for _ in range(_MOST_STEPS):
+        if complete := [chain for chain in chains if chain[-1].targets & wanted]:
+            return complete
+        longer = []
+        for chain in chains:
+            following = (step for step in steps if chain[-1].targets & step.sources and step not in chain)
+            longer += [(*chain, step) for step in following]
+        chains = longer
+    return []

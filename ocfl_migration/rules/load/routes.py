@@ -3,8 +3,10 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from ...convert.command import Command
+from ...convert.http import Http
 from ...convert.protocol import Converter
 from ...kinds.catalogue import PROPERTIES
 from ...text import nearest
@@ -17,109 +19,123 @@ from .table import Table
 _INHERITED = ("allow_loss", "verify", "max_growth", "timeout")
 ROUTE_KEYS = (*STEP_KEYS, "steps", "to", *_INHERITED)
 OUTPUT_KEYS = (*ROUTE_KEYS, "fallback", "name")
+VERIFY_KEYS = ("xsd", "schematron", "preserve", "catalog")
 
 
 @dataclass(frozen=True)
 class RuleContext:
+    """What a route needs to know of its rule, and of the caller."""
+
     pronoms: frozenset[str]
     converters: Mapping[str, Converter]
     own_checks: bool  # then allow_loss may name properties that we do not know
     namespaces: Mapping[str, str]
 
 
+class _Chain(NamedTuple):
+    """The steps of a route, and the keys of a rule file that would state them."""
+
+    steps: tuple[Step, ...]
+    spec: dict[str, Any]
+
+
 def check_xpath(table: Table, key: str, path: Any, namespaces: Mapping[str, str]) -> None:
+    """Raise `RuleError` now for an XPath that would fail on the first file."""
     from lxml import etree
 
     try:
         etree.XPath(path, namespaces=dict(namespaces))(etree.Element("probe"))
-        if unknown := set(re.findall(r"([\w.-]+):(?=[\w*])", re.sub(r"::|'[^']*'|\"[^\"]*\"", " ", path))) - {
-            *namespaces,
-            "xml",
-        }:
-            raise ValueError(f"the prefix {unknown.pop()} is not in namespaces")
+        # lxml misses an unknown prefix in a part of the path that the probe does not reach.
+        without_axes_and_strings = re.sub(r"::|'[^']*'|\"[^\"]*\"", " ", path)
+        for prefix in re.findall(r"([\w.-]+):(?=[\w*])", without_axes_and_strings):
+            if prefix != "xml" and prefix not in namespaces:
+                raise ValueError(f"the prefix {prefix} is not in namespaces")
     except (etree.XPathError, TypeError, ValueError) as error:
         raise table.error(key, f"{path!r} is no XPath that works: {error}.") from None
 
 
 def _verification(table: Table, context: RuleContext, steps: Sequence[Step]) -> dict[str, Any]:
-    given = Table(
-        table.data.get("verify", {}), table.origin, ("xsd", "schematron", "preserve", "catalog"), "verify"
-    )
-    catalog = given.file("catalog") or steps[0].options.get("catalog")
-    options: dict[str, Any] = {"catalog": catalog} if catalog else {}
-    options |= {kind: compile_xml(given, kind, catalog) for kind in ("xsd", "schematron") if kind in given}
+    """The table `verify`, with its files fully named and seen to compile."""
+    given = Table(table.data.get("verify", {}), table.origin, VERIFY_KEYS, "verify")
+    options: dict[str, Any] = {}
+    if catalog := given.file("catalog") or steps[0].options.get("catalog"):
+        options["catalog"] = catalog
+    for key in ("xsd", "schematron"):
+        if key in given:
+            options[key] = compile_xml(given, key, catalog)
     if "preserve" in given:
         entries = given.data["preserve"]
         options["preserve"] = entries if isinstance(entries, list) else [entries]
         for entry in options["preserve"]:
-            for path in (entry.get("source"), entry.get("target")) if isinstance(entry, dict) else (entry,):
+            paths = (entry.get("source"), entry.get("target")) if isinstance(entry, dict) else (entry,)
+            for path in paths:
                 check_xpath(given, "preserve", path, context.namespaces)
     return options
 
 
-def _losses(table: Table, context: RuleContext) -> frozenset[str]:
-    names = [
-        re.sub("[-_]", " ", name.strip().lower()).replace("color", "colour")
-        for name in table.texts("allow_loss")
-    ]
+def _allowed_losses(table: Table, context: RuleContext) -> frozenset[str]:
+    as_written = table.texts("allow_loss")
+    names = [re.sub("[-_]", " ", name.strip().lower()).replace("color", "colour") for name in as_written]
+    if context.own_checks:  # these name their properties as they like
+        return frozenset((*names, *as_written))
     for name in names:
-        if name not in PROPERTIES and not context.own_checks:
+        if name not in PROPERTIES:
             raise table.error("allow_loss", f"there is no property {name!r}. {nearest(name, PROPERTIES)}")
-    return frozenset(names) | frozenset(table.texts("allow_loss") if context.own_checks else ())
+    return frozenset(names)
 
 
-def _written(table: Table, step: Step) -> dict[str, Any]:
+def _step_spec(table: Table, step: Step) -> dict[str, Any]:
     """A step's keys with its files fully named, so that they work from another folder."""
     spec = {key: table.data[key] for key in STEP_KEYS if key in table}
-    located = {"options": dict(step.options), "command": list(getattr(step.converter, "arguments", ()))}
-    located["ca_file"] = getattr(step.converter, "ca_file", "")
-    return spec | {key: value for key, value in located.items() if key in spec}
+    if "options" in spec:
+        spec["options"] = dict(step.options)
+    if isinstance(step.converter, Command):
+        spec["command"] = list(step.converter.arguments)
+    if isinstance(step.converter, Http) and "ca_file" in spec:
+        spec["ca_file"] = step.converter.ca_file
+    return spec
 
 
-def _routes(table: Table, context: RuleContext) -> list[Route]:
+def _chains(table: Table, context: RuleContext) -> list[_Chain]:
+    """The one chain that a table spells out, or those that lead to its `to`."""
     timeout = table.duration("timeout")
-    ways = [key for key in (*STEP_TYPES, "steps", "to") if key in table]
-    if len(ways) != 1:
-        raise table.error("".join(ways[-1:]), "give exactly one of converter, command, url, steps and to.")
-    found: list[tuple[tuple[Step, ...], dict[str, Any]]]
-    if ways[0] in STEP_TYPES:
+    way = table.one_of((*STEP_TYPES, "steps", "to"))
+    if way in STEP_TYPES:
         step = parse_step(table, context.converters, timeout)
-        found = [((step,), _written(table, step))]
-    elif stray := [key for key in STEP_KEYS if key in table and key not in ("timeout", "target")]:
-        raise table.error(stray[0], f"{stray[0]} belongs to one step. Move it there.")
-    elif "steps" in table:
+        return [_Chain((step,), _step_spec(table, step))]
+
+    for key in STEP_KEYS:
+        if key in table and key not in ("timeout", "target"):
+            raise table.error(key, f"{key} belongs to one step. Move it there.")
+    if way == "steps":
         tables = list(table.tables("steps", STEP_KEYS))
         if not tables:
             raise table.error("steps", "steps is empty. Add one.")
         steps = tuple(parse_step(each, context.converters, timeout) for each in tables)
-        found = [(steps, {"steps": list(map(_written, tables, steps))})]
-    else:
-        chains = [
-            tuple(replace(step, timeout=timeout) for step in chain)
-            for chain in find_chains(table, context.pronoms, context.converters)
-        ]
-        found = [
-            (chain, {"steps": [{"converter": s.name, "options": dict(s.options)} for s in chain]})
-            for chain in chains
-        ]
-    routes = []
-    for steps, spec in found:
-        steps = (*steps[:-1], replace(steps[-1], targets=table.formats("target") or steps[-1].targets))
-        options = _verification(table, context, steps)
-        spec |= {key: table.data[key] for key in (*_INHERITED, "target") if key in table}
-        spec |= {"verify": options} if options else {}
-        growth = table.get("max_growth", float)
-        routes.append(
-            Route(
-                label=label(steps),
-                steps=steps,
-                allow_loss=_losses(table, context),
-                verify=options,
-                max_growth=growth,
-                spec=spec,
-            )
-        )
-    return routes
+        return [_Chain(steps, {"steps": list(map(_step_spec, tables, steps))})]
+
+    chains = []
+    for steps in find_chains(table, context.pronoms, context.converters):
+        specs = [{"converter": step.name, "options": dict(step.options)} for step in steps]
+        chains.append(_Chain(tuple(replace(step, timeout=timeout) for step in steps), {"steps": specs}))
+    return chains
+
+
+def _route(chain: _Chain, table: Table, context: RuleContext) -> Route:
+    *earlier, last = chain.steps
+    steps = (*earlier, replace(last, targets=table.formats("target") or last.targets))
+    verify = _verification(table, context, steps)
+    spec = chain.spec | {key: table.data[key] for key in (*_INHERITED, "target") if key in table}
+    if verify:
+        spec["verify"] = verify
+    return Route(
+        label=label(steps),
+        steps=steps,
+        allow_loss=_allowed_losses(table, context),
+        verify=verify,
+        max_growth=table.get("max_growth", float),
+        spec=spec,
+    )
 
 
 def _inheriting(child: Table, parent: Table) -> Table:
@@ -132,10 +148,12 @@ def _output(table: Table, context: RuleContext) -> Output:
     name = table.get("name", str)
     if name is not None and (problem := template_problem(name)):
         raise table.error("name", problem)
-    return Output(tuple(route for each in tables for route in _routes(each, context)), name)
+    routes = [_route(chain, each, context) for each in tables for chain in _chains(each, context)]
+    return Output(tuple(routes), name)
 
 
 def parse_outputs(rule: Table, context: RuleContext) -> tuple[Output, ...]:
+    """A rule's `[[rule.output]]` tables, or else the one output that the rule itself states."""
     if "output" not in rule:
         return (_output(rule, context),)
     if stray := [key for key in OUTPUT_KEYS if key in rule and key not in _INHERITED]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -28,14 +28,16 @@ _FORMAT_NAMES = {*FAMILIES, *GROUPS}
 
 @dataclass(frozen=True)
 class Origin:
+    """Where a table was read: for messages, and for the files that it names."""
+
     name: str
     text: str = ""
     folder: Path = Path()
-    line: int = 0  # where the table starts
+    line: int = 0  # where the table starts, counted from 0
 
 
 class Table:
-    """Keys match in any letter case."""
+    """A table whose keys are all `known`, in any letter case. `key` is its own name in the table above it."""
 
     def __init__(self, data: Any, origin: Origin, known: Collection[str], key: str = "") -> None:
         self.origin = origin
@@ -53,22 +55,40 @@ class Table:
         return key in self.data
 
     def error(self, key: str, message: str) -> RuleError:
-        lines = self.origin.text.split("\n")
-        pattern = re.compile(rf"""(?i)^(?:[^#]*[\s{{,.\[])?["']?{re.escape(key)}["']?\s*[=.\]]""")
-        found = (n for n in range(self.origin.line, len(lines)) if key and pattern.match(lines[n]))
-        place = f", line {next(found, self.origin.line) + 1}" if self.origin.text else ""
-        return RuleError(f"{self.origin.name}{place}: {message}")
+        """An error that names the file, and the line with `key` or else the table's first."""
+        if not self.origin.text:
+            return RuleError(f"{self.origin.name}: {message}")
+        return RuleError(f"{self.origin.name}, line {self._line_of(key) + 1}: {message}")
 
-    def get(self, key: str, kind: type, default: Any = None) -> Any:
-        value = self.data.get(key, default)
-        fits = type(value) is kind or (kind is float and type(value) is int)
-        if key in self.data and not fits:
-            raise self.error(key, f"{key} must be {_TYPE_NAMES[kind]}, not {value!r}.")
-        if key in self.data and kind in (int, float) and not value >= 0:
+    def _line_of(self, key: str) -> int:
+        assigns_key = re.compile(rf"""(?i)^(?:[^#]*[\s{{,.\[])?["']?{re.escape(key)}["']?\s*[=.\]]""")
+        for number, line in enumerate(self.origin.text.split("\n")):
+            if key and number >= self.origin.line and assigns_key.match(line):
+                return number
+        return self.origin.line
+
+    def one_of(self, keys: Sequence[str]) -> str:
+        """Which of these keys is given. Raises unless that is just one."""
+        given = [key for key in keys if key in self]
+        if len(given) != 1:
+            message = f"give exactly one of {', '.join(keys[:-1])} and {keys[-1]}."
+            raise self.error(given[-1] if given else "", message)
+        return given[0]
+
+    def get(self, key: str, value_type: type, default: Any = None) -> Any:
+        """The value, held to a type. A whole number will do for a `float`, and no number is negative."""
+        if key not in self.data:
+            return default
+        value = self.data[key]
+        allowed = (int, float) if value_type is float else (value_type,)
+        if type(value) not in allowed:
+            raise self.error(key, f"{key} must be {_TYPE_NAMES[value_type]}, not {value!r}.")
+        if value_type in (int, float) and not value >= 0:
             raise self.error(key, f"{key} cannot be negative.")
         return value
 
     def texts(self, key: str) -> tuple[str, ...]:
+        """A list of texts. One text counts as a list of one."""
         value = self.data.get(key, [])
         values = [value] if isinstance(value, str) else value
         if not isinstance(values, list) or not all(
@@ -78,12 +98,14 @@ class Table:
         return tuple(values)
 
     def text_table(self, key: str) -> dict[str, str]:
+        """A table whose values are texts. Its keys keep their letter case."""
         values = self.get(key, dict, {})
         if not all(isinstance(value, str) for value in values.values()):
             raise self.error(key, f"the values of {key} must be text in quotes.")
         return dict(values)
 
     def choices(self, key: str, known: Collection[str]) -> list[str]:
+        """A list of `known` words, in lower case."""
         values = [value.strip().lower() for value in self.texts(key)]
         for value in values:
             if value not in known:
@@ -91,6 +113,7 @@ class Table:
         return values
 
     def choice(self, key: str, known: Collection[str], default: str) -> str:
+        """One of the `known` words, in lower case."""
         return self.choices(key, known)[0] if self.get(key, str) else default
 
     def member(self, key: str, choices: type[Member]) -> Member | None:
@@ -99,21 +122,21 @@ class Table:
         return choices(chosen) if chosen else None
 
     def tables(self, key: str, known: Collection[str]) -> Iterator[Table]:
+        """A list of tables, each with only `known` keys."""
         if not isinstance(self.data.get(key, []), list):
             raise self.error(key, f"{key} must be a list of tables: write [[rule.{key}]] or {key} = [{{…}}].")
         return (Table(each, self.origin, known, key) for each in self.data.get(key, []))
 
     def formats(self, key: str) -> frozenset[str]:
-        """PUIDs, from PUIDs and the names of families."""
+        """PUIDs, from PUIDs and the names of families and groups."""
         names = [part.strip().lower() for text in self.texts(key) for part in text.split(",") if part.strip()]
         for name in names:
-            if name not in _FORMAT_NAMES and not re.fullmatch(r"([a-z]+-)?fmt/[1-9][0-9]*", name):
-                hint = (
-                    "A PUID looks like fmt/116 or x-fmt/392."
-                    if "fmt" in name
-                    else nearest(name, _FORMAT_NAMES)
-                )
-                raise self.error(key, f"{name!r} is no PUID and no format family. {hint}")
+            if name in _FORMAT_NAMES or re.fullmatch(r"([a-z]+-)?fmt/[1-9][0-9]*", name):
+                continue
+            hint = (
+                "A PUID looks like fmt/116 or x-fmt/392." if "fmt" in name else nearest(name, _FORMAT_NAMES)
+            )
+            raise self.error(key, f"{name!r} is no PUID and no format family. {hint}")
         return puids(*names)
 
     def duration(self, key: str, unit: float = 1.0) -> float | None:
