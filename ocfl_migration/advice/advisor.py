@@ -49,15 +49,49 @@ class Ranking:
     routes: tuple[RouteScore, ...]  # the best first, the untried last
 
 
-def _readings(each: Measurement, risks: Risks) -> dict[str, float | None]:
-    found: dict[str, float | None] = {"availability": each.available, "cost": each.cost}
-    if each.available:
-        found["stability"] = each.succeeded
-    if each.succeeded:
-        found |= {"throughput": each.source_bytes / max(each.seconds, 1e-6), "files": each.output_files}
-        found |= {"size": each.output_bytes / max(each.source_bytes, 1), "kept": each.kept_share}
-        found["gain"] = risks.gain(each.source_format, each.target_format)[0]
-    return found
+def _readings(attempt: Measurement, risks: Risks) -> dict[str, float]:
+    """The criteria that one attempt says something about."""
+    readings: dict[str, float | None] = {"availability": attempt.available, "cost": attempt.cost}
+    if attempt.available:
+        readings["stability"] = attempt.succeeded
+    if attempt.succeeded:
+        readings["throughput"] = attempt.source_bytes / max(attempt.seconds, 1e-6)
+        readings["files"] = attempt.output_files
+        readings["size"] = attempt.output_bytes / max(attempt.source_bytes, 1)
+        readings["kept"] = attempt.kept_share
+        readings["gain"], _ = risks.gain(attempt.source_format, attempt.target_format)
+    return {criterion: value for criterion, value in readings.items() if value is not None}
+
+
+class _Tally:
+    """The sums over one route's attempts. A ledger can hold millions, so they are not kept."""
+
+    def __init__(self) -> None:
+        self.attempts = 0
+        #: By the source's and the output's format.
+        self.successes = Counter[tuple[str, str]]()
+        self._sums: dict[str, float] = defaultdict(float)
+        self._counts = Counter[str]()
+
+    def add(self, attempt: Measurement, risks: Risks) -> None:
+        self.attempts += 1
+        self.successes[attempt.source_format, attempt.target_format] += attempt.succeeded
+        for criterion, value in _readings(attempt, risks).items():
+            self._sums[criterion] += value
+            self._counts[criterion] += 1
+
+    def averages(self) -> dict[str, float]:
+        return {criterion: total / self._counts[criterion] for criterion, total in self._sums.items()}
+
+
+def _scaled(criterion: str, average: float, rivals: Iterable[Mapping[str, float]]) -> float:
+    """From 0 for the worst of all the routes' averages to 1 for the best."""
+    sign = CRITERIA[criterion]
+    values = [sign * averages[criterion] for averages in rivals if criterion in averages]
+    worst, best = min(values), max(values)
+    if math.isclose(worst, best, abs_tol=1e-12):
+        return 1.0
+    return (sign * average - worst) / (best - worst)
 
 
 def full_weights(weights: Mapping[str, float] | None) -> dict[str, float]:
@@ -72,41 +106,25 @@ def full_weights(weights: Mapping[str, float] | None) -> dict[str, float]:
 
 def rank(measurements: Iterable[Measurement], weights: Mapping[str, float], risks: Risks) -> list[RouteScore]:
     """Scores run from 0 to 1. A criterion that is unknown for a route earns it nothing."""
-    sums: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    counts: dict[str, Counter[str]] = defaultdict(Counter)
-    formats: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
-    for each in measurements:
-        formats[each.route][each.source_format, each.target_format] += each.succeeded
-        for name, value in _readings(each, risks).items():
-            if value is not None:
-                sums[each.route][name] += value
-                counts[each.route][name] += 1
-    averages = {
-        route: {name: total / counts[route][name] for name, total in totals.items()}
-        for route, totals in sums.items()
-    }
+    tallies: dict[str, _Tally] = defaultdict(_Tally)
+    for attempt in measurements:
+        tallies[attempt.route].add(attempt, risks)
+    averages = {route: tally.averages() for route, tally in tallies.items()}
+    total_weight = sum(weights.values()) or 1
     scores = []
-    for route, own in averages.items():
-        scaled = {}
-        for name, value in own.items():
-            every = [CRITERIA[name] * other[name] for other in averages.values() if name in other]
-            low, high = min(every), max(every)
-            scaled[name] = (
-                1.0
-                if math.isclose(low, high, abs_tol=1e-12)
-                else (CRITERIA[name] * value - low) / (high - low)
-            )
-        score = sum(weights[name] * value for name, value in scaled.items()) / (sum(weights.values()) or 1)
-        source, target = formats[route].most_common(1)[0][0]
+    for route, tally in tallies.items():
+        scaled = {name: _scaled(name, value, averages.values()) for name, value in averages[route].items()}
+        (source, target), _ = tally.successes.most_common(1)[0]
+        _, known_criteria = risks.gain(source, target)
         scores.append(
             RouteScore(
-                route,
-                counts[route]["availability"],
-                score,
-                target,
-                own,
-                scaled,
-                risks.gain(source, target)[1],
+                route=route,
+                measurements=tally.attempts,
+                score=sum(weights[name] * value for name, value in scaled.items()) / total_weight,
+                target=target,
+                averages=averages[route],
+                scaled=scaled,
+                known_criteria=known_criteria,
             )
         )
     return sorted(scores, key=lambda each: (-(each.score or 0), each.route))
