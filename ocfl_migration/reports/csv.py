@@ -28,45 +28,48 @@ COLUMNS = (
 )
 
 
-def _text(cell: str | int) -> str | int:
+def _harmless(cell: str | int) -> str | int:
     if isinstance(cell, int):
         return cell
-    cell = printable(cell)
-    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@＝＋－＠")) else cell
+    text = printable(cell)
+    starts_a_formula = text.lstrip().startswith(tuple("=+-@＝＋－＠"))
+    return f"'{text}" if starts_a_formula else text
 
 
-def _cells(row: Row) -> list[str | int]:
-    cells: list[str | int] = [
-        row.object_id,
-        row.path,
-        row.status,
-        row.reason,
-        row.format,
-        row.pronom,
-        row.size,
-        row.risk,
-    ]
-    cells.append(", ".join(row.property_risks))
+def _cells(row: Row) -> dict[str, str | int]:
+    cells: dict[str, str | int] = {
+        "object": row.object_id,
+        "path": row.path,
+        "status": row.status,
+        "reason": row.reason,
+        "format": row.format,
+        "pronom": row.pronom,
+        "bytes": row.size,
+        "risk": row.risk,
+        "property_risks": ", ".join(row.property_risks),
+    }
     if row.steps:
         first, last = row.steps[0], row.steps[-1]
-        cells += [
-            first.source,
-            first.source_format,
-            last.rule,
-            last.version,
-            last.date,
-            last.verification,
-            last.validity,
-        ]
-        cells.append(", ".join(row.lost))
+        cells |= {
+            "original": first.source,
+            "original_pronom": first.source_format,
+            "rule": last.rule,
+            "version": last.version,
+            "date": last.date,
+            "verification": last.verification,
+            "validity": last.validity,
+            "lost": ", ".join(row.lost),
+        }
     return cells
 
 
 def write_csv(reports: Iterable[ObjectReport], stream: IO[str]) -> None:
-    writer = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(COLUMNS)
+    """One row for each file, and one for each object that could not be read."""
+    writer = csv.DictWriter(stream, COLUMNS, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writeheader()
     for report in reports:
-        for cells in (
-            [[report.location, "", "error", report.error]] if report.error else map(_cells, report.rows)
-        ):
-            writer.writerow([*map(_text, cells), *[""] * (len(COLUMNS) - len(cells))])
+        rows = [_cells(row) for row in report.rows]
+        if report.error:
+            rows = [{"object": report.location, "status": "error", "reason": report.error}]
+        for cells in rows:
+            writer.writerow({column: _harmless(cell) for column, cell in cells.items()})

@@ -16,21 +16,24 @@ class Junit:
         self._tests = self._failures = 0
 
     def add(self, checked: ObjectCheck) -> None:
-        text = " ".join(map(str, checked.findings))
-        body = element("system-out", text) if text else None
+        """Add one object's test case."""
+        findings = " ".join(map(str, checked.findings))
+        body = None
         if not checked.ok:
-            first = min(checked.findings, key=lambda finding: finding.severity != "error")
-            body = element("failure", text, type=first.code, message=first.message)
+            errors = (finding for finding in checked.findings if finding.severity == "error")
+            first = next(errors, checked.findings[0])  # a strict check fails for a warning
+            body = element("failure", findings, type=first.code, message=first.message)
+        elif findings:
+            body = element("system-out", findings)
+        name = checked.id or checked.location
         self._cases.write(
-            element(
-                "testcase", body, classname="ocfl", name=checked.id or checked.location, file=checked.location
-            )
-            + "\n"
+            element("testcase", body, classname="ocfl", name=name, file=checked.location) + "\n"
         )
         self._tests += 1
         self._failures += not checked.ok
 
     def write(self, stream: IO[str]) -> None:
+        """Write the whole document, once."""
         counts = f'tests="{self._tests}" failures="{self._failures}" errors="0"'
         stream.write(
             f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {counts}>\n<testsuite '

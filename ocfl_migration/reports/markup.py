@@ -10,7 +10,7 @@ class Markup(str):
 
 
 def element(tag: str, /, *children: object, **attributes: object) -> Markup:
-    """Children that are None or "" are left out. `xsi_type` becomes `xsi:type`."""
+    """Children that are None are left out. The attribute `xsi_type` becomes `xsi:type`."""
     inner = "".join(
         child if isinstance(child, Markup) else escape(printable(str(child)))
         for child in children

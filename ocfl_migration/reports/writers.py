@@ -8,7 +8,7 @@ from .csv import write_csv
 from .html.archive import write_html
 from .json import JsonStream
 from .model import ArchiveReport
-from .premis import write_premis
+from .premis.document import write_premis
 
 
 def _write_text(archive: ArchiveReport, stream: IO[str]) -> None:
