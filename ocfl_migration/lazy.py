@@ -7,12 +7,11 @@ T = TypeVar("T")
 
 
 class lazy(Generic[T]):
-    """In Python 3.11 `functools.cached_property` has one lock for all instances, so objects would take
-    turns.
-    """
+    """In Python 3.11 `functools.cached_property` has one lock for all instances, which threads wait for."""
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
-        self._compute, self.__doc__ = compute, compute.__doc__
+        self._compute = compute
+        self.__doc__ = compute.__doc__
 
     def __get__(self, instance: Any, owner: type | None = None) -> T:
         if instance is None:

@@ -16,7 +16,7 @@ def stratum_of(pronom: str, size: int) -> Stratum:
     return pronom, size.bit_length() // 2
 
 
-class _Candidate(NamedTuple, Generic[T]):
+class _Ticket(NamedTuple, Generic[T]):
     #: An object's second file of a stratum comes after every object's first.
     turn: int
     lot: bytes
@@ -29,7 +29,7 @@ class Sample(Generic[T]):
     def __init__(self, size: int, seed: int) -> None:
         self._size = size
         self._seed = seed
-        self._candidates: dict[Stratum, list[_Candidate[T]]] = {}
+        self._tickets: dict[Stratum, list[_Ticket[T]]] = {}
 
     def _lot(self, *names: object) -> bytes:
         return hashlib.sha256(repr((self._seed, *names)).encode()).digest()
@@ -40,18 +40,18 @@ class Sample(Generic[T]):
         for name, stratum, item in sorted(files, key=lambda file: self._lot(identifier, file[0])):
             turns[stratum] += 1
             if turns[stratum] <= self._size:
-                candidate = _Candidate(turns[stratum], self._lot(identifier, name), item)
-                self._candidates.setdefault(stratum, []).append(candidate)
+                ticket = _Ticket(turns[stratum], self._lot(identifier, name), item)
+                self._tickets.setdefault(stratum, []).append(ticket)
         for stratum in turns:
-            self._candidates[stratum].sort(key=lambda candidate: (candidate.turn, candidate.lot))
-            del self._candidates[stratum][self._size :]
+            self._tickets[stratum].sort(key=lambda ticket: (ticket.turn, ticket.lot))
+            del self._tickets[stratum][self._size :]
 
     def drawn(self) -> list[T]:
         """The formats take turns, and within each format its size classes do."""
         by_format: dict[str, list[list[T]]] = {}
-        for stratum in sorted(self._candidates, key=self._lot):
+        for stratum in sorted(self._tickets, key=self._lot):
             pronom, _ = stratum
-            by_format.setdefault(pronom, []).append([each.item for each in self._candidates[stratum]])
+            by_format.setdefault(pronom, []).append([each.item for each in self._tickets[stratum]])
         return _in_turn(map(_in_turn, by_format.values()))[: self._size]
 
 

@@ -27,6 +27,8 @@ _KEYS = {
 
 @dataclass(frozen=True)
 class CleanPath:
+    """The layout with its settings. The defaults are those of its specification."""
+
     encode: bool = False
     longest_segment: int = 127
     longest_path: int = 32000
@@ -61,12 +63,20 @@ class CleanPath:
         return re.sub(r"^\.(?=\.*\Z)", lambda _: self.replacement, part)
 
     def map(self, path: str) -> str:
+        """The content path for a logical path."""
         parts = [part for part in map(self._segment, path.split("/")) if part]
-        result = "/".join(parts)
+        cleaned = "/".join(parts)
         # Bytes, not characters: they are what a file system counts.
         longest = max((len(part.encode()) for part in parts), default=0)
-        if parts and longest <= self.longest_segment and len(result.encode()) <= self.longest_path:
-            return result
-        hashed, size, step = digest(path.encode(), self.algorithm), self.tuple_size, self.longest_segment
+        if parts and longest <= self.longest_segment and len(cleaned.encode()) <= self.longest_path:
+            return cleaned
+        return self._fallback(path)
+
+    def _fallback(self, path: str) -> str:
+        """For a path that is too long: its digest, cut into folders and segments."""
+        hashed = digest(path.encode(), self.algorithm)
+        size = self.tuple_size
         folders = [hashed[n * size : (n + 1) * size] for n in range(min(self.tuples, len(hashed)))]
-        return "/".join([self.folder, *folders, *(hashed[n : n + step] for n in range(0, len(hashed), step))])
+        step = self.longest_segment
+        segments = [hashed[start : start + step] for start in range(0, len(hashed), step)]
+        return "/".join([self.folder, *folders, *segments])

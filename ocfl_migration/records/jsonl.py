@@ -52,7 +52,10 @@ def _unbrotli(chunks: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _lines(chunks: Iterable[bytes], path: str, limits: Limits) -> Iterator[bytes]:
-    total, rest, decoder = 0, b"", None
+    """The lines in UTF-8, whatever encoding the record was saved in."""
+    total = 0
+    rest = b""  # the start of a line that the last chunk did not end
+    decoder = None
     for chunk in filter(None, chunks):
         if not total and chunk[:2] != b'{"' and (encoding := marked_encoding(chunk)):
             decoder = codecs.getincrementaldecoder(encoding)()
@@ -71,12 +74,16 @@ def _lines(chunks: Iterable[bytes], path: str, limits: Limits) -> Iterator[bytes
 def read_lines(stream: IO[bytes], path: str, limits: Limits) -> Iterator[tuple[int, dict[str, Any]]]:
     """Each line's number and JSON object. Blank lines and byte-order marks are passed over."""
     chunks: Iterable[bytes] = iter(partial(stream.read, _CHUNK), b"")
-    if path.endswith((".gz", ".br")):
-        chunks = _gunzip(chunks) if path.endswith(".gz") else _unbrotli(chunks)
+    if path.endswith(".gz"):
+        chunks = _gunzip(chunks)
+    elif path.endswith(".br"):
+        chunks = _unbrotli(chunks)
     number = 0
     try:
         for number, line in enumerate(_lines(chunks, path, limits), 1):
-            if line[:1] != b"{" and not (line := line.removeprefix(codecs.BOM_UTF8).strip(b" \t\r\n\x1a")):
+            if not line.startswith(b"{"):
+                line = line.removeprefix(codecs.BOM_UTF8).strip(b" \t\r\n\x1a")
+            if not line:
                 continue
             try:
                 value = orjson.loads(line)
@@ -90,6 +97,7 @@ def read_lines(stream: IO[bytes], path: str, limits: Limits) -> Iterator[tuple[i
 
 
 def broken(path: str, number: int, cause: str) -> InvalidObjectError:
+    """The error for a line of a record that cannot be read."""
     return InvalidObjectError(f"{path}, line {number}: {cause}. Restore the record from a good copy.")
 
 
@@ -112,6 +120,7 @@ class RecordFile:
             self._pack, self._end = packer.process, packer.finish
 
     def add(self, line: bytes) -> None:
+        """Add one line of JSON, given without its line feed."""
         self._buffer.write(self._pack(line + b"\n"))
         if self._buffer.tell() > 1 << 20:
             self._spill()
@@ -124,5 +133,6 @@ class RecordFile:
         return self._path
 
     def finish(self) -> Content:
+        """The whole record: its bytes, or the scratch file that holds them."""
         self._buffer.write(self._end())
         return self._spill() if self._path else self._buffer.getvalue()

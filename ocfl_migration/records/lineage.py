@@ -14,8 +14,10 @@ class Lineage:
     """How a file of the head state came to be. `steps` is empty for an original."""
 
     object_id: str
+    #: Its logical path.
     path: str
     content_path: str
+    #: The content path of the file that the first step started from.
     original: str
     steps: tuple[Migration, ...]
 
@@ -27,28 +29,29 @@ class MigrationGraph:
         self._records = records
         self._digest_of = records.obj.inventory.digest_of
         self.made_from: dict[str, list[Migration]] = {}
-        self._made: dict[str, list[Migration]] = {}
+        self._made_by: dict[str, list[Migration]] = {}
         for line in records.migrations:
             if not line.error and line.path in self._digest_of and line.source in self._digest_of:
-                self._made.setdefault(self._digest_of[line.path], []).append(line)
+                self._made_by.setdefault(self._digest_of[line.path], []).append(line)
                 for source in line.sources:
                     self.made_from.setdefault(self._digest_of.get(source, ""), []).append(line)
 
     def steps(self, digest: str, name: str) -> list[Migration]:
         """The lines that led to this file, oldest first."""
-        found: list[Migration] = []
-        while lines := self._made.get(digest):
-            if found:  # always further back, so that equal bytes cannot make a loop
-                limit = version_number(found[0].version)
+        chain: list[Migration] = []
+        while lines := self._made_by.get(digest):
+            if chain:  # always further back, so that equal bytes cannot make a loop
+                limit = version_number(chain[0].version)
                 lines = [line for line in lines if version_number(line.version) < limit]
             line, name = self._choose(lines, name)
             if line is None:
                 break
-            found.insert(0, line)
+            chain.insert(0, line)
             digest = self._digest_of[line.source]
-        return found
+        return chain
 
     def _choose(self, lines: list[Migration], name: str) -> tuple[Migration | None, str]:
+        """Among the lines that made some bytes, the one that made this name; and the name of its source."""
         for line in reversed(lines):
             for pair in line.names:
                 if pair["target"] == name:
@@ -61,9 +64,7 @@ class MigrationGraph:
         return None, name  # an original that happens to equal an output
 
     def done_by(self, rule: str, digest: str, steps: list[Migration]) -> Migration | None:
-        """The line by which `rule` migrated this content, or the same file before references were
-        rewritten.
-        """
+        """The line by which `rule` migrated this content, or the file before its links were rewritten."""
         digests = [digest]
         for line in reversed(steps):
             if line.rule != REWRITE:
@@ -76,8 +77,11 @@ class MigrationGraph:
         return None
 
     def lineages(self) -> Iterator[Lineage]:
+        """One for each file of the head state, but for the records."""
         inventory = self._records.obj.inventory
         for name, digest in sorted(inventory.files.items()):
             if name not in self._records.logical_paths:
-                steps, path = self.steps(digest, name), self._records.content_path(digest)
-                yield Lineage(inventory.id, name, path, steps[0].source if steps else path, tuple(steps))
+                steps = self.steps(digest, name)
+                content_path = self._records.content_path(digest)
+                original = steps[0].source if steps else content_path
+                yield Lineage(inventory.id, name, content_path, original, tuple(steps))

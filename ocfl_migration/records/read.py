@@ -1,6 +1,6 @@
 """All the records of one object."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any, cast
 
 import orjson
@@ -34,7 +34,7 @@ class Records:
 
     def _find(self, place: RecordPlace) -> None:
         inventory = self.obj.inventory
-        present: Any = inventory.digest_of
+        present: Container[str] = inventory.digest_of
         if not place.in_content:
             present = {f"{place.folder}/{name}" for name in self.obj.storage.entries_or_none(place.folder)}
         files = self.files[place.extension] = {}
@@ -53,6 +53,7 @@ class Records:
                         self.logical_paths.add(each)
 
     def lines(self, path: str) -> Iterator[tuple[int, dict[str, Any]]]:
+        """The number and the JSON object of each line of one record."""
         try:
             stream = self.obj.storage.open(path)
         except FileNotFoundError:

@@ -1,139 +1,134 @@
 """Holding an object's configs and records to the two extensions."""
 
-import functools
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 from typing import Any
-
-import orjson
 
 from ..errors import InvalidObjectError, LimitError
 from ..store.digests import digest_stream
-from ..store.findings import Finding
+from ..store.findings import Finding, FindingCode
 from ..store.object import OcflObject
 from .config import INDEXER, MIGRATION
 from .model import parse_migration
 from .read import Records
+from .schema import by_schema
+
+_RESTORE = "Restore it from a good copy."
 
 
-def _respelled(value: Any, schema: Mapping[str, Any]) -> Any:
-    """Keys match in any letter case, which a JSON Schema cannot say."""
-    known = schema.get("properties")
-    if not known or not isinstance(value, dict):
-        return value
-    spelling = {} if value.keys() <= known.keys() else {key.lower(): key for key in known}
-    renamed = ((spelling.get(key.lower(), key), item) for key, item in value.items())
-    return {key: _respelled(item, known[key]) if key in known else item for key, item in renamed}
+def check_records(obj: OcflObject) -> list[Finding]:
+    """The findings for an object that is valid OCFL."""
+    try:
+        records = Records(obj)
+    except InvalidObjectError as error:
+        return [FindingCode.BAD_CONFIG.error(str(error))]
+    lines = _LineChecker(records)
+    for path in records.files["indexer"].values():
+        lines.check_index(path)
+    for version, path in records.files["migration"].items():
+        lines.check_migrations(version, path)
+    findings = [*_missing_configs(records), *lines.findings, *_alterations(records)]
+    if INDEXER not in records.new_configs:  # an object that never had an index does not lack one
+        findings += _gaps_in_index(records, lines.indexed)
+    return findings
 
 
-@functools.cache
-def _validator(name: str) -> Callable[[Any], tuple[Any, str]]:
-    import fastjsonschema
+def _missing_configs(records: Records) -> list[Finding]:
+    obj = records.obj
+    messages = [
+        f"extensions/{name} has no config.json, so its records cannot be found."
+        for name in (INDEXER, MIGRATION)
+        if name in obj.extensions and name in records.new_configs and obj.storage.exists(f"extensions/{name}")
+    ]
+    if not messages and MIGRATION in records.new_configs and records.files["migration"]:
+        messages = [f"the object has migration records, but no extensions/{MIGRATION}/config.json."]
+    return [FindingCode.BAD_CONFIG.error(f"{message} Restore it.") for message in messages]
 
-    schema = orjson.loads((Path(__file__).parent / f"schemas/{name}.schema.json").read_bytes())
-    compiled = fastjsonschema.compile(schema)
 
-    def validate(value: Any) -> tuple[Any, str]:
-        value = _respelled(value, schema)
+class _LineChecker:
+    """Holds each line to its schema, and the paths in it to the manifest."""
+
+    def __init__(self, records: Records) -> None:
+        self.findings: list[Finding] = []
+        #: The content paths that have an index line.
+        self.indexed: set[str] = set()
+        self._records = records
+
+    def check_index(self, record: str) -> None:
+        for number, line in self._sound_lines(record, "indexer-line"):
+            self.indexed.add(line["Path"])
+            self._require_in_manifest(record, number, [line["Path"]])
+
+    def check_migrations(self, version: str, record: str) -> None:
+        is_ours = False
+        for number, line in self._sound_lines(record, "migration-line"):
+            migration = parse_migration(version, line)
+            paths = [*{migration.source, *migration.sources}, *migration.texts("supersedes")]
+            if not migration.error:
+                paths.append(migration.path)
+            self._require_in_manifest(record, number, paths)
+            is_ours |= "verification" in migration.details
+        if is_ours and version not in self._records.run_files["migration"]:
+            message = f"the run file beside {record} is missing. {_RESTORE}"
+            self.findings.append(FindingCode.RECORD_ALTERED.error(message))
+
+    def _sound_lines(self, record: str, schema: str) -> Iterator[tuple[int, Any]]:
+        """The lines that fit the schema, with their numbers. Each of the others is a finding."""
         try:
-            compiled(value)
-        except fastjsonschema.JsonSchemaValueException as error:
-            return value, error.message.removeprefix("data").lstrip(". ")
-        return value, ""
-
-    return validate
-
-
-def _lines(records: Records, kind: str, covered: set[str]) -> Iterator[Finding]:
-    stored = records.obj.inventory.digest_of
-    for version, path in records.files[kind].items():
-        ours = False
-        try:
-            for number, raw in records.lines(path):
-                line, problem = _validator(f"{kind}-line")(raw)
+            for number, stored in self._records.lines(record):
+                line, problem = by_schema(schema, stored)
                 if problem:
-                    yield Finding("M003", f"{path}, line {number}: {problem}.")
-                    continue
-                if kind == "indexer":
-                    named = [line["Path"]]
-                    covered.update(named)
+                    self.findings.append(FindingCode.BAD_RECORD.error(f"{record}, line {number}: {problem}."))
                 else:
-                    migration = parse_migration(version, line)
-                    named = [
-                        *{migration.source, *migration.sources},
-                        *migration.texts("supersedes"),
-                    ]
-                    named += [] if migration.error else [migration.path]
-                    ours |= "verification" in migration.details
-                for missing in (each for each in named if each not in stored):
-                    yield Finding("M004", f"{path}, line {number}: {missing} is not in the manifest.")
-        except (InvalidObjectError, LimitError) as error:
-            yield Finding("M008" if isinstance(error, LimitError) else "M003", str(error))
-        if ours and version not in records.run_files[kind]:
-            yield Finding("M010", f"the run file beside {path} is missing. Restore it from a good copy.")
+                    yield number, line
+        except InvalidObjectError as error:
+            self.findings.append(FindingCode.BAD_RECORD.error(str(error)))
+        except LimitError as error:
+            self.findings.append(FindingCode.PAST_LIMIT.error(str(error)))
+
+    def _require_in_manifest(self, record: str, number: int, paths: Iterable[str]) -> None:
+        for path in paths:
+            if path not in self._records.obj.inventory.digest_of:
+                message = f"{record}, line {number}: {path} is not in the manifest."
+                self.findings.append(FindingCode.PATH_NOT_IN_MANIFEST.error(message))
 
 
 def _alterations(records: Records) -> Iterator[Finding]:
     """A run file states the digests of the records that were written with it."""
     stated: set[tuple[str, str]] = set()
-    for kind, runs in records.run_files.items():
-        for version, path in runs.items():
+    for extension, run_files in records.run_files.items():
+        for version, path in run_files.items():
             try:
-                run, problem = _validator("run")(dict(records.run(kind, version)))
+                run, problem = by_schema("run", dict(records.run(extension, version)))
             except InvalidObjectError as error:
                 problem = str(error)
             if problem:
-                yield Finding("M003", f"{path}: {problem}.")
+                yield FindingCode.BAD_RECORD.error(f"{path}: {problem}.")
             else:
                 stated.update(run["records"].items())
     for path, digest in sorted(stated):
         try:
             with records.obj.storage.open(path) as stream:
-                if digest_stream(stream, ["sha512"])["sha512"] != digest:
-                    yield Finding(
-                        "M010", f"{path} was altered after it was written. Restore it from a good copy."
-                    )
+                actual = digest_stream(stream, ["sha512"])["sha512"]
         except (FileNotFoundError, InvalidObjectError):
-            yield Finding("M010", f"{path} was removed after it was written. Restore it from a good copy.")
+            yield FindingCode.RECORD_ALTERED.error(f"{path} was removed after it was written. {_RESTORE}")
+            continue
+        if actual != digest:
+            yield FindingCode.RECORD_ALTERED.error(f"{path} was altered after it was written. {_RESTORE}")
 
 
-def _coverage(records: Records, covered: set[str]) -> Iterator[Finding]:
+def _gaps_in_index(records: Records, indexed: set[str]) -> Iterator[Finding]:
     inventory = records.obj.inventory
     for path, digest in inventory.digest_of.items():
-        if path not in covered and path not in records.content_paths:
-            payload = any(map(records.is_payload, inventory.names_of(digest)))  # gocfl indexes nothing else
-            yield Finding(
-                "M005",
-                f"{path} has no index line. Run `ocfl-migrate index`.",
-                "error" if payload else "warning",
-            )
+        if path in indexed or path in records.content_paths:
+            continue
+        message = f"{path} has no index line. Run `ocfl-migrate index`."
+        if any(map(records.is_payload, inventory.names_of(digest))):
+            yield FindingCode.NOT_INDEXED.error(message)
+        else:  # gocfl indexes nothing outside the content area
+            yield FindingCode.NOT_INDEXED.warning(message)
     if not records.configs.indexer.in_content:
         for version in inventory.versions:
             if version not in records.files["indexer"]:
-                yield Finding("M005", f"{version} has no indexer file. Run `ocfl-migrate index`.")
-
-
-def check_records(obj: OcflObject) -> list[Finding]:
-    try:
-        records = Records(obj)
-    except InvalidObjectError as error:
-        return [Finding("M002", str(error))]
-    found = [
-        Finding("M002", f"extensions/{name} has no config.json, so its records cannot be found. Restore it.")
-        for name in (INDEXER, MIGRATION)
-        if name in obj.extensions and name in records.new_configs and obj.storage.exists(f"extensions/{name}")
-    ]
-    if MIGRATION in records.new_configs and records.files["migration"] and not found:
-        found.append(
-            Finding(
-                "M002",
-                f"the object has migration records, but no extensions/{MIGRATION}/config.json. Restore it.",
-            )
-        )
-    covered: set[str] = set()
-    found += [
-        *_lines(records, "indexer", covered),
-        *_lines(records, "migration", covered),
-        *_alterations(records),
-    ]
-    return found if INDEXER in records.new_configs else [*found, *_coverage(records, covered)]
+                yield FindingCode.NOT_INDEXED.error(
+                    f"{version} has no indexer file. Run `ocfl-migrate index`."
+                )

@@ -198,8 +198,8 @@ def _settle(storage: Storage, folder: str) -> bool:
 
 
 def _settle_all(storage: Storage, guard: Guard) -> None:
-    for name, kind in storage.entries_or_none(PENDING).items():
-        if kind == "directory":
+    for name, entry_type in storage.entries_or_none(PENDING).items():
+        if entry_type == "directory":
             guard()
             _settle(storage, f"{PENDING}/{name}")
     if storage.exists("extensions"):

@@ -57,12 +57,14 @@ def digest_stream(
 
 
 def digest(data: bytes, algorithm: str) -> str:
+    """The digest of some bytes, in lower case."""
     hasher = ALGORITHMS[algorithm]()
     hasher.update(data)
     return str(hasher.hexdigest())
 
 
 def digest_content(content: bytes | Path, algorithms: Iterable[str]) -> dict[str, str]:
+    """Several digests of some bytes or of a file, by algorithm."""
     if isinstance(content, bytes):
         return {name: digest(content, name) for name in algorithms}
     with open(content, "rb", buffering=0) as stream:
@@ -70,6 +72,7 @@ def digest_content(content: bytes | Path, algorithms: Iterable[str]) -> dict[str
 
 
 def mismatch(path: str, expected: Expected, actual: str) -> str:
+    """What to tell the owner of a file that has another digest than its inventory states."""
     return (
         f"{path} has the {expected.algorithm} digest {actual}, but the inventory states {expected.digest}. "
         "Restore the file from a good copy."

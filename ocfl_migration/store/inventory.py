@@ -36,6 +36,7 @@ class Inventory:
             ) from None
 
     def state_of(self, version: str) -> dict[str, list[str]]:
+        """A version's state: digest to logical paths."""
         state: dict[str, list[str]] = self.data["versions"][version]["state"]
         return state
 
@@ -58,6 +59,7 @@ class Inventory:
         return []
 
     def next_version(self) -> str:
+        """The name of the version after the head, padded with zeros as the head is."""
         number = str(version_number(self.head) + 1)
         if not self.head.startswith("v0"):
             return f"v{number}"
@@ -82,4 +84,5 @@ class Inventory:
 
 
 def version_number(version: str) -> int:
+    """3 for "v3" and for "v003"."""
     return int(version[1:])

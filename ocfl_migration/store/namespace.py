@@ -20,12 +20,14 @@ class Namespace:
             self.add(path)
 
     def add(self, path: str) -> None:
+        """Take a path, whether it is free or not."""
         key = _key(path)
         self._files[key] = self._files.get(key, 0) + 1
         while (key := key.rpartition("/")[0]) and key not in self._folders:
             self._folders.add(key)
 
     def discard(self, path: str) -> None:
+        """Give a path up. Its folders stay taken."""
         key = _key(path)
         if (count := self._files.pop(key, 0)) > 1:
             self._files[key] = count - 1
@@ -39,10 +41,12 @@ class Namespace:
         return False
 
     def is_free(self, path: str) -> bool:
+        """Whether a file could have this path without any clash."""
         key = _key(path)
         return key not in self._files and key not in self._folders and not self.blocked_folder(path)
 
     def count(self, path: str) -> int:
+        """How many files have this path, or one that clashes with it."""
         return self._files.get(_key(path), 0)
 
 

@@ -11,15 +11,16 @@ INTERRUPTED = (
 
 
 def read_inventory(storage: Storage, limits: Limits, path: str = NAME) -> bytes:
+    """An inventory's bytes. Raises `LimitError` before it reads one that is too large."""
     return storage.read(
         path, lambda size: limits.enforce("inventory_bytes", size, f"{path} ({size:,} bytes)")
     )
 
 
 def is_pending(storage: Storage, extensions: dict[str, EntryType]) -> bool:
-    return PENDING.rpartition("/")[2] in extensions and storage.exists(
-        PENDING
-    )  # S3 servers may list an empty folder
+    """Whether a commit is staged. `extensions` is the listing of that folder."""
+    is_listed = PENDING.rpartition("/")[2] in extensions
+    return is_listed and storage.exists(PENDING)  # S3 servers may list an empty folder
 
 
 class OcflObject:
@@ -44,6 +45,7 @@ class OcflObject:
         return is_pending(self.storage, self.extensions)
 
     def check_sidecar(self) -> None:
+        """Raise unless the root inventory has the digest that its sidecar states."""
         name = f"{NAME}.{self.inventory.algorithm}"
         try:
             stated = self.storage.read(name).split()[:1]
@@ -53,6 +55,7 @@ class OcflObject:
             raise InvalidObjectError(f"[E060] {NAME} does not match {name}. Restore both from a good copy.")
 
     def require_closed_head(self) -> None:
+        """Raise if another program has a version open."""
         if "0005-mutable-head" in self.extensions and self.storage.exists("extensions/0005-mutable-head"):
             raise InvalidObjectError(
                 "the object has a mutable head (extension 0005), which a new version would cut off. Commit "

@@ -32,11 +32,11 @@ class View:
             start = f"{folder}/" if folder else ""
             found = self._storage.entries(folder).items()
             # `check` has its own word for a pending commit.
-            self._listed[folder] = {name: kind for name, kind in found if start + name != PENDING}
-            self.links.update(start + name for name, kind in found if kind == "link")
+            self._listed[folder] = {name: entry_type for name, entry_type in found if start + name != PENDING}
+            self.links.update(start + name for name, entry_type in found if entry_type == "link")
         return self._listed[folder]
 
-    def _kind(self, path: str) -> EntryType | None:
+    def _type_of(self, path: str) -> EntryType | None:
         folder, _, name = path.rpartition("/")
         try:
             return self.entries(folder).get(name)
@@ -47,16 +47,20 @@ class View:
         return self._storage.url
 
     def listdir(self, path: str, detail: bool = True) -> list[Any]:
-        found = ((f"{path}/{name}" if path else name, kind) for name, kind in self.entries(path).items())
+        found = (
+            (f"{path}/{name}" if path else name, entry_type)
+            for name, entry_type in self.entries(path).items()
+        )
         return [
-            {"name": name, "type": kind.replace("link", "file")} if detail else name for name, kind in found
+            {"name": name, "type": entry_type.replace("link", "file")} if detail else name
+            for name, entry_type in found
         ]
 
     def exists(self, path: str) -> bool:
-        return self._kind(path) is not None
+        return self._type_of(path) is not None
 
     def isdir(self, path: str) -> bool:
-        return self._kind(path) == "directory"
+        return self._type_of(path) == "directory"
 
     def read(self, path: str) -> bytes:
         return read_inventory(self._storage, self._limits, path)
@@ -87,8 +91,8 @@ def fsw_files_identical(fs: View, first: str, second: str) -> bool:
 
 def fsw_walk(fs: View, folder: str) -> Iterator[tuple[str, list[str], list[str]]]:
     entries = fs.entries(folder)
-    folders = [name for name, kind in entries.items() if kind == "directory"]
-    yield f"/{folder}", folders, [name for name, kind in entries.items() if kind != "directory"]
+    folders = [name for name, entry_type in entries.items() if entry_type == "directory"]
+    yield f"/{folder}", folders, [name for name, entry_type in entries.items() if entry_type != "directory"]
     for name in folders:
         yield from fsw_walk(fs, f"{folder}/{name}")
 

@@ -1,5 +1,6 @@
 """Building the next version of an object, following the object's own conventions."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -42,6 +43,12 @@ class _Block:
         self.paths[key] = [*self.paths.get(key, ()), path]
 
 
+def _fits_any_disk(path: str) -> bool:
+    encoded = path.encode()
+    longest_name = max(map(len, encoded.split(b"/")))
+    return is_safe(path) and longest_name <= LONGEST_NAME and len(encoded) < _LONGEST_PATH
+
+
 class NewVersion:
     """Starts as the whole old state."""
 
@@ -61,13 +68,10 @@ class NewVersion:
 
     def reserve(self, wanted: str) -> str:
         """A content path for `wanted` that nothing else in this version has, and that any disk can hold."""
-        parts = wanted.encode().split(b"/")
-        fits = is_safe(wanted) and max(map(len, parts)) <= LONGEST_NAME
-        fits = fits and sum(map(len, parts)) + len(parts) <= _LONGEST_PATH
-        path, number = wanted, 0
-        while not (fits and self._taken.is_free(path)):
-            number, fits = number + 1, True
-            path = f"file-{len(self.content) + number}"
+        path = wanted
+        if not (_fits_any_disk(wanted) and self._taken.is_free(wanted)):
+            spare_paths = (f"file-{number}" for number in itertools.count(len(self.content) + 1))
+            path = next(filter(self._taken.is_free, spare_paths))
         self._taken.add(path)
         return f"{self.folder}/{path}"
 
@@ -86,6 +90,7 @@ class NewVersion:
         self.state[name] = self._manifest.spell(digest.lower())
 
     def inventory(self, created: str, message: str, user: Mapping[str, str]) -> bytes:
+        """The object's inventory with this version as its head."""
         state: dict[str, list[str]] = {}
         for name, key in self.state.items():
             state.setdefault(key, []).append(name)

@@ -41,8 +41,11 @@ class _Foreign(Storage):
         return lease(self, locking)
 
     def remove_tree(self, path: str) -> None:
-        for name, kind in self.entries_or_none(path).items():
-            (self.remove_tree if kind == "directory" else self.remove)(f"{path}/{name}")
+        for name, entry_type in self.entries_or_none(path).items():
+            if entry_type == "directory":
+                self.remove_tree(f"{path}/{name}")
+            else:
+                self.remove(f"{path}/{name}")
         self.prune(path)
 
 
@@ -101,6 +104,8 @@ def _os_errors() -> Iterator[None]:
 
 
 class PyFilesystemStorage(_Foreign):
+    """A PyFilesystem2 `FS`, whose errors become `OSError`s."""
+
     def __init__(self, fs: Any) -> None:
         super().__init__(fs, "/", repr(fs))
         if fs.getmeta().get("read_only"):

@@ -23,6 +23,8 @@ PENDING = "extensions/NNNN-migration-commit"
 
 @dataclass(frozen=True)
 class Locking:
+    """How to wait for an object's lock. `wait` is in seconds."""
+
     wait: float = 600.0
     #: Go on even if the storage cannot keep two writers apart.
     single_writer: bool = False
@@ -53,9 +55,11 @@ class Storage(ABC):
 
     @property
     def url(self) -> str:
+        """Where it is, for people and for the ledger."""
         return self._prefix + self.root
 
     def full(self, path: str) -> str:
+        """`path` as the back end knows it. Raises for one that leads outside."""
         if not path:
             return self.root
         if not is_safe(path):
@@ -63,6 +67,7 @@ class Storage(ABC):
         return f"{self.root.rstrip('/')}/{path}" if self.root else path
 
     def child(self, path: str) -> Self:
+        """The storage of a folder below this one."""
         other = copy.copy(self)
         other.root = self.full(path)
         return other
@@ -72,10 +77,12 @@ class Storage(ABC):
         """What a folder holds. Raises `FileNotFoundError` if it does not exist."""
 
     @abstractmethod
-    def open(self, path: str) -> IO[bytes]: ...
+    def open(self, path: str) -> IO[bytes]:
+        """A file, for reading from its start."""
 
     @abstractmethod
-    def size(self, path: str) -> int: ...
+    def size(self, path: str) -> int:
+        """The bytes of a file."""
 
     @abstractmethod
     def exists(self, path: str) -> bool:
@@ -93,6 +100,7 @@ class Storage(ABC):
         return None
 
     def entries_or_none(self, path: str) -> dict[str, EntryType]:
+        """`entries`, but empty for a folder that does not exist."""
         try:
             return self.entries(path)
         except (FileNotFoundError, NotADirectoryError):
@@ -100,8 +108,8 @@ class Storage(ABC):
 
     def files(self, path: str) -> Iterator[str]:
         """Every file below the folder `path`."""
-        for name, kind in self.entries_or_none(path).items():
-            if kind == "directory":
+        for name, entry_type in self.entries_or_none(path).items():
+            if entry_type == "directory":
                 yield from self.files(f"{path}/{name}")
             else:
                 yield f"{path}/{name}"
@@ -115,6 +123,7 @@ class Storage(ABC):
         raise StorageError(f"{self.url}: {self.read_only}")
 
     def remove_tree(self, path: str) -> None:
+        """Remove a folder with all that it holds."""
         for file in list(self.files(path)):
             self.remove(file)
 

@@ -72,13 +72,16 @@ class _Lease:
         return taken
 
     def acquire(self, locking: Locking) -> None:
-        seen, started = None, time.monotonic()
-        since = started
+        started = unchanged_since = time.monotonic()
+        seen = None
         while True:
-            current, moment = self.current(), time.monotonic()
+            current = self.current()
+            moment = time.monotonic()
             if current != seen:
-                seen, since = current, moment
-            if (current is None or _abandoned(current) or moment - since > LEASE) and self.take(current):
+                seen = current
+                unchanged_since = moment
+            is_free = current is None or _abandoned(current) or moment - unchanged_since > LEASE
+            if is_free and self.take(current):
                 return
             if moment - started > locking.wait:
                 raise ConflictError(f"{self.storage.url} is locked by another run. Try again later.")
@@ -104,6 +107,7 @@ class _Lease:
 
 @contextmanager
 def lease(storage: Storage, locking: Locking) -> Iterator[Guard]:
+    """Hold the object's lock file. The function that it yields renews it, and raises if it was lost."""
     held, stop = _Lease(storage), threading.Event()
     heartbeat = threading.Thread(target=held.keep_alive, args=(stop,), daemon=True)
     _held.add(held.token)

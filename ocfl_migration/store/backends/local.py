@@ -50,6 +50,8 @@ def _not_plain(path: str) -> ViolationError:
 
 
 class LocalStorage(Storage):
+    """Commits by renaming, and locks with flock(2)."""
+
     portable = True
 
     def __init__(self, root: str) -> None:
@@ -146,8 +148,11 @@ class LocalStorage(Storage):
             os.unlink(self._inside(path))
 
     def remove_tree(self, path: str) -> None:
-        for name, kind in self.entries_or_none(path).items():
-            (self.remove_tree if kind == "directory" else self.remove)(f"{path}/{name}")
+        for name, entry_type in self.entries_or_none(path).items():
+            if entry_type == "directory":
+                self.remove_tree(f"{path}/{name}")
+            else:
+                self.remove(f"{path}/{name}")
         self.prune(path)
 
     def prune(self, path: str) -> None:

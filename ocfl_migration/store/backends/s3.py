@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
@@ -16,11 +17,12 @@ from .lease import lease
 
 PART = 16 << 20
 LARGEST_COPY = 1 << 30
+_MOST_PARTS = 10_000  # of one upload
 PAUSES = (0.2, 1.0, 4.0)
-_PASSING = {408, 409, 429, 500, 502, 503, 504}
+_TEMPORARY_STATUSES = {408, 409, 429, 500, 502, 503, 504}
 
 
-class _Status(OSError):
+class _HttpError(OSError):
     def __init__(self, status: int, message: str) -> None:
         super().__init__(message)
         self.status = status
@@ -30,7 +32,9 @@ class _Ranges(io.RawIOBase):
     """Reads a key in ranges, so that a dropped connection costs one range."""
 
     def __init__(self, storage: S3Storage, path: str) -> None:
-        self._storage, self._path, self._position = storage, path, 0
+        self._storage = storage
+        self._path = path
+        self._position = 0
         self._size: int | None = None
         self._rest = memoryview(self._fetch())
 
@@ -40,7 +44,7 @@ class _Ranges(io.RawIOBase):
         try:
             span = f"bytes={self._position}-{self._position + PART - 1}"
             reply = self._storage.call("get_object", self._path, Range=span)
-        except _Status as error:
+        except _HttpError as error:
             if error.status != 416:
                 raise
             self._size = 0  # an empty key has no first byte
@@ -61,6 +65,8 @@ class _Ranges(io.RawIOBase):
 
 
 class S3Storage(Storage):
+    """A prefix in a bucket. Commits and locks by conditional puts."""
+
     portable = True
 
     def __init__(self, fs: Any, path: str) -> None:
@@ -79,7 +85,7 @@ class S3Storage(Storage):
         return reply
 
     def call(self, method: str, path: str | None, **arguments: Any) -> Any:
-        """One request, tried again after a passing error. Every failure is an `OSError`."""
+        """One request, tried again after a temporary error. Every failure is an `OSError`."""
         import aiohttp
 
         arguments["Bucket"] = self._bucket
@@ -95,8 +101,8 @@ class S3Storage(Storage):
                 status = error.response.get("ResponseMetadata", {}).get("HTTPStatusCode", 0)
                 if status == 404:
                     raise FileNotFoundError(f"{where} does not exist") from None
-                if status not in _PASSING or pause is None:
-                    raise _Status(status, f"{where}: {error}") from None
+                if status not in _TEMPORARY_STATUSES or pause is None:
+                    raise _HttpError(status, f"{where}: {error}") from None
             except NoCredentialsError:
                 raise OSError(f"{where}: set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY") from None
             except (BotoCoreError, aiohttp.ClientError, OSError) as error:
@@ -147,7 +153,7 @@ class S3Storage(Storage):
 
     def _multipart(self, path: str, size: int, least: int, send: Callable[..., str]) -> None:
         upload = self.call("create_multipart_upload", path)["UploadId"]
-        step = max(least, -(-size // 10_000))
+        step = max(least, math.ceil(size / _MOST_PARTS))
         try:
             parts = []
             for number, start in enumerate(range(0, size, step), 1):
@@ -195,7 +201,7 @@ class S3Storage(Storage):
                 condition = {"IfMatch": reply["ETag"]}
             try:
                 self.call("put_object", path, Body=new, **condition)
-            except _Status as error:
+            except _HttpError as error:
                 if error.status == 501:  # a store without conditions; the lock's probe reports it
                     self.call("put_object", path, Body=new)
                 elif error.status == 412:  # may answer the retry of our own put, whose reply was lost
@@ -211,7 +217,7 @@ class S3Storage(Storage):
             self.call("delete_object", path)
 
     def remove_tree(self, path: str) -> None:
-        with suppress(_Status, FileNotFoundError):  # listing uploads needs a right that not every user has
+        with suppress(_HttpError, FileNotFoundError):  # listing uploads needs a right that not every user has
             page = self.call("list_multipart_uploads", None, Prefix=self._folder(path))
             for upload in page.get("Uploads", ()):
                 if (key := upload["Key"]).startswith(self._folder(path)):

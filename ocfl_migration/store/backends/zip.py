@@ -28,6 +28,8 @@ class _Member(io.RawIOBase):
 
 
 class ZipStorage(Storage):
+    """Can only be read."""
+
     read_only = (
         "a ZIP container cannot take a new version without being rewritten whole, and a crash would lose "
         "it. Unpack it into a folder and run there; plan, check and report read it as it is."
@@ -44,15 +46,15 @@ class ZipStorage(Storage):
             ) from None
         self._folders: dict[str, dict[str, EntryType]] = {"": {}}
         for member in self._zip.infolist():
-            kind: EntryType = "link" if stat.S_ISLNK(member.external_attr >> 16) else "file"
+            entry_type: EntryType = "link" if stat.S_ISLNK(member.external_attr >> 16) else "file"
             name = member.filename.rstrip("/")
             if member.is_dir():
-                kind = "directory"
+                entry_type = "directory"
                 self._folders.setdefault(name, {})
             while name:
                 name, _, last = name.rpartition("/")
-                self._folders.setdefault(name, {})[last] = kind
-                kind = "directory"
+                self._folders.setdefault(name, {})[last] = entry_type
+                entry_type = "directory"
 
     def _member(self, path: str) -> zipfile.ZipInfo:
         try:
