@@ -7,11 +7,24 @@ from typing import Any
 from ..files import File
 from ..limits import Limits
 from ..text import suffix
-from .reference import Reference, Resolver
+from .reference import Reference, Resolver, mentions
 from .rewrite import as_utf8
 
-_EXTENSIONS = dict.fromkeys(("xml", "svg", "xsl", "xslt", "xsd", "mets", "alto"), "xml")
-_EXTENSIONS |= {"html": "html", "htm": "html", "xhtml": "html", "css": "css", "js": "script"}
+#: For files whose format has no group.
+_SYNTAX_BY_EXTENSION = {
+    "xml": "xml",
+    "svg": "xml",
+    "xsl": "xml",
+    "xslt": "xml",
+    "xsd": "xml",
+    "mets": "xml",
+    "alto": "xml",
+    "html": "html",
+    "htm": "html",
+    "xhtml": "html",
+    "css": "css",
+    "js": "script",
+}
 
 
 def syntax_of(name: str, group: str) -> str:
@@ -20,29 +33,32 @@ def syntax_of(name: str, group: str) -> str:
         return group
     if group:
         return ""
-    return _EXTENSIONS.get(suffix(name).lower(), "")
+    return _SYNTAX_BY_EXTENSION.get(suffix(name).lower(), "")
 
 
 def scan(path: Path, syntax: str, options: Mapping[str, Any], limits: Limits) -> list[Reference]:
-    """`options` may hold a rule's `references` (XPaths) and `namespaces`."""
-    from . import reference, web, xml
+    """Every reference in a file. `options` may hold a rule's `references` (XPaths) and `namespaces`."""
+    from . import web, xml  # their parsers are needed only in a worker
 
     limits.enforce("document_bytes", path.stat().st_size, "the document")
     text = as_utf8(path.read_bytes())
     if syntax == "xml":
         return xml.in_xml(text, options.get("references", ()), options.get("namespaces", {}))
     if syntax == "script":
-        return reference.mentions(text.decode(), "it stands in a script")
-    return web.in_html(text) if syntax == "html" else web.in_css(text)
+        return mentions(text.decode(), "it stands in a script")
+    if syntax == "html":
+        return web.in_html(text)
+    return web.in_css(text)
 
 
 def references_among(
     files: Sequence[File], options: Mapping[str, Any], limits: Limits
 ) -> Iterator[tuple[Reference, File]]:
     """The references from the first file, which is XML, to the others."""
+    referrer = files[0]
     members = {file.name: file for file in files[1:]}
-    names = Resolver(members, options.get("top", ""))
-    for reference in scan(files[0].path, "xml", options, limits):
+    resolver = Resolver(members, options.get("top", ""))
+    for reference in scan(referrer.path, "xml", options, limits):
         if reference.style != "mention":
-            for link in names.links(reference, files[0].name):
+            for link in resolver.links(reference, referrer.name):
                 yield link.reference, members[link.target]

@@ -6,11 +6,18 @@ from html.parser import HTMLParser
 
 from .reference import Reference, mentions
 
-_CSS = re.compile(
-    rb"""(?is)/\*.*?(?:\*/|\Z)|(?:\burl\(\s*|@import\s*(?=["']))(?:"([^"\n]*)"|'([^'\n]*)'|([^\s"')]+))"""
+_CSS_URL_OR_COMMENT = re.compile(
+    rb"(?is)/\*.*?(?:\*/|\Z)"  # a comment, matched so that nothing in it is taken for a URL
+    rb"""|(?:\burl\(\s*|@import\s*(?=["']))"""
+    rb"""(?:"([^"\n]*)"|'([^'\n]*)'|([^\s"')]+))"""  # the URL, in either quotes or none
 )
+_CSS_ESCAPE = re.compile(r"\\(?P<hex>[0-9a-fA-F]{1,5}) ?|\\(?P<character>.)")
+_IMAGE_SET = re.compile(rb"(?i)image-set\(([^;}]*)")
+
+#: A name, and a value in either quotes or none.
 _ATTRIBUTE = re.compile(rb"""([^\s"'<>/=]++)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s>]+))""")
-_URLS = {
+_SRCSET_URL = re.compile(rb"(?:^|,)\s*([^\s,]+)")
+_URL_ATTRIBUTES = {
     "src",
     "href",
     "poster",
@@ -22,21 +29,30 @@ _URLS = {
     "xlink:href",
     "o:href",
 }
-_PROSE = {"alt", "title", "id", "class", "name", "download"}
+#: A file name in one of these loads nothing.
+_PROSE_ATTRIBUTES = {"alt", "title", "id", "class", "name", "download"}
+
+
+def _unescape_css(escape: re.Match[str]) -> str:
+    return escape["character"] or chr(int(escape["hex"], 16))
 
 
 def in_css(text: bytes, offset: int = 0) -> list[Reference]:
-    found = []
-    for match in _CSS.finditer(text):
-        if match.lastindex:
-            start, end = match.span(match.lastindex)
-            value = match[match.lastindex].decode()
-            plain = re.sub(r"\\([0-9a-fA-F]{1,5}) ?|\\(.)", lambda m: m[2] or chr(int(m[1], 16)), value)
-            fixed = "it is written with CSS escapes" if plain != value else ""
-            found.append(Reference(plain, (offset + start, offset + end), fixed, "css"))
-    for options in re.findall(rb"(?i)image-set\(([^;}]*)", text):
-        found += mentions(_CSS.sub(b"", options).decode(), "it stands in an image-set")
-    return found
+    """The references in a style sheet, in UTF-8, that starts at `offset` in its document."""
+    references = []
+    for match in _CSS_URL_OR_COMMENT.finditer(text):
+        url_group = match.lastindex
+        if url_group is None:  # a comment
+            continue
+        start, end = match.span(url_group)
+        written = match[url_group].decode()
+        value = _CSS_ESCAPE.sub(_unescape_css, written)
+        fixed = "it is written with CSS escapes" if value != written else ""
+        references.append(Reference(value, (offset + start, offset + end), fixed=fixed, style="css"))
+    for image_set in _IMAGE_SET.findall(text):  # it may name files in plain strings too
+        without_urls = _CSS_URL_OR_COMMENT.sub(b"", image_set)
+        references += mentions(without_urls.decode(), "it stands in an image-set")
+    return references
 
 
 class _Scanner(HTMLParser):
@@ -44,52 +60,65 @@ class _Scanner(HTMLParser):
 
     def __init__(self, text: bytes) -> None:
         super().__init__(convert_charrefs=False)
-        self.found: list[Reference] = []
+        self.references: list[Reference] = []
+        #: The href of the page's first <base>.
         self.base = ""
-        self._lines = [0, *(match.end() for match in re.finditer(b"\n", text))]
-        self._inside = ""
+        self._line_offsets = [0, *(match.end() for match in re.finditer(b"\n", text))]
+        self._open_tag = ""
 
     def _offset(self) -> int:
+        """Where the tag or text that is being handled starts."""
         line, column = self.getpos()
-        return self._lines[line - 1] + column
+        return self._line_offsets[line - 1] + column
 
     def handle_starttag(self, tag: str, attrs: object) -> None:
-        self._inside = tag
-        for match in _ATTRIBUTE.finditer((self.get_starttag_text() or "").encode("latin-1")):
-            group = match.lastindex or 0
-            name, raw, start = match[1].decode().lower(), match[group], self._offset() + match.start(group)
-            value = html.unescape(raw.decode())
-            if tag == "base":
-                self.base = self.base or (value if name == "href" else "")
-            elif name in _URLS and not value.lower().startswith("javascript:"):
-                self.found.append(Reference(value, (start, start + len(raw))))
-            elif name == "srcset":
-                for item in re.finditer(rb"(?:^|,)\s*([^\s,]+)", raw):
-                    span = start + item.start(1), start + item.end(1)
-                    self.found.append(Reference(html.unescape(item[1].decode()), span))
-            elif name == "style" and b"&" not in raw:
-                self.found += in_css(raw, start)
-            elif name not in _PROSE:
-                self.found += mentions(value, f"it stands in the attribute {name}")
+        """The tag is searched anew, since `attrs` has no positions."""
+        self._open_tag = tag
+        start_tag = (self.get_starttag_text() or "").encode("latin-1")
+        for match in _ATTRIBUTE.finditer(start_tag):
+            value_group = match.lastindex or 0
+            name = match[1].decode().lower()
+            start = self._offset() + match.start(value_group)
+            self._scan_attribute(tag, name, written=match[value_group], start=start)
+
+    def _scan_attribute(self, tag: str, name: str, *, written: bytes, start: int) -> None:
+        value = html.unescape(written.decode())
+        if tag == "base":
+            if name == "href" and not self.base:
+                self.base = value
+        elif name in _URL_ATTRIBUTES and not value.lower().startswith("javascript:"):
+            self.references.append(Reference(value, (start, start + len(written))))
+        elif name == "srcset":
+            for url in _SRCSET_URL.finditer(written):
+                span = (start + url.start(1), start + url.end(1))
+                self.references.append(Reference(html.unescape(url[1].decode()), span))
+        elif name == "style" and b"&" not in written:  # with HTML's escapes in it, it is not plain CSS
+            self.references += in_css(written, start)
+        elif name not in _PROSE_ATTRIBUTES:
+            self.references += mentions(value, f"it stands in the attribute {name}")
 
     def handle_endtag(self, tag: str) -> None:
-        self._inside = ""
+        self._open_tag = ""
 
     def handle_data(self, data: str) -> None:
-        if self._inside == "style":
-            self.found += in_css(data.encode("latin-1"), self._offset())
-        elif self._inside == "script":
-            self.found += mentions(data.encode("latin-1").decode(), "it stands in a script")
+        if self._open_tag == "style":
+            self.references += in_css(data.encode("latin-1"), self._offset())
+        elif self._open_tag == "script":
+            self.references += mentions(data.encode("latin-1").decode(), "it stands in a script")
 
     def handle_comment(self, data: str) -> None:
-        if data.startswith("[if"):
-            self.found += mentions(data.encode("latin-1").decode(), "it stands in a conditional comment")
+        if data.startswith("[if"):  # Internet Explorer reads markup in these
+            self.references += mentions(data.encode("latin-1").decode(), "it stands in a conditional comment")
 
 
 def in_html(text: bytes) -> list[Reference]:
+    """The references in a page, in UTF-8, with those in its styles and scripts."""
     scanner = _Scanner(text)
     scanner.feed(text.decode("latin-1"))
     scanner.close()
-    if scanner.base:
-        return [item._replace(base=scanner.base, fixed="the page has a <base>") for item in scanner.found]
-    return scanner.found
+    if not scanner.base:
+        return scanner.references
+    return [
+        reference._replace(base=scanner.base, fixed="the page has a <base>")
+        for reference in scanner.references
+    ]

@@ -1,34 +1,48 @@
-"""References in XML: XLink, XInclude, METS, ALTO, and whatever a rule's XPath selects."""
+"""References in XML: XLink, XInclude, METS, ALTO, and whatever a rule's XPath selects.
+
+Expat reads the document, because it tells byte offsets. lxml is needed only for XPath.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 from xml.parsers import expat
 
-from .reference import Reference, Span, mentions
+from .reference import Reference, Span, Style, mentions
 
-_TAG = re.compile(rb"""<(?:[^"'>]++|"[^"]*+"|'[^']*+')*+>""")
+_START_TAG = re.compile(rb"""<(?:[^"'>]++|"[^"]*+"|'[^']*+')*+>""")
+#: A name, and a value in either quotes.
 _ATTRIBUTE = re.compile(rb"""([^\s=<]++)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
-_LINKS = {"http://www.w3.org/1999/xlink}href", "http://www.w3.org/TR/xlink}href", "href", "src"}
-_BASE = "http://www.w3.org/XML/1998/namespace}base"
-_SCHEMAS = "http://www.w3.org/2001/XMLSchema-instance}"
+
+# Names are "namespace}local": lxml's spelling without its first brace.
+_NAMESPACE_END = "}"
+_LINK_ATTRIBUTES = {"http://www.w3.org/1999/xlink}href", "http://www.w3.org/TR/xlink}href", "href", "src"}
+_XML_BASE = "http://www.w3.org/XML/1998/namespace}base"
+_SIGNATURE = "http://www.w3.org/2000/09/xmldsig#}Signature"
+_SCHEMA_INSTANCE_PREFIX = "http://www.w3.org/2001/XMLSchema-instance}"
+_METS_PREFIX = "http://www.loc.gov/METS"
+
+#: The values of METS's CHECKSUMTYPE that we can compute.
 CHECKSUMS = ("MD5", "SHA-1", "SHA-256", "SHA-384", "SHA-512", "CRC32", "ADLER-32")
 
-
-@dataclass
-class _Element:
-    name: str
-    number: int
-    attributes: dict[str, str]
-    start: int
-    base: str
-    text: list[str] = field(default_factory=list)
-    locations: list[int] = field(default_factory=list)  # of a METS file: places in the list of references
+#: What XPaths select: an element's number in document order, with an attribute's name or `_TEXT`.
+_Selection = set[tuple[int, str]]
+_TEXT = ""
 
 
-def _selected(text: bytes, paths: Sequence[str], namespaces: Mapping[str, str]) -> set[tuple[int, str]]:
-    """The number of each selected element in document order, with the attribute, or "" for its text."""
+def in_xml(text: bytes, paths: Sequence[str], namespaces: Mapping[str, str]) -> list[Reference]:
+    """The references in a document, in UTF-8. `paths` are XPaths that select further ones."""
+    try:
+        scanner = _Scanner(text, _select(text, paths, namespaces))
+        scanner.parser.Parse(text, True)
+    except expat.ExpatError:
+        return mentions(text.decode(), "the file is not well-formed XML")
+    if scanner.is_signed:
+        return [reference._replace(fixed="the file is signed") for reference in scanner.references]
+    return scanner.references
+
+
+def _select(text: bytes, paths: Sequence[str], namespaces: Mapping[str, str]) -> _Selection:
     if not paths:
         return set()
     from lxml import etree
@@ -39,110 +53,164 @@ def _selected(text: bytes, paths: Sequence[str], namespaces: Mapping[str, str]) 
     except etree.XMLSyntaxError as error:
         raise expat.ExpatError(error.msg) from None
     numbers = {element: number for number, element in enumerate(root.iter("{*}*"))}
-    found = set()
+    selection = set()
     for path in paths:
-        result = root.getroottree().xpath(path, namespaces=dict(namespaces))
-        for item in result if isinstance(result, list) else ():
-            element = item.getparent() if hasattr(item, "is_attribute") else item
+        nodes = root.getroottree().xpath(path, namespaces=dict(namespaces))
+        if not isinstance(nodes, list):  # a string, number or boolean has no place in the document
+            continue
+        for node in nodes:
+            is_attribute_or_text = hasattr(node, "is_attribute")
+            element = node.getparent() if is_attribute_or_text else node
             if element in numbers:
-                found.add((numbers[element], (getattr(item, "attrname", None) or "").lstrip("{")))
-    return found
+                attribute = getattr(node, "attrname", None) or _TEXT
+                selection.add((numbers[element], attribute.lstrip("{")))
+    return selection
+
+
+def _local_name(name: str) -> str:
+    return name.rpartition(_NAMESPACE_END)[2]
+
+
+@dataclass(kw_only=True)
+class _Element:
+    """An element whose end has not been read yet."""
+
+    name: str
+    #: In document order.
+    number: int
+    attributes: dict[str, str]
+    #: The offset of its start tag.
+    start: int
+    #: Its `xml:base`, after those of its ancestors.
+    base: str
+    text: list[str] = field(default_factory=list)
+    #: Of a METS entry: the references to the file that it describes, as indices into the scanner's list.
+    locations: list[int] = field(default_factory=list)
 
 
 class _Scanner:
-    def __init__(self, text: bytes, selected: set[tuple[int, str]]) -> None:
-        self.text, self.selected = text, selected
-        self.found: list[Reference] = []
-        self.signed = False
-        self.count = 0
-        self.open: list[_Element] = []
-        parser = self.parser = expat.ParserCreate("utf-8", "}")
-        parser.specified_attributes = True
-        parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
-        parser.CharacterDataHandler = lambda data: self.open[-1].text.append(data)
-        parser.ProcessingInstructionHandler = self.instruction
-        parser.DefaultHandler = self.other  # also keeps entities unexpanded
+    """Expat's handlers, which collect `references` while `parser` reads `text`."""
 
-    def tag_end(self, element: _Element) -> int:
-        tag = _TAG.match(self.text, element.start)
-        assert tag
-        return tag.end()
+    def __init__(self, text: bytes, selection: _Selection) -> None:
+        self.text = text
+        self.selection = selection
+        self.references: list[Reference] = []
+        self.is_signed = False
+        self.element_count = 0
+        self.open_elements: list[_Element] = []
+        self.parser = expat.ParserCreate("utf-8", _NAMESPACE_END)
+        self.parser.specified_attributes = True  # a default from the DTD has no place in the tag
+        self.parser.StartElementHandler = self._on_start
+        self.parser.EndElementHandler = self._on_end
+        self.parser.CharacterDataHandler = self._on_text
+        self.parser.ProcessingInstructionHandler = self._on_instruction
+        self.parser.DefaultHandler = self._on_other  # also keeps entities unexpanded
 
-    def span(self, element: _Element, attribute: str) -> Span:
-        matches = _ATTRIBUTE.finditer(self.text, element.start, self.tag_end(element))
+    def _on_start(self, name: str, attributes: dict[str, str]) -> None:
+        inherited_base = self.open_elements[-1].base if self.open_elements else ""
+        element = _Element(
+            name=name,
+            number=self.element_count,
+            attributes=attributes,
+            start=self.parser.CurrentByteIndex,
+            base=inherited_base + attributes.get(_XML_BASE, ""),
+        )
+        self.element_count += 1
+        self.is_signed |= name == _SIGNATURE
+        for attribute, value in attributes.items():
+            is_selected = (element.number, attribute) in self.selection
+            if is_selected or attribute in _LINK_ATTRIBUTES:
+                self._add_attribute(element, attribute, is_selected=is_selected)
+            elif attribute == "style" or attribute.startswith(_SCHEMA_INSTANCE_PREFIX):
+                self.references += mentions(value, f"it stands in the attribute {_local_name(attribute)}")
+        self.open_elements.append(element)
+
+    def _on_text(self, data: str) -> None:
+        self.open_elements[-1].text.append(data)
+
+    def _on_end(self, name: str) -> None:
+        element = self.open_elements.pop()
+        local_name = _local_name(name)
+        if local_name == "fileName" and self._in_alto_source_image():
+            self._add_content(element, "name")
+        elif (element.number, _TEXT) in self.selection:
+            self._add_content(element, "path")
+        elif local_name in ("style", "script"):
+            self.references += mentions("".join(element.text), f"it stands in a {local_name} element")
+        if element.locations:
+            self._note_mets_statements(element)
+
+    def _on_instruction(self, target: str, data: str) -> None:
+        """Such as `<?xml-stylesheet href="…"?>`."""
+        start = self.parser.CurrentByteIndex
+        end = self.text.index(b"?>", start)
+        for match in _ATTRIBUTE.finditer(self.text, start, end):
+            if match[1] == b"href":
+                value_group = match.lastindex or 0
+                self.references.append(Reference(match[value_group].decode(), match.span(value_group)))
+
+    def _on_other(self, data: str) -> None:
+        """A quoted string outside the root element is part of the document type, and may name a file."""
+        if not self.open_elements and data[:1] in "\"'":
+            self.references += mentions(data, "it stands in the document type")
+
+    def _in_alto_source_image(self) -> bool:
+        return bool(self.open_elements) and self.open_elements[-1].name.endswith("sourceImageInformation")
+
+    def _add_attribute(self, element: _Element, attribute: str, *, is_selected: bool) -> None:
+        """An attribute's value is a reference."""
+        is_mets = element.name.startswith(_METS_PREFIX)
+        if is_mets and self.open_elements:
+            # An FLocat is described by the file element around it; others, such as mdRef, by themselves.
+            entry = self.open_elements[-1] if element.name.endswith("}FLocat") else element
+            entry.locations.append(len(self.references))
+        reference = Reference(
+            value=element.attributes[attribute],
+            span=self._value_span(element, attribute),
+            fixed="it is under xml:base" if element.base else "",
+            style="path" if is_selected or is_mets else "url",
+            base=element.base,
+        )
+        self.references.append(reference)
+
+    def _add_content(self, element: _Element, style: Style) -> None:
+        """The text of the element that has just ended is a reference, but for white space around it."""
+        content_start = self._start_tag_end(element)
+        content_end = self.parser.CurrentByteIndex
+        content = self.text[content_start:content_end]
+        start = content_end - len(content.lstrip())
+        end = content_start + len(content.rstrip())
+        fixed = "it holds markup" if b"<" in self.text[start:end] else ""
+        value = "".join(element.text).strip()
+        self.references.append(Reference(value, (start, end), fixed=fixed, style=style))
+
+    def _note_mets_statements(self, entry: _Element) -> None:
+        """Tell the entry's references where it states a size, media type and checksum, which must follow."""
+        checksum_type = entry.attributes.get("CHECKSUMTYPE", "").upper()
+        labels = {"SIZE": "SIZE", "MIMETYPE": "MIMETYPE", "CHECKSUM": checksum_type}
+        stated = tuple(
+            (label, self._value_span(entry, attribute))
+            for attribute, label in labels.items()
+            if attribute in entry.attributes
+        )
+        if "CHECKSUM" in entry.attributes and checksum_type not in CHECKSUMS:
+            fixed = f"its METS checksum is of the unknown type {checksum_type!r}"
+        elif stated and len(entry.locations) > 1:
+            fixed = "its METS entry describes several copies"
+        else:
+            fixed = ""
+        for index in entry.locations:
+            reference = self.references[index]
+            self.references[index] = reference._replace(stated=stated, fixed=reference.fixed or fixed)
+
+    def _start_tag_end(self, element: _Element) -> int:
+        start_tag = _START_TAG.match(self.text, element.start)
+        assert start_tag
+        return start_tag.end()
+
+    def _value_span(self, element: _Element, attribute: str) -> Span:
+        """Expat lists the attributes in the order of the tag, without the declarations of namespaces."""
+        matches = _ATTRIBUTE.finditer(self.text, element.start, self._start_tag_end(element))
         written = [match for match in matches if match[1].partition(b":")[0] != b"xmlns"]
         match = written[list(element.attributes).index(attribute)]
         return match.span(match.lastindex or 0)
-
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        base = (self.open[-1].base if self.open else "") + attributes.get(_BASE, "")
-        element = _Element(name, self.count, attributes, self.parser.CurrentByteIndex, base)
-        self.count += 1
-        self.signed |= name == "http://www.w3.org/2000/09/xmldsig#}Signature"
-        for key, value in attributes.items():
-            chosen = (element.number, key) in self.selected
-            if chosen or key in _LINKS:
-                mets = name.startswith("http://www.loc.gov/METS")
-                fixed = "it is under xml:base" if base else ""
-                self.found.append(
-                    Reference(
-                        value, self.span(element, key), fixed, "path" if chosen or mets else "url", base
-                    )
-                )
-                if mets and self.open:
-                    (self.open[-1] if name.endswith("}FLocat") else element).locations.append(
-                        len(self.found) - 1
-                    )
-            elif key == "style" or key.startswith(_SCHEMAS):
-                self.found += mentions(value, f"it stands in the attribute {key.rpartition('}')[2]}")
-        self.open.append(element)
-
-    def end(self, name: str) -> None:
-        element, local = self.open.pop(), name.rpartition("}")[2]
-        alto = local == "fileName" and self.open and self.open[-1].name.endswith("sourceImageInformation")
-        if alto or (element.number, "") in self.selected:
-            start, end = self.tag_end(element), self.parser.CurrentByteIndex
-            raw = self.text[start:end]
-            span = end - len(raw.lstrip()), start + len(raw.rstrip())
-            fixed = "it holds markup" if b"<" in self.text[span[0] : span[1]] else ""
-            self.found.append(
-                Reference("".join(element.text).strip(), span, fixed, "name" if alto else "path")
-            )
-        elif local in ("style", "script"):
-            self.found += mentions("".join(element.text), f"it stands in a {local} element")
-        if element.locations:
-            self.state(element)
-
-    def state(self, element: _Element) -> None:
-        kind = element.attributes.get("CHECKSUMTYPE", "").upper()
-        keys = {"SIZE": "SIZE", "MIMETYPE": "MIMETYPE", "CHECKSUM": kind}
-        stated = tuple((keys[key], self.span(element, key)) for key in keys if key in element.attributes)
-        fixed = "its METS entry describes several copies" if stated and len(element.locations) > 1 else ""
-        if "CHECKSUM" in element.attributes and kind not in CHECKSUMS:
-            fixed = f"its METS checksum is of the unknown type {kind!r}"
-        for place in element.locations:
-            self.found[place] = self.found[place]._replace(
-                stated=stated, fixed=self.found[place].fixed or fixed
-            )
-
-    def instruction(self, target: str, data: str) -> None:
-        start = self.parser.CurrentByteIndex
-        for match in _ATTRIBUTE.finditer(self.text, start, self.text.index(b"?>", start)):
-            if match[1] == b"href":
-                group = match.lastindex or 0
-                self.found.append(Reference(match[group].decode(), match.span(group)))
-
-    def other(self, data: str) -> None:
-        if not self.open and data[:1] in "\"'":
-            self.found += mentions(data, "it stands in the document type")
-
-
-def in_xml(text: bytes, paths: Sequence[str], namespaces: Mapping[str, Any]) -> list[Reference]:
-    try:
-        scanner = _Scanner(text, _selected(text, paths, namespaces))
-        scanner.parser.Parse(text, True)
-    except expat.ExpatError:
-        return mentions(text.decode(), "the file is not well-formed XML")
-    if scanner.signed:
-        return [item._replace(fixed="the file is signed") for item in scanner.found]
-    return scanner.found
