@@ -4,67 +4,22 @@ import functools
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urljoin, urlsplit
 
 from lxml import etree
 
 from ...codes import ReasonCode
 from ...errors import ConversionError
-
-
-class _Resolver(etree.Resolver):  # type: ignore[misc]
-    """Serves what an OASIS catalogue maps, and files below `folders`."""
-
-    def __init__(self, catalog: str | None, folders: tuple[str, ...]) -> None:
-        self._folders = folders
-        self._exact: dict[str, str] = {}
-        self._prefixes: dict[str, str] = {}
-        if catalog:
-            self._folders += (os.path.dirname(catalog),)
-            self._load(Path(catalog).as_uri())
-
-    def _load(self, url: str) -> None:
-        parser = etree.XMLParser(no_network=True, resolve_entities=False)
-        for entry in etree.parse(unquote(urlsplit(url).path), parser, base_url=url).iter("{*}*"):
-            name = entry.get("systemId") or entry.get("publicId") or entry.get("name")
-            start = entry.get("systemIdStartString") or entry.get("uriStartString")
-            if name and entry.get("uri"):
-                self._exact.setdefault(name, urljoin(entry.base, entry.get("uri")))
-            elif start and entry.get("rewritePrefix"):
-                self._prefixes.setdefault(start, urljoin(entry.base, entry.get("rewritePrefix")))
-            elif etree.QName(entry).localname == "nextCatalog":
-                self._load(urljoin(entry.base, entry.get("catalog")))
-
-    def resolve(self, url: str, public: str | None, context: Any) -> Any:
-        mapped = self._exact.get(url) or self._exact.get(public or "")
-        for start in sorted(self._prefixes, key=len, reverse=True):
-            if not mapped and url.startswith(start) and ".." not in unquote(url):
-                mapped = self._prefixes[start] + url.removeprefix(start)
-        parts = urlsplit(mapped or url)
-        path = os.path.realpath(unquote(parts.path) if parts.scheme else mapped or url)
-        if parts.scheme in ("", "file") and os.path.isfile(path):
-            if mapped:
-                self._folders += (
-                    (os.path.dirname(path),) if os.path.dirname(path) not in self._folders else ()
-                )
-            if any(Path(path).is_relative_to(folder) for folder in self._folders):
-                return self.resolve_filename(path, context)
-        if url.lower().endswith(".dtd"):  # harmless to go without: an entity that it defines is then an error
-            return self.resolve_string("", context)
-        raise ConversionError(
-            f"it needs {url}, which is not in the rule's catalog. Add a local copy there.",
-            code=ReasonCode.UNREADABLE,
-        )
+from .catalog import CatalogResolver
 
 
 @functools.lru_cache(maxsize=32)
-def _parser(catalog: str | None, folders: tuple[str, ...]) -> Any:
+def _parser(catalog: str | None, folders: tuple[str, ...]) -> etree.XMLParser:
     parser = etree.XMLParser(no_network=True, load_dtd=True, resolve_entities=True, huge_tree=True)
-    parser.resolvers.add(_Resolver(catalog, folders))
+    parser.resolvers.add(CatalogResolver(catalog, folders))
     return parser
 
 
-def parse(path: Path | str, catalog: str | None = None, trusted: tuple[str, ...] = ()) -> Any:
+def parse(path: Path | str, catalog: str | None = None, trusted: tuple[str, ...] = ()) -> etree._ElementTree:
     """A tree. `trusted` are the folders from which it, or a stylesheet run on it, may load more."""
     parser = _parser(catalog, trusted)
     try:
@@ -86,12 +41,13 @@ def parse(path: Path | str, catalog: str | None = None, trusted: tuple[str, ...]
 
 
 @functools.lru_cache(maxsize=32)
-def _compiled(kind: str, path: str, catalog: str | None, stamp: int) -> Any:
+def _compiled(role: str, path: str, catalog: str | None, modified: int) -> Any:
+    """`modified` is only part of the cache's key, so that an edited file is compiled anew."""
     tree = parse(path, catalog, (os.path.dirname(path),))
     try:
-        if kind == "xsd":
+        if role == "xsd":
             return etree.XMLSchema(tree)
-        if kind == "schematron":
+        if role == "schematron":
             from lxml import isoschematron
 
             return isoschematron.Schematron(tree, store_report=True)
@@ -101,6 +57,9 @@ def _compiled(kind: str, path: str, catalog: str | None, stamp: int) -> Any:
         raise ConversionError(f"{path} does not compile: {error}") from None
 
 
-def compiled(kind: str, path: str, catalog: str | None) -> Any:
-    """A "stylesheet", "xsd" or "schematron", compiled once per process."""
-    return _compiled(kind, path, catalog, os.stat(path).st_mtime_ns)
+def compiled(role: str, path: str, catalog: str | None) -> Any:
+    """The file at `path`, compiled once per process.
+
+    `role` is "stylesheet", "xsd" or "schematron", and gives an `XSLT`, `XMLSchema` or `Schematron` of lxml.
+    """
+    return _compiled(role, path, catalog, os.stat(path).st_mtime_ns)
