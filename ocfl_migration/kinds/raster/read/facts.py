@@ -1,13 +1,11 @@
 """What a rule's `where` can ask of an image."""
 
-from typing import Any
-
 from ....files import File
 from ....limits import Limits
 from .frames import frames
 
 
-def measure(file: File, limits: Limits) -> dict[str, Any]:
+def measure(file: File, limits: Limits) -> dict[str, int | str]:
     """The shape of the first frame, and how many there are."""
     remaining = frames(file.path, file.pronom, limits)
     first = next(remaining)
