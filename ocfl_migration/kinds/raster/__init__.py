@@ -1,7 +1,7 @@
 """Raster images: to TIFF or PNG, compared sample for sample."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ...convert.protocol import Request
 from ...files import File
@@ -9,6 +9,9 @@ from ...limits import Limits
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
 from .formats import FORMATS
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 
 def _to_tiff(request: Request) -> None:
@@ -29,13 +32,13 @@ def _compare(comparison: Comparison) -> None:
     compare(comparison)
 
 
-def _measure(file: File, limits: Limits) -> dict[str, Any]:
+def _measure(file: File, limits: Limits) -> dict[str, int | str]:
     from .read.facts import measure
 
     return measure(file, limits)
 
 
-def _preview(file: File, side: int, limits: Limits) -> Any:
+def _preview(file: File, side: int, limits: Limits) -> "Image":
     from .read.preview import preview
 
     return preview(file, side, limits)

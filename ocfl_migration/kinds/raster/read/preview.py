@@ -1,26 +1,30 @@
 """Frames as plain RGB pictures, for people and for comparisons across media kinds."""
 
-from typing import Any
-
 import numpy as np
 from PIL import Image
 
 from ....files import File
 from ....limits import Limits
-from ..frame import COLOURS, Frame, rescale
+from ..frame import COLOURS, Frame, Samples, rescale
 from .frames import frames
 
 
-def as_rgb_image(frame: Frame) -> Any:
+def _at_8_bits(samples: Samples, bits: int) -> Samples:
+    if samples.dtype.kind not in "fi":
+        return rescale(samples, 2**bits - 1, 8)
+    # Floating-point and signed samples have no fixed white, so the brightest is taken for it.
+    brightest = float(samples.max()) or 1.0
+    return np.clip(samples * (255.0 / brightest), 0, 255).astype(np.uint8)
+
+
+def as_rgb_image(frame: Frame) -> Image.Image:
     """The frame as an upright RGB Pillow image on white."""
     colours = COLOURS[frame.model]
-    samples = frame.upright()[..., : colours + bool(frame.alpha)]
-    if samples.dtype.kind in "fi":
-        samples = np.clip(samples * (255.0 / (float(samples.max()) or 1.0)), 0, 255).astype(np.uint8)
-    else:
-        samples = rescale(samples, 2**frame.bits - 1, 8)
-    mode = {"RGB": "RGB", "CMYK": "CMYK"}.get(frame.model, "L")
-    size = samples.shape[1], samples.shape[0]
+    channels = colours + bool(frame.alpha)
+    samples = _at_8_bits(frame.upright()[..., :channels], frame.bits)
+    mode = frame.model if frame.model in ("RGB", "CMYK") else "L"  # of Lab, only the lightness is shown
+    height, width, _ = samples.shape
+    size = (width, height)
     image = Image.frombytes(mode, size, samples[..., : len(mode)].tobytes()).convert("RGB")
     if frame.alpha:
         mask = Image.frombytes("L", size, samples[..., colours].tobytes())
@@ -28,7 +32,7 @@ def as_rgb_image(frame: Frame) -> Any:
     return image
 
 
-def preview(file: File, side: int, limits: Limits) -> Any:
+def preview(file: File, side: int, limits: Limits) -> Image.Image:
     """The first frame, within `side` pixels."""
     image = as_rgb_image(next(frames(file.path, file.pronom, limits)))
     image.thumbnail((side, side))
