@@ -1,31 +1,87 @@
 """One page or frame of a raster image, with everything that we hold significant."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .exif import Tags
+from .exif import MAIN, Tags
+from .tiff_tags import Orientation, Tag
 
-Samples = np.ndarray[Any, Any]
+#: Of whatever type the file has: bool, unsigned, signed or floating-point.
+Samples = NDArray[Any]
+#: How many channels hold colour, by colour model.
 COLOURS = {"grey": 1, "RGB": 3, "CMYK": 4, "Lab": 3}
+PALETTE_SIZE = 256
+
+METRES_PER_INCH = 0.0254
+CENTIMETRES_PER_INCH = 2.54
+#: One dot a metre, in dpi: the step in which BMP and PNG state a resolution.
+ONE_DOT_A_METRE = METRES_PER_INCH
+_LOWEST_DPI = 0.1  # less is a writer's way of saying "none"
+
+SRGB_GAMMA = 0.45455
+#: x and y of the white point, then of red, green and blue.
+SRGB_CHROMATICITIES = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
+
+ORIENTATION_KEY = (MAIN, Tag.ORIENTATION)
+_UPRIGHT = Orientation.TOP_LEFT
+_ORIENTATIONS = frozenset(Orientation)
+# What it takes to show the stored samples: the axes are swapped first, and then reversed.
+_AXES_SWAPPED = {
+    Orientation.LEFT_TOP,
+    Orientation.RIGHT_TOP,
+    Orientation.RIGHT_BOTTOM,
+    Orientation.LEFT_BOTTOM,
+}
+_ROWS_REVERSED = {
+    Orientation.BOTTOM_RIGHT,
+    Orientation.BOTTOM_LEFT,
+    Orientation.RIGHT_BOTTOM,
+    Orientation.LEFT_BOTTOM,
+}
+_COLUMNS_REVERSED = {
+    Orientation.TOP_RIGHT,
+    Orientation.BOTTOM_RIGHT,
+    Orientation.RIGHT_TOP,
+    Orientation.RIGHT_BOTTOM,
+}
+
+
+class Palette(NamedTuple):
+    """A picture as indices into a table of opaque colours."""
+
+    #: Height × width.
+    indices: Samples
+    #: `PALETTE_SIZE` × 3: 8-bit RGB.
+    colours: Samples
 
 
 @dataclass
 class Frame:
+    """What every reader gives, and what the converters and the comparison work from."""
+
     #: Height × width × channels, palette applied. Grey is black at 0; CMYK is white at 0.
     samples: Samples
+    #: A key of `COLOURS`.
     model: str
+    #: For each sample. The array's type may be wider.
     bits: int
-    alpha: str = ""  # "", "straight" or "premultiplied": what the channel after the colours is
-    #: Indices and their 8-bit RGB colours, where the source has an opaque palette.
-    palette: tuple[Samples, Samples] | None = None
+    #: "", "straight" or "premultiplied": what the channel after the colours is.
+    alpha: str = ""
+    #: Where the source has an opaque palette, so that the output can have one too.
+    palette: Palette | None = None
     icc: bytes | None = None
-    gamma: tuple[float, ...] = ()  # PNG's gAMA, then cHRM, where they say something other than sRGB
+    #: PNG's gAMA, then cHRM, where they say something other than sRGB.
+    gamma: tuple[float, ...] = ()
     dpi: tuple[float, float] | None = None
-    aspect: float = 1.0  # pixel height over width, where there is no resolution
-    duration: float | None = None  # milliseconds
-    plays: int = 1  # 0 is forever
+    #: Pixel height over width, where there is no resolution.
+    aspect: float = 1.0
+    #: Milliseconds, in an animation.
+    duration: float | None = None
+    #: How often the animation runs; 0 is forever.
+    plays: int = 1
     tags: Tags = field(default_factory=dict)
     xmp: bytes | None = None
     iptc: bytes | None = None
@@ -35,20 +91,39 @@ class Frame:
 
     @property
     def orientation(self) -> int:
-        tag = self.tags.get(("main", 274))
-        value = tag.values()[0] if tag and tag.count else 1
-        return int(value) if value in range(1, 9) else 1
+        """The value of an `Orientation`. A missing or invalid tag means upright."""
+        stated = self.tags.get(ORIENTATION_KEY)
+        if stated is None or not stated.count:
+            return _UPRIGHT
+        value = stated.values()[0]
+        return int(value) if value in _ORIENTATIONS else _UPRIGHT
+
+    @property
+    def is_upright(self) -> bool:
+        """Whether the samples are stored as they are to be shown."""
+        return self.orientation == _UPRIGHT
+
+    @property
+    def is_sideways(self) -> bool:
+        """Whether the stored rows are to be shown as columns."""
+        return self.orientation in _AXES_SWAPPED
 
     def upright(self) -> Samples:
         """The samples as they are to be shown."""
-        turn = self.orientation
-        samples = self.samples.swapaxes(0, 1) if turn > 4 else self.samples
-        return samples[:: -1 if turn in (3, 4, 7, 8) else 1, :: -1 if turn in (2, 3, 6, 7) else 1]
+        orientation = self.orientation
+        samples = self.samples
+        if orientation in _AXES_SWAPPED:
+            samples = samples.swapaxes(0, 1)
+        if orientation in _ROWS_REVERSED:
+            samples = samples[::-1]
+        if orientation in _COLUMNS_REVERSED:
+            samples = samples[:, ::-1]
+        return samples
 
     def set_resolution(self, x: float, y: float, per_inch: float | None) -> None:
         """`per_inch` turns the file's unit into dots per inch; None means that it has no unit."""
         if x > 0 and y > 0:
-            if per_inch and min(x, y) * per_inch >= 0.1:  # less is a writer's way of saying "none"
+            if per_inch and min(x, y) * per_inch >= _LOWEST_DPI:
                 self.dpi = (x * per_inch, y * per_inch)
             else:
                 self.aspect = x / y
@@ -57,30 +132,38 @@ class Frame:
         """An ICC profile that says what `gamma` says, for formats that have no other place for it."""
         import imagecodecs
 
-        gamma, *points = self.gamma
-        wx, wy, rx, ry, gx, gy, bx, by = points or (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
-        colours: dict[str, Any] = (
-            {} if self.model == "grey" else {"primaries": [rx, ry, 1, gx, gy, 1, bx, by, 1]}
+        gamma, *chromaticities = self.gamma
+        white_x, white_y, red_x, red_y, green_x, green_y, blue_x, blue_y = (
+            chromaticities or SRGB_CHROMATICITIES
         )
-        space = "gray" if self.model == "grey" else "rgb"
-        return bytes(imagecodecs.cms_profile(space, whitepoint=[wx, wy, 1], gamma=1 / gamma, **colours))
+        whitepoint = [white_x, white_y, 1]
+        if self.model == "grey":
+            return bytes(imagecodecs.cms_profile("gray", whitepoint=whitepoint, gamma=1 / gamma))
+        primaries = [red_x, red_y, 1, green_x, green_y, 1, blue_x, blue_y, 1]
+        profile = imagecodecs.cms_profile("rgb", whitepoint=whitepoint, primaries=primaries, gamma=1 / gamma)
+        return bytes(profile)
 
 
 def rescale(samples: Samples, largest: int, bits: int) -> Samples:
     """Spread 0…largest over `bits` bits."""
-    top = 2**bits - 1
-    kind = np.min_scalar_type(top)
-    if largest == top:
-        return samples.astype(kind, copy=False)
-    if largest < 1 << 16:
-        table = (np.arange(largest + 1, dtype=np.uint64) * top + largest // 2) // largest
-        return np.asarray(table.astype(kind)[samples.astype(np.uint8) if samples.dtype == bool else samples])
-    return np.asarray(np.rint(samples * (top / largest)), kind)
+    new_largest = 2**bits - 1
+    dtype = np.min_scalar_type(new_largest)
+    if largest == new_largest:
+        return samples.astype(dtype, copy=False)
+    if largest >= 1 << 16:  # too many values for a table
+        return np.asarray(np.rint(samples * (new_largest / largest)), dtype)
+    table = (np.arange(largest + 1, dtype=np.uint64) * new_largest + largest // 2) // largest
+    if samples.dtype == bool:  # as an index, it would be taken for a mask
+        samples = samples.astype(np.uint8)
+    return np.asarray(table.astype(dtype)[samples])
 
 
 def from_array(samples: Samples, bits: int, model: str = "") -> Frame:
     """A frame of grey or RGB samples unless `model` says otherwise. One further channel is alpha."""
     if samples.ndim == 2:
         samples = samples[:, :, None]
-    model = model or ("grey" if samples.shape[2] < 3 else "RGB")
-    return Frame(samples, model, bits, "straight" if samples.shape[2] > COLOURS[model] else "")
+    channels = samples.shape[2]
+    if not model:
+        model = "grey" if channels < 3 else "RGB"
+    alpha = "straight" if channels > COLOURS[model] else ""
+    return Frame(samples, model, bits, alpha)

@@ -15,10 +15,10 @@ from PIL import Image
 from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
-from ..exif import pack_exif
 from ..frame import COLOURS, Frame, Samples, rescale
 from ..read.frames import frames
 from ..read.preview import as_rgb_image
+from .directories import pack_exif
 
 Chunk = tuple[bytes, bytes]
 

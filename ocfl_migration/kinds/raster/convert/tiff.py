@@ -1,6 +1,6 @@
 """`tiff`: lossless TIFF with every page, and the source's metadata.
 
-The file is put together here: tifffile cannot write EXIF directories, and as a reader only it is an
+The file is put together here: tifffile cannot write Exif directories, and as a reader only it is an
 independent judge of the result.
 """
 
@@ -12,132 +12,221 @@ import imagecodecs
 import numpy as np
 
 from ....convert.protocol import Request
-from ..exif import Tag, pack_directory
-from ..frame import COLOURS, Frame, Samples, rescale
+from ..exif import BIG_TIFF, CLASSIC_TIFF, MAIN, STRUCT_CODES, Field, Variant
+from ..frame import COLOURS, ONE_DOT_A_METRE, Frame, Samples, rescale
 from ..read.frames import frames
+from ..tiff_tags import (
+    Compression,
+    ExtraSample,
+    FieldType,
+    Photometric,
+    PlanarConfiguration,
+    Predictor,
+    ResolutionUnit,
+    SampleFormat,
+    Tag,
+)
+from .directories import pack_directory
 
-_PHOTOMETRIC = {"grey": 1, "RGB": 2, "CMYK": 5, "Lab": 8}
-_COMPRESSION = {"none": 1, "lzw": 5, "deflate": 8}
-_STRIP = 1 << 18  # bytes
+#: Bytes. A classic TIFF's offsets end at 2**32; the rest is room for a directory.
 LARGEST_CLASSIC = 4_000_000_000
+_STRIP_SIZE = 1 << 18  # bytes, before compression
 
+_PHOTOMETRIC = {
+    "grey": Photometric.BLACK_IS_ZERO,
+    "RGB": Photometric.RGB,
+    "CMYK": Photometric.SEPARATED,
+    "Lab": Photometric.CIELAB,
+}
+_COMPRESSION = {"none": Compression.NONE, "lzw": Compression.LZW, "deflate": Compression.DEFLATE}
+_ALPHA = {"straight": ExtraSample.UNASSOCIATED_ALPHA, "premultiplied": ExtraSample.ASSOCIATED_ALPHA}
+#: By NumPy's letter for the type. Unsigned is TIFF's default.
+_SAMPLE_FORMATS = {"i": SampleFormat.SIGNED, "f": SampleFormat.FLOAT}
 
-def _numbers(code: str, *values: int) -> Tag:
-    return Tag({"H": 3, "I": 4, "Q": 16}[code], len(values), struct.pack(f"<{len(values)}{code}", *values))
-
-
-def _fraction(value: float) -> Tag:
-    return Tag(
-        5,
-        1,
-        struct.pack(
-            "<II", *Fraction(value).limit_denominator(int(4e9 / (value + 4e3)) or 1).as_integer_ratio()
-        ),
-    )
-
-
-def _metadata(frame: Frame) -> dict[int, Tag]:
-    # 15748 dots a metre is 400 dpi as nearly as a BMP or PNG can say it.
-    x, y = (
-        (round(v) if abs(v - round(v)) < 0.0254 and v > 1 else v for v in frame.dpi)
-        if frame.dpi
-        else (frame.aspect, 1)
-    )
-    tags = {282: _fraction(x), 283: _fraction(y), 296: _numbers("H", 2 if frame.dpi else 1)}
-    if frame.comments:
-        text = "\n".join(
-            value if key == "Comment" else f"{key}: {value}" for key, value in frame.comments.items()
-        )
-        if ("main", 270) not in frame.tags and text.isascii() and "\0" not in text:
-            tags[270] = Tag(2, len(text) + 1, text.encode() + b"\0")  # ImageDescription
-        elif ("main", 40092) not in frame.tags:
-            data = text.encode("utf-16-le") + b"\0\0"
-            tags[40092] = Tag(1, len(data), data)  # XPComment
-    icc = frame.icc or (frame.gamma_profile() if frame.gamma else None)
-    for code, kind, block in ((700, 1, frame.xmp), (33723, 7, frame.iptc), (34675, 7, icc)):
-        if block:
-            tags[code] = Tag(kind, len(block), block)
-    return tags
-
-
-def _layout(frame: Frame) -> tuple[Samples, dict[int, Tag]]:
-    """The samples as they are stored, and the tags that say how."""
-    samples, tags = frame.samples, {262: _numbers("H", _PHOTOMETRIC[frame.model])}
-    if frame.palette:
-        samples = frame.palette[0][..., None]
-        tags = {262: _numbers("H", 3), 320: Tag(3, 768, (frame.palette[1].T.astype("<u2") * 257).tobytes())}
-    elif samples.dtype.kind == "u" or (samples.dtype == bool and samples.shape[2] > 1):
-        samples = rescale(samples, 2**frame.bits - 1, 8 * samples.itemsize)
-    height, width, channels = samples.shape
-    tags |= {
-        256: _numbers("I", width),
-        257: _numbers("I", height),
-        277: _numbers("H", channels),
-        284: _numbers("H", 1),
-    }
-    tags[258] = _numbers("H", *[1 if samples.dtype == bool else 8 * samples.itemsize] * channels)
-    if samples.dtype.kind in "if":
-        tags[339] = _numbers("H", *[2 if samples.dtype.kind == "i" else 3] * channels)
-    if extra := frame.samples.shape[2] - COLOURS[frame.model]:
-        tags[338] = _numbers("H", {"straight": 2, "premultiplied": 1}.get(frame.alpha, 0), *[0] * (extra - 1))
-    return samples, tags
-
-
-def _strip(rows: Samples, predict: bool, compression: str) -> bytes:
-    if rows.dtype == bool:
-        rows = np.packbits(rows[..., 0], axis=1)
-    elif predict:
-        rows = np.concatenate([rows[:, :1], rows[:, 1:] - rows[:, :-1]], axis=1)
-    data = rows.astype(rows.dtype.newbyteorder("<"), copy=False).tobytes()
-    if compression == "none":
-        return data
-    return bytes(imagecodecs.lzw_encode(data) if compression == "lzw" else imagecodecs.deflate_encode(data))
-
-
-def _write_page(stream: IO[bytes], frame: Frame, compression: str, link: int, big: bool) -> int:
-    """`link` is where the page before points to this one. Returns where this one points to the next."""
-    samples, own = _layout(frame)
-    word = "Q" if big else "I"
-    predict = (
-        compression != "none" and samples.dtype.kind == "u" and samples.itemsize <= 2 and not frame.palette
-    )
-    rows = min(len(samples), max(1, _STRIP // samples[0].nbytes))
-    offsets, sizes = [], []
-    for start in range(0, len(samples), rows):
-        offsets.append(stream.tell())
-        sizes.append(stream.write(_strip(samples[start : start + rows], predict, compression)))
-    own |= {259: _numbers("H", _COMPRESSION[compression]), 278: _numbers("I", rows), **_metadata(frame)}
-    own |= {273: _numbers(word, *offsets), 279: _numbers(word, *sizes)} | (
-        {317: _numbers("H", 2)} if predict else {}
-    )
-    stream.write(b"\0" * (stream.tell() % 2))
-    offset = stream.tell()
-    directory = pack_directory(
-        frame.tags | {("main", code): tag for code, tag in own.items()}, "main", offset, big
-    )
-    stream.seek(link)
-    stream.write(struct.pack(f"<{word}", offset))
-    stream.seek(offset)
-    stream.write(directory)
-    entries = int.from_bytes(directory[:2], "little")
-    return offset + (8 + 20 * entries if big else 2 + 12 * entries)
-
-
-def _write(request: Request, big: bool) -> bool:
-    """False if the pages might not fit a classic TIFF."""
-    with open(request.destination, "wb") as stream:
-        link = stream.write(b"II+\0\x08\0\0\0" if big else b"II*\0")
-        stream.write(bytes(link))
-        for frame in frames(request.source, request.source_format, request.limits):
-            if (
-                not big and stream.tell() + frame.samples.nbytes * 3 // 2 > LARGEST_CLASSIC
-            ):  # LZW can grow by half
-                return False
-            link = _write_page(stream, frame, request.options.get("compression", "deflate"), link, big)
-    return True
+#: Of a page's main directory.
+_Fields = dict[Tag, Field]
 
 
 def convert(request: Request) -> None:
+    """Write a classic TIFF, which more programs read; or start again as BigTIFF if that gets too large."""
     request.used("imagecodecs", "Pillow", "tifffile")
-    if not _write(request, big=False):
-        _write(request, big=True)
+    if not _write_file(request, CLASSIC_TIFF):
+        _write_file(request, BIG_TIFF)
+
+
+def _write_file(request: Request, variant: Variant) -> bool:
+    """False if the pages might not fit a classic TIFF."""
+    compression = _COMPRESSION[request.options.get("compression", "deflate")]
+    with open(request.destination, "wb") as stream:
+        stream.write(variant.signature)
+        link = stream.tell()
+        stream.write(bytes(variant.offset_size))
+        for frame in frames(request.source, request.source_format, request.limits):
+            worst_size = frame.samples.nbytes * 3 // 2  # LZW can grow by half
+            if variant is CLASSIC_TIFF and stream.tell() + worst_size > LARGEST_CLASSIC:
+                return False
+            fields = _write_pixels(stream, frame, compression, variant)
+            fields |= _metadata_fields(frame)
+            link = _write_directory(stream, frame, fields, link=link, variant=variant)
+    return True
+
+
+def _write_pixels(stream: IO[bytes], frame: Frame, compression: Compression, variant: Variant) -> _Fields:
+    """Write a page's strips. Returns the fields that say where and how they are stored."""
+    samples = _stored_samples(frame)
+    predictor_helps = samples.dtype.kind == "u" and samples.itemsize <= 2 and not frame.palette
+    predict = predictor_helps and compression != Compression.NONE
+    height = len(samples)
+    rows_per_strip = min(height, max(1, _STRIP_SIZE // samples[0].nbytes))
+    offsets = []
+    sizes = []
+    for top in range(0, height, rows_per_strip):
+        strip = _encode_strip(samples[top : top + rows_per_strip], compression, predict=predict)
+        offsets.append(stream.tell())
+        sizes.append(stream.write(strip))
+
+    fields = _sample_fields(samples) | _colour_fields(frame)
+    fields[Tag.COMPRESSION] = _shorts(compression)
+    fields[Tag.ROWS_PER_STRIP] = _integers(FieldType.LONG, rows_per_strip)
+    fields[Tag.STRIP_OFFSETS] = _integers(variant.offset_type, *offsets)
+    fields[Tag.STRIP_BYTE_COUNTS] = _integers(variant.offset_type, *sizes)
+    if predict:
+        fields[Tag.PREDICTOR] = _shorts(Predictor.HORIZONTAL_DIFFERENCING)
+    return fields
+
+
+def _write_directory(stream: IO[bytes], frame: Frame, fields: _Fields, *, link: int, variant: Variant) -> int:
+    """`link` is where the page before points to this one. Returns where this one points to the next."""
+    stream.write(b"\0" * (stream.tell() % 2))  # offsets have to be even
+    offset = stream.tell()
+    tags = frame.tags | {(MAIN, tag): field for tag, field in fields.items()}
+    directory = pack_directory(tags, MAIN, offset, variant)
+    stream.seek(link)
+    stream.write(struct.pack("<" + variant.offset_code, offset))
+    stream.seek(offset)
+    stream.write(directory)
+    entries = int.from_bytes(directory[: variant.count_size], "little")
+    return offset + variant.count_size + entries * variant.entry_size
+
+
+def _stored_samples(frame: Frame) -> Samples:
+    """Palette indices, or samples that fill their type. Only a single channel stays at one bit."""
+    if frame.palette:
+        return frame.palette.indices[..., None]
+    samples = frame.samples
+    if samples.dtype.kind == "u" or (samples.dtype == bool and samples.shape[2] > 1):
+        return rescale(samples, 2**frame.bits - 1, 8 * samples.itemsize)
+    return samples
+
+
+def _encode_strip(rows: Samples, compression: Compression, *, predict: bool) -> bytes:
+    if rows.dtype == bool:
+        rows = np.packbits(rows[..., 0], axis=1)
+    elif predict:  # each pixel as its difference from the one to its left
+        rows = np.concatenate([rows[:, :1], rows[:, 1:] - rows[:, :-1]], axis=1)
+    data = rows.astype(rows.dtype.newbyteorder("<"), copy=False).tobytes()
+    if compression == Compression.DEFLATE:
+        return bytes(imagecodecs.deflate_encode(data))
+    if compression == Compression.LZW:
+        return bytes(imagecodecs.lzw_encode(data))
+    return data
+
+
+def _sample_fields(samples: Samples) -> _Fields:
+    """The shape and type of the stored samples."""
+    height, width, channels = samples.shape
+    bits = 1 if samples.dtype == bool else 8 * samples.itemsize
+    fields = {
+        Tag.IMAGE_WIDTH: _integers(FieldType.LONG, width),
+        Tag.IMAGE_LENGTH: _integers(FieldType.LONG, height),
+        Tag.SAMPLES_PER_PIXEL: _shorts(channels),
+        Tag.PLANAR_CONFIGURATION: _shorts(PlanarConfiguration.CHUNKY),
+        Tag.BITS_PER_SAMPLE: _shorts(*[bits] * channels),
+    }
+    if sample_format := _SAMPLE_FORMATS.get(samples.dtype.kind):
+        fields[Tag.SAMPLE_FORMAT] = _shorts(*[sample_format] * channels)
+    return fields
+
+
+def _colour_fields(frame: Frame) -> _Fields:
+    """What the channels mean."""
+    fields = {}
+    if frame.palette:
+        colour_map = frame.palette.colours.T.astype("<u2") * 257  # 16 bits: all reds, greens, then blues
+        fields[Tag.PHOTOMETRIC_INTERPRETATION] = _shorts(Photometric.PALETTE)
+        fields[Tag.COLOR_MAP] = Field(FieldType.SHORT, colour_map.size, colour_map.tobytes())
+    else:
+        fields[Tag.PHOTOMETRIC_INTERPRETATION] = _shorts(_PHOTOMETRIC[frame.model])
+    further_channels = frame.samples.shape[2] - COLOURS[frame.model]
+    if further_channels:
+        first = _ALPHA.get(frame.alpha, ExtraSample.UNSPECIFIED)
+        others = [ExtraSample.UNSPECIFIED] * (further_channels - 1)
+        fields[Tag.EXTRA_SAMPLES] = _shorts(first, *others)
+    return fields
+
+
+def _metadata_fields(frame: Frame) -> _Fields:
+    """What the frame holds apart from its `tags`."""
+    fields = _resolution_fields(frame) | _comment_fields(frame)
+    if frame.xmp:
+        fields[Tag.XMP] = _block(FieldType.BYTE, frame.xmp)
+    if frame.iptc:
+        fields[Tag.IPTC] = _block(FieldType.UNDEFINED, frame.iptc)
+    if frame.icc:
+        fields[Tag.ICC_PROFILE] = _block(FieldType.UNDEFINED, frame.icc)
+    elif frame.gamma:
+        fields[Tag.ICC_PROFILE] = _block(FieldType.UNDEFINED, frame.gamma_profile())
+    return fields
+
+
+def _intended_dpi(dpi: float) -> float:
+    """15748 dots a metre is 400 dpi as nearly as a BMP or PNG can say it."""
+    whole = round(dpi)
+    return whole if dpi > 1 and abs(dpi - whole) < ONE_DOT_A_METRE else dpi
+
+
+def _resolution_fields(frame: Frame) -> _Fields:
+    if frame.dpi:
+        x, y = map(_intended_dpi, frame.dpi)
+        unit = ResolutionUnit.INCH
+    else:
+        x, y = frame.aspect, 1
+        unit = ResolutionUnit.NONE
+    return {
+        Tag.X_RESOLUTION: _rational(x),
+        Tag.Y_RESOLUTION: _rational(y),
+        Tag.RESOLUTION_UNIT: _shorts(unit),
+    }
+
+
+def _comment_fields(frame: Frame) -> _Fields:
+    """All comments as one text, in the first tag that is free and can hold it."""
+    if not frame.comments:
+        return {}
+    lines = [value if key == "Comment" else f"{key}: {value}" for key, value in frame.comments.items()]
+    text = "\n".join(lines)
+    if (MAIN, Tag.IMAGE_DESCRIPTION) not in frame.tags and text.isascii() and "\0" not in text:
+        return {Tag.IMAGE_DESCRIPTION: _block(FieldType.ASCII, text.encode() + b"\0")}
+    if (MAIN, Tag.XP_COMMENT) not in frame.tags:
+        return {Tag.XP_COMMENT: _block(FieldType.BYTE, text.encode("utf-16-le") + b"\0\0")}
+    return {}
+
+
+def _integers(field_type: FieldType, *values: int) -> Field:
+    data = struct.pack(f"<{len(values)}{STRUCT_CODES[field_type]}", *values)
+    return Field(field_type, len(values), data)
+
+
+def _shorts(*values: int) -> Field:
+    return _integers(FieldType.SHORT, *values)
+
+
+def _block(field_type: FieldType, data: bytes) -> Field:
+    return Field(field_type, len(data), data)
+
+
+def _rational(value: float) -> Field:
+    # At most a million, and so small that the numerator fits in 32 bits.
+    largest_denominator = int(4e9 / (value + 4e3)) or 1
+    fraction = Fraction(value).limit_denominator(largest_denominator)
+    return Field(FieldType.RATIONAL, 1, struct.pack("<II", fraction.numerator, fraction.denominator))

@@ -2,102 +2,127 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from PIL import Image, PngImagePlugin
 
 from ....errors import unsupported
 from ....limits import Limits
-from ..frame import Frame, from_array
+from ..frame import PALETTE_SIZE, Frame, Palette, from_array
+from . import png
 from .bmp_gif_tga import PASSED_OVER
-from .metadata import apply_exif, apply_photoshop, apply_png, comment_text, png_chunks
+from .jpeg import apply_jpeg
+from .metadata import apply_exif, comment_text
+from .size_limit import enforce_size
 
-_PLUGINS = {"bmp": "BMP", "gif": "GIF", "tga": "TGA", "pcx": "PCX", "sun": "SUN", "sgi": "SGI"}
-_PLUGINS |= {"jpeg": "JPEG", "webp": "WEBP", "png": "PNG", "pnm": "PPM", "tiff": "TIFF"}
+if TYPE_CHECKING:
+    from PIL.JpegImagePlugin import JpegImageFile
+
+#: Pillow's name for each family.
+_PLUGINS = {
+    "bmp": "BMP",
+    "gif": "GIF",
+    "jpeg": "JPEG",
+    "pcx": "PCX",
+    "png": "PNG",
+    "pnm": "PPM",
+    "sgi": "SGI",
+    "sun": "SUN",
+    "tga": "TGA",
+    "tiff": "TIFF",
+    "webp": "WEBP",
+}
+_PALETTE_MODES = ("P", "PA")
+_EIGHT_BIT_MODES = ("L", "LA", "RGB", "RGBA", "CMYK")
+#: For pictures in which one colour is named as transparent.
+_MODES_WITH_ALPHA = {"1": "LA", "L": "LA", "RGB": "RGBA"}
 
 
-def open_image(path: Path, family: str) -> Any:
+def open_image(path: Path, family: str) -> Image.Image:
+    """Open a file with the plug-in for its family, and no other."""
     # These switches are Pillow's globals, but this process is one of our workers, and `Limits` applies.
     Image.MAX_IMAGE_PIXELS = None
-    PngImagePlugin.MAX_TEXT_CHUNK = 64 << 20
+    PngImagePlugin.MAX_TEXT_CHUNK = png.LARGEST_TEXT
     return Image.open(path, formats=[_PLUGINS[family]])
 
 
-def to_frame(image: Any) -> Frame:
-    if image.mode in ("P", "PA") and not image.has_transparency_data:
-        indices = np.asarray(image)
-        colours = np.zeros((256, 3), np.uint8)
-        listed = np.array(image.getpalette("RGB"), np.uint8).reshape(-1, 3)
-        colours[: len(listed)] = listed
-        return Frame(colours[indices], "RGB", 8, palette=(indices, colours))
-    if image.mode in ("P", "PA") or (image.has_transparency_data and image.mode in ("1", "L", "RGB")):
-        image = image.convert("LA" if image.mode in ("1", "L") else "RGBA")
-    elif image.mode in ("YCbCr", "RGBX"):
-        image = image.convert("RGB")
-    if image.mode == "1":
-        return from_array(np.asarray(image.convert("L")) > 0, 1)
-    if image.mode not in ("L", "LA", "RGB", "RGBA", "CMYK"):
-        raise unsupported(f"pixels of the kind {image.mode} cannot be read.")
-    return from_array(np.asarray(image), 8, "CMYK" if image.mode == "CMYK" else "")
-
-
-def _describe_jpeg(frame: Frame, image: Any) -> None:
-    if "jfif_density" in image.info:
-        x, y = image.info["jfif_density"]
-        frame.set_resolution(x, y, {1: 1.0, 2: 2.54}.get(image.info["jfif_unit"]))
-    if image.info.get("exif"):
-        apply_exif(frame, image.info["exif"])
-    blocks = [data for _, data in image.applist]
-    apply_photoshop(frame, b"".join(data[14:] for data in blocks if data.startswith(b"Photoshop 3.0\0")))
-    if comments := [comment_text(data) for marker, data in image.applist if marker == "COM"]:
-        frame.comments["Comment"] = "\n".join(comments)
-    if any(data.startswith(b"http://ns.adobe.com/xmp/extension/") for data in blocks):
-        frame.extras["xmp"] = 1  # extended XMP has no place in other formats
-
-
-def _describe(frame: Frame, image: Any, path: Path, family: str, first: bool) -> None:
-    info = image.info
-    frame.icc, frame.xmp = info.get("icc_profile") or None, info.get("xmp") or None
-    if family == "jpeg":
-        _describe_jpeg(frame, image)
-        return
-    if family == "bmp" or (family == "pcx" and info.get("dpi") != image.size):  # old PCX states its size here
-        x, y = info.get("dpi", (0, 0))
-        frame.set_resolution(x, y, 1.0)
-    if info.get("exif"):
-        apply_exif(frame, info["exif"])
-    if comment := info.get("comment") or info.get("id_section"):
-        frame.comments["Comment"] = comment_text(comment)
-    if first and family in PASSED_OVER:
-        PASSED_OVER[family](frame, path)
-
-
 def read(path: Path, family: str, limits: Limits) -> Iterator[Frame]:
+    """Every frame, with its metadata."""
     with open_image(path, family) as image:
-        limits.enforce("pixels", image.width * image.height, f"{image.width:,} × {image.height:,} pixels")
-        count = getattr(image, "n_frames", 1)
-        limits.enforce("pages", count, f"{count:,} frames")
-        chunks = list(png_chunks(path)) if family == "png" else []
-        deep = _deep_png(path, count) if chunks and chunks[0][1][8] == 16 else None
-        loop = image.info.get("loop")
-        for number in range(count):
+        enforce_size(limits, image.width, image.height)
+        frame_count = getattr(image, "n_frames", 1)
+        limits.enforce("pages", frame_count, f"{frame_count:,} frames")
+        animated = frame_count > 1 and family != "jpeg"  # a JPEG's further pictures are pages
+        plays = _plays(image, family)
+        chunks = list(png.read_chunks(path)) if family == "png" else []
+        deep_samples = None
+        if chunks and png.bit_depth(chunks) == 16:
+            deep_samples = png.decode_16_bits(path, frame_count)
+        for number in range(frame_count):
             image.seek(number)
             limits.enforce("pixels", image.width * image.height, f"frame {number + 1}")
-            frame = from_array(deep[number], 16) if deep is not None else to_frame(image)
+            frame = to_frame(image) if deep_samples is None else from_array(deep_samples[number], 16)
             if chunks:
-                apply_png(frame, chunks)
+                png.apply_png(frame, chunks)
             else:
-                _describe(frame, image, path, family, not number)
-            if count > 1 and family != "jpeg":
+                _apply_info(frame, image, family)
+            if number == 0 and family in PASSED_OVER:
+                PASSED_OVER[family](frame, path)
+            if animated:
                 frame.duration = float(image.info.get("duration") or 0)
-                # A GIF counts repeats; the others count plays.
-                frame.plays = 1 if loop is None else loop + 1 if loop and family == "gif" else loop
+                frame.plays = plays
             yield frame
 
 
-def _deep_png(path: Path, count: int) -> Any:
-    import imagecodecs
+def _plays(image: Image.Image, family: str) -> int:
+    """How often an animation runs; 0 is forever."""
+    loop: int | None = image.info.get("loop")
+    if loop is None:
+        return 1
+    if loop and family == "gif":  # a GIF counts repeats; the others count plays
+        return loop + 1
+    return loop
 
-    data = path.read_bytes()
-    return imagecodecs.apng_decode(data) if count > 1 else [imagecodecs.png_decode(data)]
+
+def to_frame(image: Image.Image) -> Frame:
+    """The pixels of an image's current frame, without metadata."""
+    if image.mode in _PALETTE_MODES:
+        if not image.has_transparency_data:
+            return _palette_frame(image)
+        image = image.convert("RGBA")
+    elif image.has_transparency_data and image.mode in _MODES_WITH_ALPHA:
+        image = image.convert(_MODES_WITH_ALPHA[image.mode])
+    elif image.mode in ("YCbCr", "RGBX"):
+        image = image.convert("RGB")
+    if image.mode == "1":
+        return from_array(np.asarray(image.convert("L")) > 0, bits=1)
+    if image.mode not in _EIGHT_BIT_MODES:
+        raise unsupported(f"pixels of the kind {image.mode} cannot be read.")
+    return from_array(np.asarray(image), bits=8, model="CMYK" if image.mode == "CMYK" else "")
+
+
+def _palette_frame(image: Image.Image) -> Frame:
+    indices = np.asarray(image)
+    listed = np.array(image.getpalette("RGB"), np.uint8).reshape(-1, 3)
+    colours = np.zeros((PALETTE_SIZE, 3), np.uint8)  # an index past the file's palette is black
+    colours[: len(listed)] = listed
+    return Frame(colours[indices], model="RGB", bits=8, palette=Palette(indices, colours))
+
+
+def _apply_info(frame: Frame, image: Image.Image, family: str) -> None:
+    """Take the metadata that Pillow has read."""
+    info = image.info
+    frame.icc = info.get("icc_profile") or None
+    frame.xmp = info.get("xmp") or None
+    if family == "jpeg":
+        apply_jpeg(frame, cast("JpegImageFile", image))
+        return
+    if family == "bmp" or (family == "pcx" and info.get("dpi") != image.size):  # old PCX states its size here
+        x, y = info.get("dpi", (0, 0))
+        frame.set_resolution(x, y, per_inch=1.0)
+    if info.get("exif"):
+        apply_exif(frame, info["exif"])
+    comment = info.get("comment") or info.get("id_section")
+    if comment:
+        frame.comments["Comment"] = comment_text(comment)
