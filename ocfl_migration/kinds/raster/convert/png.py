@@ -15,129 +15,204 @@ from PIL import Image
 from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
-from ..frame import COLOURS, Frame, Samples, rescale
+from ..frame import COLOURS, METRES_PER_INCH, ORIENTATION_KEY, Frame, Samples, rescale
 from ..read.frames import frames
+from ..read.png import CHUNK_HEADER, CRC_SIZE, GAMMA_SCALE, SIGNATURE, XMP_KEYWORD, Chunk
 from ..read.preview import as_rgb_image
 from .directories import pack_exif
 
-Chunk = tuple[bytes, bytes]
+_COLOUR_MODELS = ("grey", "RGB")  # that PNG has
+# The units of pHYs.
+_NO_UNIT = 0
+_METRE = 1
+_LONGEST_KEYWORD = 79  # bytes
+_LARGEST_DELAY = 0xFFFF
+# What stands between a chunk's keyword and its content.
+_DEFLATED = b"\0\0"  # the keyword's end, and compression method 0
+_PLAIN_TEXT = b"\0\0\0\0\0"  # the keyword's end, no compression, no language, no translated keyword
 
 
-def _put(stream: IO[bytes], name: bytes, data: bytes) -> None:
-    stream.write(struct.pack(">I4s", len(data), name) + data + struct.pack(">I", zlib.crc32(name + data)))
+def convert(request: Request) -> None:
+    """Write the first page, or every frame of an animation."""
+    request.used("imagecodecs", "Pillow")
+    with open(request.destination, "wb") as stream:
+        writer = _Writer(stream)
+        for frame in frames(request.source, request.source_format, request.limits):
+            writer.add(_turned_upright(frame))
+            if frame.duration is None:
+                break  # PNG has no pages; the verification says so if there were more
+        writer.finish()
 
 
-def _samples(frame: Frame) -> Samples:
+class _Writer:
+    """Puts the chunks of separately encoded frames together as one file."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self.stream = stream
+        self.frame_count = 0
+        self.plays = 1
+        #: An animation numbers its fcTL and fdAT chunks in one sequence.
+        self.sequence_number = 0
+        #: Where acTL stands. It holds the number of frames, which is known only at the end.
+        self.animation_control_offset: int | None = None
+        stream.write(SIGNATURE)
+
+    def add(self, frame: Frame) -> None:
+        chunks = _picture_chunks(_encode(frame))
+        header = next(chunks)
+        is_first = self.frame_count == 0
+        if is_first:
+            self._write_head(header, frame)
+        if frame.duration is not None:
+            self._write_numbered(b"fcTL", _frame_control(header, frame.duration))
+        for chunk in chunks:
+            if is_first:
+                self._write(chunk.name, chunk.data)
+            else:
+                self._write_numbered(b"fdAT", chunk.data)
+        self.frame_count += 1
+        self.plays = frame.plays
+
+    def finish(self) -> None:
+        self._write(b"IEND", b"")
+        if self.animation_control_offset is not None:
+            self.stream.seek(self.animation_control_offset)
+            self._write_animation_control()
+
+    def _write_head(self, header: Chunk, frame: Frame) -> None:
+        self._write(header.name, header.data)
+        if frame.duration is not None:
+            self.animation_control_offset = self.stream.tell()
+            self._write_animation_control()  # to hold its place
+        for chunk in _metadata_chunks(frame):
+            self._write(chunk.name, chunk.data)
+
+    def _write_animation_control(self) -> None:
+        self._write(b"acTL", struct.pack(">II", self.frame_count, self.plays))
+
+    def _write_numbered(self, name: bytes, data: bytes) -> None:
+        self._write(name, struct.pack(">I", self.sequence_number) + data)
+        self.sequence_number += 1
+
+    def _write(self, name: bytes, data: bytes) -> None:
+        crc = struct.pack(">I", zlib.crc32(name + data))
+        self.stream.write(CHUNK_HEADER.pack(len(data), name) + data + crc)
+
+
+def _frame_control(header: Chunk, milliseconds: float) -> bytes:
+    """The data of fcTL after its number, for a frame that replaces the whole picture."""
+    ticks_a_second = 1000 if milliseconds < _LARGEST_DELAY + 1 else 10
+    delay = min(round(milliseconds * ticks_a_second / 1000), _LARGEST_DELAY)
+    width_and_height = header.data[:8]
+    return struct.pack(">8s8xHH2x", width_and_height, delay, ticks_a_second)
+
+
+def _turned_upright(frame: Frame) -> Frame:
+    """Many PNG readers pass over an orientation tag, so the samples are turned instead."""
+    if frame.is_upright:
+        return frame
+    turned = replace(frame, samples=frame.upright(), palette=None, tags=dict(frame.tags))
+    del turned.tags[ORIENTATION_KEY]
+    if frame.is_sideways:
+        turned.aspect = 1 / frame.aspect
+        if frame.dpi:
+            turned.dpi = (frame.dpi[1], frame.dpi[0])
+    return turned
+
+
+def _encode(frame: Frame) -> bytes:
+    """A whole PNG file of this frame's pixels."""
+    if frame.duration is not None:  # every frame of an animation must have the layout of the first
+        return _encode_samples(_as_rgba(_storable_samples(frame), has_alpha=bool(frame.alpha)))
+    if frame.palette:
+        image = Image.fromarray(frame.palette.indices)
+        image.putpalette(frame.palette.colours.tobytes())
+        return _encode_image(image)
+    if frame.bits == 1 and frame.samples.shape[2] == 1:
+        return _encode_image(Image.fromarray(frame.samples[..., 0]))
+    return _encode_samples(_storable_samples(frame))
+
+
+def _encode_image(image: Image.Image) -> bytes:
+    """Pillow writes palettes and single bits, which imagecodecs does not."""
+    buffer = io.BytesIO()
+    image.save(buffer, "PNG")
+    return buffer.getvalue()
+
+
+def _encode_samples(samples: Samples) -> bytes:
+    if samples.shape[2] == 1:
+        samples = samples[..., 0]
+    return bytes(imagecodecs.png_encode(np.ascontiguousarray(samples)))
+
+
+def _storable_samples(frame: Frame) -> Samples:
     """Grey or RGB with its alpha, at 8 or 16 bits: the nearest that PNG has."""
     if frame.samples.dtype.kind not in "ub":
         raise RefusedError(
             "PNG cannot hold signed or floating-point samples. Use the tiff converter.",
             code=ReasonCode.TARGET_CANNOT_HOLD,
         )
-    if frame.model not in ("grey", "RGB"):
+    if frame.model not in _COLOUR_MODELS:
         return np.asarray(as_rgb_image(frame))
-    samples = frame.samples[..., : COLOURS[frame.model] + bool(frame.alpha)]
-    return rescale(samples, 2**frame.bits - 1, 16 if frame.bits > 8 else 8)
+    channels = COLOURS[frame.model] + bool(frame.alpha)
+    bits = 16 if frame.bits > 8 else 8
+    return rescale(frame.samples[..., :channels], 2**frame.bits - 1, bits)
 
 
-def _upright(frame: Frame) -> Frame:
-    """Many PNG readers pass over an orientation tag, so the samples are turned instead."""
-    if frame.orientation == 1:
-        return frame
-    turned = replace(frame, samples=frame.upright(), palette=None, tags=dict(frame.tags))
-    del turned.tags["main", 274]
-    if frame.orientation > 4:
-        turned.dpi, turned.aspect = frame.dpi and (frame.dpi[1], frame.dpi[0]), 1 / frame.aspect
-    return turned
-
-
-def _encoded(frame: Frame, animated: bool) -> Iterator[Chunk]:
-    """IHDR, PLTE and IDAT."""
-    if not animated and (frame.palette or (frame.bits == 1 and frame.samples.shape[2] == 1)):
-        image = Image.fromarray(frame.palette[0] if frame.palette else frame.samples[..., 0])
-        if frame.palette:
-            image.putpalette(frame.palette[1].tobytes())
-        buffer = io.BytesIO()
-        image.save(buffer, "PNG")
-        data = buffer.getvalue()
+def _as_rgba(samples: Samples, *, has_alpha: bool) -> Samples:
+    if has_alpha:
+        colours = samples[..., :-1]
+        alpha = samples[..., -1:]
     else:
-        samples = _samples(frame)
-        if animated:  # every frame must have the layout of the first
-            colours = samples[..., :-1] if frame.alpha else samples
-            alpha = (
-                samples[..., -1:]
-                if frame.alpha
-                else np.full_like(samples[..., :1], np.iinfo(samples.dtype).max)
-            )
-            samples = np.concatenate([np.broadcast_to(colours, (*samples.shape[:2], 3)), alpha], axis=2)
-        data = bytes(
-            imagecodecs.png_encode(
-                np.ascontiguousarray(samples[..., 0] if samples.shape[2] == 1 else samples)
-            )
-        )
-    position = 8
-    while position < len(data):
-        size, name = struct.unpack_from(">I4s", data, position)
+        colours = samples
+        alpha = np.full_like(samples[..., :1], np.iinfo(samples.dtype).max)
+    height, width, _ = samples.shape
+    rgb = np.broadcast_to(colours, (height, width, 3))
+    return np.concatenate([rgb, alpha], axis=2)
+
+
+def _picture_chunks(png: bytes) -> Iterator[Chunk]:
+    """IHDR, PLTE and IDAT of a PNG file."""
+    position = len(SIGNATURE)
+    while position < len(png):
+        size, name = CHUNK_HEADER.unpack_from(png, position)
+        start = position + CHUNK_HEADER.size
         if name in (b"IHDR", b"PLTE", b"IDAT"):
-            yield name, data[position + 8 : position + 8 + size]
-        position += size + 12
+            yield Chunk(name, png[start : start + size])
+        position = start + size + CRC_SIZE
 
 
-def _metadata(frame: Frame) -> Iterator[Chunk]:
-    if frame.icc and frame.model in ("grey", "RGB"):
-        yield b"iCCP", b"ICC profile\0\0" + zlib.compress(frame.icc)
-    elif frame.gamma:
-        packed = b"".join(struct.pack(">I", round(value * 1e5)) for value in frame.gamma)
-        yield b"gAMA", packed[:4]
-        if packed[4:]:
-            yield b"cHRM", packed[4:]
+def _metadata_chunks(frame: Frame) -> Iterator[Chunk]:
+    yield from _colour_chunks(frame)
     if frame.dpi:
-        yield b"pHYs", struct.pack(">IIB", *(round(value / 0.0254) for value in frame.dpi), 1)
+        x, y = (round(dpi / METRES_PER_INCH) for dpi in frame.dpi)
+        yield Chunk(b"pHYs", struct.pack(">IIB", x, y, _METRE))
     elif frame.aspect != 1:
-        yield (
-            b"pHYs",
-            struct.pack(">IIB", *Fraction(frame.aspect).limit_denominator(10_000).as_integer_ratio(), 0),
-        )
+        aspect = Fraction(frame.aspect).limit_denominator(10_000)
+        yield Chunk(b"pHYs", struct.pack(">IIB", aspect.numerator, aspect.denominator, _NO_UNIT))
     if frame.tags:
-        yield b"eXIf", pack_exif(frame.tags)
-    texts = {key: value.encode() for key, value in frame.comments.items()}
+        yield Chunk(b"eXIf", pack_exif(frame.tags))
+    yield from _text_chunks(frame)
+
+
+def _colour_chunks(frame: Frame) -> Iterator[Chunk]:
+    if frame.icc and frame.model in _COLOUR_MODELS:
+        yield Chunk(b"iCCP", b"ICC profile" + _DEFLATED + zlib.compress(frame.icc))
+    elif frame.gamma:
+        gamma, *chromaticities = (struct.pack(">I", round(value * GAMMA_SCALE)) for value in frame.gamma)
+        yield Chunk(b"gAMA", gamma)
+        if chromaticities:
+            yield Chunk(b"cHRM", b"".join(chromaticities))
+
+
+def _text_chunks(frame: Frame) -> Iterator[Chunk]:
+    texts = {key: comment.encode() for key, comment in frame.comments.items()}
     if frame.xmp:
-        texts["XML:com.adobe.xmp"] = frame.xmp
+        texts[XMP_KEYWORD] = frame.xmp
     for key, text in texts.items():
-        yield b"iTXt", key.encode("latin-1", "replace")[:79] + b"\0\0\0\0\0" + text
+        keyword = key.encode("latin-1", "replace")[:_LONGEST_KEYWORD]
+        yield Chunk(b"iTXt", keyword + _PLAIN_TEXT + text)
     if frame.iptc:  # as ImageMagick and ExifTool keep it
         profile = f"\niptc\n{len(frame.iptc):8}\n{frame.iptc.hex()}\n"
-        yield b"zTXt", b"Raw profile type iptc\0\0" + zlib.compress(profile.encode())
-
-
-def convert(request: Request) -> None:
-    request.used("imagecodecs", "Pillow")
-    with open(request.destination, "wb") as stream:
-        stream.write(b"\x89PNG\r\n\x1a\n")
-        sequence = control = 0
-        upright = map(_upright, frames(request.source, request.source_format, request.limits))
-        for number, frame in enumerate(upright):
-            animated = frame.duration is not None
-            chunks = _encoded(frame, animated)
-            header = next(chunks)
-            if not number:
-                _put(stream, *header)
-                if animated:
-                    control = stream.tell()
-                    _put(stream, b"acTL", bytes(8))
-                for chunk in _metadata(frame):
-                    _put(stream, *chunk)
-            if frame.duration is not None:
-                scale = 1000 if frame.duration < 65536 else 10
-                delay = min(round(frame.duration * scale / 1000), 65535)
-                _put(stream, b"fcTL", struct.pack(">I8s8xHH2x", sequence, header[1][:8], delay, scale))
-                sequence += 1
-            for name, data in chunks:
-                _put(stream, *((b"fdAT", struct.pack(">I", sequence) + data) if number else (name, data)))
-                sequence += bool(number)
-            if not animated:
-                break  # PNG has no pages; the verification says so if there were more
-        _put(stream, b"IEND", b"")
-        if control:
-            stream.seek(control)
-            _put(stream, b"acTL", struct.pack(">II", number + 1, frame.plays))
+        yield Chunk(b"zTXt", b"Raw profile type iptc" + _DEFLATED + zlib.compress(profile.encode()))
