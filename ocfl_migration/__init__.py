@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from .advice.trial_results import Attempt, RouteTrial, TrialResult
     from .api.advising import advise, trial
     from .api.checking import check
-    from .api.lineage import History, history
     from .api.reporting import ReportResult, report
     from .api.running import index, migrate, plan, prepare
+    from .api.tracing import History, history
     from .codes import ReasonCode
     from .convert.protocol import Converter, Request
     from .errors import (
@@ -110,7 +110,7 @@ _EXPORTS = {
     "advice.trial_results": "Attempt RouteTrial TrialResult",
     "api.advising": "advise trial",
     "api.checking": "check",
-    "api.lineage": "History history",
+    "api.tracing": "History history",
     "api.reporting": "ReportResult report",
     "api.running": "index migrate plan prepare",
     "codes": "ReasonCode",

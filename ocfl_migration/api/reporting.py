@@ -10,7 +10,7 @@ from ..errors import UsageError
 from ..limits import Limits
 from ..pipeline.settings import Mode, make_settings
 from ..reports.collect import collect
-from ..reports.files import format_for, whole_file
+from ..reports.destination import format_for, whole_file
 from ..reports.model import ArchiveReport
 from ..reports.writers import WRITERS
 from ..risks.levels import load_risks

@@ -87,7 +87,7 @@ def output_file(path: str | None, archive: str) -> AbstractContextManager[IO[str
     """The file that an option such as `--junit` names, if any. A wrong one fails before the work."""
     if not path:
         return nullcontext()
-    from ..reports.files import whole_file
+    from ..reports.destination import whole_file
     from ..store.target import open_target
 
     return whole_file(path, open_target(archive))

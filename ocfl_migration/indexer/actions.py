@@ -16,11 +16,11 @@ _RESERVE = 8192  # bytes of a line for its path, and for the keys around the res
 
 def _optional_action(name: str) -> Action:
     """Most objects have siegfried alone, so only a call of this loads lxml and the rest."""
-    from . import ffprobe, identify, tika, xml
+    from . import ffprobe, imagemagick, tika, xml
 
     actions: dict[str, Action] = {
         "ffprobe": ffprobe.ffprobe,
-        "identify": identify.identify,
+        "identify": imagemagick.identify,
         "tika": tika.tika,
         "fulltext": tika.fulltext,
         "xml": xml.xml,

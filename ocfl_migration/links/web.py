@@ -55,7 +55,7 @@ def in_css(text: bytes, offset: int = 0) -> list[Reference]:
     return references
 
 
-class _Scanner(HTMLParser):
+class _HtmlScanner(HTMLParser):
     """Reads the UTF-8 bytes as Latin-1, so that positions are byte offsets."""
 
     def __init__(self, text: bytes) -> None:
@@ -113,7 +113,7 @@ class _Scanner(HTMLParser):
 
 def in_html(text: bytes) -> list[Reference]:
     """The references in a page, in UTF-8, with those in its styles and scripts."""
-    scanner = _Scanner(text)
+    scanner = _HtmlScanner(text)
     scanner.feed(text.decode("latin-1"))
     scanner.close()
     if not scanner.base:

@@ -33,7 +33,7 @@ _TEXT = ""
 def in_xml(text: bytes, paths: Sequence[str], namespaces: Mapping[str, str]) -> list[Reference]:
     """The references in a document, in UTF-8. `paths` are XPaths that select further ones."""
     try:
-        scanner = _Scanner(text, _select(text, paths, namespaces))
+        scanner = _XmlScanner(text, _select(text, paths, namespaces))
         scanner.parser.Parse(text, True)
     except expat.ExpatError:
         return mentions(text.decode(), "the file is not well-formed XML")
@@ -88,7 +88,7 @@ class _Element:
     locations: list[int] = field(default_factory=list)
 
 
-class _Scanner:
+class _XmlScanner:
     """Expat's handlers, which collect `references` while `parser` reads `text`."""
 
     def __init__(self, text: bytes, selection: _Selection) -> None:

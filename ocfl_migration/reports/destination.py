@@ -1,4 +1,4 @@
-"""Reports as files."""
+"""The file that a report goes to."""
 
 import os
 from collections.abc import Iterator
