@@ -1,7 +1,7 @@
 """PDF and PostScript: to PDF/A, and to and from page images."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...convert.protocol import Request
 from ...files import File
@@ -10,6 +10,9 @@ from ...tools.programs import GHOSTSCRIPT, VERAPDF
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
 from .formats import FORMATS, PDFA_OPTIONS, PDFA_TARGETS
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 
 def _to_pdfa(request: Request) -> None:
@@ -72,7 +75,7 @@ def _measure(file: File, limits: Limits) -> dict[str, Any]:
     return measure(file, limits)
 
 
-def _preview(file: File, side: int, limits: Limits) -> Any:
+def _preview(file: File, side: int, limits: Limits) -> "Image":
     from .read import preview
 
     return preview(file, side, limits)

@@ -13,74 +13,116 @@ from ...errors import ConversionError
 from ...tools.processes import Resident
 from ...tools.programs import VERAPDF, library_version
 
+_PROBLEMS_SHOWN = 3
+_PIKEPDF_LEVELS = ("1b", "2b", "3b")
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Conformance:
-    passed: bool | None  # None: the validator could not tell
+    """What a validator says of one file at one level of PDF/A."""
+
+    #: None if the validator could not tell.
+    passed: bool | None
     validator: str
-    problems: tuple[str, ...]  # for people
-    clauses: tuple[str, ...] = ()  # those of ISO 19005 that the file breaks, such as "6.2.4.3"
+    #: For people.
+    problems: tuple[str, ...]
+    #: Those of ISO 19005 that the file breaks, such as "6.2.4.3".
+    clauses: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        """The first few problems, for a message."""
+        return "; ".join(self.problems[:_PROBLEMS_SHOWN])
 
 
 @functools.cache
 def _server(program: str) -> Resident:
     # Files are small and many: a quick start is worth more than Java's best compiler.
-    java = (
+    java_options = (
         "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData "
         f"'-Djava.io.tmpdir={tempfile.gettempdir()}'"
     )
-    env = {"JAVA_TOOL_OPTIONS": f"{java} {os.environ.get('JAVA_TOOL_OPTIONS', '')}"}
+    env = {"JAVA_TOOL_OPTIONS": f"{java_options} {os.environ.get('JAVA_TOOL_OPTIONS', '')}"}
     arguments = [program, "--servermode", "--format", "xml", "--maxfailuresdisplayed", "1", "--nonpdfext"]
     return Resident("veraPDF", arguments, env, greets=True)
 
 
-def _by_verapdf(program: str, path: Path, level: str, timeout: float) -> Conformance:
-    report = Path(_server(program).ask(str(path), timeout))
+def _ask_verapdf(program: str, path: Path, timeout: float) -> etree._Element:
+    """veraPDF's report. In server mode it answers a file's path with the path of a report."""
+    report_path = Path(_server(program).ask(str(path), timeout))
     try:
-        root = etree.parse(report).getroot()
+        report = etree.parse(report_path).getroot()
     except (OSError, etree.XMLSyntaxError) as error:
         _server(program).stop()
         raise ConversionError(f"veraPDF gave no report ({error}). Check its installation.") from None
-    report.unlink()
-    validator = "veraPDF " + root.xpath("string(//releaseDetails[@id='core']/@version)")
-    result = root.find(".//validationReport")
-    if result is None:
-        return Conformance(False, validator, (root.findtext(".//exceptionMessage") or "unreadable",))
-    clauses, problems = [], []
-    for rule in result.iterfind(".//rule[@status='failed']"):
+    report_path.unlink()
+    return report
+
+
+def _by_verapdf(program: str, path: Path, level: str, timeout: float) -> Conformance:
+    report = _ask_verapdf(program, path, timeout)
+    validator = "veraPDF " + report.xpath("string(//releaseDetails[@id='core']/@version)")
+    validation = report.find(".//validationReport")
+    if validation is None:
+        problem = report.findtext(".//exceptionMessage") or "unreadable"
+        return Conformance(passed=False, validator=validator, problems=(problem,))
+
+    clauses = []
+    problems = []
+    for rule in validation.iterfind(".//rule[@status='failed']"):
+        clause = rule.get("clause")
         message = rule.findtext(".//errorMessage") or rule.findtext("description")
-        clauses.append(rule.get("clause"))
-        problems.append(f"{clauses[-1]}: {message}")
-    if f"pdf/a-{level} " not in result.get("profileName").lower():
+        clauses.append(clause)
+        problems.append(f"{clause}: {message}")
+    # veraPDF chooses its profile by the level that the file declares.
+    if f"pdf/a-{level} " not in validation.get("profileName").lower():
         problems.append(f"it does not declare PDF/A-{level}")
-    passed = result.get("isCompliant") == "true" and not problems
-    return Conformance(passed, validator, tuple(problems), tuple(clauses))
+    return Conformance(
+        passed=validation.get("isCompliant") == "true" and not problems,
+        validator=validator,
+        problems=tuple(problems),
+        clauses=tuple(clauses),
+    )
 
 
 def _by_pikepdf(path: Path, level: str) -> Conformance:
     from pikepdf import pdfa
 
     validator = f"pikepdf {library_version('pikepdf')}"
-    if level not in ("1b", "2b", "3b"):
-        return Conformance(None, validator, (f"PDF/A-{level} is beyond it",))
+    if level not in _PIKEPDF_LEVELS:
+        return Conformance(passed=None, validator=validator, problems=(f"PDF/A-{level} is beyond it",))
+
     report = pdfa.validate_written(path, level)
-    found = report.violations or report.unsupported
-    clauses = tuple(item.rule.rpartition(":")[2] for item in found)
-    problems = (f"{clause}: {item.message}" for clause, item in zip(clauses, found, strict=True))
-    passed = {"pass": True, "fail": False}.get(report.verdict)
-    return Conformance(passed, validator, tuple(dict.fromkeys(problems)), clauses)
+    clauses = []
+    problems = []
+    for finding in report.violations or report.unsupported:
+        clause = finding.rule.rpartition(":")[2]
+        clauses.append(clause)
+        problems.append(f"{clause}: {finding.message}")
+    return Conformance(
+        passed={"pass": True, "fail": False}.get(report.verdict),
+        validator=validator,
+        problems=tuple(dict.fromkeys(problems)),
+        clauses=tuple(clauses),
+    )
 
 
-_recent: dict[tuple[bytes, str], Conformance] = {}  # a converter asks, and the verification asks again
-_KEPT = 256  # a batch of files is converted before any of them is verified
+#: By digest and level, oldest first. A converter asks, and the verification asks again.
+_cache: dict[tuple[bytes, str], Conformance] = {}
+_CACHE_SIZE = 256  # a batch of files is converted before any of them is verified
 
 
 def conformance(path: Path, level: str, timeout: float) -> Conformance:
+    """Validate a file at a level of PDF/A, such as "2b", with the best validator that is installed."""
     with open(path, "rb") as stream:
-        key = hashlib.file_digest(stream, "sha256").digest(), level
-    if key not in _recent:
-        program = VERAPDF.find()
-        _recent[key] = _by_verapdf(program, path, level, timeout) if program else _by_pikepdf(path, level)
-        if len(_recent) > _KEPT:
-            del _recent[next(iter(_recent))]
-    return _recent[key]
+        digest = hashlib.file_digest(stream, "sha256").digest()
+    key = (digest, level)
+    if key in _cache:
+        return _cache[key]
+
+    program = VERAPDF.find()
+    _cache[key] = _by_verapdf(program, path, level, timeout) if program else _by_pikepdf(path, level)
+    if len(_cache) > _CACHE_SIZE:
+        oldest = next(iter(_cache))
+        del _cache[oldest]
+    return _cache[key]

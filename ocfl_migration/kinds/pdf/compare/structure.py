@@ -7,7 +7,7 @@ from typing import Any
 import pikepdf
 from lxml import etree
 
-from ..read import PIECE, annotations, dictionaries, is_attachment, is_dictionary, missing_fonts
+from ..read import PIECE_INFO_KEY, all_dictionaries, annotations, is_attachment, is_dictionary, missing_fonts
 
 _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _LOSSY = ("/DCTDecode", "/JPXDecode", "/JBIG2Decode")
@@ -30,7 +30,7 @@ def _plain(value: Any) -> str:
 class Structure:
     def __init__(self, pdf: Any) -> None:
         self.pdf = pdf
-        self.every = list(dictionaries(pdf))
+        self.every = list(all_dictionaries(pdf))
         self._numbers = {page.obj.objgen: number for number, page in enumerate(pdf.pages, 1)}
         self._named: dict[str, Any] = {key[1:]: value for key, value in pdf.Root.get("/Dests", {}).items()}
         if is_dictionary(tree := pdf.Root.get("/Names", {}).get("/Dests")):
@@ -159,7 +159,7 @@ class Structure:
 
     def packet(self, set_aside: bool = False) -> bytes:
         """The XMP packet, or the original one that `pdfa` has set aside."""
-        holder = self.pdf.Root.get("/PieceInfo", {}).get(PIECE, {}) if set_aside else self.pdf.Root
+        holder = self.pdf.Root.get("/PieceInfo", {}).get(PIECE_INFO_KEY, {}) if set_aside else self.pdf.Root
         stream = holder.get("/Private" if set_aside else "/Metadata")
         return bytes(stream.read_bytes()) if isinstance(stream, pikepdf.Stream) else b""
 

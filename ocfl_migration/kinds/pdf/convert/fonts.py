@@ -1,134 +1,156 @@
 """Embedding a stand-in for a missing font without redrawing the page, which keeps its tags."""
 
-import functools
 import io
 import re
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import pikepdf
-from fontTools import agl, subset
-from fontTools.encodings.MacRoman import MacRoman
-from fontTools.encodings.StandardEncoding import StandardEncoding
 from fontTools.ttLib import TTFont
 from pikepdf import Name
 
-from ....tools.processes import run
 from ....tools.programs import FONTCONFIG
-from ..read import is_dictionary, lacks_program
+from ..read import font_name, is_dictionary, lacks_program
+from .encodings import CODE_COUNT, WIN_ANSI, code_points, glyph_names
+from .stand_ins import FontFlag, nearest_font_file, program_bytes, subset_of
 
-_STANDARD = {"helvetica": "Arial", "times": "Times New Roman", "courier": "Courier New"}
+_SIMPLE_FONTS = ("/Type1", "/TrueType", "/MMType1")
+_STYLE_FLAGS = FontFlag.FIXED_PITCH | FontFlag.SERIF | FontFlag.ITALIC
+_FIRST_PRINTABLE_CODE = 32
+_GLYPH_SPACE_UNITS = 1000  # to the em
+_USUAL_STEM_WIDTH = 80  # a descriptor must have StemV, and TrueType does not state it
 
-
-@functools.cache
-def _installed(pattern: str) -> str:
-    return run([FONTCONFIG.path(), "-f", "%{file}", pattern], 60).stdout.decode()
-
-
-def _stand_in(name: str, flags: int) -> str:
-    """The nearest installed TrueType font. Liberation's have the widths of Arial, Times and Courier."""
-    family = re.sub(r"(PS)?(MT)?$", "", re.split(r"[-,]", re.sub(r"^[A-Z]{6}\+", "", name))[0])
-    family = _STANDARD.get(family.lower(), re.sub(r"[^A-Za-z0-9 ]", "", family))
-    like = "Courier New" if flags & 1 else "Times New Roman" if flags & 2 else "Arial"
-    bold = ":bold" if re.search("bold|black|demi", name, re.I) else ""
-    italic = ":italic" if re.search("italic|oblique", name, re.I) or flags & 64 else ""
-    return _installed(f"{family},{like}{bold}{italic}:fontformat=TrueType")
+# Name IDs in a font's name table.
+_FULL_NAME = 4
+_POSTSCRIPT_NAME = 6
 
 
-def _windows_names() -> list[str]:
-    characters = (bytes([code]).decode("cp1252", "replace") for code in range(256))
-    names = [agl.UV2AGL.get(ord(character), ".notdef") for character in characters]
-    for code, name in ((160, "space"), (173, "hyphen"), (178, "twosuperior"), (179, "threesuperior")):
-        names[code] = name
-    names[185] = "onesuperior"
-    return names
+def _flags(font: pikepdf.Object) -> int:
+    descriptor = font.get("/FontDescriptor")
+    if not is_dictionary(descriptor):
+        return FontFlag.NONSYMBOLIC
+    return int(descriptor.get("/Flags", FontFlag.NONSYMBOLIC))
 
 
-def _glyph_names(font: Any) -> list[str]:
-    encoding = font.get("/Encoding")
-    base = encoding.get("/BaseEncoding") if is_dictionary(encoding) else encoding
-    names = list(
-        {"/WinAnsiEncoding": _windows_names(), "/MacRomanEncoding": MacRoman}.get(str(base), StandardEncoding)
-    )
-    code = 0
-    for item in encoding.get("/Differences", ()) if is_dictionary(encoding) else ():
-        if isinstance(item, int):
-            code = item
-        elif code < 256:
-            names[code], code = str(item)[1:], code + 1
-    return names
+def _is_simple_text_font(font: pikepdf.Object, flags: int) -> bool:
+    """Only in such a font does the encoding say which letter each code is."""
+    if font.Subtype not in _SIMPLE_FONTS or flags & FontFlag.SYMBOLIC:
+        return False
+    return not re.search("Symbol|Dingbats", font_name(font))
 
 
-@functools.lru_cache(maxsize=16)
-def _reduced(file: str, characters: frozenset[int]) -> bytes | None:
-    """The font cut down to these characters, or None if its licence bits forbid embedding."""
-    options = subset.Options(layout_features=[], notdef_outline=True, hinting=False, name_IDs=["*"])
-    options.drop_tables += ["GSUB", "GPOS", "GDEF", "kern", "FFTM"]
-    program = TTFont(file, fontNumber=0, recalcTimestamp=False)
-    if "glyf" not in program or ("OS/2" in program and program["OS/2"].fsType & 0x202):
-        return None
-    cutter = subset.Subsetter(options)
-    cutter.populate(unicodes=characters)
-    cutter.subset(program)
-    buffer = io.BytesIO()
-    program.save(buffer)
-    return buffer.getvalue()
+def _stated_widths(font: pikepdf.Object) -> dict[int, float]:
+    """By code. A standard font need not state any."""
+    first_code = int(font.get("/FirstChar", 0))
+    return {code: float(width) for code, width in enumerate(font.get("/Widths", ()), first_code)}
 
 
-def _embed(document: Any, font: Any) -> str | None:
-    name, old = str(font.get("/BaseFont", "/?"))[1:], font.get("/FontDescriptor")
-    flags = int(old.get("/Flags", 32)) if is_dictionary(old) else 32
-    if (
-        font.Subtype not in ("/Type1", "/TrueType", "/MMType1")
-        or flags & 4
-        or re.search("Symbol|Dingbats", name)
-    ):
-        return None
-    names = _glyph_names(font)
-    characters = {code: ord(text) for code in range(256) if len(text := agl.toUnicode(names[code])) == 1}
-    data = _reduced(_stand_in(name, flags), frozenset(characters.values()))
-    if data is None:
-        return None
-    program = TTFont(io.BytesIO(data), recalcTimestamp=False, recalcBBoxes=False)
-    glyphs, metrics, scale = program.getBestCmap(), program["hmtx"], 1000 / program["head"].unitsPerEm
-    stated = dict(enumerate(map(float, font.get("/Widths", ())), int(font.get("/FirstChar", 0))))
-    widths, fitted = [0.0] * 256, set()
+def _scale(program: TTFont) -> float:
+    """From the program's units to PDF's glyph space."""
+    return float(_GLYPH_SPACE_UNITS / program["head"].unitsPerEm)
+
+
+def _fit_advances(program: TTFont, characters: Mapping[int, int], stated_widths: Mapping[int, float]) -> None:
+    """Give the glyphs the widths that the PDF states: PDF/A wants the two to agree, and the layout stays."""
+    glyphs = program.getBestCmap()
+    metrics = program["hmtx"]
+    scale = _scale(program)
+    fitted = set()
     for code, character in characters.items():
-        if (glyph := glyphs.get(character)) and stated.get(code) and glyph not in fitted:
-            metrics[glyph] = (round(stated[code] / scale), metrics[glyph][1])  # the page's layout stays
+        glyph = glyphs.get(character)
+        if glyph and stated_widths.get(code) and glyph not in fitted:
+            _, left_side_bearing = metrics[glyph]
+            metrics[glyph] = (round(stated_widths[code] / scale), left_side_bearing)
             fitted.add(glyph)
+
+
+def _widths(
+    program: TTFont, characters: Mapping[int, int], stated_widths: Mapping[int, float]
+) -> list[float]:
+    """The width of every code: the stated one, or else the stand-in's own."""
+    glyphs = program.getBestCmap()
+    metrics = program["hmtx"]
+    scale = _scale(program)
+    widths = [0.0] * CODE_COUNT
     for code, character in characters.items():
-        widths[code] = stated.get(code, round(metrics[glyphs.get(character, ".notdef")][0] * scale))
-    buffer = io.BytesIO()
-    program.save(buffer)
+        advance, _ = metrics[glyphs.get(character, ".notdef")]
+        widths[code] = stated_widths.get(code, round(advance * scale))
+    return widths
 
-    head, windows = program["head"], _windows_names()
-    changed = [code for code in characters if names[code] != windows[code] and widths[code] and code >= 32]
-    changed += [code for code in characters if code < 32 and names[code][0].isalpha() and stated.get(code)]
-    differences = [item for code in sorted(changed) for item in (code, Name("/" + names[code]))]
-    font.Encoding = Name.WinAnsiEncoding
-    if differences:
-        font.Encoding = pikepdf.Dictionary(BaseEncoding=Name.WinAnsiEncoding, Differences=differences)
-    font.Subtype, font.FirstChar, font.LastChar, font.Widths = Name.TrueType, 0, 255, widths
-    font.BaseFont = Name("/" + program["name"].getDebugName(6))
-    font.FontDescriptor = document.make_indirect(
-        pikepdf.Dictionary(
-            Type=Name.FontDescriptor,
-            FontName=font.BaseFont,
-            Flags=flags & 0x43 | 32,
-            FontBBox=[round(value * scale) for value in (head.xMin, head.yMin, head.xMax, head.yMax)],
-            ItalicAngle=program["post"].italicAngle,
-            Ascent=round(program["hhea"].ascent * scale),
-            Descent=round(program["hhea"].descent * scale),
-            CapHeight=round(program["hhea"].ascent * scale),
-            StemV=80,
-            FontFile2=document.make_stream(buffer.getvalue(), Length1=buffer.tell()),
-        )
+
+def _encoding(
+    names: Sequence[str], widths: Sequence[float], stated_widths: Mapping[int, float]
+) -> pikepdf.Object:
+    """The same glyph names, stated as WinAnsiEncoding and Differences, which PDF/A permits for TrueType."""
+    differences: list[int | Name] = []
+    for code, name in enumerate(names):
+        if not widths[code]:
+            continue
+        if code >= _FIRST_PRINTABLE_CODE:
+            differs = name != WIN_ANSI[code]
+        else:
+            differs = name[0].isalpha() and code in stated_widths
+        if differs:
+            differences += [code, Name("/" + name)]
+    if not differences:
+        return Name.WinAnsiEncoding
+    return pikepdf.Dictionary(BaseEncoding=Name.WinAnsiEncoding, Differences=differences)
+
+
+def _descriptor(document: pikepdf.Pdf, program: TTFont, flags: int) -> pikepdf.Object:
+    """A font descriptor that embeds the program."""
+    font_file = program_bytes(program)
+    scale = _scale(program)
+    head = program["head"]
+    ascent = round(program["hhea"].ascent * scale)
+    descriptor = pikepdf.Dictionary(
+        Type=Name.FontDescriptor,
+        FontName=Name("/" + program["name"].getDebugName(_POSTSCRIPT_NAME)),
+        Flags=(flags & _STYLE_FLAGS) | FontFlag.NONSYMBOLIC,
+        FontBBox=[round(edge * scale) for edge in (head.xMin, head.yMin, head.xMax, head.yMax)],
+        ItalicAngle=program["post"].italicAngle,
+        Ascent=ascent,
+        Descent=round(program["hhea"].descent * scale),
+        CapHeight=ascent,
+        StemV=_USUAL_STEM_WIDTH,
+        FontFile2=document.make_stream(font_file, Length1=len(font_file)),
     )
-    return f"font {name} was not embedded; {program['name'].getDebugName(4)} is embedded in its place"
+    return document.make_indirect(descriptor)
 
 
-def embed_fonts(document: Any, every: list[Any]) -> list[str]:
+def _embed(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
+    """Turn `font` into an embedded TrueType font. Returns a note, or None if it is left as it is."""
+    name = font_name(font)
+    flags = _flags(font)
+    if not _is_simple_text_font(font, flags):
+        return None
+    names = glyph_names(font)
+    characters = code_points(names)
+    subset = subset_of(nearest_font_file(name, flags), frozenset(characters.values()))
+    if subset is None:
+        return None
+
+    program = TTFont(io.BytesIO(subset), recalcTimestamp=False, recalcBBoxes=False)
+    stated_widths = _stated_widths(font)
+    _fit_advances(program, characters, stated_widths)
+    widths = _widths(program, characters, stated_widths)
+
+    font.Subtype = Name.TrueType
+    font.Encoding = _encoding(names, widths, stated_widths)
+    font.FirstChar = 0
+    font.LastChar = CODE_COUNT - 1
+    font.Widths = widths
+    font.FontDescriptor = _descriptor(document, program, flags)
+    font.BaseFont = font.FontDescriptor.FontName
+    stand_in = program["name"].getDebugName(_FULL_NAME)
+    return f"font {name} was not embedded; {stand_in} is embedded in its place"
+
+
+def embed_fonts(document: pikepdf.Pdf, dictionaries: Sequence[pikepdf.Object]) -> list[str]:
     """Embed what can be embedded this way, and leave the rest to Ghostscript. Returns notes."""
     if not FONTCONFIG.find():
         return []
-    return sorted(set(filter(None, (_embed(document, font) for font in every if lacks_program(font)))))
+    notes = set()
+    for font in dictionaries:
+        if lacks_program(font) and (note := _embed(document, font)):
+            notes.add(note)
+    return sorted(notes)

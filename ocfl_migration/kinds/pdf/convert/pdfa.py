@@ -5,8 +5,8 @@ fonts or colours still fail does Ghostscript redraw the pages. Its pages are the
 repaired file, so that links, bookmarks, forms and attachments never pass through it.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import pikepdf
 from pikepdf import pdfa
@@ -17,87 +17,123 @@ from ....errors import RefusedError
 from ....tools.programs import GHOSTSCRIPT, VERAPDF
 from .. import ghostscript
 from ..formats import FORMATS
-from ..read import dictionaries, is_attachment, missing_fonts, open_pdf
-from ..verapdf import conformance
-from .repair import repair
+from ..read import all_dictionaries, is_attachment, missing_fonts, open_pdf
+from ..verapdf import Conformance, conformance
+from .repair import drop_keys, repair
 
-#: Clauses of ISO 19005 on graphics, fonts and transparency, by part.
-_DRAWING = {"1": ("6.1.10", "6.1.12", "6.2.", "6.3.", "6.4"), "2": ("6.1.10", "6.1.13", "6.2.")}
-
-
-def _save(document: Any, level: str, path: Path) -> None:
-    older = {"force_version": "1.7"} if document.pdf_version > "1.7" and level != "1b" else {}
-    document.save(path, **pdfa.resolve_save_kwargs(level, **older))
+# Clauses of ISO 19005 on graphics, fonts and transparency. Part 3 numbers them as part 2 does.
+_DRAWING_CLAUSES_OF_PART_1 = ("6.1.10", "6.1.12", "6.2.", "6.3.", "6.4")
+_DRAWING_CLAUSES_OF_PART_2 = ("6.1.10", "6.1.13", "6.2.")
+#: The newest PDF that parts 2 and 3 permit.
+_NEWEST_VERSION = "1.7"
 
 
-def _redraw(document: Any, level: str, request: Request) -> None:
-    plain, drawn = (request.destination.parent.with_name(name) for name in ("plain.pdf", "drawn.pdf"))
-    with pikepdf.open(request.destination) as bare:
-        for page in bare.pages:  # so that Ghostscript keeps the coordinates, and draws the content only
-            for key in ("/Annots", "/Rotate", "/CropBox", "/UserUnit"):
-                if key in page:
-                    del page[key]
-        bare.save(plain)
-    options = [f"-dPDFA={level[0]}", "-dPDFACompatibilityPolicy=1", "-sColorConversionStrategy=RGB"]
-    ghostscript.distil(plain, drawn, request.timeout, *options)
+def _part(level: str) -> str:
+    """The part of ISO 19005: "2" for the level "2b"."""
+    return level[0]
+
+
+def _default_level(dictionaries: Sequence[pikepdf.Object]) -> str:
+    """Only PDF/A-3 permits attachments of any format."""
+    return "3b" if any(is_attachment(dictionary) for dictionary in dictionaries) else "2b"
+
+
+def _save(document: pikepdf.Pdf, level: str, path: Path) -> None:
+    if document.pdf_version > _NEWEST_VERSION and level != "1b":
+        settings = pdfa.resolve_save_kwargs(level, force_version=_NEWEST_VERSION)
+    else:
+        settings = pdfa.resolve_save_kwargs(level)
+    document.save(path, **settings)
+
+
+def _draw_with_ghostscript(level: str, request: Request) -> Path:
+    """A PDF of the destination's pages, drawn anew."""
+    plain_path = request.destination.parent.with_name("plain.pdf")
+    drawn_path = request.destination.parent.with_name("drawn.pdf")
+    with pikepdf.open(request.destination) as plain:
+        for page in plain.pages:  # so that Ghostscript keeps the coordinates, and draws the content only
+            drop_keys(page.obj, "/Annots", "/Rotate", "/CropBox", "/UserUnit")
+        plain.save(plain_path)
+    options = [f"-dPDFA={_part(level)}", "-dPDFACompatibilityPolicy=1", "-sColorConversionStrategy=RGB"]
+    ghostscript.distil(plain_path, drawn_path, request.timeout, *options)
     request.used(GHOSTSCRIPT)
-    with pikepdf.open(drawn) as fresh:
-        if len(fresh.pages) != len(document.pages):
+    return drawn_path
+
+
+def _replace_content(
+    document: pikepdf.Pdf, page: pikepdf.Page, drawn: pikepdf.Pdf, drawn_page: pikepdf.Page
+) -> None:
+    """Give `page` the content of `drawn_page`, moved to the origin of its own media box."""
+    x_shift = float(page.mediabox[0]) - float(drawn_page.mediabox[0])
+    y_shift = float(page.mediabox[1]) - float(drawn_page.mediabox[1])
+    translation = f"1 0 0 1 {x_shift:.4f} {y_shift:.4f} cm\n".encode()
+    drawn_page.contents_coalesce()
+    content = drawn_page.obj.Contents.read_bytes() if "/Contents" in drawn_page else b""
+    page.obj.Contents = document.make_stream(translation + content)
+    for key in ("/Resources", "/Group"):
+        if key in drawn_page:
+            page.obj[key] = document.copy_foreign(drawn.make_indirect(drawn_page.obj[key]))
+        else:
+            drop_keys(page.obj, key)
+
+
+def _redraw(document: pikepdf.Pdf, level: str, request: Request) -> None:
+    """Put Ghostscript's drawing of each page into `document`, and save that to the destination again."""
+    with pikepdf.open(_draw_with_ghostscript(level, request)) as drawn:
+        if len(drawn.pages) != len(document.pages):
             raise RefusedError(
                 "Ghostscript could not draw every page. Look for an undamaged copy.",
                 code=ReasonCode.WOULD_LOSE,
             )
-        for page, new in zip(document.pages, fresh.pages, strict=True):
-            x, y = (
-                float(old) - float(now) for old, now in zip(page.mediabox[:2], new.mediabox[:2], strict=True)
-            )
-            new.contents_coalesce()
-            content = new.obj.Contents.read_bytes() if "/Contents" in new else b""
-            page.obj.Contents = document.make_stream(f"1 0 0 1 {x:.4f} {y:.4f} cm\n".encode() + content)
-            for key in ("/Resources", "/Group"):
-                if key in new:
-                    page.obj[key] = document.copy_foreign(fresh.make_indirect(new.obj[key]))
-                elif key in page:
-                    del page[key]
-        for key in ("/StructTreeRoot", "/MarkInfo", "/OCProperties"):  # they describe content that is gone
-            if key in document.Root:
-                del document.Root[key]
+        for page, drawn_page in zip(document.pages, drawn.pages, strict=True):
+            _replace_content(document, page, drawn, drawn_page)
+        # Tags and layers describe content that is gone.
+        drop_keys(document.Root, "/StructTreeRoot", "/MarkInfo", "/OCProperties")
         pdfa.prepare(document, level)
         _save(document, level, request.destination)
     request.notes.append("pages redrawn by Ghostscript, colours converted to sRGB")
+
+
+def _needs_redrawing(result: Conformance, level: str) -> bool:
+    drawing_clauses = _DRAWING_CLAUSES_OF_PART_1 if _part(level) == "1" else _DRAWING_CLAUSES_OF_PART_2
+    return any(clause.startswith(drawing_clauses) for clause in result.clauses)
+
+
+def _refusal(result: Conformance, level: str, *, needs_redrawing: bool) -> RefusedError:
+    if not VERAPDF.find():
+        remedy = f"It knows only part of PDF/A, and {VERAPDF.missing}"
+    elif needs_redrawing and not GHOSTSCRIPT.find():
+        remedy = f"Its pages need redrawing, and {GHOSTSCRIPT.missing}"
+    else:
+        remedy = "Keep the original, or try another level or a command rule."
+    message = f"{result.validator} does not pass it as PDF/A-{level}: {result.summary}. {remedy}"
+    return RefusedError(message, code=ReasonCode.INVALID_OUTPUT)
 
 
 def make_conform(source: Path, request: Request) -> None:
     """Write the PDF at `source` to the request's destination as PDF/A, or refuse."""
     request.used("pikepdf")
     with open_pdf(source, request.limits) as document:
-        every = list(dictionaries(document))
-        level = request.options.get("level") or ("3b" if any(map(is_attachment, every)) else "2b")
-        if missing_fonts(every):
-            from .fonts import embed_fonts
+        dictionaries = list(all_dictionaries(document))
+        level = request.options.get("level") or _default_level(dictionaries)
+        if missing_fonts(dictionaries):
+            from .fonts import embed_fonts  # loads fontTools, which most files do not need
 
-            request.notes.extend(embed_fonts(document, every))
-        request.notes.extend(repair(document, every, level))
+            request.notes.extend(embed_fonts(document, dictionaries))
+        request.notes.extend(repair(document, dictionaries, level))
         _save(document, level, request.destination)
+
         result = conformance(request.destination, level, request.timeout)
-        drawing = any(clause.startswith(_DRAWING[min(level[0], "2")]) for clause in result.clauses)
-        if not result.passed and drawing and GHOSTSCRIPT.find():
+        needs_redrawing = _needs_redrawing(result, level)
+        if not result.passed and needs_redrawing and GHOSTSCRIPT.find():
             _redraw(document, level, request)
             result = conformance(request.destination, level, request.timeout)
     if not result.passed:
-        remedy = "Keep the original, or try another level or a command rule."
-        if not VERAPDF.find():
-            remedy = f"It knows only part of PDF/A, and {VERAPDF.missing}"
-        elif drawing and not GHOSTSCRIPT.find():
-            remedy = f"Its pages need redrawing, and {GHOSTSCRIPT.missing}"
-        raise RefusedError(
-            f"{result.validator} does not pass it as PDF/A-{level}: "
-            f"{'; '.join(result.problems[:3])}. {remedy}",
-            code=ReasonCode.INVALID_OUTPUT,
-        )
+        raise _refusal(result, level, needs_redrawing=needs_redrawing)
 
 
 def convert(request: Request) -> None:
+    """Write a PDF as PDF/A. PostScript and EPS are distilled to PDF first."""
     source = request.source
     if FORMATS.group_of(request.source_format) == "postscript":
         request.used(GHOSTSCRIPT)

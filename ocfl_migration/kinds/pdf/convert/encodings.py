@@ -1,0 +1,63 @@
+"""The encodings of simple fonts: which glyph each one-byte character code stands for."""
+
+import pikepdf
+from fontTools import agl
+from fontTools.encodings.MacRoman import MacRoman
+from fontTools.encodings.StandardEncoding import StandardEncoding
+
+from ..read import is_dictionary
+
+#: A simple font has the character codes 0 to 255.
+CODE_COUNT = 256
+
+#: Where WinAnsiEncoding has a name that the Adobe Glyph List does not give for code page 1252.
+_WIN_ANSI_EXCEPTIONS = {
+    160: "space",
+    173: "hyphen",
+    178: "twosuperior",
+    179: "threesuperior",
+    185: "onesuperior",
+}
+
+
+def _win_ansi_name(code: int) -> str:
+    if code in _WIN_ANSI_EXCEPTIONS:
+        return _WIN_ANSI_EXCEPTIONS[code]
+    character = bytes([code]).decode("cp1252", "replace")
+    return str(agl.UV2AGL.get(ord(character), ".notdef"))
+
+
+#: The glyph name of each code in WinAnsiEncoding.
+WIN_ANSI = tuple(_win_ansi_name(code) for code in range(CODE_COUNT))
+_BASE_ENCODINGS = {"/WinAnsiEncoding": WIN_ANSI, "/MacRomanEncoding": MacRoman}
+
+
+def _base_names(encoding_name: object) -> list[str]:
+    return list(_BASE_ENCODINGS.get(str(encoding_name), StandardEncoding))
+
+
+def glyph_names(font: pikepdf.Object) -> list[str]:
+    """The glyph name of each code: the font's base encoding, with its Differences applied."""
+    encoding = font.get("/Encoding")
+    if not is_dictionary(encoding):
+        return _base_names(encoding)
+
+    names = _base_names(encoding.get("/BaseEncoding"))
+    code = 0
+    for entry in encoding.get("/Differences", ()):  # a code, then the names from that code on
+        if isinstance(entry, int):
+            code = entry
+        elif code < CODE_COUNT:
+            names[code] = str(entry)[1:]
+            code += 1
+    return names
+
+
+def code_points(names: list[str]) -> dict[int, int]:
+    """The Unicode code point of each code whose glyph name stands for one character."""
+    points = {}
+    for code, name in enumerate(names):
+        text = agl.toUnicode(name)
+        if len(text) == 1:
+            points[code] = ord(text)
+    return points
