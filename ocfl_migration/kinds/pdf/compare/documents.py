@@ -1,167 +1,118 @@
-"""PDF: conformance, every page's text and looks, and the structure around the pages."""
+"""PDF against PDF: conformance, the pages, and the structure around the pages."""
 
-import re
 import tempfile
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import datetime
-from itertools import zip_longest
 from pathlib import Path
 
-from pikepdf.models.metadata import decode_pdf_date
-
 from ....files import File
-from ....text import brief
+from ....limits import Limits
 from ....verify.comparison import Comparison, reading_output
 from ..formats import PDFA_LEVELS
-from ..read import draw, open_pdf, page_text, pages_of
+from ..read import open_pdf
 from ..verapdf import conformance
-from .appearance import FONT_TOLERANCE, TOLERANCE, compare_drawings, scale_for
+from .appearance import FONT_TOLERANCE, TOLERANCE
+from .metadata import compare_metadata, information_entries
+from .pages import compare_pages
 from .structure import Structure
 
-#: Metadata about the file as a file, which whatever saves it may state anew.
-_OF_THE_FILE = re.compile(
-    r"(.*})?(Producer|Creator(Tool)?|CreationDate|CreateDate|ModDate|ModifyDate|MetadataDate|Trapped|PDFVersion"
-    r"|format|InstanceID|DocumentID)|\{http://www.aiim.org/pdfa/.*"
-)
+_PDF_1_7 = "fmt/276"
 
 
-def validate(found: Comparison) -> None:
+def validate(comparison: Comparison) -> None:
+    """Hold each output that claims to be PDF/A to its level."""
     results = [
-        conformance(file.path, PDFA_LEVELS[file.pronom], found.timeout)
-        for file in found.outputs
+        conformance(file.path, PDFA_LEVELS[file.pronom], comparison.timeout)
+        for file in comparison.outputs
         if file.pronom in PDFA_LEVELS
     ]
+    # Those that passed come first, so that they do not overwrite the finding on one that did not.
     for result in sorted(results, key=lambda result: not result.passed):
-        found.validated(result.validator, result.passed, "; ".join(result.problems[:3]))
+        comparison.validated(result.validator, result.passed, result.summary)
 
 
-def letters(text: str) -> Counter[str]:
-    return Counter(re.sub(r"[\s\x00-\x1f\ufffe\xad-]", "", unicodedata.normalize("NFKC", text)))
+def _compare_images(comparison: Comparison, source: Structure, output: Structure) -> None:
+    source_images = source.images()
+    output_images = output.images()
+    comparison.survive("images", source_images.shapes, output_images.shapes)
+    recompressed = output_images.lossy_digests - source_images.lossy_digests
+    if recompressed:
+        comparison.lost("images", f"{len(recompressed)} compressed anew with loss")
 
 
-def _compare_pages(found: Comparison, tolerance: int) -> None:
-    before = after = 0
-    for a, b in zip_longest(pages_of(found.sources), pages_of(found.outputs)):
-        before, after = before + (a is not None), after + (b is not None)
-        if a is None or b is None:
-            continue
-        sizes = [f"{page.get_width():.0f} × {page.get_height():.0f} pt" for page in (a, b)]
-        close = all(abs(p - q) < 1 for p, q in zip(a.get_size(), b.get_size(), strict=True))
-        found.same("size", sizes[0], sizes[not close])
-        old, new = page_text(a), page_text(b)
-        if missing := letters(old) - letters(new):
-            found.lost("text", f"page {before} lacks {missing.total():,} characters")
-        elif old.split() != new.split():
-            found.changed(
-                "text", f"every character is there, but page {before} spaces or orders them otherwise"
-            )
-        elif old.strip():
-            found.kept("text")
-        scale = scale_for(a)
-        compare_drawings(found, before, draw(a, scale), draw(b, scale), scale, tolerance)
-    found.same("pages", before, after)
-    found.confirmed = True
+def _compare_structure(comparison: Comparison, source: Structure, output: Structure) -> None:
+    output_parts = output.parts()
+    for name, items in source.parts().items():
+        comparison.survive(name, items, output_parts[name])
+    compare_metadata(comparison, source.pdf, output.pdf)
+    _compare_images(comparison, source, output)
+    if source.signatures:
+        comparison.lost("signatures", f"{source.signatures} would no longer match the file")
+    if source.pdf.is_encrypted and not output.pdf.is_encrypted:
+        comparison.changed("encryption", "removed, with the restrictions on its use")
 
 
-def _moment(text: str) -> datetime | str:
-    """A date in PDF's or XMP's spelling as a point in time; other text as it is."""
-    try:
-        return decode_pdf_date(text) if text.startswith("D:") else datetime.fromisoformat(text)
-    except ValueError:
-        return text
-
-
-def _compare_metadata(found: Comparison, a: Structure, b: Structure) -> None:
-    stated = a.xmp()
-    set_aside = bool(a.packet()) and a.packet() == b.packet(set_aside=True)
-    if set_aside:
-        found.changed("metadata", "XMP that PDF/A does not permit is set aside whole in /PieceInfo")
-    elif stated is None and a.packet() != b.packet():
-        found.lost("metadata", "an XMP packet that is not well-formed was dropped")
-    wanted = [item for item in (*a.information(), *(() if set_aside else stated or ())) if item[1]]
-    now = [*b.information(), *(b.xmp() or ())]
-    have = [" ".join(value.split()) for _, value in now]
-    moments = {(key, _moment(value)) for key, value in now if key.endswith("Date")}
-    missing = [
-        (key, value)
-        for key, value in wanted
-        if (key, _moment(value)) not in moments and not any(" ".join(value.split()) in each for each in have)
-    ]
-    if lost := [key.rpartition("}")[2] for key, _ in missing if not _OF_THE_FILE.fullmatch(key)]:
-        found.lost("metadata", f"missing: {brief(dict.fromkeys(lost))}")
-    elif wanted:
-        found.kept("metadata")
-    if restated := [
-        f"{key.rpartition('}')[2]} was {value}" for key, value in missing if _OF_THE_FILE.fullmatch(key)
-    ]:
-        found.changed("file properties", "; ".join(restated)[:600])
-
-
-def _compare_images(found: Comparison, a: Structure, b: Structure) -> None:
-    (shapes, lossy), (new_shapes, new_lossy) = a.images(), b.images()
-    found.survive("images", shapes, new_shapes)
-    if new_lossy - lossy:
-        found.lost("images", f"{len(new_lossy - lossy)} compressed anew with loss")
-
-
-def compare(found: Comparison) -> None:
-    with open_pdf(found.sources[0].path, found.limits) as source:
+def compare(comparison: Comparison) -> None:
+    """Compare one PDF with another."""
+    with open_pdf(comparison.sources[0].path, comparison.limits) as source_pdf:
         with reading_output():
-            output = open_pdf(found.outputs[0].path, found.limits)
-        with output:
-            a, b = Structure(source), Structure(output)
-            after = b.parts()
-            for name, items in a.parts().items():
-                found.survive(name, items, after[name])
-            _compare_metadata(found, a, b)
-            _compare_images(found, a, b)
-            if a.signatures:
-                found.lost("signatures", f"{a.signatures} would no longer match the file")
-            if source.is_encrypted and not output.is_encrypted:
-                found.changed("encryption", "removed, with the restrictions on its use")
-            if embedded := sorted(set(a.missing_fonts) - set(b.missing_fonts)):
-                found.changed("fonts", f"stand-ins embedded for {', '.join(embedded)}")
-    _compare_pages(found, FONT_TOLERANCE if embedded else TOLERANCE)
+            output_pdf = open_pdf(comparison.outputs[0].path, comparison.limits)
+        with output_pdf:
+            source = Structure(source_pdf)
+            output = Structure(output_pdf)
+            _compare_structure(comparison, source, output)
+            substituted_fonts = sorted(set(source.missing_fonts) - set(output.missing_fonts))
+    if substituted_fonts:
+        comparison.changed("fonts", f"stand-ins embedded for {', '.join(substituted_fonts)}")
+    compare_pages(comparison, FONT_TOLERANCE if substituted_fonts else TOLERANCE)
 
 
-def structure_lost(found: Comparison) -> None:
+def report_structure_lost(comparison: Comparison) -> None:
     """For outputs that have pages and nothing else."""
-    for file in found.sources:
-        with open_pdf(file.path, found.limits) as source:
-            structure = Structure(source)
+    for file in comparison.sources:
+        with open_pdf(file.path, comparison.limits) as pdf:
+            structure = Structure(pdf)
             for name, items in structure.parts().items():
-                found.survive(name, items, ())
-            found.survive("signatures", ["a signature"] * structure.signatures, ())
-            found.survive(
-                "metadata", [k for k, v in structure.information() if v and not _OF_THE_FILE.fullmatch(k)], ()
-            )
+                comparison.survive(name, items, ())
+            comparison.survive("signatures", ["a signature"] * structure.signatures, ())
+            entries = information_entries(pdf)
+            keys = [entry.key for entry in entries if entry.value and not entry.is_file_property]
+            comparison.survive("metadata", keys, ())
 
 
-def compare_parts(found: Comparison) -> None:
+def _count_parts(files: Sequence[File], limits: Limits, *, with_signatures: bool) -> Counter[str]:
+    """By property, how many items the files have together."""
+    counts: Counter[str] = Counter()
+    for file in files:
+        with open_pdf(file.path, limits) as pdf:
+            structure = Structure(pdf)
+            for name, items in structure.parts().items():
+                counts[name] += len(items)
+            if with_signatures:
+                counts["signatures"] += structure.signatures
+    return counts
+
+
+def compare_parts(comparison: Comparison) -> None:
     """PDFs that were split or joined. Page numbers shift, so the structure is only counted."""
-    totals: list[Counter[str]] = [Counter(), Counter()]
-    for total, files in zip(totals, (found.sources, found.outputs), strict=True):
-        for file in files:
-            with open_pdf(file.path, found.limits) as document:
-                structure = Structure(document)
-                total.update({name: len(items) for name, items in structure.parts().items()})
-                total["signatures"] += structure.signatures if files is found.sources else 0
-    for name, count in totals[0].items():
+    source_counts = _count_parts(comparison.sources, comparison.limits, with_signatures=True)
+    # A signature that is copied into another file does not match that file.
+    output_counts = _count_parts(comparison.outputs, comparison.limits, with_signatures=False)
+    for name, count in source_counts.items():
         if count:
-            found.same(name, count, min(count, totals[1][name]))
-    found.unchecked("metadata", "not compared between several files")
-    _compare_pages(found, TOLERANCE)
+            comparison.same(name, count, min(count, output_counts[name]))
+    comparison.unchecked("metadata", "not compared between several files")
+    compare_pages(comparison, TOLERANCE)
 
 
 @contextmanager
-def through_pdf(found: Comparison) -> Iterator[tuple[Path, Comparison]]:
-    """A place for a PDF that stands in for the source, and a comparison that reports into `found`."""
+def through_pdf(comparison: Comparison) -> Iterator[tuple[Path, Comparison]]:
+    """A place for a PDF that stands in for the source, and a comparison that reports into `comparison`."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "reference.pdf")
-        inner = replace(found, sources=(File(path, found.sources[0].name, "fmt/276"),))
+        stand_in = File(path, comparison.sources[0].name, _PDF_1_7)
+        inner = replace(comparison, sources=(stand_in,))  # the two share one dictionary of properties
         yield path, inner
-        found.confirmed = inner.confirmed
+        comparison.confirmed = inner.confirmed

@@ -1,106 +1,133 @@
 """Between PDF pages and page images."""
 
-from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pikepdf
 
 from ....verify.comparison import Comparison, reading_output
 from ...raster.compare import all_frames, compare_metadata, compare_pixels, compare_profile, output_frames
-from ...raster.frame import Frame, from_array
+from ...raster.frame import COLOURS, Frame, Samples, from_array
 from ...raster.read.preview import as_rgb_image
+from ..geometry import POINTS_PER_INCH, upright_resolution
 from ..read import draw, open_pdf, page_text, pages_of
 from .appearance import compare_drawings, scale_for
-from .documents import structure_lost
+from .documents import report_structure_lost
+from .pages import SIZE_TOLERANCE, paired_pages
+
+if TYPE_CHECKING:
+    from pypdfium2 import PdfPage
+
+#: How far the proportions of a page and of its image may differ, as a share.
+_PROPORTION_TOLERANCE = 0.02
+#: A page is drawn as fine as its image, up to this many times the usual scale: about 300 dpi.
+_FINEST_SCALE_FACTOR = 2.8
 
 
-def _compare_looks(found: Comparison, number: int, page: Any, frame: Frame) -> None:
+def _compare_appearance(comparison: Comparison, page: "PdfPage", frame: Frame, page_number: int) -> None:
     image = as_rgb_image(frame)
-    if abs(
-        image.width / image.height * page.get_height() / page.get_width() / frame.aspect - 1
-    ) > 0.02 and not (frame.dpi and frame.dpi[0] != frame.dpi[1]):
-        found.lost("size", f"page {number} has other proportions")
-    scale = min(
-        image.width / page.get_width(), 2 * scale_for(page) * 1.4
-    )  # as fine as the image, up to 300 dpi
-    compare_drawings(found, number, draw(page, scale), image, scale)
+    stretch = image.width / image.height * page.get_height() / page.get_width() / frame.aspect
+    has_two_resolutions = frame.dpi and frame.dpi[0] != frame.dpi[1]
+    if abs(stretch - 1) > _PROPORTION_TOLERANCE and not has_two_resolutions:
+        comparison.lost("size", f"page {page_number} has other proportions")
+    scale = min(image.width / page.get_width(), _FINEST_SCALE_FACTOR * scale_for(page))
+    compare_drawings(comparison, draw(page, scale), image, page_number=page_number, scale=scale)
 
 
-def drawn_as_images(found: Comparison) -> None:
-    before = after = 0
-    for page, frame in zip_longest(pages_of(found.sources), output_frames(found)):
-        before, after = before + (page is not None), after + (frame is not None)
-        if page is not None and frame is not None:
-            _compare_looks(found, before, page, frame)
-            if page_text(page).strip():
-                found.lost("text", "it can no longer be searched or copied")
-    found.same("pages", before, after)
-    found.confirmed = True
+def report_text_lost(comparison: Comparison, page: "PdfPage") -> None:
+    """For a page that has become a picture."""
+    if page_text(page).strip():
+        comparison.lost("text", "it can no longer be searched or copied")
 
 
-def pdf_to_images(found: Comparison) -> None:
-    structure_lost(found)
-    drawn_as_images(found)
+def drawn_as_images(comparison: Comparison) -> None:
+    """Compare each page of the sources with the frame of the outputs that shows it."""
+    pairs = paired_pages(comparison, pages_of(comparison.sources), output_frames(comparison))
+    for number, page, frame in pairs:
+        _compare_appearance(comparison, page, frame, number)
+        report_text_lost(comparison, page)
+    comparison.confirmed = True
 
 
-def _samples(stream: Any) -> Any:
+def pdf_to_images(comparison: Comparison) -> None:
+    """Compare PDFs with images of their pages."""
+    report_structure_lost(comparison)
+    drawn_as_images(comparison)
+
+
+def _samples(stream: pikepdf.Object) -> Samples:
     bits = int(stream.get("/BitsPerComponent", 8))
     if bits == 16 and stream.get("/Filter") == "/FlateDecode":  # Pillow would cut these to 8
         samples = np.frombuffer(stream.read_bytes(), ">u2").astype(np.uint16)
         return samples.reshape(int(stream.Height), int(stream.Width), -1)
-    image = pikepdf.PdfImage(stream).as_pil_image(apply_mask=False)
-    return (
-        np.asarray(image.convert("L")) > 0
-        if image.mode == "1"
-        else np.asarray(image.convert("RGB") if image.mode == "P" else image)
-    )
+    image = pikepdf.PdfImage(cast(pikepdf.Stream, stream)).as_pil_image(apply_mask=False)
+    if image.mode == "1":
+        return np.asarray(image.convert("L")) > 0
+    if image.mode == "P":
+        return np.asarray(image.convert("RGB"))
+    return np.asarray(image)
 
 
-def _embedded(page: Any) -> Frame | None:
-    """The page's only picture, as it is stored."""
+def _embedded_frame(page: pikepdf.Page) -> Frame | None:
+    """The page's only image, as it is stored."""
     images = list(page.get_images().values())
     if len(images) != 1:
         return None
     stream = images[0]
     samples = _samples(stream)
     bits = 1 if samples.dtype == bool else 8 * samples.itemsize
-    frame = from_array(samples, bits, "CMYK" if samples.shape[2:] == (4,) else "")
-    if "/SMask" in stream and (mask := _samples(stream.SMask)).shape[:2] == samples.shape[:2]:
-        frame = from_array(np.dstack([samples, mask]), bits, frame.model)
-    space = stream.get("/ColorSpace")
-    if isinstance(space, pikepdf.Array) and space[0] == "/ICCBased":
-        frame.icc = bytes(space[1].read_bytes())
+    is_cmyk = samples.shape[2:] == (COLOURS["CMYK"],)
+    frame = from_array(samples, bits, "CMYK" if is_cmyk else "")
+    if "/SMask" in stream:
+        alpha = _samples(stream.SMask)
+        if alpha.shape[:2] == samples.shape[:2]:
+            frame = from_array(np.dstack([samples, alpha]), bits, frame.model)
+    colour_space = stream.get("/ColorSpace")
+    if isinstance(colour_space, pikepdf.Array) and colour_space[0] == "/ICCBased":
+        frame.icc = bytes(colour_space[1].read_bytes())
     return frame
 
 
-def images_to_pdf(found: Comparison) -> None:
+def _compare_embedded(comparison: Comparison, frame: Frame, page: pikepdf.Page, page_number: int) -> None:
+    """The frame against the image that the page stores."""
+    embedded = _embedded_frame(page)
+    if embedded is None:
+        comparison.lost("samples", f"page {page_number} does not hold the image as one picture")
+        return
+    compare_pixels(comparison, frame, embedded, f"on page {page_number}, ")
+    compare_profile(comparison, frame, embedded)
+    compare_metadata(comparison, frame, embedded)
+
+
+def _compare_shown(comparison: Comparison, frame: Frame, page: "PdfPage", page_number: int) -> None:
+    """The frame against the page as a viewer shows it."""
+    if frame.dpi:
+        x_dpi, _ = upright_resolution(frame)
+        inches = frame.upright().shape[1] / x_dpi
+        fits = abs(inches * POINTS_PER_INCH - page.get_width()) < SIZE_TOLERANCE
+        comparison.same("resolution", "printed size", "printed size" if fits else "another")
+    if frame.duration is not None:
+        comparison.lost("frame timing", "pages have none")
+    if frame.icc or frame.gamma or frame.model == "CMYK":
+        # PDFium applies the profile, and `as_rgb_image` does not.
+        comparison.unchecked("appearance", "colour-managed pictures are compared by their samples only")
+    else:
+        _compare_appearance(comparison, page, frame, page_number)
+
+
+def images_to_pdf(comparison: Comparison) -> None:
+    """Compare images with a PDF that has a page for each of their frames."""
     with reading_output():
-        documents = [open_pdf(file.path, found.limits) for file in found.outputs]
-    stored = [page for document in documents for page in document.pages]
-    count = 0
-    drawn = pages_of(found.outputs)
-    for count, frame in enumerate(all_frames(found.sources, found.limits), 1):
-        if count > len(stored):
+        documents = [open_pdf(file.path, comparison.limits) for file in comparison.outputs]
+    stored_pages = [page for document in documents for page in document.pages]
+    shown_pages = pages_of(comparison.outputs)
+    frame_count = 0
+    for frame in all_frames(comparison.sources, comparison.limits):
+        frame_count += 1
+        if frame_count > len(stored_pages):
             continue
-        page = next(drawn)
-        if picture := _embedded(stored[count - 1]):
-            compare_pixels(found, frame, picture, f"on page {count}, ")
-            compare_profile(found, frame, picture)
-            compare_metadata(found, frame, picture)
-        else:
-            found.lost("samples", f"page {count} does not hold the image as one picture")
-        if frame.dpi:
-            inches = frame.upright().shape[1] / frame.dpi[frame.orientation > 4]
-            fits = abs(inches * 72 - page.get_width()) < 1
-            found.same("resolution", "printed size", "printed size" if fits else "another")
-        if frame.duration is not None:
-            found.lost("frame timing", "pages have none")
-        if (
-            frame.icc or frame.gamma or frame.model == "CMYK"
-        ):  # PDFium applies the profile, our picture does not
-            found.unchecked("appearance", "colour-managed pictures are compared by their samples only")
-        else:
-            _compare_looks(found, count, page, frame)
-    found.same("pages", count, len(stored))
-    found.confirmed = True
+        shown_page = next(shown_pages)
+        _compare_embedded(comparison, frame, stored_pages[frame_count - 1], page_number=frame_count)
+        _compare_shown(comparison, frame, shown_page, page_number=frame_count)
+    comparison.same("pages", frame_count, len(stored_pages))
+    comparison.confirmed = True
