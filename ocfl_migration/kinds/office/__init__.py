@@ -7,7 +7,7 @@ from ...tools.programs import SOFFICE, VERAPDF
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
 from ..pdf.formats import PDFA_OPTIONS, PDFA_TARGETS
-from .formats import FORMATS, OFFICE
+from .formats import FORMATS, ODF_FAMILIES, OFFICE
 
 
 def _to_odf(request: Request) -> None:
@@ -54,7 +54,7 @@ KIND = Kind(
             name="odf",
             run=_to_odf,
             sources=OFFICE,
-            targets=("odt", "ods", "odp"),
+            targets=ODF_FAMILIES,
             extension="odt",
             extensions={"sheet": "ods", "slides": "odp"},
             tools=(SOFFICE,),

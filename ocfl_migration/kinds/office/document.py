@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass, field
 
-Cells = dict[tuple[int, int], str | float]
+#: Text, or a number. Dates, times and truth values are numbers, as spreadsheets keep them.
+CellValue = str | float
+#: The cells that are not empty, by row and column from 0.
+Cells = dict[tuple[int, int], CellValue]
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Document:
-    """None means that the reader cannot tell."""
+    """What a reader found in a document. None means that the reader cannot tell."""
 
+    #: The library that read it, for the record.
     reader: str
     text: str | None = None
     sheets: dict[str, Cells] | None = None  # by name, in order

@@ -155,5 +155,8 @@ FORMATS = Formats(
 
 #: The groups of this kind.
 OFFICE = ("text", "sheet", "slides")
+#: The families that are ZIP packages: OpenDocument, and Office Open XML.
+ODF_FAMILIES = ("odt", "ods", "odp")
+OOXML_FAMILIES = ("docx", "xlsx", "pptx")
 #: PRONOM knows these as locked by a password: Word, OOXML and WordPerfect.
 ENCRYPTED = frozenset({"fmt/754", "fmt/494", "fmt/1424"})

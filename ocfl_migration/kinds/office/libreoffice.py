@@ -14,9 +14,10 @@ from ...errors import ConversionError
 from ...tools.processes import Resident, run
 from ...tools.programs import SOFFICE
 
+#: The path, name and value of each setting of the private profile.
 _SETTINGS = (
     ("Common/Security/Scripting", "DisableMacrosExecution", "true"),
-    ("Common/Security/Scripting", "MacroSecurityLevel", "3"),
+    ("Common/Security/Scripting", "MacroSecurityLevel", "3"),  # very high
     ("Common/Security/Scripting", "BlockUntrustedRefererLinks", "true"),
     ("Common/Security/Scripting", "DisableActiveContent", "true"),
     ("Common/Save/Document", "GenerateThumbnail", "false"),
@@ -26,9 +27,12 @@ _SETTINGS = (
     ("Calc/Formula/Load", "OOXMLRecalcMode", "1"),  # keep the stored values
     ("Calc/Formula/Load", "ODFRecalcMode", "1"),
 )
+#: LibreOfficeKit is in one of these. A build that has merged its libraries leaves a stub for the first.
+_KIT_LIBRARIES = ("libsofficeapp.so", "libmergedlo.so")
+_LARGEST_STUB = 1000  # bytes
 _PDF_FILTERS = {"text": "writer_pdf_Export", "sheet": "calc_pdf_Export", "slides": "impress_pdf_Export"}
 #: Every page, with bookmarks and tags, and pictures as they are.
-PDF_OPTIONS = {
+PDF_OPTIONS: dict[str, int] = {
     "UseLosslessCompression": True,
     "ReduceImageResolution": False,
     "UseTaggedPDF": True,
@@ -41,6 +45,7 @@ PDF_OPTIONS = {
 
 @functools.cache
 def _profile() -> Path:
+    """A new user profile for this process, apart from the user's own and those of other workers."""
     profile = Path(tempfile.mkdtemp(prefix="libreoffice-"))
     (profile / "user").mkdir()
     items = "".join(
@@ -58,34 +63,62 @@ def _profile() -> Path:
 def _kit(program: str) -> Resident | None:
     """LibreOfficeKit in a process of its own, or None where `soffice` is a wrapper or another system's."""
     folder = Path(os.path.realpath(program)).parent
-    for name in ("libsofficeapp.so", "libmergedlo.so"):
-        if (folder / name).exists() and (folder / name).stat().st_size > 1000:
+    for name in _KIT_LIBRARIES:
+        library = folder / name
+        if library.exists() and library.stat().st_size > _LARGEST_STUB:
             host = Path(__file__).with_name("libreoffice_host.py")
-            arguments = [sys.executable, "-I", str(host), str(folder / name), _profile().as_uri()]
-            return Resident("LibreOffice", arguments, {"SAL_USE_VCLPLUGIN": "svp"})
+            arguments = [sys.executable, "-I", str(host), str(library), _profile().as_uri()]
+            return Resident("LibreOffice", arguments, {"SAL_USE_VCLPLUGIN": "svp"})  # needs no display
     return None
 
 
+def _filter_options(options: Mapping[str, int]) -> str:
+    """The options as the JSON that LibreOffice's export filters take."""
+    typed = {}
+    for name, value in options.items():
+        uno_type = "boolean" if isinstance(value, bool) else "long"
+        typed[name] = {"type": uno_type, "value": str(value).lower()}
+    return orjson.dumps(typed).decode()
+
+
+def _export_by_kit(
+    kit: Resident, source: Path, destination: Path, filter_options: str, timeout: float
+) -> str:
+    """Returns what LibreOffice had to say."""
+    request = [source.as_uri(), destination.as_uri(), destination.suffix[1:], filter_options]
+    answer = kit.ask(orjson.dumps(request).decode(), timeout)
+    return str(orjson.loads(answer))
+
+
+def _export_by_command(
+    source: Path, group: str, destination: Path, filter_options: str, timeout: float
+) -> str:
+    """Start LibreOffice for this one file. Returns what it had to say."""
+    target = destination.suffix[1:]
+    if filter_options:
+        target += f":{_PDF_FILTERS[group]}:{filter_options}"
+    with tempfile.TemporaryDirectory() as folder:  # LibreOffice chooses the output's name
+        arguments = [SOFFICE.path(), f"-env:UserInstallation={_profile().as_uri()}", "--headless"]
+        arguments += ["--convert-to", target, "--outdir", folder]
+        problem = run([*arguments, source], timeout).stderr
+        for output in Path(folder).iterdir():
+            shutil.move(output, destination)
+    return problem
+
+
 def export(
-    source: Path, kind: str, destination: Path, timeout: float, options: Mapping[str, object] | None = None
+    source: Path, group: str, destination: Path, timeout: float, *, options: Mapping[str, int] | None = None
 ) -> None:
-    """Save `source` in the format of `destination`'s extension."""
-    extension = destination.suffix[1:]
-    typed = {
-        key: {"type": "boolean" if isinstance(value, bool) else "long", "value": str(value).lower()}
-        for key, value in (options or {}).items()
-    }
-    settings = orjson.dumps(typed).decode() if typed else ""
-    if kit := _kit(SOFFICE.path()):
-        request = [source.as_uri(), destination.as_uri(), extension, settings]
-        problem = orjson.loads(kit.ask(orjson.dumps(request).decode(), timeout))
+    """Save `source`, a document of `group`, in the format of `destination`'s extension.
+
+    `options` are for the PDF export filter.
+    """
+    filter_options = _filter_options(options) if options else ""
+    kit = _kit(SOFFICE.path())
+    if kit:
+        problem = _export_by_kit(kit, source, destination, filter_options, timeout)
     else:
-        wanted = f"{extension}:{_PDF_FILTERS[kind]}:{settings}" if typed else extension
-        with tempfile.TemporaryDirectory() as folder:
-            start = [SOFFICE.path(), f"-env:UserInstallation={_profile().as_uri()}", "--headless"]
-            problem = run([*start, "--convert-to", wanted, "--outdir", folder, source], timeout).stderr
-            for made in Path(folder).iterdir():
-                shutil.move(made, destination)
+        problem = _export_by_command(source, group, destination, filter_options, timeout)
     if not destination.exists():
         raise ConversionError(
             f"LibreOffice could not convert it ({problem}). It may be damaged, locked by a password, or of a "

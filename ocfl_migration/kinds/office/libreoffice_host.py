@@ -7,36 +7,60 @@ import sys
 from typing import Any
 
 # Places in the function tables of LibreOfficeKit.h, which only ever grow at their end.
-_OFFICE_ERROR, _OFFICE_LOAD = 3, 4
-_DOCUMENT_DESTROY, _DOCUMENT_SAVE = 1, 2
+_OFFICE_GET_ERROR = 3
+_OFFICE_DOCUMENT_LOAD_WITH_OPTIONS = 4
+_DOCUMENT_DESTROY = 1
+_DOCUMENT_SAVE_AS = 2
+
+_LOAD_OPTIONS = b"Batch=true,EnableMacrosExecution=false,MacroSecurityLevel=3"
+_STDOUT = 1
+_STDERR = 2
 
 
-def _call(handle: int, place: int, result: Any, *arguments: bytes | None) -> Any:
-    pointers = ctypes.POINTER(ctypes.c_void_p)
-    function = ctypes.cast(ctypes.cast(handle, pointers)[0], pointers)[place]
-    prototype = ctypes.CFUNCTYPE(result, ctypes.c_void_p, *[ctypes.c_char_p] * len(arguments))
-    return prototype(function)(handle, *arguments)
+def _call(handle: int, place: int, result_type: Any, *arguments: bytes | None) -> Any:
+    """Call a method that takes strings. A handle points to a pointer to its table of functions."""
+    pointer_array = ctypes.POINTER(ctypes.c_void_p)
+    table = ctypes.cast(handle, pointer_array)[0]
+    address = ctypes.cast(table, pointer_array)[place]
+    argument_types = [ctypes.c_char_p] * len(arguments)
+    prototype = ctypes.CFUNCTYPE(result_type, ctypes.c_void_p, *argument_types)
+    return prototype(address)(handle, *arguments)
 
 
-def main(library: str, profile: str) -> None:
-    answers = os.fdopen(os.dup(1), "w", buffering=1)
-    os.dup2(2, 1)  # LibreOffice prints
+def _start(library: str, profile: str) -> int:
     hook = ctypes.CDLL(library).libreofficekit_hook_2
     hook.restype = ctypes.c_void_p
     office = hook(os.fsencode(os.path.dirname(library)), profile.encode())
     if not office:
         sys.exit("LibreOfficeKit did not start")
+    return int(office)
+
+
+def _last_error(office: int) -> str:
+    message: bytes = _call(office, _OFFICE_GET_ERROR, ctypes.c_char_p) or b"no message"
+    return message.decode(errors="replace")
+
+
+def _convert(office: int, request: list[str]) -> str:
+    """Load one document and save it. Returns the problem, or ""."""
+    source, destination, extension, filter_options = (text.encode() for text in request)
+    document = _call(office, _OFFICE_DOCUMENT_LOAD_WITH_OPTIONS, ctypes.c_void_p, source, _LOAD_OPTIONS)
+    if not document:
+        return _last_error(office)
+    saved = _call(document, _DOCUMENT_SAVE_AS, ctypes.c_int, destination, extension, filter_options or None)
+    problem = "" if saved else _last_error(office)
+    _call(document, _DOCUMENT_DESTROY, None)
+    return problem
+
+
+def main(library: str, profile: str) -> None:
+    """Answer requests until the input ends. `library` is a path, and `profile` a file URL."""
+    answers = os.fdopen(os.dup(_STDOUT), "w", buffering=1)
+    os.dup2(_STDERR, _STDOUT)  # what LibreOffice prints must not pass for an answer
+    office = _start(library, profile)
     for line in sys.stdin:
-        source, destination, extension, settings = (text.encode() for text in json.loads(line))
-        options = b"Batch=true,EnableMacrosExecution=false,MacroSecurityLevel=3"
-        document = _call(office, _OFFICE_LOAD, ctypes.c_void_p, source, options)
-        saved = document and _call(
-            document, _DOCUMENT_SAVE, ctypes.c_int, destination, extension, settings or None
-        )
-        problem = b"" if saved else _call(office, _OFFICE_ERROR, ctypes.c_char_p) or b"no message"
-        if document:
-            _call(document, _DOCUMENT_DESTROY, None)
-        answers.write(json.dumps(problem.decode(errors="replace")) + "\n")
+        problem = _convert(office, json.loads(line))
+        answers.write(json.dumps(problem) + "\n")
     os._exit(0)  # LibreOffice's own exit handlers crash outside its main program
 
 

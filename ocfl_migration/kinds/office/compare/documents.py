@@ -1,115 +1,128 @@
 """Office documents, read on both sides by something other than LibreOffice."""
 
-import math
 import re
 import unicodedata
 from collections import Counter
 
 from ....text import brief
 from ....verify.comparison import Comparison, reading_output
-from ..document import Cells, Document
-from ..formats import FORMATS
+from ..document import Document
+from ..formats import FORMATS, ODF_FAMILIES
 from ..read.documents import read_document
 from ..read.odf import odf_problem
+from .cells import compare_cells
+
+_SOFT_HYPHEN = "\xad"
+_LETTERS_AND_DIGITS = re.compile(r"[^\W_]+")
 
 
-def validate(found: Comparison) -> None:
+def validate(comparison: Comparison) -> None:
     """A sound package is not yet a valid document, so this can only find fault."""
-    for file in found.outputs:
-        if FORMATS.family_of(file.pronom) in ("odt", "ods", "odp") and (problem := odf_problem(file.path)):
-            found.validated("the ODF package check", False, problem)
+    for file in comparison.outputs:
+        if FORMATS.family_of(file.pronom) not in ODF_FAMILIES:
+            continue
+        problem = odf_problem(file.path)
+        if problem:
+            comparison.validated("the ODF package check", passed=False, problem=problem)
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text.replace("\xad", "")).casefold())
+    normalised = unicodedata.normalize("NFKC", text.replace(_SOFT_HYPHEN, ""))
+    return _LETTERS_AND_DIGITS.findall(normalised.casefold())
 
 
-def compare_text(found: Comparison, before: str, after: str, reader: str) -> None:
-    """Notes and frames move about, so words are counted, not followed in order."""
-    old, new = _words(before), _words(after)
-    missing = Counter(old) - Counter(new)
-    # Readers also disagree on where words end: look for what is missing within the words left over.
-    surplus = Counter(new) - Counter(old)
-    spare = Counter("".join(surplus.elements()))
-    joined = "".join(new) if missing else ""
+def _lost_words(source_words: list[str], output_words: list[str]) -> list[str]:
+    """Notes and frames move about, so words are counted, not followed in order.
+
+    Readers also disagree on where words end. So a missing word is not lost if the output has it when its
+    words are run together, and the words that only the output has can supply the letters.
+    """
+    source_counts = Counter(source_words)
+    output_counts = Counter(output_words)
+    missing = source_counts - output_counts
+    if not missing:
+        return []
+    surplus = output_counts - source_counts
+    spare_letters = Counter("".join(surplus.elements()))
+    run_together = "".join(output_words)
     lost = []
     for word, count in missing.items():
-        needed = Counter(word * count)
-        if word in joined and needed <= spare:
-            spare -= needed
+        needed_letters = Counter(word * count)
+        if word in run_together and needed_letters <= spare_letters:
+            spare_letters -= needed_letters
         else:
             lost.append(word)
+    return lost
+
+
+def compare_text(comparison: Comparison, source_text: str, output_text: str, reader: str) -> None:
+    """The text is kept if every word of the source is in the output."""
+    source_words = _words(source_text)
+    lost = _lost_words(source_words, _words(output_text))
     if lost:
-        found.lost("text", f"missing words: {brief(lost)}")
+        comparison.lost("text", f"missing words: {brief(lost)}")
     else:
-        found.kept("text", f"{len(old):,} words, read by {reader}")
+        comparison.kept("text", f"{len(source_words):,} words, read by {reader}")
 
 
-def _cell_loss(a: str | float, b: str | float | None) -> str:
-    """The property that is lost between two cell values, or ""."""
-    if isinstance(a, str):
-        return "" if a.split() == str(b if b is not None else "").split() else "cell values"
-    if not isinstance(b, float) or not math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-7):
-        return "cell values"
-    return "" if math.isclose(a, b, rel_tol=1e-14, abs_tol=1e-10) else "precision"  # ODF has 15 digits
+def at_least(comparison: Comparison, name: str, source_count: int | None, output_count: int | None) -> None:
+    """The property is kept if the output has as many as the source, or more. None is an unknown count."""
+    if not source_count:
+        return
+    if output_count is None:
+        comparison.unchecked(name, "the output's reader cannot count them")
+    else:
+        comparison.same(name, source_count, min(source_count, output_count))
 
 
-def _compare_cells(found: Comparison, before: dict[str, Cells], after: dict[str, Cells], reader: str) -> None:
-    """Sheets are paired by name, since the output may have more, for charts; the others in order."""
-    found.same("sheets", len(before), min(len(before), len(after)))
-    others = (cells for name, cells in after.items() if name not in before)
-    wrong: dict[str, list[str]] = {}
-    for number, (name, old) in enumerate(before.items(), 1):
-        new = after[name] if name in after else next(others, {})
-        for (y, x), value in old.items():
-            if loss := _cell_loss(value, new.get((y, x))):
-                place = f"sheet {number} row {y + 1} column {x + 1}"
-                wrong.setdefault(loss, []).append(f"{place}: {value!r} became {new.get((y, x))!r}")
-    for loss, cells in wrong.items():
-        found.lost(loss, brief(cells))
-    found.kept("cell values", f"{sum(map(len, before.values())):,} cells, read by {reader}")
+def compare_pages(comparison: Comparison, source_count: int | None, output_count: int | None) -> None:
+    """Another number of pages is no loss, since each program lays out the text in its own way."""
+    if not source_count or not output_count:
+        return
+    if source_count == output_count:
+        comparison.kept("pages", str(source_count))
+    else:
+        comparison.changed("pages", f"the source states {source_count}; laid out anew it has {output_count}")
 
 
-def at_least(found: Comparison, name: str, before: int | None, after: int | None) -> None:
-    if before and after is None:
-        found.unchecked(name, "the output's reader cannot count them")
-    elif before:
-        found.same(name, before, min(before, after or 0))
-
-
-def compare_pages(found: Comparison, before: int | None, after: int | None) -> None:
-    if before and before == after:
-        found.kept("pages", str(before))
-    elif before and after:
-        found.changed("pages", f"the source states {before}; laid out anew it has {after}")
-
-
-def read_source(found: Comparison) -> Document | None:
-    source = read_document(found.sources[0].path, found.sources[0].pronom, found.limits)
+def read_source(comparison: Comparison) -> Document | None:
+    """The source; or None, with its content reported as unchecked, if it has no independent reader."""
+    file = comparison.sources[0]
+    source = read_document(file.path, file.pronom, comparison.limits)
     if source is None:
-        found.unchecked("content", "this format has no reader but the converter's own")
+        comparison.unchecked("content", "this format has no reader but the converter's own")
     return source
 
 
-def compare(found: Comparison) -> None:
-    a = read_source(found)
-    with reading_output():
-        b = read_document(found.outputs[0].path, found.outputs[0].pronom, found.limits)
-    if b is None:
-        found.unchecked("content", "the output's format has no reader here")
-    elif a is None:
-        if not _words(b.text or "") and not b.images and not any((b.sheets or {}).values()):
-            found.lost("text", "the output is blank")
+def _is_blank(document: Document) -> bool:
+    has_cells = any((document.sheets or {}).values())
+    return not (_words(document.text or "") or document.images or has_cells)
+
+
+def _compare_content(comparison: Comparison, source: Document, output: Document) -> None:
+    if source.sheets is not None:
+        compare_cells(comparison, source.sheets, output.sheets or {}, source.reader)
     else:
-        if a.sheets is not None:
-            _compare_cells(found, a.sheets, b.sheets or {}, a.reader)
-        else:
-            compare_text(found, a.text or "", b.text or "", a.reader)
-        if a.slides is not None:
-            found.same("slides", a.slides, b.slides)
-        compare_pages(found, a.pages, b.pages)
-        at_least(found, "images", a.images, b.images)
-        at_least(found, "formulas", a.formulas, b.formulas)
-        for name, count in a.parts.items():
-            at_least(found, name, count, b.parts.get(name, 0))
-        found.confirmed = True
+        compare_text(comparison, source.text or "", output.text or "", source.reader)
+    if source.slides is not None:
+        comparison.same("slides", source.slides, output.slides)
+    compare_pages(comparison, source.pages, output.pages)
+    at_least(comparison, "images", source.images, output.images)
+    at_least(comparison, "formulas", source.formulas, output.formulas)
+    for name, count in source.parts.items():
+        at_least(comparison, name, count, output.parts.get(name, 0))
+    comparison.confirmed = True
+
+
+def compare(comparison: Comparison) -> None:
+    """Compare one office document with another, as far as both can be read."""
+    source = read_source(comparison)
+    file = comparison.outputs[0]
+    with reading_output():
+        output = read_document(file.path, file.pronom, comparison.limits)
+    if output is None:
+        comparison.unchecked("content", "the output's format has no reader here")
+    elif source is not None:
+        _compare_content(comparison, source, output)
+    elif _is_blank(output):
+        comparison.lost("text", "the output is blank")

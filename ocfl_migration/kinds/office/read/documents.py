@@ -5,7 +5,7 @@ from pathlib import Path
 from ....errors import MigrationError, unreadable
 from ....limits import Limits
 from ..document import Document
-from ..formats import FORMATS
+from ..formats import FORMATS, ODF_FAMILIES, OOXML_FAMILIES
 from .excel import read_excel
 from .lotus import read_lotus
 from .odf import read_odf
@@ -14,7 +14,8 @@ from .powerpoint import read_powerpoint
 from .rtf import read_rtf
 from .word import read_word, read_write
 
-_BINARY = {
+#: By family.
+_LEGACY_READERS = {
     "word": read_word,
     "write": read_write,
     "rtf": read_rtf,
@@ -29,11 +30,13 @@ def read_document(path: Path, puid: str, limits: Limits) -> Document | None:
     family = FORMATS.family_of(puid)
     limits.enforce("document_bytes", path.stat().st_size, "the document")
     try:
-        if family in ("odt", "ods", "odp"):
+        if family in ODF_FAMILIES:
             return read_odf(path, limits)
-        if family in ("docx", "xlsx", "pptx"):
+        if family in OOXML_FAMILIES:
             return read_ooxml(path, limits)
-        return _BINARY[family](path) if family in _BINARY else None
+        if family in _LEGACY_READERS:
+            return _LEGACY_READERS[family](path)
+        return None
     except MigrationError:
         raise
     except Exception as error:  # readers raise what they like

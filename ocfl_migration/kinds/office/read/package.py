@@ -3,7 +3,6 @@
 import zipfile
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
 
 from lxml import etree
 
@@ -18,12 +17,13 @@ def day_number(moment: datetime) -> float:
 
 
 def open_package(path: Path, limits: Limits) -> zipfile.ZipFile:
+    """The package, unless it would unpack to more than the limits allow."""
     archive = zipfile.ZipFile(path)
-    limits.enforce(
-        "document_bytes", sum(item.file_size for item in archive.infolist()), "the unpacked document"
-    )
+    unpacked_size = sum(member.file_size for member in archive.infolist())
+    limits.enforce("document_bytes", unpacked_size, "the unpacked document")
     return archive
 
 
-def parse_part(archive: zipfile.ZipFile, name: str) -> Any:
+def parse_part(archive: zipfile.ZipFile, name: str) -> etree._Element:
+    """The root element of one XML part. Its entities are not resolved."""
     return etree.fromstring(archive.read(name), etree.XMLParser(resolve_entities=False, huge_tree=True))
