@@ -1,5 +1,6 @@
 """Audio and video in every listed container."""
 
+import array
 import json
 import struct
 import wave
@@ -41,9 +42,45 @@ def probe(path):
     return json.loads(tool("ffprobe", "-v", "error", "-of", "json", "-show_streams", "-show_chapters", path))
 
 
+def decoded(path, *options):
+    return tool("ffmpeg", "-v", "error", "-i", path, *options, "-")
+
+
+def samples(path):
+    """The audio as shares of full scale."""
+    return array.array("d", decoded(path, "-map", "0:a:0", "-f", "f64le"))
+
+
+def assert_same_audio(source, output, tolerance=0):
+    expected = samples(source)
+    actual = samples(output)
+    assert len(actual) == len(expected) > 0
+    assert max(abs(a - b) for a, b in zip(actual, expected, strict=True)) <= tolerance
+
+
+def frames(path, pixel_format):
+    """The MD5 of each frame, and the time of each in milliseconds after the first."""
+    options = ["-map", "0:v:0", "-pix_fmt", pixel_format, "-fps_mode", "passthrough"]
+    lines = decoded(path, *options, "-enc_time_base", "1/1000", "-f", "framemd5").decode().splitlines()
+    rows = [line.split(",") for line in lines if not line.startswith("#")]
+    times = [int(row[2]) for row in rows]
+    return [row[5] for row in rows], [time - times[0] for time in times]
+
+
+def assert_same_video(source, output):
+    (pixel_format,) = (stream["pix_fmt"] for stream in probe(source)["streams"] if "pix_fmt" in stream)
+    if pixel_format in ("pal8", "rgb555le"):  # ffmpeg would dither on the way back to these
+        pixel_format = "rgb24"
+    expected_digests, expected_times = frames(source, pixel_format)
+    digests, times = frames(output, pixel_format)
+    assert len(set(expected_digests)) > 1
+    assert digests == expected_digests
+    assert times == pytest.approx(expected_times, abs=1)
+
+
 @pytest.mark.parametrize("converter", ["wav", "flac"])
 @pytest.mark.parametrize("name", ["a.mp3", "a.aiff", "a.au", "a.wma", "a.ac3", "a.ogg", "a.opus", "a.wav"])
-def test_audio_formats(convert, name, converter):
+def test_audio_formats(tmp_path, convert, name, converter):
     tags = (
         ["-metadata", "title=Tide", "-metadata", "composer=Zoë"]
         + ["-ac", "2"]
@@ -52,6 +89,9 @@ def test_audio_formats(convert, name, converter):
     file, output = convert(name, [*TONE, *tags], converter)
     assert output, file.reason
     assert file.outputs[0].verification == "verified"
+    decodes_to_floats = name not in ("a.aiff", "a.au", "a.wav")
+    rounded = converter == "flac" and decodes_to_floats  # FLAC holds integers of up to 24 bits
+    assert_same_audio(tmp_path / name, output, tolerance=2**-23 if rounded else 0)
     assert name == "a.ac3" or b"Tide" in tool("exiftool", output)
 
 
@@ -103,11 +143,14 @@ def test_cover_art(tmp_path, convert, converter):
         ("a.mov", "-c:v mjpeg -pix_fmt yuvj420p"),
     ],
 )
-def test_video_formats(convert, name, options):
+def test_video_formats(tmp_path, convert, name, options):
     file, output = convert(name, [*CLIP, *options.split()], "ffv1")
     assert output, file.reason
     assert probe(output)["streams"][0]["codec_name"] == "ffv1"
     assert (statuses(file)["samples"], statuses(file)["timing"]) == ("kept", "kept")
+    assert_same_video(tmp_path / name, output)
+    if "-an" not in options.split():
+        assert_same_audio(tmp_path / name, output)
 
 
 def test_subtitles_and_chapters(tmp_path, convert):
@@ -131,6 +174,8 @@ def test_subtitles_and_chapters(tmp_path, convert):
     file, output = convert("a.mp4", made, "ffv1")
     assert (statuses(file)["subtitles"], statuses(file)["chapters"]) == ("kept", "kept")
     assert b"Ahoy" in output.read_bytes()
+    (chapter,) = probe(output)["chapters"]
+    assert (chapter["tags"]["title"], float(chapter["start_time"])) == ("One", pytest.approx(0, abs=0.05))
     reason = convert("a.mp4", None, "-sn -map_chapters -1 -c:v ffv1 -c:a pcm_f32le mkv")[0].reason
     assert "subtitles" in reason
     assert "chapters" in reason

@@ -1,7 +1,9 @@
 """Office documents, through LibreOffice."""
 
+import datetime
 import shutil
 import zipfile
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -11,6 +13,28 @@ from tests.support.helpers import job, needs, output_of, python, shared, statuse
 from tests.support.objects import make_object
 
 WORD = "pdfCabinetOfHorrors/text_only.doc"
+#: Passages from the start and from the end of each document.
+PASSAGES = {
+    WORD: ("This is a test document. It only contains some text.", "neighboring rights to this work."),
+    "variations/variations/application/rtf/lorem-ipsum.rtf": (
+        "Lorem ipsum dolor sit amet, consectetur adipiscing elit.",
+        "Andrew Jackson has waived all copyright",
+    ),
+    "fully-featured-pdf/PDF-Sample-Document-Fully-Featured-Layout.docx": (
+        "This is a sample document that contains some bits and pieces",
+        "Samples/TestScenes",
+    ),
+    "office-examples/powerpoint4-mac/ecdl+paris2001.ppt": (
+        "ECDL, Paris September 1999",
+        "lis-elib@mailbase.ac.uk",
+    ),
+    "office-examples/Old Word file/NEWSSLID.DOC": ("for users of MS-DOS and UNIX systems", "WinQVTnet"),
+}
+#: The Write and WordPerfect samples repeat this.
+DUTCH = "Sluwe Sjaantje sloeg de slome slager"
+
+OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 @pytest.fixture
@@ -25,27 +49,66 @@ def convert(tmp_path, pool):
     return run
 
 
+def odf_content(path):
+    with zipfile.ZipFile(path) as package:
+        return ElementTree.fromstring(package.read("content.xml"))
+
+
+def unspaced(text):
+    """Line ends and markup move the spaces about."""
+    return "".join(text.split())
+
+
+def text_of(path):
+    """The text of a PDF or of an ODF package, without its spaces."""
+    if path.suffix == ".pdf":
+        return unspaced(tool("pdftotext", path, "-").decode())
+    return unspaced("".join(odf_content(path).itertext()))
+
+
+def stored_value(cell):
+    """A number, or else the text of a date, time, truth value or string. None for an empty cell."""
+    value_type = cell.get(OFFICE + "value-type")
+    if value_type == "float":
+        return float(cell.get(OFFICE + "value"))
+    if value_type == "string":
+        return unspaced("".join(cell.itertext()))
+    return cell.get(f"{OFFICE}{value_type}-value")
+
+
+def sheets_of(path):
+    """The values in an ODF spreadsheet: by the name of the sheet, then by row and column from 1."""
+    sheets = {}
+    for table in odf_content(path).iter(TABLE + "table"):
+        cells = sheets[table.get(TABLE + "name")] = {}
+        row = 1
+        for table_row in table.iter(TABLE + "table-row"):
+            column = 1
+            for cell in table_row:
+                if (value := stored_value(cell)) is not None:
+                    cells[row, column] = value
+                column += int(cell.get(TABLE + "number-columns-repeated", 1))
+            row += int(table_row.get(TABLE + "number-rows-repeated", 1))
+    return sheets
+
+
 @pytest.mark.parametrize("converter", ["odf", "office-pdfa"])
-@pytest.mark.parametrize(
-    "source",
-    [
-        WORD,
-        "variations/variations/application/rtf/lorem-ipsum.rtf",
-        "fully-featured-pdf/PDF-Sample-Document-Fully-Featured-Layout.docx",
-        "office-examples/powerpoint4-mac/ecdl+paris2001.ppt",
-        "office-examples/Old Word file/NEWSSLID.DOC",
-    ],
-)
+@pytest.mark.parametrize("source", PASSAGES)
 def test_text_is_verified_by_another_reader(convert, source, converter):
     file, output = convert(source, converter=converter)
     assert output, file.reason
     assert (file.outputs[0].verification, statuses(file)["text"]) == ("verified", "kept")
     assert file.outputs[0].validity == ("valid" if converter == "office-pdfa" else "unchecked")
+    text = text_of(output)
+    assert [passage for passage in PASSAGES[source] if unspaced(passage) not in text] == []
 
 
 def test_hidden_text_survives_in_odf_but_not_in_pdf(convert):
     source = "office/wordprocessing/MSWrite/testWindowsWrite.wri"
-    assert statuses(convert(source, converter="odf")[0])["text"] == "kept"
+    file, output = convert(source, converter="odf")
+    assert statuses(file)["text"] == "kept"
+    repeats = shared(f"data/corpus/{source}").read_bytes().count(DUTCH.encode())  # one of them is hidden
+    assert text_of(output).count(unspaced(DUTCH)) == repeats == 13
     assert "lose text" in convert(source, converter="office-pdfa")[0].reason
 
 
@@ -56,11 +119,10 @@ def test_a_format_without_another_reader_is_unverified(convert):
         {"content": "unchecked"},
         ".odt",
     )
+    assert unspaced(DUTCH) in text_of(output)
 
 
 def test_cells_of_every_type(tmp_path, convert):
-    import datetime
-
     book = openpyxl.Workbook()
     book.active.append(
         [1 / 3, "Größe  x", True, datetime.datetime(1999, 1, 2, 3, 4), datetime.time(12, 30), 1e-12, None, -7]
@@ -73,13 +135,29 @@ def test_cells_of_every_type(tmp_path, convert):
         "kept",
         "kept",
     )
+    assert sheets_of(output) == {
+        "Sheet": {
+            (1, 1): pytest.approx(1 / 3, rel=1e-14, abs=0),
+            (1, 2): "Größex",
+            (1, 3): "true",
+            (1, 4): "1999-01-02T03:04:00",
+            (1, 5): "PT12H30M00S",
+            (1, 6): 1e-12,
+            (1, 8): -7,
+        },
+        "second": {(9, 3): "far"},
+    }
     assert "lose cell values" in convert(tmp_path / "a.xlsx", converter="office-pdfa")[0].reason
 
 
 def test_rounded_numbers_are_a_loss_of_their_own(convert):
     source = "office/spreadsheet/wk1/KSBASE.WK1"
     assert "lose precision" in convert(source, converter="odf")[0].reason
-    assert statuses(convert(source, converter="odf", allow_loss=["precision"])[0])["cell values"] == "kept"
+    file, output = convert(source, converter="odf", allow_loss=["precision"])
+    assert statuses(file)["cell values"] == "kept"
+    (cells,) = sheets_of(output).values()
+    # A label, an integer and two floating-point numbers, as the source's records have them.
+    assert [cells[1, 1], cells[3, 1], cells[3, 3], cells[3, 4]] == ["OBSERV", 4001, 683.38, 3133.59]
 
 
 @pytest.mark.parametrize(

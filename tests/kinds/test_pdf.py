@@ -1,11 +1,13 @@
 """PDF/A: the routes, and the losses that have to show."""
 
+import io
 import os
 import re
 
 import pikepdf
 import pytest
 from pikepdf import Dictionary, Name
+from PIL import Image
 
 from ocfl_migration import migrate
 from tests.support.helpers import job, needs, output_of, python, shared, statuses, tool
@@ -53,12 +55,29 @@ def convert(tmp_path, pool):
     return run
 
 
+def assert_has_the_text(path):
+    assert (
+        tool("pdftotext", path, "-").split() == b"The tide was high at noon. Nothing else happened.".split()
+    )
+
+
+def drawn(path):
+    """The first page as Poppler draws it, at a pixel for each point."""
+    return Image.open(io.BytesIO(tool("pdftoppm", "-r", "72", "-singlefile", path)))
+
+
+def inked_box(image):
+    """The left, top, right and bottom of all that is not white."""
+    return image.convert("L").point(lambda grey: 255 * (grey < 200)).getbbox()
+
+
 @pytest.mark.parametrize(("level", "puid"), [("1b", "fmt/354"), ("2b", "fmt/477"), ("3b", "fmt/480")])
 def test_levels_leave_the_page_untouched(convert, level, puid):
     pdf = document()
     pdf.pages[0].Resources.Font.F1.Encoding = Name.WinAnsiEncoding
     file, output = convert(pdf, options={"level": level})
     assert (file.outputs[0].pronom, file.outputs[0].validity) == (puid, "valid")
+    assert tool("verapdf", "--format", "text", "--flavour", level, output).startswith(b"PASS")
     with pikepdf.open(output) as pdf:
         assert pdf.pages[0].Contents.read_bytes() == TEXT
 
@@ -66,7 +85,7 @@ def test_levels_leave_the_page_untouched(convert, level, puid):
 @pytest.mark.parametrize(
     ("content", "font"), [(b"0 1 1 0 k 20 20 80 80 re f 0 g " + TEXT, "/Times-Roman"), (TEXT, "/Symbol")]
 )
-def test_ghostscript_redraws_colours_and_odd_fonts_and_the_rest_stays(convert, content, font):
+def test_ghostscript_redraws_colours_and_odd_fonts_and_the_rest_stays(tmp_path, convert, content, font):
     pdf = document(content, font)
     pdf.pages[0].Rotate, pdf.pages[0].MediaBox = 90, [10, 10, 300, 300]
     pdf.attachments["data.csv"] = b"a,b\n"
@@ -75,6 +94,14 @@ def test_ghostscript_redraws_colours_and_odd_fonts_and_the_rest_stays(convert, c
     assert "redrawn by Ghostscript" in " ".join(file.outputs[0].notes)
     assert {statuses(file)[name] for name in ("links", "bookmarks", "attachments", "metadata")} == {"kept"}
     assert b"data.csv" in tool("pdfdetach", "-list", output)
+    assert b"https://example.org/" in tool("pdfinfo", "-url", output)
+    assert re.search(rb"Title: +Log\n", tool("pdfinfo", output))
+    with pikepdf.open(output) as stored, stored.open_outline() as outline:
+        assert [bookmark.title for bookmark in outline.root] == ["Noon"]
+    before = drawn(tmp_path / "a.pdf")
+    after = drawn(output)
+    assert after.size == before.size
+    assert inked_box(after) == pytest.approx(inked_box(before), abs=2)
 
 
 @pytest.mark.parametrize(
@@ -103,8 +130,10 @@ def test_a_date_is_changed_only_if_it_means_another_time(convert):
 
 def test_pdf_2(tmp_path, convert):
     document().save(tmp_path / "two.pdf", force_version="2.0")
-    file, _ = convert((tmp_path / "two.pdf").read_bytes())
+    file, output = convert((tmp_path / "two.pdf").read_bytes())
     assert (file.pronom, file.outputs[0].pronom) == ("fmt/1129", "fmt/477")
+    assert output.read_bytes().startswith(b"%PDF-1.7")
+    assert_has_the_text(output)
 
 
 def test_a_signature_is_a_loss(convert):
@@ -112,7 +141,11 @@ def test_a_signature_is_a_loss(convert):
     value = pdf.make_indirect(Dictionary(Type=Name.Sig, ByteRange=[0, 1, 2, 3], Contents=b"\0"))
     pdf.Root.AcroForm = Dictionary(Fields=[pdf.make_indirect(Dictionary(FT=Name.Sig, T="Seal", V=value))])
     assert "lose signatures" in convert(pdf)[0].reason
-    assert statuses(convert(pdf, allow_loss=["signatures"])[0])["signatures"] == "lost"
+    file, output = convert(pdf, allow_loss=["signatures"])
+    assert statuses(file)["signatures"] == "lost"
+    with pikepdf.open(output) as stored:
+        assert "/V" not in stored.Root.AcroForm.Fields[0]
+    assert_has_the_text(output)
 
 
 def test_a_form_keeps_its_values(convert):
@@ -174,8 +207,10 @@ def test_without_verapdf_only_what_pikepdf_passes_is_stored(tmp_path, monkeypatc
     document().save(tmp_path / "plain.pdf")
     files = {"plain.pdf": (tmp_path / "plain.pdf").read_bytes()}
     files["rich.pdf"] = shared("data/corpus/pdfCabinetOfHorrors/text_only_fontsEmbeddedAll.pdf").read_bytes()
-    plain, rich = migrate(make_object(tmp_path / "o", files), "pdfa").files
+    obj = make_object(tmp_path / "o", files)
+    plain, rich = migrate(obj, "pdfa").files
     assert plain.outcome == "migrated", plain.reason
+    assert_has_the_text(output_of(obj, plain))
     assert (rich.outcome, bool(re.search("pikepdf .* does not pass.*verapdf.org", rich.reason))) == (
         "refused",
         True,
