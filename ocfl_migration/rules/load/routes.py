@@ -74,14 +74,20 @@ def _verification(table: Table, context: RuleContext, steps: Sequence[Step]) -> 
 
 
 def _allowed_losses(table: Table, context: RuleContext) -> frozenset[str]:
-    as_written = table.texts("allow_loss")
-    names = [re.sub("[-_]", " ", name.strip().lower()).replace("color", "colour") for name in as_written]
-    if context.own_checks:  # these name their properties as they like
-        return frozenset((*names, *as_written))
-    for name in names:
-        if name not in PROPERTIES:
+    known = {_one_spelling(name): name for name in PROPERTIES}
+    allowed = set()
+    for written in table.texts("allow_loss"):
+        name = _one_spelling(written)
+        if context.own_checks:  # these name their properties as they like
+            allowed |= {written, name}
+        elif name not in known:
             raise table.error("allow_loss", f"there is no property {name!r}. {nearest(name, PROPERTIES)}")
-    return frozenset(names)
+        allowed.add(known.get(name, name))
+    return frozenset(allowed)
+
+
+def _one_spelling(name: str) -> str:
+    return re.sub("[-_]", " ", name.strip().lower()).replace("color", "colour")
 
 
 def _step_spec(table: Table, step: Step) -> dict[str, Any]:
