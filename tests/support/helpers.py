@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from ocfl_migration import load_rules
+from ocfl_migration.cli.arguments import parser
 from ocfl_migration.pipeline.run_object import run_object
 from ocfl_migration.pipeline.settings import Mode, make_settings
 from ocfl_migration.store.target import open_target
@@ -171,7 +172,11 @@ def running(word):
 def job(target, pool, rules=TIFF, **options):
     """Migrate one object on workers that are running already."""
     storage = open_target(target)
-    return run_object(storage, (), make_settings(Mode.RUN, storage, load_rules(rules), **options), pool)
+    result = run_object(storage, (), make_settings(Mode.RUN, storage, load_rules(rules), **options), pool)
+    for file in result.files:  # whatever else a test is about
+        assert (file.code is None) == (file.outcome == "migrated"), file
+        assert file.code != "unexpected", file
+    return result
 
 
 def assert_premis_is_valid(text):
@@ -186,3 +191,9 @@ def assert_premis_is_valid(text):
         linked = tree.iter(f"{{*}}linking{kind}IdentifierValue", f"{{*}}related{kind}IdentifierValue")
         assert {each.text for each in linked} <= set(described)
     return tree
+
+
+def options_of(command):
+    """The options that a command of `ocfl-migrate` takes."""
+    commands = next(action for action in parser()._actions if action.dest == "command").choices
+    return {name for action in commands[command]._actions for name in action.option_strings}

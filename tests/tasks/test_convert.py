@@ -1,7 +1,7 @@
 """Commands that fail, hang or misbehave."""
 
 from ocfl_migration import migrate
-from tests.support.helpers import by_path, python, running
+from tests.support.helpers import by_path, job, python, running
 from tests.support.objects import make_object, picture
 
 
@@ -20,9 +20,18 @@ def test_stderr_is_in_the_reason_and_a_timeout_ends_the_whole_group(tmp_path):
     assert not running("sleep 987.61")
 
 
-def test_a_command_that_changes_its_source_is_compared_with_the_original(tmp_path):
+def test_a_command_that_changes_its_source_is_compared_with_the_original(tmp_path, pool):
+    """Its output is a true copy of the source as it has left it, so only the original shows the loss."""
+    code = """
+from PIL import Image
+image = Image.open(source).copy()
+image.putpixel((3, 3), tuple(255 - value for value in image.getpixel((3, 3))))
+image.save(source, dpi=image.info["dpi"])
+image.save(destination, dpi=image.info["dpi"])
+"""
+    rule = {"id": "r", "formats": ["bmp"], "command": python(code), "extension": "tif"}
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
-    code = "from PIL import Image; i = Image.new('RGB', (16, 12)); i.save(source); i.save(destination)"
-    (file,) = migrate(obj, {"id": "r", "formats": ["bmp"], "command": python(code), "extension": "tif"}).files
-    assert file.outcome == "refused"
+    (file,) = job(obj, pool, rule).files
+    assert (file.outcome, file.code) == ("refused", "would-lose")
+    assert 'allow_loss = ["samples"]' in file.reason
     assert (obj / "v1/content/a.bmp").read_bytes() == picture()
