@@ -1,3 +1,3 @@
 """The release, apart from `__init__`, which imports from every layer."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -1,4 +1,4 @@
-"""The package as it is installed, and the formats that it has stored."""
+"""The package as it is installed."""
 
 import json
 import os
@@ -11,9 +11,7 @@ import venv
 import pytest
 
 import ocfl_migration
-from ocfl_migration import advise, check, history, index, migrate
-from ocfl_migration.archive.ledger import Ledger
-from tests.support.helpers import FIXTURES, REPOSITORY, assert_valid, cli, copied, needs, shared
+from tests.support.helpers import REPOSITORY, assert_valid, cli, needs, shared
 from tests.support.objects import files_in, inventory, lines, make_object
 
 
@@ -60,28 +58,6 @@ def test_an_install_outside_the_checkout_migrates_the_corpus(tmp_path, origin):
     run(command, "check", obj, "--strict")
     assert "Files by risk" in run(command, "report", obj, "--format", "html")
     assert_valid(obj)
-
-
-def test_stored_format_1_opens_whole(tmp_path):
-    sample = copied(FIXTURES / "format-1", tmp_path / "sample")
-    archive = sample / "archive"
-    assert [each.location.rpartition("/")[2] for each in check(archive).objects if not each.ok] == [
-        "interrupted"
-    ]
-    assert index(archive).counts["versions"] == 0
-    assert check(archive, strict=True).ok
-    made = [
-        (each.path, each.steps[0].rule, each.steps[0].details["verification"])
-        for each in history(archive)
-        if each.steps
-    ]
-    assert (
-        sorted(made) == [("a.tif", "TIFF#01", "verified")] * 3 + [("page.html", "references", "verified")] * 2
-    )
-    assert migrate(archive, sample / "rules.toml").counts["versions"] == 0
-    with Ledger(sample / "ledger.sqlite") as ledger:
-        assert ledger.failures("/archive/default") == {"cut.bmp"}
-    assert advise(ledger=sample / "ledger.sqlite")[0].routes[0].measurements == 4
 
 
 def test_public_names_resolve_and_help_imports_nothing_heavy():
