@@ -44,6 +44,7 @@ def test_any_executor(tmp_path, pool):
     assert check(tmp_path / "root", strict=True).ok
 
 
+@pytest.mark.slow
 def test_dask_over_s3_with_a_worker_killed_in_mid_run(tmp_path, bucket):
     objects = many(tmp_path / "root", 30)
     target = bucket.put(tmp_path / "root")

@@ -208,7 +208,7 @@ def test_photoshop_layers_are_a_loss(tmp_path, convert):
 def test_dropped_alpha_and_a_turned_picture_are_losses(tmp_path, convert):
     tool("convert", *NOISE, *ALPHA, *EIGHT, tmp_path / "a.png")
     flat = {"command": ["convert", "{source}", "-alpha", "off", "{destination}"], "extension": "tif"}
-    assert "alpha" in convert(tmp_path / "a.png", flat)[0].reason
+    assert "lose alpha" in convert(tmp_path / "a.png", flat)[0].reason
     (tmp_path / "b.jpg").write_bytes(picture(form="JPEG"))
     tool("exiftool", "-n", "-Orientation=3", tmp_path / "b.jpg")
     forgetful = {
@@ -217,7 +217,7 @@ def test_dropped_alpha_and_a_turned_picture_are_losses(tmp_path, convert):
         ),
         "extension": "png",
     }
-    assert "samples" in convert(tmp_path / "b.jpg", forgetful)[0].reason
+    assert "lose samples" in convert(tmp_path / "b.jpg", forgetful)[0].reason
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.tif", "a.ppm", "a.sgi", "a.psd", "a.jp2", "a.gif"])
@@ -225,7 +225,8 @@ def test_a_cut_off_file_is_never_migrated(tmp_path, convert, name):
     tool("convert", *NOISE, "-resize", "90x90!", tmp_path / name)
     data = (tmp_path / name).read_bytes()
     (tmp_path / name).write_bytes(data[: len(data) * 4 // 5])
-    assert convert(tmp_path / name, "tiff")[0].outcome in ("failed", "skipped")
+    file, _ = convert(tmp_path / name, "tiff")
+    assert (file.outcome, file.code) == ("failed", "unreadable"), file.reason
 
 
 def test_limits_name_their_setting(tmp_path, convert):
@@ -237,13 +238,17 @@ def test_limits_name_their_setting(tmp_path, convert):
     assert "--limit pages=N" in convert(tmp_path / "a.tif", "tiff", Limits(pages=1))[0].reason
 
 
-def test_a_15000_pixel_scan_is_ordinary(tmp_path, convert):
+@pytest.mark.slow
+def test_a_15000_pixel_scan_is_ordinary(tmp_path, convert, monkeypatch):
     Image.linear_gradient("L").resize((15_000, 15_000), Image.Resampling.NEAREST).save(
         tmp_path / "a.png", compress_level=1
     )
     file, output = convert(tmp_path / "a.png", "tiff")
     assert statuses(file)["samples"] == "kept"
     assert tool("exiftool", "-s3", "-ImageSize", output) == b"15000x15000\n"
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", None)
+    with Image.open(tmp_path / "a.png") as source, Image.open(output) as by_libtiff:
+        assert hashlib.sha256(by_libtiff.tobytes()).digest() == hashlib.sha256(source.tobytes()).digest()
 
 
 @pytest.mark.parametrize(("before", "after"), [(2, 0), (0, 2), (2, 1)])

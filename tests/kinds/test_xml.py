@@ -73,24 +73,17 @@ def test_values_that_nobody_vouches_for_leave_it_unverified(convert):
 
 
 def test_no_network_and_no_other_files(tmp_path, convert):
-    (tmp_path / "secret.xml").write_text("<a>secret</a>")
-    with serving(lambda handler: handler.reply(200, b"<a>remote</a>")) as server:
+    """Each would make a valid output if it were loaded, so nothing but the refusal to load can stop it."""
+    (tmp_path / "secret.xml").write_text("<a>Harbour</a>")
+    with serving(lambda handler: handler.reply(200, b"<a>Harbour</a>")) as server:
         for place in (f"{server.url}/a", (tmp_path / "secret.xml").as_uri()):
-            assert (
-                convert(f'<!DOCTYPE old [<!ENTITY e SYSTEM "{place}">]><old><name>&e;</name></old>')[
-                    0
-                ].outcome
-                == "failed"
-            )
-            file, _ = convert(
-                "<old><name>Harbour</name></old>",
-                f"<title><xsl:value-of select=\"document('{place}')\"/></title>",
-            )
-            assert file.outcome == "failed"
-        assert (
-            "catalog"
-            in convert(f'<!DOCTYPE old SYSTEM "{server.url}/x.dtd"><old><name>&e;</name></old>')[0].reason
-        )
+            file, _ = convert(f'<!DOCTYPE old [<!ENTITY e SYSTEM "{place}">]><old><name>&e;</name></old>')
+            assert (file.outcome, "catalog" in file.reason) == ("failed", True), file.reason
+            loading = f"<title><xsl:value-of select=\"document('{place}')\"/></title>"
+            file, _ = convert("<old><name>Harbour</name></old>", loading)
+            assert (file.outcome, place in file.reason) == ("failed", True), file.reason
+        file, _ = convert(f'<!DOCTYPE old SYSTEM "{server.url}/x.dtd"><old><name>&e;</name></old>')
+        assert "catalog" in file.reason
     assert server.requests == []
 
 

@@ -151,6 +151,7 @@ def test_a_trial_gets_the_same_page(root, tmp_path, browser):
     assert "difference: none" in shown(browser, ".details")[0].text
 
 
+@pytest.mark.slow
 def test_the_page_with_100000_files(tmp_path, browser):
     def row(number):
         step = LineageStep(

@@ -64,6 +64,7 @@ def test_one_broken_object_stops_no_other(request, tmp_path, kind):
     assert len(history(target)) == 4
 
 
+@pytest.mark.slow
 def test_long_listings_and_multipart_uploads(tmp_path, bucket, monkeypatch, pool):
     monkeypatch.setattr(s3, "PART", 5 << 20)
     monkeypatch.setattr(s3, "LARGEST_COPY", 5 << 20)

@@ -99,6 +99,10 @@ class Faults:
         return self.count >= at
 
 
+def slow(parameter):
+    return pytest.param(parameter, marks=pytest.mark.slow)
+
+
 def assert_migrated_once(obj):
     assert inventory(obj)["head"] == "v2"
     assert [line["path"] for line in lines(obj)] == ["v2/content/data/a.tif"]
@@ -108,8 +112,8 @@ def assert_migrated_once(obj):
     assert_valid(obj)
 
 
-@pytest.mark.parametrize("storage_type", ["area", "path", "extension"])
-@pytest.mark.parametrize("kind", ["local", pytest.param("s3", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("storage_type", [slow("area"), "path", slow("extension")])
+@pytest.mark.parametrize("kind", ["local", slow("s3")])
 @pytest.mark.parametrize("phase", ["commit", "commit, passing fault", "recovery"])
 def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, pool, kind, storage_type, phase):
     backend = backend_for(kind, request, tmp_path)
@@ -172,6 +176,7 @@ def test_everything_is_synced_before_it_is_published_and_in_order(tmp_path, monk
     assert events[-1] == ("sync", ".")
 
 
+@pytest.mark.slow
 def test_kill_9_at_random_moments(tmp_path):
     original, chance = kills.make_archive(tmp_path / "original"), random.Random(7)
     found = sum((kills.kill_and_rerun(original, tmp_path / str(n), chance) for n in range(8)), Counter())
@@ -197,7 +202,7 @@ def test_a_signal_ends_the_converters(tmp_path, number):
     assert number == signal.SIGKILL or list((tmp_path / "scratch").iterdir()) == []
 
 
-@pytest.mark.parametrize("kind", ["local", "s3"])
+@pytest.mark.parametrize("kind", ["local", slow("s3")])
 def test_eight_processes_race_for_one_version(request, tmp_path, kind):
     backend, gate = backend_for(kind, request, tmp_path), tmp_path / "gate"
     target = backend.put(make_object(tmp_path / "o", {"data/a.bmp": picture()}))
