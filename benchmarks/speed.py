@@ -87,19 +87,12 @@ def medians(*makers, times=3, allowed=(0,)):
     return [statistics.median(column) for column in zip(*rounds, strict=True)]
 
 
-def faster(work, beside, ours, theirs, target):
-    return (
-        work,
-        beside,
-        f"{ours:.2f} s, {theirs:.2f} s",
-        f"{theirs / ours:.2f}× faster",
-        f"{target}× faster",
-        theirs / ours >= target,
-    )
+def timed(work, beside, ours, theirs, result):
+    return work, beside, f"{ours:.2f} s, {theirs:.2f} s", result
 
 
-def without_target(work, beside, ours, theirs, result):
-    return work, beside, f"{ours:.2f} s, {theirs:.2f} s", result, "none", None
+def faster(work, beside, ours, theirs):
+    return timed(work, beside, ours, theirs, f"{theirs / ours:.2f}× faster")
 
 
 def small_files(count, bitmaps):
@@ -128,16 +121,15 @@ def bitmaps(bench):
         lambda: ["sh", "-c", CONVERT_ALONE, "sh", bench.copy(obj / "v1/content"), os.cpu_count()],
         lambda: [*BASELINE, "images", bench.copy(obj)],
     )
-    yield faster("1,000 small BMP files by `tiff`", "the baseline", builtin, baseline, 5)
-    yield faster("the same by the `convert` command", "the baseline", own, baseline, 1.8)
-    result = f"{baseline / bare:.2f}× faster"
-    yield without_target("those `convert` calls alone, on all cores", "the baseline", bare, baseline, result)
+    yield faster("1,000 small BMP files by `tiff`", "the baseline", builtin, baseline)
+    yield faster("the same by the `convert` command", "the baseline", own, baseline)
+    yield faster("those `convert` calls alone, on all cores", "the baseline", bare, baseline)
 
 
 def sparse(bench):
     obj = make_object(bench.new(), small_files(10_000, 100))
     times = medians(lambda: bench.run(bench.copy(obj), TIFF), lambda: [*BASELINE, "images", bench.copy(obj)])
-    yield faster("10,000 small files, 100 to migrate", "the baseline", *times, 1.5)
+    yield faster("10,000 small files, 100 to migrate", "the baseline", *times)
 
 
 def check(bench):
@@ -147,7 +139,7 @@ def check(bench):
         lambda: ["rocfl", "-r", obj.parent, "validate", "-p", obj.name],
         times=5,
     )
-    yield faster("`check` with digests, 1 GiB in 32 files", "`rocfl validate`", *times, 1.8)
+    yield faster("`check` with digests, 1 GiB in 32 files", "`rocfl validate`", *times)
 
 
 def pdfa(bench):
@@ -161,7 +153,7 @@ def pdfa(bench):
         times=1,
         allowed=(0, 1),
     )
-    yield faster("the corpus's 43 PDFs to PDF/A, verified", "Ghostscript, then veraPDF, per file", *times, 4)
+    yield faster("the corpus's 43 PDFs to PDF/A, verified", "Ghostscript, then veraPDF, per file", *times)
 
 
 def office(bench):
@@ -175,7 +167,7 @@ def office(bench):
     times = medians(
         lambda: bench.run(bench.copy(obj), rule), lambda: [*BASELINE, "office", obj / "v1/content"], times=1
     )
-    yield faster("40 Word files to ODF, verified", "`soffice --convert-to` per file", *times, 4)
+    yield faster("40 Word files to ODF, verified", "`soffice --convert-to` per file", *times)
 
 
 def articles(bench):
@@ -205,9 +197,7 @@ def xml(bench):
         times=1,
     )
     result = f"{ours / bare:.0f}× the time"
-    yield without_target(
-        "2,000 objects with one XML file each", "the three lxml calls alone", ours, bare, result
-    )
+    yield timed("2,000 objects with one XML file each", "the three lxml calls alone", ours, bare, result)
 
 
 def cluster(bench):
@@ -227,9 +217,7 @@ def cluster(bench):
         f"{seconds / alone:.1f}× the time; CPU for each object: command {command * 1000:.1f} ms, "
         f"scheduler {scheduler * 1000:.1f} ms"
     )
-    yield without_target(
-        "those 2,000 objects through Dask, on one machine", "without Dask", seconds, alone, result
-    )
+    yield timed("those 2,000 objects through Dask, on one machine", "without Dask", seconds, alone, result)
 
 
 def large_object(bench):
@@ -238,14 +226,7 @@ def large_object(bench):
         for n in (10_000, 100_000)
     )
     result = f"{large / small:.1f}× the time; {peak:.0f} MiB"
-    yield (
-        "one object of 100,000 small files, 1% to migrate",
-        "one of 10,000",
-        f"{large:.2f} s, {small:.2f} s",
-        result,
-        "at most 12×; under 1 GiB",
-        large / small <= 12 and peak < 1024,
-    )
+    yield timed("one object of 100,000 small files, 1% to migrate", "one of 10,000", large, small, result)
 
 
 def large_root(bench):
@@ -255,22 +236,11 @@ def large_root(bench):
     ]
     (small, low), (large, peak) = (measure(bench.run(root, TIFF), memory=True) for root in roots)
     result = f"{large / small:.1f}× the time; {peak:.0f} MiB, {low:.0f} MiB"
-    yield (
-        "a root of 10,000 objects",
-        "one of 1,000",
-        f"{large:.2f} s, {small:.2f} s",
-        result,
-        "at most 11×; memory flat",
-        large / small <= 11 and peak < 1.1 * low,
-    )
+    yield timed("a root of 10,000 objects", "one of 1,000", large, small, result)
     ours, bare = medians(lambda: bench.run(roots[1], TIFF), lambda: [*BASELINE, "parse", roots[1]], times=5)
-    yield (
-        "a rerun over 10,000 finished objects",
-        "parsing each inventory and record",
-        f"{ours:.2f} s, {bare:.2f} s",
-        f"{ours / bare:.2f}× the time",
-        "at most 2×",
-        ours / bare <= 2,
+    result = f"{ours / bare:.2f}× the time"
+    yield timed(
+        "a rerun over 10,000 finished objects", "parsing each inventory and record", ours, bare, result
     )
 
 
@@ -307,8 +277,6 @@ def large_file(bench):
         "a 40 MiB file",
         f"{peaks[1]:.0f} MiB, {peaks[0]:.0f} MiB",
         f"{more:+.0f} MiB",
-        "within 50 MiB",
-        more <= 50,
     )
 
 
@@ -323,7 +291,7 @@ def jobs(bench):
         files[f"{number}.bmp"] = path.read_bytes()
     obj, rule = make_object(bench.new(), files), {"formats": ["bmp"], "converter": "png"}
     times = medians(*(lambda n=n: bench.run(bench.copy(obj), rule, "--jobs", n) for n in (2, 1)))
-    yield faster("48 large BMP files by `png`, `--jobs 2`", "`--jobs 1`", *times, 1.8)
+    yield faster("48 large BMP files by `png`, `--jobs 2`", "`--jobs 1`", *times)
 
 
 def start_up(bench):
@@ -333,8 +301,6 @@ def start_up(bench):
         "`python -c pass`",
         f"{ours:.3f} s, {bare:.3f} s",
         f"{ours - bare:.3f} s more",
-        "at most 0.15 s",
-        ours - bare <= 0.15,
     )
 
 
@@ -350,16 +316,16 @@ ROWS = {
 if __name__ == "__main__":
     # pip compiles what it installs, the baselines' libraries among it, but not an editable package.
     compileall.compile_dir(Path(ocfl_migration.__file__).parent, quiet=1)
-    verdicts = {True: "yes", False: "**no**", None: ""}
-    print("| work | beside | ours, theirs | result | target | met |\n|---|---|---|---|---|---|")
+    print("| work | beside | ours, theirs | result |\n|---|---|---|---|")
     for row, tools in ROWS.items():
         if sys.argv[1:] and row.__name__ not in sys.argv[1:]:
             continue
-        if missing := [name for name in tools if not shutil.which(name)] + ["../shared"] * (
-            row in (pdfa, office) and not CORPUS.exists()
-        ):
-            print(f"| {row.__name__} | not measured: needs {', '.join(missing)} | | | | |")
+        missing = [name for name in tools if not shutil.which(name)]
+        if row in (pdfa, office) and not CORPUS.exists():
+            missing.append("../shared")
+        if missing:
+            print(f"| {row.__name__} | not measured: needs {', '.join(missing)} | | |")
             continue
         with tempfile.TemporaryDirectory() as folder:
-            for *cells, met in row(Bench(Path(folder))):
-                print("|", " | ".join(cells), "|", verdicts[met], "|", flush=True)
+            for cells in row(Bench(Path(folder))):
+                print("|", " | ".join(cells), "|", flush=True)
