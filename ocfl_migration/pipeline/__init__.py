@@ -3,6 +3,7 @@
 content        opens and validates the object
 index          identifies what has no index line
 select, plan   give each file its rule, and group the files into a `Plan` of `Job`s
+plan_merges    plans each folder that is merged into one file; `plan_redo` plans what is made again
 run_jobs       has the workers convert and verify: a `JobResult` for each job
 originals      decides which names leave the head state
 name_outputs   names the outputs: a `StateChange` for each source name

@@ -8,6 +8,7 @@ from ..errors import LimitError, MigrationError, RefusedError
 from ..results import FileResult, Measurement, Outcome
 from ..rules.model import Rule, Strategy
 from ..tasks.convert import Conversion
+from ..text import brief
 from .content import LogicalFile
 
 
@@ -26,6 +27,8 @@ class Job:
     supersedes: list[str] = field(default_factory=list)
     #: Under the strategy `folder`: those of `names` that are outputs of an earlier migration themselves.
     derived: set[str] = field(default_factory=set)
+    #: For the merge of a folder: the other files there, which the rule does not take for pages.
+    left_out: list[str] = field(default_factory=list)
 
     @property
     def pronom(self) -> str:
@@ -60,6 +63,11 @@ class Job:
         if self.rule.strategy == Strategy.ADD:
             return []
         return self.all_names
+
+    @property
+    def left_out_note(self) -> str:
+        """What its result and its record say of `left_out`, or ""."""
+        return f"not merged from its folder: {brief(self.left_out)}" if self.left_out else ""
 
     @property
     def route_labels(self) -> str:

@@ -39,6 +39,8 @@ def notes_of(change: StateChange, conversion: Conversion) -> list[str]:
     if warning := change.job.sources[0].entry.warning:
         notes.append(f"identification of the source: {warning}")
     notes += conversion.notes
+    if change.job.left_out:
+        notes.append(change.job.left_out_note)
     if change.fate.why_kept:
         notes.append(f"{change.source} stays in the state: {change.fate.why_kept}")
     return notes

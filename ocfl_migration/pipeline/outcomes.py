@@ -88,6 +88,8 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
     lost = [item.name for output in outputs for item in output.properties if item.status == "lost"]
     if lost:
         parts.append(f"lost, as the rule allows: {', '.join(dict.fromkeys(lost))}")
+    if change.job.left_out:
+        parts.append(change.job.left_out_note)
     if change.fate.why_kept:
         parts.append(f"the original stays in the state: {change.fate.why_kept}")
     return "; ".join(parts)

@@ -1,6 +1,5 @@
 """From a decision for each file to the jobs of one object. No content is read here."""
 
-import posixpath
 from collections.abc import Collection, Mapping
 
 from ..errors import MigrationError
@@ -12,7 +11,7 @@ from ..results import FileResult
 from ..rules.model import Collect, Rule, Strategy
 from .content import LogicalFile, logical_file
 from .jobs import Job, Plan
-from .plan_merges import complete_folders
+from .plan_merges import plan_merges
 from .plan_redo import plan_redo
 from .select import Facts, RuleSelector, Selection
 from .settings import Settings
@@ -31,7 +30,7 @@ def make_plan(
         file = logical_file(records, name, records.content_path(digest))
         selection = selector.select(file, digest)
         rule = selection.rule
-        if rule and selection.outcome == "planned":
+        if rule and selection.outcome == "planned" and rule.collect != Collect.FOLDER:  # see `plan_merges`
             file = file._replace(pronom=rule.format_of(file.entry))
             job = jobs.setdefault(_job_key(rule, name, digest), Job(rule, [file]))
             job.names.append(name)
@@ -43,7 +42,7 @@ def make_plan(
         risks = _property_risks(file, selector) if settings.survey else ()
         plan.results[name] = _result(file, selection, has_successor, risks)
     plan.jobs = list(jobs.values())
-    complete_folders(plan)
+    plan_merges(plan, records, selector, settings.rules)
     if settings.redo:
         plan_redo(plan, records, selector.graph, settings.rules.get(settings.redo))
     return plan
@@ -51,8 +50,6 @@ def make_plan(
 
 def _job_key(rule: Rule, name: str, digest: str) -> tuple[str, str]:
     """Files with the same key share a job."""
-    if rule.collect == Collect.FOLDER:
-        return rule.id, posixpath.dirname(name)
     if rule.collect == Collect.REFERENCES:  # the same bytes refer to other files from another folder
         return rule.id, name
     return rule.id, digest

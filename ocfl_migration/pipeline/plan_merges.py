@@ -1,59 +1,186 @@
-"""A file that is merged from a folder has all the pages of that folder, or is not made."""
+"""A file that is merged from a folder, a "book", has each page of that folder once, or is not made.
+
+`select` decides for one file at a time. What holds only for a folder as a whole is decided here.
+"""
 
 import posixpath
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 
 from ..codes import ReasonCode
-from ..results import FileResult
-from ..rules.model import Collect, Rule
-from ..text import brief, natural
-from .content import LogicalFile
+from ..kinds.catalogue import FORMATS
+from ..records.model import Migration
+from ..records.read import Records
+from ..results import FileResult, Outcome
+from ..rules.model import Collect, Rule, RuleSet
+from ..rules.output_names import stem_of
+from ..text import brief, natural, suffix
 from .jobs import Job, Plan
+from .select import RuleSelector
 
 #: Reasons not to convert a file on its own account. None is a reason to leave it out of a book.
 _PAGES_ALL_THE_SAME = (ReasonCode.ALREADY_MIGRATED, ReasonCode.FAILED_BEFORE, ReasonCode.NOT_AMONG_FAILURES)
 
 
-def complete_folders(plan: Plan) -> None:
-    """Give each job that merges a folder its pages in natural order, or refuse it if one is missing."""
-    merges = [job for job in plan.jobs if job.rule.collect == Collect.FOLDER]
-    if not merges:
+def plan_merges(plan: Plan, records: Records, selector: RuleSelector, rules: RuleSet) -> None:
+    """Add a job for each folder that a rule has yet to merge, or refuse its pages if one is missing."""
+    merging = [rule for rule in rules if rule.collect == Collect.FOLDER]
+    if not merging:
         return
-    by_folder: dict[str, list[FileResult]] = {}
-    for name, result in plan.results.items():
-        by_folder.setdefault(posixpath.dirname(name), []).append(result)
-
-    refused = set()
-    for job in merges:
-        neighbours = by_folder[posixpath.dirname(job.names[0])]
-        missing = [
-            each.path for each in neighbours if _may_be_a_missing_page(each, plan.files[each.path], job.rule)
-        ]
-        if missing:
-            _refuse(plan, job, missing)
-            refused.add(job)
-            continue
-        skipped = [
-            each.path for each in neighbours if each.rule == job.rule.id and each.code in _PAGES_ALL_THE_SAME
-        ]
-        pages = (plan.files[name] for name in sorted([*job.names, *skipped], key=natural))
-        job.sources = [page._replace(pronom=job.rule.format_of(page.entry)) for page in pages]
-        job.names = [job.sources[0].name]
-    plan.jobs = [job for job in plan.jobs if job not in refused]
+    by_folder: dict[str, list[str]] = {}
+    for name in sorted(plan.files, key=natural):
+        by_folder.setdefault(posixpath.dirname(name), []).append(name)
+    for rule in merging:
+        for names in by_folder.values():
+            _Book(rule, names, plan, records, selector, rules).decide()
 
 
-def _may_be_a_missing_page(result: FileResult, file: LogicalFile, rule: Rule) -> bool:
-    """Whether the rule might have taken this file, had it been possible to tell what the file is."""
-    if result.code == ReasonCode.IDENTIFICATION_FAILED:
-        return rule.covers_path(file.name)
-    if result.code == ReasonCode.FORMAT_IN_DOUBT:
-        return rule.covers_path(file.name) and bool(rule.format_of(file.entry))
-    return result.outcome == "failed" and result.rule == rule.id  # what `where` asks could not be read
+class _Book:
+    """One folder under one rule."""
+
+    def __init__(
+        self,
+        rule: Rule,
+        names: list[str],
+        plan: Plan,
+        records: Records,
+        selector: RuleSelector,
+        rules: RuleSet,
+    ) -> None:
+        self._rule = rule
+        self._names = names
+        self._plan = plan
+        self._inventory = records.obj.inventory
+        self._selector = selector
+        self._rules = rules
+
+    def decide(self) -> None:
+        pages, others = self._pages_and_others()
+        if all(self._selector.passed_over(self._rule, self._plan.files[name]) for name in pages):
+            return
+        missing = {name: why for name in others if (why := self._why_missing(name))}
+        if earlier := self._earlier_book([*pages, *missing]):
+            self._turn_down(
+                pages, "skipped", ReasonCode.ALREADY_MIGRATED, f"already migrated in {earlier.version}"
+            )
+        elif missing:
+            listed = brief(f"{name}, {why}" for name, why in missing.items())
+            reason = f"the merged file would lack {listed}. Put that right, or name it in the rule's exclude."
+            self._turn_down(pages, "refused", ReasonCode.PART_MISSING, reason)
+        else:
+            self._add_job(pages, left_out=others)
+
+    def _pages_and_others(self) -> tuple[list[str], list[str]]:
+        """The folder's files within the rule's paths. One that was made from a page is in neither list."""
+        selected, others = [], []
+        for name in self._names:
+            if self._is_selected(self._plan.results[name]):
+                selected.append(name)
+            elif self._rule.covers_path(name):
+                others.append(name)
+        copies = self._copies_of_pages(selected)
+        for name, page in copies.items():
+            reason = f"made from {page}, which is merged in its place"
+            self._turn_down([name], "skipped", ReasonCode.IS_OUTPUT, reason)
+        return [name for name in selected if name not in copies], others
+
+    def _turn_down(self, names: list[str], outcome: Outcome, code: ReasonCode, reason: str) -> None:
+        for name in names:
+            self._plan.turn_down(name, outcome, code, reason)
+
+    def _is_selected(self, result: FileResult) -> bool:
+        return result.rule == self._rule.id and (
+            result.outcome == "planned" or result.code in _PAGES_ALL_THE_SAME
+        )
+
+    def _add_job(self, pages: list[str], left_out: list[str]) -> None:
+        files = (self._plan.files[name] for name in pages)
+        sources = [file._replace(pronom=self._rule.format_of(file.entry)) for file in files]
+        job = Job(self._rule, sources, names=pages[:1], left_out=left_out)
+        self._plan.jobs.append(job)
+        for name in pages:
+            result = self._plan.results[name]
+            self._plan.results[name] = replace(result, outcome="planned", code=None, reason=job.route_labels)
+
+    def _lineage(self, name: str) -> list[Migration]:
+        return self._selector.graph.steps(self._inventory.files[name], name)
+
+    def _copies_of_pages(self, selected: list[str]) -> dict[str, str]:
+        """Those files that another rule has made from one of the others, each with that other."""
+        by_digest: dict[str, list[str]] = {}
+        for name in selected:
+            by_digest.setdefault(self._inventory.files[name], []).append(name)
+        copies = {}
+        for name in selected:
+            for line in self._lineage(name):
+                named = {pair["source"] for pair in line.names if pair["target"] == name}
+                # Blank pages have equal bytes, so the digest alone does not say which was the source.
+                for page in by_digest.get(self._inventory.digest_of[line.source], ()):
+                    if page != name and (page in named or stem_of(page) == stem_of(name)):
+                        copies[name] = page
+        return copies
+
+    def _why_missing(self, name: str) -> str:
+        """Why a file that is not selected should be a page all the same; "" if it is something else."""
+        result = self._plan.results[name]
+        file = self._plan.files[name]
+        rule = self._rule
+        if result.code == ReasonCode.IDENTIFICATION_FAILED or (result.outcome, result.rule) == (
+            "failed",
+            rule.id,
+        ):
+            return "which could not be read"
+        if not rule.format_of(file.entry):
+            is_named_like_a_page = suffix(name).lower() in _extensions(rule)
+            return "which is not what its name says" if is_named_like_a_page and not result.rule else ""
+        if result.code == ReasonCode.FORMAT_IN_DOUBT:
+            return "whose format is in doubt"
+        if result.rule in ("", rule.id) or _picks_on_purpose(self._rules.get(result.rule)):
+            return ""
+        alone = self._selector.by_rule(rule, file, self._inventory.files[name])
+        return (
+            f"which rule {result.rule} takes first"
+            if alone.rule and alone.code != ReasonCode.IS_OUTPUT
+            else ""
+        )
+
+    def _earlier_book(self, pages: list[str]) -> Migration | None:
+        """The line of a book that has all these pages: of this folder, or of one with just the same pages."""
+        folder = posixpath.dirname(pages[0])
+        forms = [list(self._digests_through_time(name)) for name in pages]
+        for digest in forms[0]:
+            for line in reversed(self._selector.graph.made_from.get(digest, ())):
+                is_of_this_folder = any(posixpath.dirname(pair["source"]) == folder for pair in line.names)
+                could_be = line.rule == self._rule.id and (
+                    is_of_this_folder or len(line.sources) == len(pages)
+                )
+                if could_be and self._has_all(line, forms):
+                    return line
+        return None
+
+    def _digests_through_time(self, name: str) -> Iterator[str]:
+        """A page's digest, and those of the files that it was made from."""
+        yield self._inventory.files[name]
+        for line in reversed(self._lineage(name)):
+            yield self._inventory.digest_of[line.source]
+
+    def _has_all(self, line: Migration, forms: list[list[str]]) -> bool:
+        """Each page has to match a source of its own, since pages may have equal bytes."""
+        unmatched = Counter(self._inventory.digest_of.get(source) for source in line.sources)
+        for digests in forms:
+            match = next((digest for digest in digests if unmatched[digest]), None)
+            if match is None:
+                return False
+            unmatched[match] -= 1
+        return True
 
 
-def _refuse(plan: Plan, job: Job, missing: list[str]) -> None:
-    reason = (
-        f"the merged file would lack {brief(missing)}, which could not be read or identified for certain. "
-        "Replace that with a sound copy, or name it in the rule's exclude."
-    )
-    for name in job.names:
-        plan.turn_down(name, "refused", ReasonCode.PART_MISSING, reason)
+def _extensions(rule: Rule) -> set[str]:
+    families = filter(None, map(FORMATS.get, rule.pronoms))
+    return {extension for family in families for extension in family.extensions}
+
+
+def _picks_on_purpose(rule: Rule) -> bool:
+    """Whether a rule that comes first singles files out, as one for covers does, or takes a whole format."""
+    return bool(rule.paths or rule.exclude or rule.where or rule.collect)

@@ -78,7 +78,7 @@ class RuleSelector:
         near_miss = None
         for rule in self._settings.rules.rules:
             if not rule.pronoms.isdisjoint(entry.pronoms):
-                selection = self._by_rule(rule, file, digest)
+                selection = self.by_rule(rule, file, digest)
                 if selection.rule:
                     return selection
                 near_miss = selection
@@ -88,7 +88,7 @@ class RuleSelector:
             return _skipped(ReasonCode.NO_RULE, f"no rule for {entry.pronom}")
         return _skipped(ReasonCode.UNIDENTIFIED, "unidentified")
 
-    def _by_rule(self, rule: Rule, file: LogicalFile, digest: str) -> Selection:
+    def by_rule(self, rule: Rule, file: LogicalFile, digest: str) -> Selection:
         """For a rule that names the file's format. A selection without a rule leaves it to the next rule."""
         entry = file.entry
         if not rule.covers_path(file.name):
@@ -107,7 +107,7 @@ class RuleSelector:
             facts = {**measured, **facts}
         if not all(condition.holds(facts) for condition in rule.where):
             return _skipped(ReasonCode.CONDITIONS_NOT_MET, f"does not meet the conditions of rule {rule.id}")
-        return self._passed_over(rule, file) or Selection("planned", rule=rule)
+        return self.passed_over(rule, file) or Selection("planned", rule=rule)
 
     def _already_settled(self, rule: Rule, file: LogicalFile, digest: str) -> Selection | None:
         """A rule never takes what it has migrated, nor what it or its rule set has made."""
@@ -124,7 +124,7 @@ class RuleSelector:
             return _skipped(ReasonCode.IS_OUTPUT, "an output of these rules", rule)
         return None
 
-    def _passed_over(self, rule: Rule, file: LogicalFile) -> Selection | None:
+    def passed_over(self, rule: Rule, file: LogicalFile) -> Selection | None:
         """What `failed="skip"` and `failed="only"` leave out of this run."""
         has_failed = file.name in self._failed_before
         if self._settings.failed == "skip" and has_failed:

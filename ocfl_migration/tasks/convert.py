@@ -3,6 +3,7 @@
 import filecmp
 import logging
 import os
+import re
 import time
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -117,7 +118,7 @@ def convert_files(
             except StopIteration as end:
                 results[number] = end.value
             except Exception as error:
-                results[number] = portable(error, f"{folders[number]}/")
+                results[number] = _with_logical_paths(portable(error, f"{folders[number]}/"), orders[number])
             seconds[number] += time.monotonic() - started
         running = {number: phases for number, phases in running.items() if number not in results}
     clear_folders(folders)
@@ -125,6 +126,20 @@ def convert_files(
 
 
 _routes_taken: set[str] = set()  # by this worker
+
+
+def _copy_name(order: ConversionOrder, number: int) -> str:
+    stem = f"source{number + 1:05}" if len(order.sources) > 1 else "source"
+    return safe_name(stem, order.sources[number].name)
+
+
+def _with_logical_paths(error: MigrationError, order: ConversionOrder) -> MigrationError:
+    """The error of a merge has to say which of its many sources is at fault."""
+    if len(order.sources) == 1:
+        return error
+    names = {_copy_name(order, number): source.name for number, source in enumerate(order.sources)}
+    message = re.sub(r"source\d{5,}(\.[\w+-]+)?", lambda match: names.get(match[0], match[0]), str(error))
+    return restated(error, message)
 
 
 def _stamp(path: Path) -> tuple[int, ...]:
@@ -175,9 +190,8 @@ class _RouteRun:
     def _copy_sources(self) -> list[File]:
         """No converter ever sees a file of the archive, or its name."""
         copies = []
-        for number, source in enumerate(self.order.sources, 1):
-            stem = f"source{number:05}" if len(self.order.sources) > 1 else "source"
-            path = self.folder / safe_name(stem, source.name)
+        for number, source in enumerate(self.order.sources):
+            path = self.folder / _copy_name(self.order, number)
             source.copy_to(path)
             os.utime(path, (_LONG_AGO, _LONG_AGO))
             copies.append(File(path, source.name, source.pronom, source.mimetype))

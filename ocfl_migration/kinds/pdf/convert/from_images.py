@@ -8,7 +8,9 @@ from pikepdf import Name
 
 from ....codes import ReasonCode
 from ....convert.protocol import Request
-from ....errors import RefusedError
+from ....errors import MigrationError, RefusedError, restated
+from ....files import File
+from ....limits import Limits
 from ...raster.formats import FORMATS as RASTER_FORMATS
 from ...raster.frame import COLOURS, Frame, Samples, rescale
 from ...raster.read.frames import frames
@@ -80,14 +82,21 @@ def _add_page(document: pikepdf.Pdf, frame: Frame, jpeg: bytes | None) -> None:
     document.pages.append(pikepdf.Page(page))
 
 
+def _add_pages(document: pikepdf.Pdf, source: File, limits: Limits) -> None:
+    is_jpeg = RASTER_FORMATS.family_of(source.pronom) == "jpeg"
+    for index, frame in enumerate(frames(source.path, source.pronom, limits)):
+        jpeg = source.path.read_bytes() if is_jpeg and index == 0 else None
+        _add_page(document, frame, jpeg)
+
+
 def convert(request: Request) -> None:
     """Write one PDF/A with a page for each frame of each source."""
     merged = request.destination.parent.with_name("merged.pdf")
     with pikepdf.new() as document:
         for source in request.sources:
-            is_jpeg = RASTER_FORMATS.family_of(source.pronom) == "jpeg"
-            for index, frame in enumerate(frames(source.path, source.pronom, request.limits)):
-                jpeg = source.path.read_bytes() if is_jpeg and index == 0 else None
-                _add_page(document, frame, jpeg)
+            try:
+                _add_pages(document, source, request.limits)
+            except MigrationError as error:
+                raise restated(error, f"{source.path.name}: {error}") from error
         document.save(merged)
     pdfa.make_conform(merged, request)
