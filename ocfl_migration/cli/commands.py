@@ -167,7 +167,7 @@ def _report(arguments: Namespace, console: Console) -> bool:
 
     result = report(
         arguments.path,
-        arguments.output or utf8_stdout(),
+        utf8_stdout() if arguments.output in (None, "", "-") else arguments.output,
         format=arguments.format,
         id=arguments.id,
         rules=arguments.rules or "default",

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 
 from ..errors import MigrationError, UsageError
+from ..redaction import without_secrets
 from .commands import COMMANDS, OUTLAST_STDOUT
 from .console import Console, discard, reopen_closed_streams
-from .log import logging_to, without_secrets
+from .log import logging_to
 
 log = logging.getLogger(__name__)
 

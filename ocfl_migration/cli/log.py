@@ -1,35 +1,16 @@
 """The command's log. People paste it into bug reports, so it holds no secret."""
 
 import logging
-import os
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from urllib.parse import quote
 
 from .._version import __version__
+from ..redaction import without_secrets
 from .console import Console
 
 log = logging.getLogger(__name__)
-
-_SECRET_VARIABLE = re.compile("TOKEN|SECRET|PASSW|CREDENTIAL|_PASS$|KEY$|KEY_ID$|AUTH$", re.IGNORECASE)
-_URL_LOGIN = re.compile(r"(?<=://)[^/\s]*@")
-_URL_QUERY = re.compile(r"""(https?://[^\s?]*\?)[^\s'"]+""")
-
-
-def without_secrets(text: str) -> str:
-    """The library logs no secret of a rule. This is for those that come back in a path or a message."""
-    secrets = {
-        value: name
-        for name, value in os.environ.items()
-        if _SECRET_VARIABLE.search(name) and len(value) >= 6  # a shorter value is a switch, such as "true"
-    }
-    for value in sorted(secrets, key=len, reverse=True):
-        for spelling in (value, quote(value, safe="", errors="replace")):
-            text = text.replace(spelling, f"${{{secrets[value]}}}")
-    return _URL_QUERY.sub(r"\1…", _URL_LOGIN.sub("…@", text))
 
 
 class _ConsoleHandler(logging.Handler):

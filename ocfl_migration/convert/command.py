@@ -1,9 +1,12 @@
 """A rule's own command."""
 
+import itertools
 import os
 import re
 from dataclasses import dataclass
 
+from ..errors import ConversionError, restated
+from ..redaction import looks_secret, redacted, secrets_in_environment
 from ..tools.processes import run
 from ..tools.programs import reported_version, tool_for
 from .protocol import Request
@@ -30,7 +33,11 @@ class Command:
         if self.version_command:
             request.tools[os.path.basename(program)] = reported_version(self.version_command)
         logged_as = [program, *map(_without_value, self.arguments[1:])]
-        run(arguments, request.timeout, cwd=request.source.parent, capture=False, logged_as=logged_as)
+        try:
+            run(arguments, request.timeout, cwd=request.source.parent, capture=False, logged_as=logged_as)
+        except ConversionError as error:  # it quotes the program, which may repeat what it was given
+            secrets = secrets_in_environment() | _secret_values(self.arguments)
+            raise restated(error, redacted(str(error), secrets)) from None
 
 
 def _filled(arguments: tuple[str, ...], request: Request) -> list[str]:
@@ -46,6 +53,18 @@ def _filled(arguments: tuple[str, ...], request: Request) -> list[str]:
         else:
             filled.append(_ONE_PATH.sub(lambda found: str(paths[found[1]]), argument))
     return filled
+
+
+def _secret_values(arguments: tuple[str, ...]) -> dict[str, str]:
+    """Of options such as `--password=VALUE` and `--key VALUE`."""
+    secrets = {}
+    for argument, following in itertools.pairwise((*arguments, "")):
+        name, equals, value = argument.partition("=")
+        if name.startswith("-") and not equals:
+            value = following
+        if looks_secret(name, value):
+            secrets[value] = "..."
+    return secrets
 
 
 def _without_value(argument: str) -> str:

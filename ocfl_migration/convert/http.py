@@ -1,5 +1,6 @@
 """A conversion service: the file is posted, and the reply is the output."""
 
+import base64
 import functools
 import logging
 import os
@@ -9,10 +10,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from ..codes import ReasonCode
 from ..errors import ConversionError, RefusedError, UnavailableError
+from ..redaction import looks_secret, redacted
 from .protocol import Request
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 VARIABLE = re.compile(r"\$\{(\w+)\}")
+_LOGIN = re.compile(r"://([^/?#]*)@")
 TOOLS_HEADER = "X-Migration-Tools"
 _TEMPORARY_STATUSES = (408, 425, 429, 500, 502, 503, 504)
 
@@ -46,6 +49,15 @@ class _Endpoint:
 def expand(text: str) -> str:
     """Put the value of each environment variable in place of its `${NAME}`."""
     return VARIABLE.sub(lambda found: os.environ.get(found[1], ""), text)
+
+
+def _expand_url(url: str) -> str:
+    """A password from the environment may have characters that would end the login."""
+    login = _LOGIN.search(url)
+    if not login:
+        return expand(url)
+    escaped = re.sub("[/?#]", lambda match: quote(match[0], safe=""), expand(login[1]))
+    return url[: login.start(1)] + escaped + expand(url[login.end(1) :])
 
 
 def public(url: str) -> str:
@@ -93,12 +105,17 @@ class Http:
 
     def _redacted(self, text: str) -> str:
         """Services repeat what they were sent."""
-        secrets = {os.environ.get(name, ""): f"${{{name}}}" for name in self.variables}
-        secrets |= {urlsplit(url).query: "…" for url in self.urls}
-        for secret in sorted(filter(None, secrets), key=len, reverse=True):
-            for spelling in (secret, quote(secret, safe=""), repr(secret)[1:-1]):
-                text = text.replace(spelling, secrets[secret])
-        return text
+        secrets = {}
+        for name, value in (*self.headers.items(), *self.form.items()):
+            if looks_secret(name, value) and not VARIABLE.search(value):
+                secrets[value.rpartition(" ")[2]] = "…"  # what follows "Bearer"
+        for url in self.urls:
+            secrets[urlsplit(url).query] = "…"
+            if login := _LOGIN.search(_expand_url(url)):  # it is sent as `Authorization: Basic`
+                user, _, password = map(unquote, login[1].partition(":"))
+                secrets[base64.b64encode(f"{user}:{password}".encode()).decode()] = "…"
+        secrets |= {os.environ.get(name, ""): f"${{{name}}}" for name in self.variables}
+        return redacted(text, secrets)
 
     def convert(self, request: Request) -> None:
         """Try the URLs in turn, each again after a growing pause, until one answers or the time is up."""
@@ -143,15 +160,19 @@ class Http:
                     files = {self.form_field: (source.path.name, body, mimetype)}
                     data = {name: expand(value) for name, value in self.form.items()}
                     call = client.stream(
-                        "POST", expand(url), files=files, data=data, headers=headers, timeout=timeout
+                        "POST", _expand_url(url), files=files, data=data, headers=headers, timeout=timeout
                     )
                 else:
                     disposition = f'attachment; filename="{source.path.name}"'
                     headers = {"Content-Type": mimetype, "Content-Disposition": disposition} | headers
-                    call = client.stream("POST", expand(url), content=body, headers=headers, timeout=timeout)
+                    call = client.stream(
+                        "POST", _expand_url(url), content=body, headers=headers, timeout=timeout
+                    )
                 with call as reply:
                     self._receive(url, reply, request)
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
+        except httpx.InvalidURL:  # its message would quote a part of a variable's value
+            raise ConversionError(f"{public(url)} is no URL. Check the variables in it.") from None
+        except httpx.HTTPError as error:
             log.debug("%s gave no answer: %s", public(url), type(error).__name__)
             cause = self._redacted(str(error))
             if "CERTIFICATE_VERIFY_FAILED" in cause:

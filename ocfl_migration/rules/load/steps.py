@@ -4,7 +4,7 @@ import functools
 import hashlib
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from ...errors import ConversionError, RuleError
 from ...kinds.catalogue import CONVERTERS, puids, puids_for_extension
 from ...kinds.kind import BuiltinConverter
 from ...text import closest, nearest
-from ...tools.programs import tool_for
+from ...tools.programs import Tool, tool_for
 from ..model import Step
 from .table import Table
 
@@ -28,6 +28,7 @@ _KEYS_BY_TYPE = {
     "command": ("version_command",),
     "url": ("headers", "field", "form", "retries", "ca_file"),
 }
+_ONE_ITEM_FOR_EACH_WORD = 'command is a list, since no shell runs it: ["tool", "{source}", "{destination}"].'
 STEP_KEYS = (
     *STEP_TYPES,
     *(key for keys in _KEYS_BY_TYPE.values() for key in keys),
@@ -68,13 +69,17 @@ def converter_step(name: str, converter: Converter) -> Step:
         sources=puids(*getattr(converter, "sources", ())),
         targets=puids(*getattr(converter, "targets", ())),
         extensions=getattr(converter, "extensions", {}),
-        tools=getattr(converter, "tools", ()),
-        optional_tools=getattr(converter, "optional_tools", ()),
+        tools=_tools(getattr(converter, "tools", ())),
+        optional_tools=_tools(getattr(converter, "optional_tools", ())),
         many=getattr(converter, "many", False),
         merges=getattr(converter, "merges", False),
         tools_by_group=getattr(converter, "tools_by_group", {}),
         builtin=isinstance(converter, BuiltinConverter),
     )
+
+
+def _tools(tools: Iterable[Tool | str]) -> tuple[Tool, ...]:
+    return tuple(tool_for(tool) if isinstance(tool, str) else tool for tool in tools)
 
 
 def compile_xml(table: Table, key: str, catalog: str | None) -> str:
@@ -128,6 +133,8 @@ def _named_step(table: Table, converters: Mapping[str, Converter]) -> Step:
 def command_step(table: Table, arguments: Sequence[str], extension: str, version: Sequence[str] = ()) -> Step:
     """A step that runs a program. `version` is the command that prints the program's version."""
     _check_placeholders(table, " ".join(arguments))
+    if re.search(r"\{(source|destination|outdir)", arguments[0]):
+        raise table.error("command", _ONE_ITEM_FOR_EACH_WORD)
     folder = table.origin.folder
     command = Command(
         arguments=tuple(_located(word, folder) for word in arguments),
@@ -166,7 +173,8 @@ def _service_step(table: Table, extension: str) -> Step:
     for url in urls or ("",):
         if not re.match(r"https?://[^/\s]|\$\{\w+\}", url):
             raise table.error("url", "a url must start with http:// or https://.")
-        if re.match(r"https?://[^/]*:[^/$]*@", url):
+        # A password may hold a slash. What follows the colon is then no port.
+        if re.match(r"https?://[^/]*:[^/$]*@|https?://[^/:\[$]*:(?!\d*([/?#]|$))[^$]*@", url):
             raise table.error(
                 "url",
                 "a password does not belong in a rule file. Write ${NAME} to read it from the environment.",
@@ -196,9 +204,7 @@ def parse_step(table: Table, converters: Mapping[str, Converter], timeout: float
     elif step_type == "url":
         step = _service_step(table, extension)
     elif isinstance(table.data["command"], str):
-        raise table.error(
-            "command", 'command is a list, since no shell runs it: ["tool", "{source}", "{destination}"].'
-        )
+        raise table.error("command", _ONE_ITEM_FOR_EACH_WORD)
     else:
         step = command_step(table, table.texts("command"), extension, table.texts("version_command"))
 
