@@ -1,5 +1,6 @@
 """How much at risk a format is, and how much is gained by leaving it for another."""
 
+import logging
 import os
 import re
 import tomllib
@@ -13,8 +14,10 @@ import orjson
 from ..errors import UsageError
 from ..kinds.catalogue import FORMATS, name_of
 from ..rules.load.table import Origin, Table
-from ..text import decode
+from ..text import counted, decode
 from .nara import LEVELS, derive
+
+log = logging.getLogger(__name__)
 
 _SHIPPED = Path(__file__).with_name("nara.json")
 
@@ -108,9 +111,20 @@ def load_risks(path: str | os.PathLike[str] | None = None) -> Risks:
     elif path is not None:
         folder, overrides = _read_overrides(Path(path))
 
-    release = derive(folder) if folder else orjson.loads(_SHIPPED.read_bytes())
+    shipped = orjson.loads(_SHIPPED.read_bytes())
+    release = derive(folder) if folder else shipped
     formats = release["formats"]
+    source = f"{release['credit']}, {release['date']}"
+    if "unmatched" in release:  # a file that is cut short must not switch the alarm off for the rest
+        log.warning(
+            "the two CSV files in %s differ by %s, so one may be cut short. Fetch both again. "
+            "Formats that they lack keep their risk of %s.",
+            folder,
+            counted(release["unmatched"], "format"),
+            shipped["date"],
+        )
+        formats = shipped["formats"] | formats
+        source += f", completed from {shipped['date']}"
     for puid, entry in overrides.items():
         formats[puid] = formats.get(puid, {}) | entry
-    source = f"{release['credit']}, {release['date']}"
     return Risks(f"{source}, with local overrides" if overrides else source, formats)

@@ -3,15 +3,12 @@
 import csv
 import io
 import itertools
-import logging
 import re
 from pathlib import Path
 from typing import Any
 
 from ..errors import UsageError
-from ..text import counted, decode
-
-log = logging.getLogger(__name__)
+from ..text import decode
 
 LEVELS = ("low", "moderate", "high")
 CREDIT = "US National Archives and Records Administration, Digital Preservation Framework (CC0)"
@@ -52,6 +49,7 @@ def derive(folder: Path) -> dict[str, Any]:
     """The facts by PUID, from a folder with the labelled risk matrix and the action plans.
 
     Files that rate no format are an error: without risk levels, `check --risk` would pass everything.
+    If only one of the files has some formats, "unmatched" counts those.
     """
     matrix_path = _newest(folder, "*Risk_Matrix*Labeled*.csv")
     plans_path = _newest(folder, "*PreservationActionPlan*.csv")
@@ -66,13 +64,13 @@ def derive(folder: Path) -> dict[str, Any]:
                 by_puid.setdefault(puid, []).append(ratings[plan[_ID]])
     if not by_puid:
         raise UsageError(f"{matrix_path} rates no format that has a PRONOM URL in {plans_path}. {_REMEDY}")
-    if unmatched := ratings.keys() ^ {plan[_ID] for plan in plans}:  # one file may be cut short
-        formats_left_out = counted(len(unmatched), "format")
-        log.warning("only one of the files in %s lists %s, whose risk is unknown", folder, formats_left_out)
 
     formats = {puid: _entry(by_puid[puid], matrix_path) for puid in sorted(by_puid)}
     date = re.search(r"(\d{4})(\d\d)(\d\d)", matrix_path.name)
-    return {"credit": CREDIT, "date": "-".join(date.groups()) if date else "undated", "formats": formats}
+    release = {"credit": CREDIT, "date": "-".join(date.groups()) if date else "undated", "formats": formats}
+    if unmatched := ratings.keys() ^ {plan[_ID] for plan in plans}:
+        return release | {"unmatched": len(unmatched)}
+    return release
 
 
 def _newest(folder: Path, pattern: str) -> Path:

@@ -89,8 +89,9 @@ def test_the_command_fails_for_an_empty_file(tmp_path):
     assert "is empty" in done.stderr
 
 
-def test_a_file_that_is_cut_short_gives_a_warning(tmp_path, caplog):
-    load_risks(shared("data/nara"))
-    assert not caplog.messages
-    assert list(load_risks(release(tmp_path / "nara", matrix=MATRIX[:2])).formats) == ["fmt/116"]
-    assert "1 format, whose risk is unknown" in caplog.text
+@pytest.mark.parametrize("saved", [{"matrix": MATRIX[:2]}, {"plans": PLANS[:2]}], ids=["matrix", "plans"])
+def test_a_file_that_is_cut_short_is_completed_with_a_warning(tmp_path, caplog, saved):
+    risks = load_risks(release(tmp_path / "nara", **saved))
+    assert [risks.level(puid) for puid in ("fmt/116", "fmt/353", "x-fmt/8")] == ["high", "low", "high"]
+    assert risks.source.endswith("2027-01-01, completed from 2026-03-20")
+    assert "differ by 1 format, so one may be cut short" in caplog.text
