@@ -5,7 +5,7 @@ import json
 import pytest
 
 from ocfl_migration import Limits
-from tests.support.helpers import assert_records_fit_schemas, cli, free_port, job, python
+from tests.support.helpers import assert_records_fit_schemas, cli, free_port, job, python, tool
 from tests.support.objects import TIFF, broken_picture, lines, make_object, picture
 
 
@@ -87,3 +87,16 @@ def test_in_json_and_in_the_record(tmp_path):
     (obj / "inventory.json").write_text("{")
     (result,) = json.loads(cli(*run, code=1).stdout)["objects"]
     assert result["error"]["code"] == "invalid-object"
+
+
+def test_a_sound_that_the_converter_has_cut_short_is_its_output_s_fault(tmp_path, pool):
+    sound = tool("ffmpeg", "-f", "lavfi", "-i", "sine=d=1", "-f", "au", "-")
+    script = 'ffmpeg -i "$0" "$1" && truncate -s 30001 "$1"'
+    rule = {
+        "id": "r",
+        "formats": ["au"],
+        "extension": "wav",
+        "command": ["sh", "-c", script, "{source}", "{destination}"],
+    }
+    (file,) = job(make_object(tmp_path / "o", {"a.au": sound}), pool, rule).files
+    assert (file.outcome, file.code) == ("refused", "broken-output"), file.reason

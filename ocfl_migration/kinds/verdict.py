@@ -1,11 +1,14 @@
 """Judging outputs against their sources. The files' formats decide how, whatever converter made them."""
 
+import logging
 from collections.abc import Collection, Sequence
 
 from ..codes import ReasonCode
-from ..errors import UnavailableError, UnsupportedError, cause_of
+from ..errors import ConversionError, MigrationError, UnavailableError, UnsupportedError, cause_of
 from ..verify.comparison import Check, Comparison, Verdict
 from .catalogue import COMPARERS, VALIDATORS, group_of
+
+log = logging.getLogger(__name__)
 
 #: Keys of a rule's `verify` that say that the files are XML.
 _XML_OPTIONS = ("xsd", "schematron", "preserve")
@@ -17,7 +20,7 @@ def verify(comparison: Comparison, allow_loss: Collection[str], checks: Sequence
     _validate(comparison, outputs)
     _compare(comparison, sources, outputs)
     for check in checks:
-        check(comparison)
+        _run_check(check, comparison)
     if not comparison.properties and not comparison.confirmed:
         comparison.unchecked("content", "no comparison exists for this pair of formats")
     return verdict_of(comparison, allow_loss)
@@ -49,6 +52,18 @@ def _compare(comparison: Comparison, sources: list[str], outputs: list[str]) -> 
     except (UnsupportedError, UnavailableError) as error:
         comparison.confirmed = False
         comparison.unchecked("content", cause_of(error))
+
+
+def _run_check(check: Check, comparison: Comparison) -> None:
+    try:
+        check(comparison)
+    except (MigrationError, OSError):
+        raise
+    except Exception as error:
+        name = getattr(check, "__name__", type(check).__name__)
+        log.debug("the check %s has failed", name, exc_info=True)
+        message = f"the check {name} ended with {type(error).__name__}: {error}. Correct the check."
+        raise ConversionError(message) from None
 
 
 def verdict_of(comparison: Comparison, allow_loss: Collection[str]) -> Verdict:

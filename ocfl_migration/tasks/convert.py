@@ -314,6 +314,6 @@ def _refuse_growth(route: Route, source_bytes: int, output_bytes: int) -> None:
     if route.max_growth and output_bytes > route.max_growth * source_bytes:
         growth = output_bytes / max(source_bytes, 1)
         message = (
-            f"the output has grown to {growth:.1f} times the size, past max_growth = {route.max_growth:g}."
+            f"the output has grown to {growth:.3g} times the size, past max_growth = {route.max_growth:g}."
         )
         raise RefusedError(message, code=ReasonCode.TOO_MUCH_GROWTH)

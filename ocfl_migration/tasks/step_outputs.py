@@ -49,10 +49,12 @@ def hold_to_target(step: Step, entry: IndexEntry) -> None:
     proven = entry.doubt != "extension" or extension_is_enough
     if proven and not step.targets.isdisjoint(entry.pronoms):
         return
-    found = f"{entry.name} {entry.version} ({entry.pronom})" if proven else "not identified by its content"
+    found = "cut short or of no known format"
+    if proven and entry.pronom:
+        found = f"{entry.name} {entry.version} ({entry.pronom})"
     wanted = brief(dict.fromkeys(map(name_of, sorted(step.targets, key=natural))))
     raise RefusedError(
-        f"the output is of the wrong format: it is {found}, not {wanted}. "
+        f"the output is of the wrong format: it is {found}, and should be {wanted}. "
         "Check the converter and the rule's target.",
         code=ReasonCode.WRONG_FORMAT,
     )

@@ -211,6 +211,7 @@ def test_without_verapdf_only_what_pikepdf_passes_is_stored(tmp_path, monkeypatc
     plain, rich = migrate(obj, "pdfa").files
     assert plain.outcome == "migrated", plain.reason
     assert_has_the_text(output_of(obj, plain))
+    assert rich.code == "tool-missing"
     assert (rich.outcome, bool(re.search("pikepdf .* does not pass.*verapdf.org", rich.reason))) == (
         "refused",
         True,

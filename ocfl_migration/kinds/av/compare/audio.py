@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ....tools.processes import piped
-from ....verify.comparison import Comparison
+from ....verify.comparison import Comparison, reading_output
 from ..read import ffmpeg
 from ..read.encodings import Stream, depth, is_float, is_lossy
 
@@ -41,6 +41,7 @@ def _difference(comparison: Comparison, source: Stream, output: Stream) -> _Diff
     difference = _Difference()
     with (
         piped(_decoder(comparison.sources[0].path, source)) as source_pipe,
+        reading_output(),
         piped(_decoder(comparison.outputs[0].path, output)) as output_pipe,
     ):
         while True:

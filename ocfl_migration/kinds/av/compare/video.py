@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from ....tools.processes import piped
-from ....verify.comparison import Comparison
+from ....verify.comparison import Comparison, reading_output
 from ..read import ffmpeg
 from ..read.encodings import UNSTATED, Stream, ffv1_pixel_format, without_range
 
@@ -59,6 +59,7 @@ def _count_frames(comparison: Comparison, source: Stream, output: Stream, pixel_
     first_shift = None
     with (
         piped(_hasher(comparison.sources[0].path, source, pixel_format)) as source_pipe,
+        reading_output(),
         piped(_hasher(comparison.outputs[0].path, output, pixel_format)) as output_pipe,
     ):
         for source_frame, output_frame in zip_longest(_frames(source_pipe), _frames(output_pipe)):

@@ -100,14 +100,16 @@ def _needs_redrawing(result: Conformance, level: str) -> bool:
 
 
 def _refusal(result: Conformance, level: str, *, needs_redrawing: bool) -> RefusedError:
+    code = ReasonCode.TOOL_MISSING
     if not VERAPDF.find():
         remedy = f"It knows only part of PDF/A, and {VERAPDF.missing}"
     elif needs_redrawing and not GHOSTSCRIPT.find():
         remedy = f"Its pages need redrawing, and {GHOSTSCRIPT.missing}"
     else:
         remedy = "Keep the original, or try another level or a command rule."
+        code = ReasonCode.INVALID_OUTPUT
     message = f"{result.validator} does not pass it as PDF/A-{level}: {result.summary}. {remedy}"
-    return RefusedError(message, code=ReasonCode.INVALID_OUTPUT)
+    return RefusedError(message, code=code)
 
 
 def make_conform(source: Path, request: Request) -> None:
