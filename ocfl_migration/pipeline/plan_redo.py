@@ -1,5 +1,6 @@
 """Planning a rule's migrations again from their originals, in whichever version those lie."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,6 +22,7 @@ class _EarlierOutput(NamedTuple):
 
 def plan_redo(plan: Plan, records: Records, graph: MigrationGraph, rule: Rule) -> None:
     """Add a job for every output of `rule` that is still in the head state."""
+    # In the order of their lines, which is that of the pages if one source has made many files.
     position = {id(line): number for number, line in enumerate(records.migrations)}
     outputs = _earlier_outputs(plan, records, graph, rule)
     jobs: dict[tuple[str, ...], Job] = {}
@@ -67,9 +69,9 @@ def _originals(records: Records, rule: Rule, output: _EarlierOutput) -> list[Log
     """The files that an earlier output was made from, under the names that they had."""
     inventory = records.obj.inventory
     content_paths = output.line.sources
-    names = output.line.texts("sourcenames") or [output.source_name] + [""] * (len(content_paths) - 1)
+    names = output.line.texts("sourcenames") or [output.source_name]  # a line's keys are read in lower case
     originals = []
-    for content_path, name in zip(content_paths, names, strict=True):
+    for content_path, name in itertools.zip_longest(content_paths, names):
         digest = inventory.digest_of[content_path]
         file = logical_file(records, name or inventory.names_of(digest)[0], records.content_path(digest))
         pronom = rule.format_of(file.entry) or file.pronom

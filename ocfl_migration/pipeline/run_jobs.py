@@ -170,14 +170,14 @@ class JobRunner:
 
     def _complete(self, task: RouteTask, first: RouteResult) -> JobResult:
         """Go on from the first route of the first output, through fallbacks and further outputs."""
-        job, result = task.job, JobResult()
+        job = task.job
+        result = JobResult()
+        tried_already = [first]
         for output in job.rule.outputs:
             errors = []
             for route in output.routes_for(job.pronom):
-                if result.measurements:
-                    conversion, measurement = self.try_routes([task._replace(route=route)])[0]
-                else:
-                    conversion, measurement = first
+                ((conversion, measurement),) = tried_already or self.try_routes([task._replace(route=route)])
+                tried_already = []
                 result.measurements.append(measurement)
                 if isinstance(conversion, Conversion):
                     result.conversions.append(conversion)

@@ -57,11 +57,16 @@ class MigrationGraph:
                 if pair["target"] == name:
                     return line, pair["source"]
         for line in lines:  # the file was renamed since, or the line is another program's
-            state = self._records.obj.inventory.state_of(line.path.partition("/")[0])
-            stored_before = not line.path.startswith(f"{line.version}/")
-            if not (stored_before and name in state.get(self._digest_of[line.path], ())):
+            if not self._was_there_before(name, line):
                 return line, name
-        return None, name  # an original that happens to equal an output
+        return None, name
+
+    def _was_there_before(self, name: str, line: Migration) -> bool:
+        """Whether `name` is an original, whose bytes this line's output only happens to equal."""
+        stored_in = line.path.partition("/")[0]
+        if stored_in == line.version:
+            return False
+        return name in self._records.obj.inventory.state_of(stored_in).get(self._digest_of[line.path], ())
 
     def done_by(self, rule: str, digest: str, steps: list[Migration]) -> Migration | None:
         """The line by which `rule` migrated this content, or the file before its links were rewritten."""
