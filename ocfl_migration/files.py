@@ -6,12 +6,16 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class File:
-    """A source or an output, in scratch space."""
+    """A source or an output, in scratch space.
 
-    #: Where to read it. The name there is a harmless one, with the right extension.
+    Attributes:
+        path: Where to read it. The name there is a harmless one, with the right extension.
+        name: The logical path of the source in its object.
+        pronom: Its PUID, or "" if it is unidentified.
+        mimetype: Its media type, or "".
+    """
+
     path: Path
-    #: The logical path of the source in its object.
     name: str
-    #: Its PUID, or "" if it is unidentified.
     pronom: str
     mimetype: str = ""

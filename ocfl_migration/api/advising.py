@@ -95,8 +95,8 @@ def trial(
 
 
 def advise(
-    *formats: str,
-    ledger: StrPath | None,
+    *formats: str | Iterable[str],
+    ledger: StrPath | None = None,
     rules: Rules = "default",
     weights: Mapping[str, float] | None = None,
     risks: StrPath | None = None,
@@ -104,7 +104,7 @@ def advise(
     """Rank the routes for each format, by what trials and runs have measured.
 
     Args:
-        formats: PUIDs or format families. With none, every format that the ledger has.
+        formats: PUIDs or format families, or lists of them. With none, every format that the ledger has.
         ledger: The file that `trial` and `migrate` were given. With None, every route is untried.
         rules: Their routes, and the built-in converters, are listed as untried where the ledger lacks them.
         weights: By criterion: availability, stability, throughput, cost, size, files, kept and gain. Each
@@ -114,12 +114,13 @@ def advise(
     Raises:
         UsageError: A format, a weight or a rule is wrong, or the ledger cannot be used.
     """
-    wanted = Table({"formats": list(formats)}, Origin("advise"), ["formats"]).formats("formats")
+    names = [name for each in formats for name in ([each] if isinstance(each, str) else each)]
+    wanted = Table({"formats": names}, Origin("advise"), ["formats"]).formats("formats")
     all_weights, loaded_risks, loaded_rules = full_weights(weights), load_risks(risks), load_rules(rules)
     with Ledger(ledger or ":memory:") as opened:
         puids = set(opened.formats())
-        if formats:  # of a family only the measured formats, unless none is
-            named_as_puids = wanted & {name.strip().lower() for name in formats}
+        if names:  # of a family only the measured formats, unless none is
+            named_as_puids = wanted & {name.strip().lower() for name in names}
             puids = (puids & wanted) | named_as_puids or set(wanted)
         return [
             ranking_for(puid, opened.measurements(puid), loaded_rules, all_weights, loaded_risks)

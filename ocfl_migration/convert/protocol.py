@@ -13,18 +13,20 @@ from ..tools.programs import Tool, library_version
 
 @dataclass(frozen=True)
 class Request:
-    """One conversion: read `source`, and write `destination`. The sources are copies in scratch space."""
+    """One conversion: read `source`, and write `destination`. The sources are copies in scratch space.
+
+    `options` are the rule's. For the record, add sentences to `notes`, and versions to `tools` by the tool's
+    name. Add a sentence to `doubts` if the output may be incomplete: it is then stored only if a comparison
+    confirms it.
+    """
 
     sources: tuple[File, ...]
     destination: Path
     options: Mapping[str, Any]
     deadline: float
     limits: Limits
-    #: Sentences for the record, about what was done.
     notes: list[str] = field(default_factory=list)
-    #: Versions for the record, by the name of the tool.
     tools: dict[str, str] = field(default_factory=dict)
-    #: Reasons to doubt the output. With any, it is stored only if a comparison confirms it.
     doubts: list[str] = field(default_factory=list)
 
     @property
@@ -55,7 +57,8 @@ class Converter(Protocol):
     """Turns a file into another format. It runs in a worker process, so it has to be picklable.
 
     Optional attributes: `sources` and `targets` (PUIDs or family names that it reads and writes), `many`
-    (it writes several files beside `destination`) and `merges` (it takes several sources).
+    (it writes several files beside `destination`), `merges` (it takes several sources) and `tools` (the
+    outside programs that it needs, each a `Tool` or a name).
     """
 
     @property

@@ -87,6 +87,8 @@ def make_settings(
     for text in (message, user, address):
         if text and re.search("[\ud800-\udfff]", text):
             raise UsageError(f"{text!a} is not valid text. Check the terminal's encoding.")
+    if not isinstance(limits, Limits | None):
+        raise UsageError(f"limits cannot be a {type(limits).__name__}. Write it like Limits(pixels=10**9).")
     if redo:
         rules.get(redo)  # raises if there is no such rule
     require_outside(storage, scratch, "the scratch folder")

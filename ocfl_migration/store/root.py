@@ -87,13 +87,22 @@ def _with_ids(
             if path and _id_of(root.child(path), limits) == object_id and _is_below(root, path):
                 found[object_id] = RootEntry(root.child(path))
     missing = set(ids) - found.keys()
+    unreadable = []
     while missing and (entry := next(entries, None)):
-        if entry.is_object and (own_id := _id_of(entry.storage, limits)) in missing:
+        own_id = _id_of(entry.storage, limits) if entry.is_object else None
+        if own_id in missing:
             found[own_id] = entry
             missing.remove(own_id)
+        elif entry.hides_objects or (entry.is_object and own_id is None):
+            unreadable.append(entry.storage.url)
     if missing:
         listed = brief(repr(object_id) for object_id in ids if object_id in missing)
-        raise UsageError(f"{root.url} holds no readable object with the id {listed}. Check the id.")
+        remedy = "Check the id."
+        if unreadable:
+            remedy += (
+                f" It may be in {brief(unreadable)}, which cannot be read; `ocfl-migrate check` says why."
+            )
+        raise UsageError(f"{root.url} holds no readable object with the id {listed}. {remedy}")
     return iter(found.values())
 
 

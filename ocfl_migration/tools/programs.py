@@ -11,13 +11,21 @@ from .processes import run
 
 @dataclass(frozen=True)
 class Tool:
-    """An outside program. `install` is a sentence on how to get it."""
+    """An outside program.
+
+    Attributes:
+        name: What it is called on PATH.
+        install: A sentence on how to get it.
+        version_flag: What makes it print its version; None if it is not to be asked.
+        alias: A newer name of the program, which is tried first.
+        variable: An environment variable that may name it.
+    """
 
     name: str
     install: str
     version_flag: str | None = "--version"
-    alias: str | None = None  # a newer name of the program, tried first
-    variable: str | None = None  # an environment variable that may name it
+    alias: str | None = None
+    variable: str | None = None
 
     def find(self) -> str | None:
         """Its path, or None if it is not installed."""

@@ -54,10 +54,11 @@ def test_trials_and_runs_feed_the_advisor(tmp_path):
     trial(obj, TIFF, ledger=ledger)
     migrate(obj, TIFF, ledger=ledger)
     (ranking,) = advise("bmp", ledger=ledger)
-    assert [(each.route, each.measurements, each.score is None) for each in ranking.routes] == [
-        ("tiff", 4, False),
-        ("png", 0, True),
-    ]
+    tried, *untried = ((each.route, each.measurements, each.score is None) for each in ranking.routes)
+    assert tried == ("tiff", 4, False)
+    assert ("png", 0, True) in untried
+    assert advise(["bmp"], ledger=ledger) == [ranking]
+    assert {each.score for each in advise("fmt/116")[0].routes} == {None}
     assert ranking.routes[0].averages["stability"] == 0.5
     assert "untried" in cli("advise", "fmt/116", "--ledger", ledger).stdout
     with pytest.raises(UsageError, match="Did you mean 'throughput'"):

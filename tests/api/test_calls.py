@@ -26,7 +26,15 @@ def test_prepare_yields_a_version_that_a_repository_can_write(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [{"jobs": 0}, {"address": "no uri"}, {"failed": "only"}, {"redo": "TIFF#02"}, {"id": "other"}]
+    "options",
+    [
+        {"jobs": 0},
+        {"address": "no uri"},
+        {"failed": "only"},
+        {"redo": "TIFF#02"},
+        {"id": "other"},
+        {"limits": {"pixels": 1}},
+    ],
 )
 def test_wrong_calls_write_nothing(tmp_path, options):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
@@ -68,3 +76,7 @@ def test_every_call_reports_the_objects_that_it_cannot_reach(tmp_path, monkeypat
     assert (lineages.errors, lineages.ok, len(lineages)) == (expected, False, 1)
     assert f"{root}/link has no history" in caplog.text
     assert history(root / "sound").ok
+    with pytest.raises(
+        UsageError, match=f"It may be in {root}/broken, {root}/closed, {root}/link, which cannot"
+    ):
+        plan(root, TIFF, id="urn:example:one")

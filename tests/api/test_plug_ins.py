@@ -2,9 +2,11 @@
 
 import os
 
-from ocfl_migration import load_rules, migrate
-from tests.support.helpers import cli, statuses
-from tests.support.objects import make_object
+import pytest
+
+from ocfl_migration import RuleError, Tool, load_rules, migrate
+from tests.support.helpers import cli, job, statuses
+from tests.support.objects import TIFF, make_object, picture
 
 
 def test_own_converter_and_check(tmp_path):
@@ -50,3 +52,28 @@ def test_entry_points(tmp_path):
             "run", obj, "--rules", tmp_path / "r.toml", env=os.environ | {"PYTHONPATH": str(tmp_path)}
         ).stdout
     )
+
+
+def test_a_check_that_raises_is_named(tmp_path, pool):
+    def my_check(comparison):
+        raise KeyError("a slip")
+
+    (file,) = job(
+        make_object(tmp_path / "o", {"a.bmp": picture()}), pool, load_rules(TIFF, checks=[my_check])
+    ).files
+    assert (file.outcome, file.reason) == (
+        "failed",
+        "the check my_check ended with KeyError: 'a slip'. Correct the check.",
+    )
+
+
+def test_a_converter_s_tools_are_looked_for_before_the_run(tmp_path):
+    class Outside:
+        extension = "tif"
+        tools = (Tool("cat", "It is in coreutils."), "no-such-program")
+
+        def convert(self, request): ...
+
+    rules = load_rules(TIFF | {"converter": "outside"}, converters={"outside": Outside()})
+    with pytest.raises(RuleError, match="no-such-program is not installed"):
+        migrate(make_object(tmp_path / "o", {"a.bmp": picture()}), rules)
