@@ -126,7 +126,8 @@ def test_images_are_migrated_before_they_are_embedded_and_a_failure_holds_the_ne
     bad = copied(FIXTURES / "newspaper/object", tmp_path / "bad")
     add_version(bad, {"images/page2.tif": picture(form="TIFF")[:300]})
     before = snapshot(bad)
-    assert not migrate(bad, rules).ok
+    newspaper = by_path(migrate(bad, rules))["newspapers/courier.xml"]
+    assert (newspaper.code, "images/page2.tif" in newspaper.reason) == ("part-missing", True)
     assert snapshot(bad) == before
 
 

@@ -34,6 +34,7 @@ from tests.support.objects import (
     snapshot,
     state,
     write_configs,
+    write_inventory,
 )
 
 
@@ -312,3 +313,62 @@ def test_a_store_that_ignores_conditions_is_found_out(tmp_path, bucket, monkeypa
     assert "does not enforce conditional writes" in str(job(target, pool).error)
     assert bucket.read("object") == before
     assert job(target, pool, single_writer=True).version == "v2"
+
+
+def meanwhile(monkeypatch, method, action):
+    """Have `action` happen once, when a method of the local storage first returns."""
+    real, waiting = getattr(local.LocalStorage, method), [action]
+
+    def call(*arguments):
+        result = real(*arguments)
+        if waiting:
+            waiting.pop()()
+        return result
+
+    monkeypatch.setattr(local.LocalStorage, method, call)
+
+
+def rewrite_head(obj):
+    data = inventory(obj)
+    data["versions"]["v1"]["message"] = "the other program's"
+    write_inventory(obj, data)
+
+
+@pytest.mark.parametrize(
+    ("rival", "cause"),
+    [
+        (rewrite_head, "changed the object"),
+        (lambda obj: (obj / "extensions/0005-mutable-head").mkdir(), "opened a mutable head"),
+    ],
+)
+def test_a_rival_that_comes_while_we_stage_wins(tmp_path, monkeypatch, pool, rival, cause):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture()})
+    with pool.scratch.new_dir() as area:
+        update = staged(obj, pool, area)
+        meanwhile(monkeypatch, "sync", lambda: rival(obj))
+        with pytest.raises(ConflictError, match=cause):
+            commit(open_target(obj), update, Locking())
+    assert not (obj / "v2").exists()
+    assert not (obj / PENDING).exists()
+
+
+def test_a_rival_s_inventory_that_comes_after_our_claim_is_kept_and_reported(tmp_path, monkeypatch, pool):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture()})
+    with pool.scratch.new_dir() as area:
+        update = staged(obj, pool, area)
+        meanwhile(monkeypatch, "claim", lambda: rewrite_head(obj))
+        with pytest.raises(ConflictError, match="Both were kept"):
+            commit(open_target(obj), update, Locking())
+    assert inventory(obj)["versions"]["v1"]["message"] == "the other program's"
+    assert (obj / "v2/content/a.tif").exists()
+
+
+def test_a_lease_that_is_lost_while_we_stage_stops_the_commit(tmp_path, monkeypatch, pool):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture()})
+    monkeypatch.setattr(local.LocalStorage, "_flock", lambda *_: False)  # a file system without locks
+    with pool.scratch.new_dir() as area:
+        update = staged(obj, pool, area)
+        meanwhile(monkeypatch, "sync", lambda: (obj / lease.LOCK).write_text('{"machine": "elsewhere"}'))
+        with pytest.raises(ConflictError, match="took over the lock"):
+            commit(open_target(obj), update, Locking())
+    assert not (obj / "v2").exists()

@@ -5,8 +5,9 @@ import json
 
 import pytest
 
-from ocfl_migration import InvalidObjectError, check, migrate
-from tests.support.helpers import assert_gocfl_reads, assert_valid, cli, copied, ocfl_codes, shared
+from ocfl_migration import InvalidObjectError, check, migrate, plan
+from tests.support.backends import backend_for
+from tests.support.helpers import assert_gocfl_reads, assert_valid, cli, copied, job, ocfl_codes, shared
 from tests.support.objects import (
     TIFF,
     add_version,
@@ -95,7 +96,8 @@ def test_mutable_head_is_refused(tmp_path):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     (obj / "extensions/0005-mutable-head/head").mkdir(parents=True)
     before = snapshot(obj)
-    assert "mutable head" in str(migrate(obj, TIFF).objects[0].error)
+    for call in (plan, migrate):  # at once, and not only by the commit
+        assert "the object has a mutable head" in str(call(obj, TIFF).objects[0].error)
     assert snapshot(obj) == before
 
 
@@ -170,3 +172,38 @@ def test_manifest_path_never_leads_outside(tmp_path):
     )
     assert "E099" in str(migrate(obj, TIFF).objects[0].error)
     assert not check(obj).ok
+
+
+def test_a_finished_object_whose_inventory_was_changed_is_not_called_finished(tmp_path, pool):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture()})
+    job(obj, pool)
+    with open(obj / "inventory.json", "a") as stream:
+        stream.write(" ")
+    assert "[E060]" in str(job(obj, pool).error)
+
+
+def test_nothing_is_built_on_a_record_that_was_changed(tmp_path, pool):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture()})
+    job(obj, pool)
+    record = obj / "v2/content/metadata/migration_v2.jsonl"
+    record.write_text(record.read_text().replace("TIFF#01", "TIFF#02"))
+    before = snapshot(obj)
+    assert "[E092] v2/content/metadata/migration_v2.jsonl" in str(job(obj, pool).error)
+    assert snapshot(obj) == before
+
+
+def test_a_damaged_download_refuses_the_object(request, tmp_path, pool):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(1)})
+    (obj / "v1/content/a.bmp").write_bytes(picture(2))
+    target = backend_for("fsspec", request, tmp_path).put(obj)
+    assert "[E092] v1/content/a.bmp" in str(job(target, pool).error)
+
+
+def test_an_invalid_object_gets_no_index_file_even_if_no_content_is_read(tmp_path, pool):
+    obj = make_object(tmp_path / "o", {"a.txt": b"words\n"})
+    job(obj, pool)
+    add_version(obj, {"b.txt": b"words\n"})  # it stores nothing, so its index file would be empty
+    (obj / "v2/stray").write_text("")
+    before = snapshot(obj)
+    assert "not valid OCFL" in str(job(obj, pool).error)
+    assert snapshot(obj) == before

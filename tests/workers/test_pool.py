@@ -1,8 +1,10 @@
 """Workers that run side by side, die or hang."""
 
+import os
+
 import pytest
 
-from ocfl_migration import Limits, load_rules, migrate
+from ocfl_migration import Limits, index, load_rules, migrate
 from tests.support.helpers import by_path, python
 from tests.support.objects import TIFF, lines, make_object, picture
 
@@ -85,3 +87,14 @@ def test_full_scratch_space_is_not_blamed_on_the_file(tmp_path):
     rules = load_rules({"id": "r", "formats": ["bmp"], "converter": "full"}, converters={"full": Full()})
     (file,) = migrate(obj, rules).files
     assert (file.outcome, "--scratch" in file.reason) == ("failed", True)
+
+
+def test_a_damaged_file_that_crashes_its_worker_gets_no_index_line(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, ocfl_migration.tasks.source as it\nit.ReadableFile.check = lambda self: os.abort()\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(1)})
+    (obj / "v1/content/a.bmp").write_bytes(picture(2))
+    assert "[E092]" in str(index(obj).objects[0].error)
+    assert not (obj / "extensions").exists()
