@@ -30,6 +30,7 @@ EXAMPLES = blocks("fixtures/release-0.1/examples.md")
 @pytest.mark.parametrize(
     "text", [text for language, text in EXAMPLES if language == "python"], ids=lambda text: ""
 )
+@pytest.mark.slow
 def test_its_python_examples_run_unchanged(tmp_path, text):
     copied(FIXTURES / "demo", tmp_path / "archive")
     command = [sys.executable, "-W", "error::DeprecationWarning:__main__", "-c", text]
@@ -37,6 +38,7 @@ def test_its_python_examples_run_unchanged(tmp_path, text):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 def test_its_commands_run_unchanged(tmp_path):
     needs("verapdf")
     archive = copied(FIXTURES / "demo", tmp_path / "archive")

@@ -7,7 +7,7 @@ import wave
 
 import pytest
 
-from tests.support.helpers import job, output_of, statuses, tool
+from tests.support.helpers import job, output_of, slow, statuses, tool
 from tests.support.objects import make_object, picture
 
 TONE = ["-f", "lavfi", "-i", "sine=d=0.6:r=44100"]
@@ -79,7 +79,9 @@ def assert_same_video(source, output):
 
 
 @pytest.mark.parametrize("converter", ["wav", "flac"])
-@pytest.mark.parametrize("name", ["a.mp3", "a.aiff", "a.au", "a.wma", "a.ac3", "a.ogg", "a.opus", "a.wav"])
+@pytest.mark.parametrize(
+    "name", ["a.mp3", "a.aiff", "a.wma", "a.ogg", *map(slow, ["a.au", "a.ac3", "a.opus", "a.wav"])]
+)
 def test_audio_formats(tmp_path, convert, name, converter):
     tags = (
         ["-metadata", "title=Tide", "-metadata", "composer=Zoë"]
@@ -126,21 +128,21 @@ def test_cover_art(tmp_path, convert, converter):
     ("name", "options"),
     [
         ("a.avi", ""),
-        ("a.avi", "-c:v rawvideo -pix_fmt bgr24 -c:a pcm_u8"),
-        ("a.avi", "-c:v msvideo1 -c:a adpcm_ms"),
-        ("a.avi", "-c:v rawvideo -pix_fmt uyvy422 -an"),
-        ("a.avi", "-c:v rawvideo -pix_fmt pal8 -an"),
-        ("a.avi", "-c:v mpeg4 -bf 2 -r 30000/1001"),
-        ("a.avi", "-c:v dvvideo -s 720x576 -pix_fmt yuv420p -ar 48000 -ac 2 -c:a pcm_s16le"),
-        ("a.mpg", ""),
+        slow("a.avi", "-c:v rawvideo -pix_fmt bgr24 -c:a pcm_u8"),
+        slow("a.avi", "-c:v msvideo1 -c:a adpcm_ms"),
+        slow("a.avi", "-c:v rawvideo -pix_fmt uyvy422 -an"),
+        slow("a.avi", "-c:v rawvideo -pix_fmt pal8 -an"),
+        slow("a.avi", "-c:v mpeg4 -bf 2 -r 30000/1001"),
+        slow("a.avi", "-c:v dvvideo -s 720x576 -pix_fmt yuv420p -ar 48000 -ac 2 -c:a pcm_s16le"),
+        slow("a.mpg", ""),
         ("a.mpg", "-f vob -c:v mpeg2video -flags +ildct+ilme -top 1 -bf 2 -aspect 16:9 -c:a ac3 -ac 6"),
         ("a.wmv", ""),
-        ("a.flv", ""),
+        slow("a.flv", ""),
         ("a.mp4", "-c:v mpeg4 -metadata title=Tide -metadata:s:a language=deu"),
-        ("a.mp4", "-pix_fmt yuv420p -colorspace bt709 -color_primaries bt709 -color_trc bt709"),
-        ("a.mov", "-c:v qtrle"),
+        slow("a.mp4", "-pix_fmt yuv420p -colorspace bt709 -color_primaries bt709 -color_trc bt709"),
+        slow("a.mov", "-c:v qtrle"),
         ("a.mov", "-c:v v210 -timecode 10:00:00:00"),
-        ("a.mov", "-c:v mjpeg -pix_fmt yuvj420p"),
+        slow("a.mov", "-c:v mjpeg -pix_fmt yuvj420p"),
     ],
 )
 def test_video_formats(tmp_path, convert, name, options):

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 import pytest
 from lxml import etree
 
-from ocfl_migration import check, migrate, plan
+from ocfl_migration import check
 from tests.support.helpers import FIXTURES, assert_records_fit_schemas, assert_valid, by_path, copied, job
 from tests.support.objects import (
     TIFF,
@@ -20,6 +20,7 @@ from tests.support.objects import (
     snapshot,
     state,
 )
+from tests.support.warm import migrate, plan
 
 REPLACE = TIFF | {"strategy": "replace"}
 HREF = "{http://www.w3.org/1999/xlink}href"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ocfl_migration import RuleError, check, history, load_rules, migrate, plan
+from ocfl_migration import RuleError, check, history, load_rules
 from tests.support.helpers import (
     FIXTURES,
     assert_records_fit_schemas,
@@ -27,6 +27,7 @@ from tests.support.objects import (
     snapshot,
     state,
 )
+from tests.support.warm import migrate, plan
 
 BMP = {"id": "r", "formats": ["bmp"]}
 LOSSY = {"command": python("from PIL import Image; Image.open(source).save(destination)"), "extension": "jpg"}

@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from ocfl_migration import RuleError, check, history, index, migrate, plan
+from ocfl_migration import RuleError, check, history
 from tests.support.helpers import (
     assert_records_fit_schemas,
     assert_valid,
@@ -25,6 +25,7 @@ from tests.support.objects import (
     snapshot,
     state,
 )
+from tests.support.warm import index, migrate, plan
 
 ODD_NAMES = ["~blä blubb[in]/a[1].bmp", "-a.bmp", "a:b?.bmp", "50%25.bmp", "$(x) 'y'.bmp"]
 PNG = {"id": "PNG#01", "formats": ["bmp"], "converter": "png"}

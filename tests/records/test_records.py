@@ -7,7 +7,8 @@ import json
 import brotli
 import pytest
 
-from ocfl_migration import Limits, UsageError, check, history, index, migrate, plan
+import ocfl_migration
+from ocfl_migration import Limits, UsageError, check, history
 from tests.support.helpers import (
     REPOSITORY,
     assert_gocfl_reads,
@@ -32,6 +33,7 @@ from tests.support.objects import (
     state,
     write_configs,
 )
+from tests.support.warm import index, migrate, plan
 
 FOLDERS = {
     "area": "v2/content/meta",
@@ -164,7 +166,7 @@ def test_gocfl_objects_are_continued(tmp_path, name, record):
 def test_a_zip_container_is_read_in_place_and_never_written():
     container = shared("data/gocfl-style/container.zip")
     assert check(container).ok
-    assert by_path(plan(container))["data/logo.pcx"].outcome == "planned"
+    assert by_path(ocfl_migration.plan(container))["data/logo.pcx"].outcome == "planned"
     assert [step.rule for each in history(container) for step in each.steps] == ["Image#01"]
     assert "Unpack it" in cli("run", container, "--rules", "default", code=2).stderr
 

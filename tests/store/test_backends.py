@@ -9,7 +9,7 @@ from ocfl_migration import check, history, migrate, plan, prepare
 from ocfl_migration.store.backends import s3
 from ocfl_migration.store.target import open_target
 from tests.support.backends import backend_for
-from tests.support.helpers import assert_valid, job
+from tests.support.helpers import assert_valid, job, slow
 from tests.support.objects import (
     TIFF,
     broken_picture,
@@ -21,7 +21,7 @@ from tests.support.objects import (
     state,
 )
 
-KINDS = ["local", "s3", "fsspec", "pyfilesystem", "ocfl-py"]
+KINDS = ["local", slow("s3"), "fsspec", "pyfilesystem", "ocfl-py"]
 
 
 @pytest.fixture(params=KINDS)
@@ -29,7 +29,7 @@ def backend(request, tmp_path):
     return backend_for(request.param, request, tmp_path)
 
 
-@pytest.mark.parametrize("storage_type", ["path", "extension"])
+@pytest.mark.parametrize("storage_type", ["path", slow("extension")])
 def test_the_whole_job(backend, tmp_path, storage_type):
     names = ["a[1].bmp", "a1.bmp", "*.bmp", "~blä [in]/a?versionId=1.bmp", "50%25 +#.bmp"]
     files = {name: picture(n) for n, name in enumerate(names)} | {"empty": b"", "cut.bmp": broken_picture(9)}

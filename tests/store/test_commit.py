@@ -22,7 +22,7 @@ from ocfl_migration.store.backends.base import PENDING, Locking
 from ocfl_migration.store.commit import commit, recover
 from ocfl_migration.store.target import open_target
 from tests.support.backends import backend_for
-from tests.support.helpers import COMMAND, assert_valid, cli, job, python, running, wait_for
+from tests.support.helpers import COMMAND, assert_valid, cli, job, python, running, slow, wait_for
 from tests.support.objects import (
     TIFF,
     add_version,
@@ -100,10 +100,6 @@ class Faults:
         return self.count >= at
 
 
-def slow(parameter):
-    return pytest.param(parameter, marks=pytest.mark.slow)
-
-
 def assert_migrated_once(obj):
     assert inventory(obj)["head"] == "v2"
     assert [line["path"] for line in lines(obj)] == ["v2/content/data/a.tif"]
@@ -115,7 +111,7 @@ def assert_migrated_once(obj):
 
 @pytest.mark.parametrize("storage_type", [slow("area"), "path", slow("extension")])
 @pytest.mark.parametrize("kind", ["local", slow("s3")])
-@pytest.mark.parametrize("phase", ["commit", "commit, passing fault", "recovery"])
+@pytest.mark.parametrize("phase", ["commit", slow("commit, passing fault"), "recovery"])
 def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, pool, kind, storage_type, phase):
     backend = backend_for(kind, request, tmp_path)
     original = make_object(tmp_path / "original", {"data/a.bmp": picture()})

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from ocfl_migration import InvalidObjectError, check, migrate, plan
+from ocfl_migration import InvalidObjectError, check
 from tests.support.backends import backend_for
 from tests.support.helpers import assert_gocfl_reads, assert_valid, cli, copied, job, ocfl_codes, shared
 from tests.support.objects import (
@@ -20,6 +20,7 @@ from tests.support.objects import (
     state,
     write_inventory,
 )
+from tests.support.warm import migrate, plan
 
 
 def official(*kinds):

@@ -197,3 +197,8 @@ def options_of(command):
     """The options that a command of `ocfl-migrate` takes."""
     commands = next(action for action in parser()._actions if action.dest == "command").choices
     return {name for action in commands[command]._actions for name in action.option_strings}
+
+
+def slow(*values):
+    """A test's parameters, for `--slow` only."""
+    return pytest.param(*values, marks=pytest.mark.slow)
