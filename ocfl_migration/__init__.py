@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .api.reporting import ReportResult, report
     from .api.running import index, migrate, plan, prepare
     from .api.tracing import History, history
+    from .archive.check_results import CheckResult, ObjectCheck
     from .codes import ReasonCode
     from .convert.protocol import Converter, Request
     from .errors import (
@@ -34,10 +35,8 @@ if TYPE_CHECKING:
     from .records.lineage import Lineage
     from .records.model import Migration
     from .results import (
-        CheckResult,
         FileResult,
         Measurement,
-        ObjectCheck,
         ObjectResult,
         OutputResult,
         Pictures,
@@ -113,6 +112,7 @@ _EXPORTS = {
     "api.tracing": "History history",
     "api.reporting": "ReportResult report",
     "api.running": "index migrate plan prepare",
+    "archive.check_results": "CheckResult ObjectCheck",
     "codes": "ReasonCode",
     "convert.protocol": "Converter Request",
     "errors": (
@@ -124,7 +124,7 @@ _EXPORTS = {
     "pipeline.prepared": "Prepared PreparedFile",
     "records.lineage": "Lineage",
     "records.model": "Migration",
-    "results": "CheckResult FileResult Measurement ObjectCheck ObjectResult OutputResult Pictures Result",
+    "results": "FileResult Measurement ObjectResult OutputResult Pictures Result",
     "rules.load.rule_sets": "load_rules",
     "rules.model": "Rule RuleSet",
     "store.findings": "Finding",

@@ -7,7 +7,6 @@ from typing import Literal
 
 from .codes import ReasonCode
 from .errors import MigrationError
-from .store.findings import Finding
 from .verify.comparison import Property
 
 Outcome = Literal["migrated", "planned", "skipped", "refused", "failed"]
@@ -135,30 +134,6 @@ def count(counts: Counter[str], result: ObjectResult) -> None:
     counts["errors"] += result.error is not None
     for file in result.files:
         counts[file.outcome] += 1
-
-
-@dataclass(frozen=True)
-class ObjectCheck:
-    """The findings for one object, or for the storage root itself, whose `id` is empty."""
-
-    id: str
-    location: str
-    findings: tuple[Finding, ...]
-    ok: bool
-
-
-@dataclass(frozen=True)
-class CheckResult:
-    """What `check` returns."""
-
-    #: Empty if the call was given `each`.
-    objects: tuple[ObjectCheck, ...]
-    ok: bool
-
-    @property
-    def findings(self) -> tuple[Finding, ...]:
-        """The findings for all the objects."""
-        return tuple(finding for checked in self.objects for finding in checked.findings)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import venv
 import pytest
 
 import ocfl_migration
-from tests.support.helpers import REPOSITORY, assert_valid, cli, needs, shared
+from tests.support.helpers import FIXTURES, REPOSITORY, assert_valid, cli, needs, shared
 from tests.support.objects import files_in, inventory, lines, make_object
 
 
@@ -60,7 +60,9 @@ def test_an_install_outside_the_checkout_migrates_the_corpus(tmp_path, origin):
     assert_valid(obj)
 
 
-def test_public_names_resolve_and_help_imports_nothing_heavy():
+def test_public_names_resolve_and_help_and_check_import_nothing_heavy():
     assert all(getattr(ocfl_migration, name).__name__ == name for name in ocfl_migration.__all__)
     imported = cli("--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert not any(name in imported for name in ("numpy", "fsspec", "pygfried", "pipeline"))
+    imported = cli("check", FIXTURES / "demo", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    assert not any(f"ocfl_migration.{name}" in imported for name in ("kinds", "rules", "pipeline"))

@@ -1,16 +1,22 @@
 """`check`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from typing import Any, Union
+
+import ocfl_migration
 
 from ..archive.check import Checker
+from ..archive.check_results import CheckResult, ObjectCheck
 from ..limits import Limits
-from ..results import CheckResult, ObjectCheck
-from ..rules.model import NO_RULES, Rules
 from ..store.root import RootEntry, find_objects, is_root, top_entries
 from ..store.target import StrPath, Target, open_target
 from ..workers.cores import all_cores
 from .keywords import takes_shared_keywords
+
+# As in `rules.model`. Importing that loads every media kind, which would cost a plain check a fifth of its
+# start, so `RuleSet` is named through the package, which imports it when a hint is asked for.
+_RuleSource = Union[StrPath, Mapping[str, Any], "ocfl_migration.RuleSet"]
 
 
 @takes_shared_keywords
@@ -20,7 +26,7 @@ def check(
     id: str | Iterable[str] | None = None,
     digests: bool = True,
     strict: bool = False,
-    rules: Rules | None = None,
+    rules: _RuleSource | Sequence[_RuleSource] | None = None,
     risk: str | None = None,
     risks: StrPath | None = None,
     extensions: StrPath | None = None,
@@ -67,6 +73,7 @@ def check(
             from ..pipeline.settings import Mode, make_settings
             from ..risks.levels import load_risks
             from ..rules.load.rule_sets import load_rules
+            from ..rules.model import NO_RULES
 
             loaded = NO_RULES if rules is None else load_rules(rules)
             settings = make_settings(

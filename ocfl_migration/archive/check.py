@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 from ..errors import LimitError, MigrationError
 from ..limits import Limits
-from ..results import ObjectCheck
 from ..store.backends.base import Storage
 from ..store.digests import Expected, digest_stream, mismatch
 from ..store.findings import Finding, FindingCode, ViolationError
 from ..store.object import INTERRUPTED, OcflObject, is_pending
 from ..store.root import RootEntry, is_root, layout_of, root_findings, top_entries
 from ..workers.futures import in_parallel
+from .check_results import ObjectCheck
 
 log = logging.getLogger(__name__)
 

@@ -9,10 +9,8 @@ from collections.abc import Callable
 from ..errors import UsageError
 from ..reports import text
 from ..reports.json import JsonStream, dumps
-from ..results import ObjectCheck
 from . import options
 from .console import Console, utf8_stdout
-from .listing import Listing
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +19,7 @@ def _plan(arguments: Namespace, console: Console) -> bool:
     from ..api.running import plan
     from ..risks.levels import load_risks
     from ..risks.survey import Survey
+    from .listing import Listing
 
     listing = Listing(arguments, console, Survey(load_risks(arguments.risks)))
     result = plan(
@@ -39,6 +38,7 @@ def _plan(arguments: Namespace, console: Console) -> bool:
 
 def _run(arguments: Namespace, console: Console) -> bool:
     from ..api.running import migrate
+    from .listing import Listing
 
     listing = Listing(arguments, console)
     ledger = options.ledger(arguments)
@@ -62,6 +62,7 @@ def _run(arguments: Namespace, console: Console) -> bool:
 
 def _index(arguments: Namespace, console: Console) -> bool:
     from ..api.running import index
+    from .listing import Listing
 
     listing = Listing(arguments, console)
     with options.executor(arguments) as executor:
@@ -80,6 +81,7 @@ def _index(arguments: Namespace, console: Console) -> bool:
 
 def _check(arguments: Namespace, console: Console) -> bool:
     from ..api.checking import check
+    from ..archive.check_results import ObjectCheck
 
     json = JsonStream(console.write)
     counts = Counter[str]()
@@ -182,6 +184,7 @@ def _report(arguments: Namespace, console: Console) -> bool:
 
 def _rules(arguments: Namespace, console: Console) -> bool:
     from ..kinds.catalogue import RULE_SETS
+    from ..reports.rules import rule_lines
     from ..rules.describe import describe
     from ..rules.load.rule_sets import DEFAULT_SETS, load_rules
 
@@ -190,7 +193,7 @@ def _rules(arguments: Namespace, console: Console) -> bool:
         console.say([dumps({"rules": descriptions})])
         return True
     for description in descriptions:
-        console.say(text.rule_lines(description))
+        console.say(rule_lines(description))
     if not arguments.rules:
         console.say(["", f"Built-in sets: {', '.join(RULE_SETS)}.", f"default is {', '.join(DEFAULT_SETS)}."])
     return True

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ..codes import ReasonCode
 from ..reports import text
 from ..reports.json import JsonStream
+from ..reports.rules import missing_tool_lines
 from ..results import ObjectResult, Result
 from .console import Console
 
@@ -49,5 +50,5 @@ class Listing:
             return
         if self._survey and self._survey.rows:
             self._console.say(["", *text.survey_lines(self._survey), ""])
-        self._console.say(text.missing_tool_lines(self._missing_tools))
+        self._console.say(missing_tool_lines(self._missing_tools))
         self._console.say(text.summary_lines(result.counts, self._skipped))

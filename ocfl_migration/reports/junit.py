@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from typing import IO
 
-from ..results import ObjectCheck
+from ..archive.check_results import ObjectCheck
 from .markup import element
 
 
