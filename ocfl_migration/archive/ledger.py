@@ -34,6 +34,7 @@ PRAGMA user_version = {FORMAT};
 COMMIT;
 """
 _REMEMBER = "INSERT OR REPLACE INTO failures VALUES (?, ?, ?, ?)"
+_MEASURE = f"INSERT INTO measurements ({_COLUMNS}) VALUES ({', '.join('?' * len(fields(Measurement)))})"
 _FORGET = "DELETE FROM failures WHERE location = ? AND path = ?"
 
 
@@ -97,8 +98,7 @@ class Ledger:
 
     def add(self, measurements: Iterable[Measurement]) -> None:
         """Keep measurements for the advisor."""
-        insert = f"INSERT INTO measurements ({_COLUMNS}) VALUES ({', '.join('?' * len(fields(Measurement)))})"
-        self._waiting += [(insert, astuple(each)) for each in measurements]
+        self._waiting += [(_MEASURE, astuple(each)) for each in measurements]
         if self._waiting and time.monotonic() - self._written > 1:
             self._flush()
 

@@ -28,19 +28,23 @@ class Listing:
         self._missing_tools = Counter[str]()
 
     def add(self, result: ObjectResult) -> None:
-        """Print one object."""
+        """Print one object, if anything has happened to it. Skipped files are only counted."""
         if self._survey:
             self._survey.add(result.files)
         if self._json:
             self._json.add(result)
             return
-        self._console.say(text.object_lines(result, self._verbose))
+        listed = []
         for file in result.files:
-            if file.missing_tools:
-                self._missing_tools.update(file.missing_tools)
-            if not self._verbose and not text.is_listed(file):
+            if self._verbose or file.outcome != "skipped" or file.in_doubt:
+                listed.append(file)
+                if file.missing_tools:
+                    self._missing_tools.update(file.missing_tools)
+            else:
                 reason = "no rule for the format" if file.code == ReasonCode.NO_RULE else file.reason
                 self._skipped[reason] += 1
+        if listed or result.error or result.version or self._verbose:
+            self._console.say(text.object_lines(result, listed))
 
     def close(self, result: Result) -> None:
         """Print the totals."""

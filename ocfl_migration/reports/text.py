@@ -31,19 +31,13 @@ def _table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator
         yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
 
 
-def is_listed(file: FileResult) -> bool:
-    """Whether a file gets a line of its own without `--verbose`."""
-    return file.outcome != "skipped" or file.in_doubt
-
-
-def object_lines(result: ObjectResult, verbose: bool) -> Iterator[str]:
-    """Nothing for an object to which nothing happened, unless `verbose`."""
-    listed = [file for file in result.files if verbose or is_listed(file)]
+def object_lines(result: ObjectResult, listed: Iterable[FileResult]) -> Iterator[str]:
+    """An object, and those of its files that are to be listed."""
     if result.error:
         yield f"{result.id or result.location}: left as it is: {result.error}"
     elif result.version:
         yield f"{result.id}: new version {result.version}"
-    elif listed or verbose:
+    else:
         yield f"{result.id}:"
     for file in listed:
         yield f"  {file.outcome:<8}  {file.path}: {file.reason}"
