@@ -16,7 +16,8 @@ from ..results import ObjectResult
 from ..store.root import RootEntry
 from ..workers.futures import bounded
 from ..workers.pool import Progress, WorkerPool
-from .skip_finished import WaitingObject, skip_finished
+from .finished import WaitingObject
+from .skip_finished import skip_finished
 
 log = logging.getLogger(__name__)
 

@@ -1,31 +1,17 @@
-"""Seeing from an object's inventory and records alone that there is nothing to do.
-
-A rerun does little else, so over a large root the workers do it, in batches, on all cores.
-"""
+"""Passing over finished objects. A rerun does little else, so the workers do it, in batches."""
 
 import itertools
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
 
-from ..errors import ConversionError, MigrationError
-from ..pipeline.content import open_records
-from ..pipeline.plan import make_plan
-from ..pipeline.settings import Mode, Settings
+from ..errors import ConversionError
+from ..pipeline.settings import Settings
 from ..results import ObjectResult
-from ..store.backends.base import Storage
 from ..workers.futures import in_parallel
 from ..workers.pool import WorkerPool
+from .finished import WaitingObject, finished_results
 
 _BATCH = 128
-
-
-class WaitingObject(NamedTuple):
-    """An object that has no result yet."""
-
-    storage: Storage
-    #: The logical paths in it that the ledger remembers as failed.
-    failed_before: Collection[str]
 
 
 def skip_finished(
@@ -54,31 +40,3 @@ def skip_finished(
             yield from sifted
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
-
-
-def finished_results(batch: Sequence[WaitingObject], settings: Settings) -> list[ObjectResult | None]:
-    """A worker's task: the result of each finished object, and None for each that needs the pipeline."""
-    results = []
-    for waiting in batch:
-        try:
-            results.append(_result_if_finished(waiting, settings))
-        except (MigrationError, OSError):
-            results.append(None)
-    return results
-
-
-def _result_if_finished(waiting: WaitingObject, settings: Settings) -> ObjectResult | None:
-    records = open_records(waiting.storage, settings)
-    inventory = records.obj.inventory
-    if records.obj.pending or records.unindexed():
-        return None
-    lacks_an_index_file = len(records.files["indexer"]) < len(inventory.versions)
-    if lacks_an_index_file and not records.configs.indexer.in_content:  # there it can still be added
-        return None
-    if settings.mode == Mode.INDEX:
-        return ObjectResult(inventory.id, waiting.storage.url)
-    plan = make_plan(records, settings, {}, waiting.failed_before)
-    if plan.jobs or plan.to_measure:
-        return None
-    result = ObjectResult(inventory.id, waiting.storage.url, tuple(plan.results.values()))
-    return result if result.ok else None

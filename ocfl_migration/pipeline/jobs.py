@@ -1,15 +1,17 @@
 """What planning gives, and what becomes of it. Every later stage works from these."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..codes import ReasonCode
 from ..errors import LimitError, MigrationError, RefusedError
 from ..results import FileResult, Measurement, Outcome
 from ..rules.model import Rule, Strategy
-from ..tasks.convert import Conversion
 from ..text import brief
 from .content import LogicalFile
+
+if TYPE_CHECKING:  # planning does without the converters
+    from ..tasks.convert import Conversion
 
 
 @dataclass(eq=False)
@@ -97,7 +99,7 @@ class Plan:
 class JobResult:
     """What became of a job: one `Conversion` for each of its rule's outputs, or an error."""
 
-    conversions: list[Conversion] = field(default_factory=list)
+    conversions: list["Conversion"] = field(default_factory=list)
     error: MigrationError | None = None
     #: One for each route that was tried.
     measurements: list[Measurement] = field(default_factory=list)

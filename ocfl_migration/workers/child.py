@@ -2,6 +2,7 @@
 
 import errno
 import functools
+import gc
 import importlib
 import logging
 import os
@@ -10,7 +11,8 @@ import signal
 import sys
 import tempfile
 import threading
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -66,6 +68,16 @@ def portable(error: Exception, folder: str = "") -> MigrationError:
     return restated(error, message.encode(errors="replace").decode())
 
 
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Code that is being loaded is no garbage, and looking through it again and again slows the start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 def _follow_parent(lifeline: int) -> None:
     os.read(lifeline, 1)  # returns when the parent is gone, however it went
     end_session(os.getpid())
@@ -106,14 +118,16 @@ def main() -> None:
     threading.Thread(target=_follow_parent, args=(lifeline,), daemon=True).start()
     connection.send_bytes(b"ready")
     if first_task_module := sys.argv[2]:
-        importlib.import_module(first_task_module)  # while the parent is still busy
+        with _loading():
+            importlib.import_module(first_task_module)  # while the parent is still busy
     while True:
         try:
             request = connection.recv_bytes()
         except (EOFError, OSError):
             _follow_parent(lifeline)
         try:
-            function, arguments = pickle.loads(request)
+            with _loading():  # the first request imports its task's modules
+                function, arguments = pickle.loads(request)
             reply = pickle.dumps((function(*arguments), None))
         except Exception as error:
             reply = pickle.dumps((None, portable(error)))

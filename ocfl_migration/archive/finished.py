@@ -1,0 +1,47 @@
+"""A worker's task: seeing from an object's inventory and records alone that there is nothing to do."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from ..errors import MigrationError
+from ..pipeline.content import open_records
+from ..pipeline.plan import make_plan
+from ..pipeline.settings import Mode, Settings
+from ..results import ObjectResult
+from ..store.backends.base import Storage
+
+
+class WaitingObject(NamedTuple):
+    """An object that has no result yet."""
+
+    storage: Storage
+    #: The logical paths in it that the ledger remembers as failed.
+    failed_before: Collection[str]
+
+
+def finished_results(batch: Sequence[WaitingObject], settings: Settings) -> list[ObjectResult | None]:
+    """A worker's task: the result of each finished object, and None for each that needs the pipeline."""
+    results = []
+    for waiting in batch:
+        try:
+            results.append(_result_if_finished(waiting, settings))
+        except (MigrationError, OSError):
+            results.append(None)
+    return results
+
+
+def _result_if_finished(waiting: WaitingObject, settings: Settings) -> ObjectResult | None:
+    records = open_records(waiting.storage, settings)
+    inventory = records.obj.inventory
+    if records.obj.pending or records.unindexed():
+        return None
+    lacks_an_index_file = len(records.files["indexer"]) < len(inventory.versions)
+    if lacks_an_index_file and not records.configs.indexer.in_content:  # there it can still be added
+        return None
+    if settings.mode == Mode.INDEX:
+        return ObjectResult(inventory.id, waiting.storage.url)
+    plan = make_plan(records, settings, {}, waiting.failed_before)
+    if plan.jobs or plan.to_measure:
+        return None
+    result = ObjectResult(inventory.id, waiting.storage.url, tuple(plan.results.values()))
+    return result if result.ok else None
