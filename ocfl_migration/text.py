@@ -107,3 +107,8 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * length:
             return f"{seconds / length:.1f} {unit}"
     return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
+
+
+def single_spaced(text: str) -> str:
+    """`text` with one space for each run of white space, and none at its ends."""
+    return " ".join(text.split())

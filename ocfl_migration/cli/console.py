@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import IO, Any
 
+from ..reports.text import joined
 from ..text import printable
 
 
@@ -53,7 +54,7 @@ class Console:
 
     def say(self, lines: Iterable[str]) -> None:
         """Print lines of results."""
-        if text := "".join(f"{printable(line)}\n" for line in lines):
+        if text := joined(lines):
             self.write(text)
 
     def write(self, text: str) -> None:

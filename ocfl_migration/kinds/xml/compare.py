@@ -6,7 +6,7 @@ from collections import Counter
 from lxml import etree
 
 from ...links.scan import references_among
-from ...text import brief
+from ...text import brief, single_spaced
 from ...verify.comparison import Comparison, reading_output
 from .read import compiled, parse
 
@@ -16,10 +16,6 @@ _EVERY_VALUE = "//text() | //@*"
 def _parse_output(comparison: Comparison, number: int = 0) -> etree._ElementTree:
     with reading_output():
         return parse(comparison.outputs[number].path, comparison.options.get("catalog"))
-
-
-def _single_spaced(text: str) -> str:
-    return " ".join(text.split())
 
 
 def validate(comparison: Comparison) -> None:
@@ -47,7 +43,7 @@ def _validate_by_schematron(comparison: Comparison, output: etree._ElementTree, 
     problems = []
     if not passed:
         assertions = schema.validation_report.iterfind(".//{*}failed-assert")
-        problems = [_single_spaced("".join(assertion.itertext())) for assertion in assertions]
+        problems = [single_spaced("".join(assertion.itertext())) for assertion in assertions]
     comparison.validated("Schematron", passed, brief(problems))
 
 
@@ -70,7 +66,7 @@ def _values(comparison: Comparison, tree: etree._ElementTree, xpath: str) -> Cou
     if not isinstance(selected, list):  # a string, number or boolean
         selected = [selected]
     texts = ("".join(node.itertext()) if hasattr(node, "itertext") else str(node) for node in selected)
-    return Counter(text for text in map(_single_spaced, texts) if text)
+    return Counter(text for text in map(single_spaced, texts) if text)
 
 
 def _compare_embedded_files(comparison: Comparison, output: etree._ElementTree) -> None:
@@ -90,7 +86,7 @@ def _compare_embedded_files(comparison: Comparison, output: etree._ElementTree) 
 def _references_to_members(comparison: Comparison) -> Counter[str]:
     """The source's values that embedding replaces, and that are therefore not missed."""
     references = references_among(comparison.sources, comparison.options, comparison.limits)
-    return Counter(_single_spaced(reference.value) for reference, _ in references)
+    return Counter(single_spaced(reference.value) for reference, _ in references)
 
 
 def _compare_named_values(

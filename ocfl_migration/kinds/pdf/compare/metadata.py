@@ -8,7 +8,7 @@ import pikepdf
 from lxml import etree
 from pikepdf.models.metadata import decode_pdf_date
 
-from ....text import brief
+from ....text import brief, single_spaced
 from ....verify.comparison import Comparison
 from ..read import PIECE_INFO_KEY, subdictionary
 from .structure import as_text
@@ -87,20 +87,16 @@ def _moment(text: str) -> datetime | str:
         return text
 
 
-def _single_spaced(text: str) -> str:
-    return " ".join(text.split())
-
-
 def _missing_entries(wanted: list[Entry], output: pikepdf.Pdf) -> list[Entry]:
     """A value may move to another key or become part of a longer one, and a date may be spelt anew."""
     present = information_entries(output) + (_xmp_entries(_xmp_packet(output)) or [])
-    texts = [_single_spaced(entry.value) for entry in present]
+    texts = [single_spaced(entry.value) for entry in present]
     dates = {(entry.key, _moment(entry.value)) for entry in present if entry.key.endswith("Date")}
     missing = []
     for entry in wanted:
         if (entry.key, _moment(entry.value)) in dates:
             continue
-        value = _single_spaced(entry.value)
+        value = single_spaced(entry.value)
         if not any(value in text for text in texts):
             missing.append(entry)
     return missing

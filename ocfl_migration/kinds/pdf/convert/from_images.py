@@ -14,7 +14,7 @@ from ....limits import Limits
 from ...raster.formats import FORMATS as RASTER_FORMATS
 from ...raster.frame import COLOURS, Frame, Samples, rescale
 from ...raster.read.frames import frames
-from ..geometry import POINTS_PER_INCH, is_upright, upright_resolution
+from ..geometry import POINTS_PER_INCH, upright_resolution
 from . import pdfa
 
 _DEVICE_SPACES = {"grey": Name.DeviceGray, "RGB": Name.DeviceRGB, "CMYK": Name.DeviceCMYK}
@@ -62,7 +62,7 @@ def _frame_image(document: pikepdf.Pdf, frame: Frame, jpeg: bytes | None) -> pik
     samples = frame.upright()
     colours = COLOURS[frame.model]
     image = _image(document, samples[..., :colours], frame.bits, _colour_space(document, frame))
-    if jpeg and is_upright(frame) and frame.model != "CMYK":
+    if jpeg and frame.is_upright and frame.model != "CMYK":
         image.write(jpeg, filter=Name.DCTDecode)  # as it is: smaller, and not compressed again
     if frame.alpha:
         alpha = samples[..., colours : colours + 1]
