@@ -26,8 +26,9 @@ class _ConsoleHandler(logging.Handler):
         self._console.tell(without_secrets(message))
         if record.exc_info:
             record.exc_text = logging.Formatter().formatException(record.exc_info)
-        for line in without_secrets(record.exc_text or "").splitlines():
-            self._console.tell(f"    {line}")
+        if record.exc_text:  # a worker's record has only this
+            for line in without_secrets(record.exc_text).splitlines():
+                self._console.tell(f"    {line}")
 
 
 @contextmanager

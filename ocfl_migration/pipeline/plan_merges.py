@@ -3,6 +3,7 @@
 `select` decides for one file at a time. What holds only for a folder as a whole is decided here.
 """
 
+import functools
 import posixpath
 from collections import Counter
 from collections.abc import Iterator
@@ -99,9 +100,10 @@ class _Book:
         sources = [file._replace(pronom=self._rule.format_of(file.entry)) for file in files]
         job = Job(self._rule, sources, names=pages[:1], left_out=left_out)
         self._plan.jobs.append(job)
+        reason = job.route_labels
         for name in pages:
             result = self._plan.results[name]
-            self._plan.results[name] = replace(result, outcome="planned", code=None, reason=job.route_labels)
+            self._plan.results[name] = replace(result, outcome="planned", code=None, reason=reason)
 
     def _lineage(self, name: str) -> list[Migration]:
         return self._selector.graph.steps(self._inventory.files[name], name)
@@ -126,24 +128,20 @@ class _Book:
         result = self._plan.results[name]
         file = self._plan.files[name]
         rule = self._rule
-        if result.code == ReasonCode.IDENTIFICATION_FAILED or (result.outcome, result.rule) == (
-            "failed",
-            rule.id,
-        ):
+        failed_under_this_rule = result.outcome == "failed" and result.rule == rule.id
+        if failed_under_this_rule or result.code == ReasonCode.IDENTIFICATION_FAILED:
             return "which could not be read"
         if not rule.format_of(file.entry):
-            is_named_like_a_page = suffix(name).lower() in _extensions(rule)
+            is_named_like_a_page = suffix(name).lower() in _extensions(rule.pronoms)
             return "which is not what its name says" if is_named_like_a_page and not result.rule else ""
         if result.code == ReasonCode.FORMAT_IN_DOUBT:
             return "whose format is in doubt"
         if result.rule in ("", rule.id) or _picks_on_purpose(self._rules.get(result.rule)):
             return ""
         alone = self._selector.by_rule(rule, file, self._inventory.files[name])
-        return (
-            f"which rule {result.rule} takes first"
-            if alone.rule and alone.code != ReasonCode.IS_OUTPUT
-            else ""
-        )
+        if alone.rule and alone.code != ReasonCode.IS_OUTPUT:
+            return f"which rule {result.rule} takes first"
+        return ""
 
     def _earlier_book(self, pages: list[str]) -> Migration | None:
         """The line of a book that has all these pages: of this folder, or of one with just the same pages."""
@@ -176,9 +174,10 @@ class _Book:
         return True
 
 
-def _extensions(rule: Rule) -> set[str]:
-    families = filter(None, map(FORMATS.get, rule.pronoms))
-    return {extension for family in families for extension in family.extensions}
+@functools.lru_cache(maxsize=16)  # asked for every other file beside the pages
+def _extensions(pronoms: frozenset[str]) -> frozenset[str]:
+    families = filter(None, map(FORMATS.get, pronoms))
+    return frozenset(extension for family in families for extension in family.extensions)
 
 
 def _picks_on_purpose(rule: Rule) -> bool:
