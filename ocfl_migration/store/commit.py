@@ -1,19 +1,20 @@
-"""The only code that writes to an object.
+"""The only code that adds to an object.
 
-Everything is staged below `PENDING`, with a journal. One atomic step then claims the version
+Everything is staged below `Locking.staging`, with a journal. One atomic step then claims the version
 directory. Before that step a commit is undone by removing the staged files; after it, it is only
-ever finished. Nothing outside `PENDING` is ever removed.
+ever finished. Nothing outside the staging folder is ever removed.
 """
 
 import logging
+import posixpath
 import uuid
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import orjson
 
 from ..errors import ConflictError, StorageError
-from .backends.base import PENDING, Guard, Locking, Storage
+from .backends.base import Guard, Locking, Storage
 from .digests import digest, digest_stream
 from .inventory import NAME
 from .version import Update
@@ -29,18 +30,23 @@ class _Journal:
     digest: str
     extension_files: list[str]
     format: int = 1
+    #: As in `Update`.
+    replaces: dict[str, str] = field(default_factory=dict)
 
 
 def commit(storage: Storage, update: Update, locking: Locking) -> None:
     """Write `update`, or raise `ConflictError` if the object is no longer the one it was planned on."""
-    folder = f"{PENDING}/{uuid.uuid4().hex[:12]}"
+    folder = f"{locking.staging}/{uuid.uuid4().hex[:12]}"
     new = digest(update.inventory, update.algorithm)
-    journal = _Journal(update.base, update.algorithm, update.version, new, list(update.extension_files))
+    paths = list(update.extension_files)
+    journal = _Journal(
+        update.base, update.algorithm, update.version, new, paths, replaces=dict(update.replaces)
+    )
     files = len(update.content) + len(update.extension_files)
     log.debug("%s: committing %s files, new version: %s", storage.url, files, update.version)
     try:
         with storage.lock(locking) as guard:
-            _settle_all(storage, guard)
+            _settle_all(storage, locking, guard)
             _require_unchanged(storage, journal)
             try:
                 _stage(storage, folder, update, journal, locking)
@@ -65,7 +71,7 @@ def recover(storage: Storage, locking: Locking) -> None:
     """Wait for a commit that is under way, and finish or undo one that was interrupted."""
     try:
         with storage.lock(locking) as guard:
-            _settle_all(storage, guard)
+            _settle_all(storage, locking, guard)
     except OSError as error:
         raise _failed(error) from error
 
@@ -98,14 +104,23 @@ def _require_unchanged(storage: Storage, journal: _Journal) -> None:
     if storage.exists("extensions/0005-mutable-head"):
         raise ConflictError("another program opened a mutable head while we converted. Run again later.")
     for path in filter(None, (journal.version, *journal.extension_files)):
-        if storage.exists(path):
+        if path in journal.replaces:
+            if not _is_as_planned(storage, journal, path):
+                raise ConflictError(f"another program changed {path} while we converted. Run again.")
+        elif storage.exists(path):
             raise _taken(path)
 
 
+def _is_as_planned(storage: Storage, journal: _Journal, path: str) -> bool:
+    """Whether `path` is a file that the commit replaces, and has its old content."""
+    return path in journal.replaces and _digest_at(storage, path, journal.algorithm) == journal.replaces[path]
+
+
 def _stage(storage: Storage, folder: str, update: Update, journal: _Journal, locking: Locking) -> None:
-    files = {f"{folder}/{n}": content for n, content in enumerate(update.extension_files.values())}
-    for path, content in update.content.items():
-        files[f"{folder}/version/{path.partition('/')[2]}"] = content
+    staged_paths = {path: f"{folder}/{number}" for number, path in enumerate(update.extension_files)}
+    staged_paths |= {path: f"{folder}/version/{path.partition('/')[2]}" for path in update.content}
+    files = {staged_paths[path]: each for path, each in {**update.extension_files, **update.content}.items()}
+    sources = {staged_paths[path]: each for path, each in update.made_from.items()}
     if update.version:
         for place in (folder, f"{folder}/version"):
             files[f"{place}/{NAME}"] = update.inventory
@@ -113,11 +128,14 @@ def _stage(storage: Storage, folder: str, update: Update, journal: _Journal, loc
 
     def write(path: str) -> None:
         locking.pause(0)  # a run that is being stopped gives up here
-        storage.write(path, files[path])
+        storage.write_derived(path, files[path], sources.get(path, ()))
 
     storage.each(write, list(files))
     storage.sync(files)
-    storage.write(f"{folder}/journal.json", orjson.dumps(asdict(journal)))
+    stated = asdict(journal)
+    if not journal.replaces:  # without the key, release 0.1 can finish the commit too
+        del stated["replaces"]
+    storage.write(f"{folder}/journal.json", orjson.dumps(stated))
     storage.sync([f"{folder}/journal.json"], folder)
 
 
@@ -135,8 +153,10 @@ def _finish(storage: Storage, folder: str, journal: _Journal) -> None:
     if journal.version:
         storage.fill(f"{folder}/version", journal.version)
     for number, path in enumerate(journal.extension_files):
-        if not storage.exists(path) or _torn(storage, f"{folder}/{number}", path):
-            storage.publish(f"{folder}/{number}", path)
+        staged = f"{folder}/{number}"
+        is_due = not storage.exists(path) or _is_as_planned(storage, journal, path)
+        if is_due or _torn(storage, staged, path):
+            storage.publish(staged, path)
     storage.sync(path.rpartition("/")[0] for path in journal.extension_files)
     if not journal.version:
         return
@@ -145,7 +165,7 @@ def _finish(storage: Storage, folder: str, journal: _Journal) -> None:
         storage.publish(f"{folder}/{NAME}", NAME)
         storage.sync(())
     elif current != journal.digest:
-        _require_built_upon(storage, journal.version)
+        _require_built_upon(storage, journal.version, folder)
         return
     sidecar = f"{NAME}.{journal.algorithm}"
     if storage.exists(f"{folder}/{sidecar}"):
@@ -153,7 +173,7 @@ def _finish(storage: Storage, folder: str, journal: _Journal) -> None:
     storage.sync(())
 
 
-def _require_built_upon(storage: Storage, version: str) -> None:
+def _require_built_upon(storage: Storage, version: str, folder: str) -> None:
     """A root inventory that is neither the old one nor ours is fine only if it holds our version."""
     with suppress(ValueError, KeyError, TypeError, FileNotFoundError):
         root, ours = (orjson.loads(storage.read(path)) for path in (NAME, f"{version}/{NAME}"))
@@ -161,7 +181,7 @@ def _require_built_upon(storage: Storage, version: str) -> None:
             return
     raise ConflictError(
         f"another program replaced {NAME} while our {version} was being published. Both were kept. Compare "
-        f"{NAME} with {version}/{NAME}, keep the right one, remove {PENDING}, and run `ocfl-migrate check`."
+        f"{NAME} with {version}/{NAME}, keep the right one, remove {folder}, and run `ocfl-migrate check`."
     )
 
 
@@ -172,7 +192,8 @@ def _read_journal(storage: Storage, folder: str) -> _Journal | None:
         return None
     try:
         journal = _Journal(**data)
-        if journal.format == 1 and all(path.startswith("extensions/") for path in journal.extension_files):
+        outside_versions = all(path.startswith(("extensions/", "logs/")) for path in journal.extension_files)
+        if journal.format == 1 and outside_versions:
             return journal
     except (TypeError, AttributeError):
         pass
@@ -197,21 +218,21 @@ def _settle(storage: Storage, folder: str) -> bool:
     return finished
 
 
-def _settle_all(storage: Storage, guard: Guard) -> None:
-    for name, entry_type in storage.entries_or_none(PENDING).items():
+def _settle_all(storage: Storage, locking: Locking, guard: Guard) -> None:
+    for name, entry_type in storage.entries_or_none(locking.staging).items():
         if entry_type == "directory":
             guard()
-            _settle(storage, f"{PENDING}/{name}")
-    if storage.exists("extensions"):
-        _prune(storage)
+            _settle(storage, storage.fence(f"{locking.staging}/{name}"))
+    if storage.exists(locking.home):
+        _prune(storage, locking.staging)
 
 
 def _discard(storage: Storage, folder: str) -> None:
     storage.remove(f"{folder}/journal.json")  # first, so that a half-removed folder is never finished
     storage.remove_tree(folder)
-    _prune(storage)
+    _prune(storage, posixpath.dirname(folder))
 
 
-def _prune(storage: Storage) -> None:
-    storage.prune(PENDING)
-    storage.prune("extensions")
+def _prune(storage: Storage, staging: str) -> None:
+    storage.prune(staging)
+    storage.prune(posixpath.dirname(staging))

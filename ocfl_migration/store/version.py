@@ -1,7 +1,7 @@
 """Building the next version of an object, following the object's own conventions."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +25,10 @@ class Update:
     version: str | None = None
     inventory: bytes = b""
     content: Mapping[str, Content] = field(default_factory=dict)
+    #: For those of `extension_files` that take the place of an owner's file: the digest that it has now.
+    replaces: Mapping[str, str] = field(default_factory=dict)
+    #: For a new file, by its path below the object: the stored files that it was made from.
+    made_from: Mapping[str, Collection[str]] = field(default_factory=dict)
 
 
 class _Block:

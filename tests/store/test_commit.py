@@ -291,7 +291,7 @@ def test_a_lease_from_another_machine_is_taken_over_only_when_it_stands_still(
     tmp_path, bucket, monkeypatch, pool
 ):
     target = bucket.put(make_object(tmp_path / "o", {"data/a.bmp": picture()}))
-    bucket.write(f"object/{lease.LOCK}", b'{"machine": "elsewhere", "pid": 1, "token": "t"}')
+    bucket.write(f"object/{PENDING}/lock", b'{"machine": "elsewhere", "pid": 1, "token": "t"}')
     with pytest.raises(ConflictError, match="locked by another run"):
         recover(open_target(target), Locking(wait=0.3))
     monkeypatch.setattr(lease, "LEASE", 0.6)
@@ -364,7 +364,9 @@ def test_a_lease_that_is_lost_while_we_stage_stops_the_commit(tmp_path, monkeypa
     monkeypatch.setattr(local.LocalStorage, "_flock", lambda *_: False)  # a file system without locks
     with pool.scratch.new_dir() as area:
         update = staged(obj, pool, area)
-        meanwhile(monkeypatch, "sync", lambda: (obj / lease.LOCK).write_text('{"machine": "elsewhere"}'))
+        meanwhile(
+            monkeypatch, "sync", lambda: (obj / PENDING / "lock").write_text('{"machine": "elsewhere"}')
+        )
         with pytest.raises(ConflictError, match="took over the lock"):
             commit(open_target(obj), update, Locking())
     assert not (obj / "v2").exists()

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import copy
+import posixpath
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,19 +18,28 @@ EntryType = Literal["file", "directory", "link"]
 Content = bytes | Path
 Guard = Callable[[], None]
 
-#: Holds a commit while it is staged, and the lock where the storage has none of its own.
-PENDING = "extensions/NNNN-migration-commit"
+#: The folder that holds the lock, and a commit while it is staged.
+STAGING = "NNNN-migration-commit"
+#: Where it lies unless the object's owner cannot bear it there.
+PENDING = f"extensions/{STAGING}"
 
 
 @dataclass(frozen=True)
 class Locking:
-    """How to wait for an object's lock. `wait` is in seconds."""
+    """Where an object's lock lies, and how to wait for it. `wait` is in seconds."""
 
     wait: float = 600.0
+    #: The folder of the object, "extensions" or "logs", below which the lock and the staged files lie.
+    home: str = "extensions"
     #: Go on even if the storage cannot keep two writers apart.
     single_writer: bool = False
     #: Sleeps, and may raise to give up.
     pause: Callable[[float], None] = time.sleep
+
+    @property
+    def staging(self) -> str:
+        """The folder of the lock and of the staged files, below the object."""
+        return f"{self.home}/{STAGING}"
 
 
 def is_safe(path: str) -> bool:
@@ -70,6 +80,14 @@ class Storage(ABC):
         """The storage of a folder below this one."""
         other = copy.copy(self)
         other.root = self.full(path)
+        return other
+
+    def parent(self) -> Self | None:
+        """The storage of the folder that holds this one, unless this is the top."""
+        if not self.root.strip("/"):
+            return None
+        other = self.child("")
+        other.root = posixpath.dirname(self.root.rstrip("/"))
         return other
 
     @abstractmethod
@@ -118,6 +136,15 @@ class Storage(ABC):
         """Write a file, making its folders."""
         raise StorageError(f"{self.url}: {self.read_only}")
 
+    def write_derived(self, path: str, content: Content, sources: Collection[str]) -> None:
+        """`write`, for a file that must be no more open than the stored files that it was made from."""
+        self.write(path, content)
+
+    def move(self, path: str, new_path: str) -> None:
+        """Give a small file another path, durably. After a crash it is whole under one path or under both."""
+        self.write(new_path, self.read(path))
+        self.remove(path)
+
     def remove(self, path: str) -> None:
         """Remove a file, if it exists."""
         raise StorageError(f"{self.url}: {self.read_only}")
@@ -132,6 +159,10 @@ class Storage(ABC):
 
     def sync(self, paths: Iterable[str], top: str = "") -> None:  # noqa: B027 - a finished upload is durable
         """Make these files, and the folders from `top` down to them, durable."""
+
+    def fence(self, folder: str) -> str:
+        """Take a staging folder from whichever run made it, before it is settled. Returns its path now."""
+        return folder
 
     def swap(self, path: str, old: bytes | None, new: bytes) -> bool:
         """Write `new` only if the file holds `old` (None: does not exist). Says whether it did."""

@@ -17,9 +17,8 @@ import orjson
 import psutil
 
 from ...errors import ConflictError, StorageError
-from .base import PENDING, Guard, Locking, Storage
+from .base import Guard, Locking, Storage
 
-LOCK = f"{PENDING}/lock"
 LEASE = 60.0
 
 _held: set[str] = set()  # tokens of the leases that this process holds or is trying for
@@ -49,8 +48,10 @@ def _abandoned(data: bytes) -> bool:
 
 
 class _Lease:
-    def __init__(self, storage: Storage) -> None:
+    def __init__(self, storage: Storage, locking: Locking) -> None:
         self.storage = storage
+        self.locking = locking
+        self.path = f"{locking.staging}/lock"
         self.token = uuid.uuid4().hex
         self.data = b""
         self.beat = 0
@@ -58,7 +59,7 @@ class _Lease:
 
     def current(self) -> bytes | None:
         try:
-            return self.storage.read(LOCK)
+            return self.storage.read(self.path)
         except FileNotFoundError:
             return None
 
@@ -67,7 +68,7 @@ class _Lease:
         data = orjson.dumps(
             {"machine": _machine(), "pid": os.getpid(), "token": self.token, "beat": self.beat}
         )
-        if taken := self.storage.swap(LOCK, old, data):
+        if taken := self.storage.swap(self.path, old, data):
             self.data = data
         return taken
 
@@ -100,15 +101,15 @@ class _Lease:
     def release(self) -> None:
         current = self.current()
         if current and self.token.encode() in current:
-            self.storage.remove(LOCK)
-            self.storage.prune(PENDING)
-            self.storage.prune("extensions")
+            self.storage.remove(self.path)
+            self.storage.prune(self.locking.staging)
+            self.storage.prune(self.locking.home)
 
 
 @contextmanager
 def lease(storage: Storage, locking: Locking) -> Iterator[Guard]:
     """Hold the object's lock file. The function that it yields renews it, and raises if it was lost."""
-    held, stop = _Lease(storage), threading.Event()
+    held, stop = _Lease(storage, locking), threading.Event()
     heartbeat = threading.Thread(target=held.keep_alive, args=(stop,), daemon=True)
     _held.add(held.token)
     try:

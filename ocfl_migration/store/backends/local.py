@@ -143,6 +143,10 @@ class LocalStorage(Storage):
                 with open(content, "rb", buffering=0) as source:
                     shutil.copyfileobj(source, stream, 1 << 20)
 
+    def move(self, path: str, new_path: str) -> None:
+        self.publish(path, new_path)
+        self.sync([new_path.rpartition("/")[0], path.rpartition("/")[0]])
+
     def remove(self, path: str) -> None:
         with suppress(FileNotFoundError):
             os.unlink(self._inside(path))
