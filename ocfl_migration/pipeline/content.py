@@ -43,6 +43,14 @@ def logical_file(records: Records, name: str, content_path: str) -> LogicalFile:
     return LogicalFile(name, content_path, entry, entry.pronom)
 
 
+def file_to_identify(records: Records, content_path: str) -> LogicalFile:
+    """Content under the logical path whose extension counts: the one that it is stored under, or else any."""
+    inventory = records.obj.inventory
+    names = inventory.names_of(inventory.digest_of[content_path]) or [content_path]
+    name = next((name for name in names if content_path.endswith(f"/{name}")), names[0])
+    return LogicalFile(name, content_path)
+
+
 def open_records(storage: Storage, settings: Settings, recover: Callable[[], None] | None = None) -> Records:
     """Read an object's inventory and configs. `recover` is called first if one of our commits is pending."""
     extensions = storage.entries_or_none("extensions")

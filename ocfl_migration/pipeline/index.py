@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ..errors import ConversionError, LimitError
@@ -13,7 +13,7 @@ from ..tasks.identify import Identification, identify_content
 from ..tasks.source import ReadableFile
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
-from .content import LogicalFile, ObjectContent
+from .content import LogicalFile, ObjectContent, file_to_identify
 from .settings import Mode, Settings
 
 log = logging.getLogger(__name__)
@@ -65,7 +65,7 @@ class Identifier:
 
     def identify(self, content_paths: Sequence[str]) -> Iterator[tuple[str, Identification]]:
         """Each content path with its identification."""
-        files = [LogicalFile(self._name_of(path), path) for path in content_paths]
+        files = [file_to_identify(self.records, path) for path in content_paths]
         largest = _LOCAL_BATCH if self.records.obj.storage.local_path("") else _REMOTE_BATCH
         size = max(1, min(largest, len(files) // (8 * self.pool.jobs)))
         batches = [files[start : start + size] for start in range(0, len(files), size)]
@@ -73,12 +73,6 @@ class Identifier:
         for batch, found in zip(batches, self.pool.map(self._identify_batch, batches), strict=True):
             self.pool.progress(0, len(batch))
             yield from zip((file.content_path for file in batch), found, strict=True)
-
-    def _name_of(self, content_path: str) -> str:
-        """The logical path whose extension counts: the one that it is stored under, or else any."""
-        inventory = self.records.obj.inventory
-        names = inventory.names_of(inventory.digest_of[content_path]) or [content_path]
-        return next((name for name in names if content_path.endswith(f"/{name}")), names[0])
 
     def _identify_batch(self, files: Sequence[LogicalFile]) -> list[Identification]:
         """If the batch crashes or hangs its worker, each file is tried alone, so that only one pays."""
@@ -103,3 +97,25 @@ class Identifier:
             to_be_converted = settings.mode == Mode.RUN and entry.pronom in settings.rules.pronoms
             self.content.note_checked(file, entry.size, to_be_converted)
         return found
+
+
+def complete_index(
+    records: Records,
+    new_index: NewIndex,
+    validated_content: Callable[[], ObjectContent],
+    pool: WorkerPool,
+    settings: Settings,
+) -> None:
+    """Identify what has no line. A file whose line says that this crashed is tried again, in memory."""
+    index = records.index
+    stored = records.obj.inventory.digest_of
+    crashed = {path for path, entry in index.items() if entry.error and path in stored}
+    paths = records.unindexed() + sorted(crashed)
+    if not paths:
+        return
+    pool.start(len(paths), identify_content)  # the workers load while the object is validated
+    identifier = Identifier(records, validated_content(), pool, settings)
+    for path, identification in identifier.identify(paths):
+        index[path] = identification.entry
+        if settings.mode != Mode.PLAN and path not in crashed:
+            new_index.add(path, identification)

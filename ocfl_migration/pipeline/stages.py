@@ -10,13 +10,13 @@ from ..records.read import Records
 from ..results import ObjectResult
 from ..store.version import Update
 from ..tasks.convert import ConversionContext
-from ..tasks.identify import identify_content, signatures
+from ..tasks.identify import signatures
 from ..tasks.measure import measure
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
 from .build_version import VersionBuilder, record_names
 from .content import LogicalFile, ObjectContent
-from .index import Identifier, NewIndex
+from .index import NewIndex, complete_index
 from .jobs import Job, JobResult, Plan
 from .keep_links import Arrangement, LinkKeeper
 from .missing_tools import with_missing_tools
@@ -66,18 +66,8 @@ class ObjectPipeline:
         return replace(result, warnings=tuple(self._new_index.warnings)), update
 
     def complete_index(self) -> None:
-        """Identify what has no line. A file whose line says that this crashed is tried again, in memory."""
-        index = self.records.index
-        crashed = {path for path, entry in index.items() if entry.error and path in self.inventory.digest_of}
-        paths = self.records.unindexed() + sorted(crashed)
-        if not paths:
-            return
-        self._pool.start(len(paths), identify_content)  # the workers load while the object is validated
-        identifier = Identifier(self.records, self.validated_content(), self._pool, self._settings)
-        for path, identification in identifier.identify(paths):
-            index[path] = identification.entry
-            if self._settings.mode != Mode.PLAN and path not in crashed:
-                self._new_index.add(path, identification)
+        """Identify what has no line. Nothing is stored yet."""
+        complete_index(self.records, self._new_index, self.validated_content, self._pool, self._settings)
 
     def plan(self, settings: Settings, failed_before: Collection[str] = ()) -> Plan:
         """Plan, with the index complete; and once more if rules asked for facts that had to be measured."""

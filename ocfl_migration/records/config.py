@@ -18,7 +18,7 @@ from .clean_path import CleanPath
 INDEXER, MIGRATION, SUBPATH = "NNNN-indexer", "NNNN-migration", "NNNN-content-subpath"
 LAYOUTS = ("0011-direct-clean-path-layout", "NNNN-direct-clean-path-layout")
 KNOWN = (INDEXER, MIGRATION, SUBPATH, *LAYOUTS)
-ACTIONS = ("siegfried", "ffprobe", "identify", "tika", "fulltext", "xml")
+ACTIONS = ("siegfried", "ffprobe", "identify", "tika", "fulltext", "xml", "checksum", "json")
 SUFFIXES = {"none": "", "gzip": ".gz", "brotli": ".br"}
 
 
@@ -49,6 +49,7 @@ class Configs:
 
     indexer: RecordPlace
     migration: RecordPlace
+    #: The indexer's, which may include some that are not among `ACTIONS`.
     actions: tuple[str, ...]
     #: The folder of each area of the content, by the area's name.
     areas: Mapping[str, str]
@@ -100,9 +101,9 @@ def _areas(config: Mapping[str, Any]) -> dict[str, str]:
 
 def _actions(config: Mapping[str, Any]) -> tuple[str, ...]:
     listed = config.get("actions") or []
-    if not isinstance(listed, list):
+    if not isinstance(listed, list) or not all(isinstance(action, str) for action in listed):
         raise ValueError('actions must be a list, such as ["siegfried"]')
-    return tuple(_choice({"actions": action}, "actions", ACTIONS) for action in listed)
+    return tuple(action.strip().lower() for action in listed)
 
 
 def _parse_one(name: str, data: bytes) -> dict[str, Any]:

@@ -13,7 +13,18 @@ from ..store.inventory import Inventory
 from ..store.namespace import Namespace
 from ..store.object import OcflObject
 from ..text import decode, folded, nearest
-from .config import INDEXER, KNOWN, LAYOUTS, MIGRATION, SUBPATH, SUFFIXES, Configs, RecordPlace, parse_configs
+from .config import (
+    ACTIONS,
+    INDEXER,
+    KNOWN,
+    LAYOUTS,
+    MIGRATION,
+    SUBPATH,
+    SUFFIXES,
+    Configs,
+    RecordPlace,
+    parse_configs,
+)
 
 log = logging.getLogger(__name__)
 
@@ -104,9 +115,13 @@ def load_offered(extensions: str | os.PathLike[str]) -> dict[str, bytes]:
         log.warning("%s is not an extension that we write; left out", paths[name])
     try:
         files = {name: paths[name].read_bytes() for name in KNOWN if name in paths}
-        parse_configs({INDEXER: _default(INDEXER), MIGRATION: _default(MIGRATION)} | files, str(folder))
+        defaults = {INDEXER: _default(INDEXER), MIGRATION: _default(MIGRATION)}
+        configs = parse_configs(defaults | files, str(folder))
     except (InvalidObjectError, OSError) as error:
         raise UsageError(str(error)) from None
+    for action in configs.actions:  # an object's own config may name any; here it is likely a slip
+        if action not in ACTIONS:
+            raise UsageError(f"{paths[INDEXER]}: actions cannot be {action!r}. {nearest(action, ACTIONS)}")
     return {name: _normalised(name, data) for name, data in files.items()}
 
 

@@ -201,7 +201,7 @@ RECORD, INDEX = (
         ("extensions/NNNN-migration/config.json", b'"none"', b'"zip"', "M002"),
         ("extensions/NNNN-migration/config.json", b'"metadata"', b'"../../.."', "M002"),
         ("extensions/NNNN-migration/config.json", None, None, "M002"),
-        ("extensions/NNNN-indexer/config.json", b'"siegfried"', b'"/bin/sh"', "M002"),
+        ("extensions/NNNN-indexer/config.json", b'"siegfried"', b"5", "M002"),
         ("v2/content/ä.tif", b"II", b"MM", "E092"),
     ],
 )
