@@ -6,17 +6,21 @@ from pathlib import Path
 import orjson
 
 from ..limits import Limits
+from ..records.config import ACTIONS
 from ..records.lines import IndexBody
 
 #: Adds what it finds in a file to the body of the file's line, within so many seconds.
 Action = Callable[[Path, IndexBody, float], None]
+
+#: What a line says of an action that the object's config names, and that we lack.
+NOT_RUN = "not run: ocfl-migration has no such action."
 
 _RESERVE = 8192  # bytes of a line for its path, and for the keys around the results
 
 
 def _optional_action(name: str) -> Action:
     """Most objects have siegfried alone, so only a call of this loads lxml and the rest."""
-    from . import ffprobe, imagemagick, tika, xml
+    from . import checksum, ffprobe, imagemagick, json, tika, xml
 
     actions: dict[str, Action] = {
         "ffprobe": ffprobe.ffprobe,
@@ -24,6 +28,8 @@ def _optional_action(name: str) -> Action:
         "tika": tika.tika,
         "fulltext": tika.fulltext,
         "xml": xml.xml,
+        "checksum": checksum.checksum,
+        "json": json.json_vocabulary,
     }
     return actions[name]
 
@@ -46,6 +52,9 @@ def run_actions(
         body = _empty(size)
         siegfried.fill(body, result)
         for action in others:
+            if action not in ACTIONS:
+                body.setdefault("errors", {})[action] = NOT_RUN
+                continue
             try:
                 _optional_action(action)(Path(path), body, limits.allowance(size) / 2)
             except Exception as error:

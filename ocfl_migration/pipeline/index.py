@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ..errors import ConversionError, LimitError
-from ..indexer.actions import failed_body
+from ..indexer.actions import NOT_RUN, failed_body
+from ..records.config import INDEXER
 from ..records.jsonl import RecordFile
 from ..records.read import Records
 from ..tasks.identify import Identification, identify_content
@@ -38,6 +39,8 @@ class NewIndex:
         self.lines_in_closed = 0
         self.lines_in_next = 0
         self.warnings: list[str] = []
+        self._object_id = records.obj.inventory.id
+        self._not_run: set[str] = set()
 
     def add(self, content_path: str, identification: Identification) -> None:
         """Add a file's line, and warn of each action that failed on it."""
@@ -50,8 +53,19 @@ class NewIndex:
             self.for_next_version.add(line)
             self.lines_in_next += 1
         for action, cause in identification.errors.items():
-            self.warnings.append(f"{content_path}: the action {action} failed: {cause}")
-            log.warning("%s", self.warnings[-1])
+            if cause != NOT_RUN:
+                self.warn(f"{content_path}: the action {action} failed: {cause}")
+            elif action not in self._not_run:  # once is enough, since it holds for every file
+                self._not_run.add(action)
+                self.warn(
+                    f"{self._object_id}: the action {action} of extensions/{INDEXER}/config.json was "
+                    f"{cause} The index lines say so. If the name is misspelt, correct it."
+                )
+
+    def warn(self, message: str) -> None:
+        """Add a warning to the object's result, and to the log."""
+        self.warnings.append(message)
+        log.warning("%s", message)
 
 
 @dataclass

@@ -61,7 +61,7 @@ def _entry(body: Mapping[str, Any]) -> IndexEntry:
     metadata = body.get("metadata") or _EMPTY
     match = _first_match(metadata)
     warning = str(match.get("Warning") or "")
-    pronoms = [puid for puid in body.get("pronoms") or () if puid != "UNKNOWN"]
+    pronoms = [puid for puid in body.get("pronoms") or () if puid not in ("", "UNKNOWN")]
     pronom = body.get("pronom") or (pronoms[0] if pronoms else "")
     if pronom in ("", "UNKNOWN"):
         pronom = ""
