@@ -74,7 +74,7 @@ def _client(ca_file: str | None) -> "httpx.Client":
     return httpx.Client(verify=ssl.create_default_context(cafile=ca_file) if ca_file else True)
 
 
-def _retry_after(value: str | None) -> float | None:
+def retry_after(value: str | None) -> float | None:
     """The header has a number of seconds, or a date."""
     from email.utils import parsedate_to_datetime
 
@@ -204,7 +204,7 @@ class Http:
         body = self._redacted(next(reply.iter_bytes(8192), b"").decode(errors="replace"))
         cause = f"HTTP {reply.status_code} {' '.join(body.split())[:400]}".strip()
         if reply.status_code in _TEMPORARY_STATUSES:
-            return _TemporaryError(cause, _retry_after(reply.headers.get("Retry-After")))
+            return _TemporaryError(cause, retry_after(reply.headers.get("Retry-After")))
         if reply.status_code == 422:  # the service has judged the file, and turned it down
             return RefusedError(f"{public(url)} answered {cause}")
         return ConversionError(f"{public(url)} answered {cause}")

@@ -1,5 +1,6 @@
 """Running the indexer's actions on files."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -8,19 +9,20 @@ import orjson
 from ..limits import Limits
 from ..records.config import ACTIONS
 from ..records.lines import IndexBody
+from ..tools.programs import FFPROBE, MAGICK
+from . import tika
+from .failures import NOT_RUN, describe
 
 #: Adds what it finds in a file to the body of the file's line, within so many seconds.
 Action = Callable[[Path, IndexBody, float], None]
 
-#: What a line says of an action that the object's config names, and that we lack.
-NOT_RUN = "not run: ocfl-migration has no such action."
-
+_TOOLS = {"ffprobe": FFPROBE, "identify": MAGICK}
 _RESERVE = 8192  # bytes of a line for its path, and for the keys around the results
 
 
 def _optional_action(name: str) -> Action:
     """Most objects have siegfried alone, so only a call of this loads lxml and the rest."""
-    from . import checksum, ffprobe, imagemagick, json, tika, xml
+    from . import checksum, ffprobe, imagemagick, json, xml
 
     actions: dict[str, Action] = {
         "ffprobe": ffprobe.ffprobe,
@@ -32,6 +34,14 @@ def _optional_action(name: str) -> Action:
         "json": json.json_vocabulary,
     }
     return actions[name]
+
+
+def obstacle_to(action: str) -> str:
+    """What this machine lacks to run an action, with the remedy; "" if nothing."""
+    if action in ("tika", "fulltext") and not os.environ.get(tika.VARIABLE):
+        return tika.NO_SERVER
+    tool = _TOOLS.get(action)
+    return tool.missing if tool and not tool.find() else ""
 
 
 def _empty(size: int) -> IndexBody:
@@ -58,8 +68,7 @@ def run_actions(
             try:
                 _optional_action(action)(Path(path), body, limits.allowance(size) / 2)
             except Exception as error:
-                cause = str(error).replace(path, Path(path).name) or repr(error)
-                body.setdefault("errors", {})[action] = cause
+                body.setdefault("errors", {})[action] = describe(error).replace(path, Path(path).name)
         if body["mimetype"] and "type" not in body:
             body["type"], _, body["subtype"] = body["mimetype"].partition("/")
         if others:

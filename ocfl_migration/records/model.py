@@ -10,6 +10,12 @@ from .lines import StoredNames, StoredProperty
 
 _EMPTY: Mapping[str, Any] = {}  # shared, since an object may have a million entries without facts
 
+#: Go's words for trouble with the machine. siegfried reports that, and still guesses by the file's name.
+_READ_FAILED = re.compile(
+    "input/output error|permission denied|cannot allocate memory|too many open files"
+    "|no such file or directory|stale (NFS )?file handle"
+)
+
 
 class IndexEntry(NamedTuple):
     """What the index knows of one file."""
@@ -23,6 +29,8 @@ class IndexEntry(NamedTuple):
     warning: str  # siegfried's
     error: str  # why identification failed
     facts: Mapping[str, Any]  # width, height, duration and codec, where indexed
+    errors: Mapping[str, str] = _EMPTY  # why each action failed, siegfried among them
+    unfetched: bool = False  # whether `error` is the storage's; no line is stored for such an entry
 
     @property
     def doubt(self) -> Literal["extension", "ambiguous", ""]:
@@ -33,6 +41,20 @@ class IndexEntry(NamedTuple):
         if len(self.pronoms) > 1:
             return "ambiguous"
         return ""
+
+
+def unfetched_entry(error: str) -> IndexEntry:
+    """Stands in for the entry of a file that the storage did not hand out."""
+    return IndexEntry("", (), "", "", "", 0, "", error, _EMPTY, unfetched=True)
+
+
+def _errors(body: Mapping[str, Any], warning: str) -> Mapping[str, str]:
+    errors: Mapping[str, str] = _EMPTY
+    if stated := body.get("errors"):
+        errors = {action: str(cause) for action, cause in stated.items() if cause}
+    if warning and _READ_FAILED.search(warning):
+        errors = {"siegfried": warning, **errors}
+    return errors
 
 
 def _facts(body: Mapping[str, Any], metadata: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -72,9 +94,10 @@ def _entry(body: Mapping[str, Any]) -> IndexEntry:
     mimetype = body.get("mimetype") or ""
     _require_text(pronom, *pronoms, name, version, mimetype)
     size = int(body.get("size") or 0)
-    error = (body.get("errors") or _EMPTY).get("siegfried", "")
+    errors = _errors(body, warning)
+    error = errors.get("siegfried", "")
     facts = _facts(body, metadata)
-    return IndexEntry(pronom, tuple(pronoms), name, version, mimetype, size, warning, error, facts)
+    return IndexEntry(pronom, tuple(pronoms), name, version, mimetype, size, warning, error, facts, errors)
 
 
 def _require_text(*values: Any) -> None:

@@ -1,9 +1,9 @@
-"""The other actions. Tika is a stand-in on loopback that follows its documented REST API."""
+"""The actions other than siegfried and Tika's."""
 
 import hashlib
 import json
 
-from ocfl_migration import Limits, index
+from ocfl_migration import index
 from ocfl_migration.records.model import parse_index
 from tests.support import warm
 from tests.support.helpers import (
@@ -15,7 +15,6 @@ from tests.support.helpers import (
     shared,
 )
 from tests.support.objects import TIFF, broken_picture, lines, make_object, picture, record_configs
-from tests.support.servers import serving
 
 
 def indexed(tmp_path, files, *actions, **options):
@@ -93,31 +92,3 @@ def test_an_action_that_we_lack_is_noted_and_the_object_is_migrated(tmp_path):
     assert_records_fit_schemas(obj)
     assert_gocfl_reads(obj)
     assert warm.index(obj).counts["indexed"] == 0
-
-
-def tika(handler):
-    if handler.body == b"locked\n":
-        handler.reply(422)
-    elif (handler.command, handler.path, handler.headers["Accept"]) == ("PUT", "/meta", "application/json"):
-        handler.reply(200, b'{"Content-Type": "text/plain; charset=UTF-8", "dc:title": "Log"}')
-    elif (handler.command, handler.path, handler.headers["Accept"]) == ("PUT", "/tika", "text/plain"):
-        handler.reply(200, handler.body)
-
-
-def test_tika_and_fulltext(tmp_path, monkeypatch):
-    files = {"a.txt": "Größe\n".encode(), "b.txt": b"locked\n", "c.txt": b"long " * 9000}
-    with serving(tika) as server:
-        monkeypatch.setenv("OCFL_MIGRATION_TIKA", server.url)
-        found = indexed(tmp_path, files, "siegfried", "tika", "fulltext", limits=Limits(line_bytes=20_000))
-    assert (found["a.txt"]["metadata"]["tika"][0]["dc:title"], found["a.txt"]["metadata"]["fulltext"]) == (
-        "Log",
-        "Größe\n",
-    )
-    assert found["b.txt"]["errors"]["tika"] == "the Tika server answered HTTP 422."
-    assert "does not fit a line" in found["c.txt"]["errors"]["fulltext"]
-
-
-def test_tika_without_a_server(tmp_path):
-    assert (
-        "OCFL_MIGRATION_TIKA" in indexed(tmp_path, {"a.txt": b"words\n"}, "tika")["a.txt"]["errors"]["tika"]
-    )
