@@ -173,9 +173,10 @@ def index(
     scratch: StrPath | None = None,
     limits: Limits | None = None,
 ) -> Result:
-    """Identify the files that have no index line, and write their lines.
+    """Identify the files that have no index line, or one with a temporary failure, and write their lines.
 
-    That takes a new version only where an object's config stores the index as content.
+    That takes a new version only where an object's config stores the index as content, or where the record
+    of a file's version is written already. The results list only the files that could not be identified.
 
     Args:
         target: An object or a storage root: a path, an fsspec URL or file system, an `ocfl.Object`, or a

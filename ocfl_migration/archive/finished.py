@@ -7,6 +7,7 @@ from ..errors import MigrationError
 from ..pipeline.content import open_records
 from ..pipeline.plan import make_plan
 from ..pipeline.settings import Mode, Settings
+from ..pipeline.unsettled import can_be_settled, unsettled_lines
 from ..results import ObjectResult
 from ..store.backends.base import Storage
 
@@ -39,7 +40,9 @@ def _result_if_finished(waiting: WaitingObject, settings: Settings) -> ObjectRes
     if lacks_an_index_file and not records.configs.indexer.in_content:  # there it can still be added
         return None
     if settings.mode == Mode.INDEX:
-        return ObjectResult(inventory.id, waiting.storage.url)
+        return None if unsettled_lines(records) else ObjectResult(inventory.id, waiting.storage.url)
+    if can_be_settled(records):  # the pipeline warns of that
+        return None
     plan = make_plan(records, settings, {}, waiting.failed_before)
     if plan.jobs or plan.to_measure:
         return None

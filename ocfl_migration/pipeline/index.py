@@ -1,26 +1,27 @@
-"""Identifying the content that has no index line yet."""
+"""Completing an object's index: content that has no line, and lines whose failures may have passed."""
 
 import logging
-import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 
-from ..errors import ConversionError, LimitError
-from ..indexer.actions import NOT_RUN, failed_body
+from ..errors import StorageError
+from ..indexer.actions import obstacle_to
+from ..indexer.failures import NOT_RUN, TEMPORARY, supersedes
 from ..records.config import INDEXER
 from ..records.jsonl import RecordFile
+from ..records.model import IndexEntry, unfetched_entry
 from ..records.read import Records
+from ..results import FileResult
 from ..tasks.identify import Identification, identify_content
-from ..tasks.source import ReadableFile
+from ..text import counted
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
-from .content import LogicalFile, ObjectContent, file_to_identify
+from .content import ObjectContent, file_to_identify
+from .identify import Identified, Identifier
+from .select import not_identified
 from .settings import Mode, Settings
+from .unsettled import unsettled_lines
 
 log = logging.getLogger(__name__)
-
-_LOCAL_BATCH = 128  # files in one call to a worker
-_REMOTE_BATCH = 4  # these are all downloaded first
 
 
 class NewIndex:
@@ -43,17 +44,30 @@ class NewIndex:
         self._not_run: set[str] = set()
 
     def add(self, content_path: str, identification: Identification) -> None:
-        """Add a file's line, and warn of each action that failed on it."""
-        line = identification.line(content_path)
+        """Add a file's first line."""
         version = content_path.partition("/")[0]
         if version in self.for_closed_versions:
-            self.for_closed_versions[version].add(line)
+            self.for_closed_versions[version].add(identification.line(content_path))
             self.lines_in_closed += 1
+            self.warn_of_failures(content_path, identification.entry)
         else:
-            self.for_next_version.add(line)
-            self.lines_in_next += 1
-        for action, cause in identification.errors.items():
-            if cause != NOT_RUN:
+            self.add_to_next_version(content_path, identification)
+
+    def add_to_next_version(self, content_path: str, identification: Identification) -> None:
+        """Add a line after all that are stored, so that it supersedes any other for the same file."""
+        self.for_next_version.add(identification.line(content_path))
+        self.lines_in_next += 1
+        self.warn_of_failures(content_path, identification.entry)
+
+    def warn_of_failures(self, content_path: str, entry: IndexEntry) -> None:
+        """Warn of each action that failed on a file."""
+        for action, cause in entry.errors.items():
+            if cause.startswith(TEMPORARY):
+                self.warn(
+                    f"{content_path}: the action {action} failed: {cause.removeprefix(TEMPORARY)} "
+                    "`ocfl-migrate index` will try it again."
+                )
+            elif cause != NOT_RUN:
                 self.warn(f"{content_path}: the action {action} failed: {cause}")
             elif action not in self._not_run:  # once is enough, since it holds for every file
                 self._not_run.add(action)
@@ -68,68 +82,87 @@ class NewIndex:
         log.warning("%s", message)
 
 
-@dataclass
-class Identifier:
-    """Has the workers identify one object's content, in batches."""
+class IndexCompleter:
+    """Fills `Records.index`, and gathers the lines for that in a `NewIndex`. Nothing is stored here."""
 
-    records: Records
-    content: ObjectContent
-    pool: WorkerPool
-    settings: Settings
+    def __init__(
+        self,
+        records: Records,
+        new_index: NewIndex,
+        validated_content: Callable[[], ObjectContent],
+        pool: WorkerPool,
+        settings: Settings,
+    ) -> None:
+        self._records = records
+        self._new_index = new_index
+        self._validated_content = validated_content
+        self._pool = pool
+        self._settings = settings
+        #: The content paths whose stored lines wait for an action other than siegfried, by that action.
+        self._waiting: dict[str, list[str]] = {}
 
-    def identify(self, content_paths: Sequence[str]) -> Iterator[tuple[str, Identification]]:
-        """Each content path with its identification."""
-        files = [file_to_identify(self.records, path) for path in content_paths]
-        largest = _LOCAL_BATCH if self.records.obj.storage.local_path("") else _REMOTE_BATCH
-        size = max(1, min(largest, len(files) // (8 * self.pool.jobs)))
-        batches = [files[start : start + size] for start in range(0, len(files), size)]
-        self.pool.progress(len(files), 0)
-        for batch, found in zip(batches, self.pool.map(self._identify_batch, batches), strict=True):
-            self.pool.progress(0, len(batch))
-            yield from zip((file.content_path for file in batch), found, strict=True)
+    def complete(self) -> None:
+        """Find the format of each file that has no line, or whose line says that siegfried failed."""
+        index = self._records.index
+        self._waiting = unsettled_lines(self._records)
+        paths = self._records.unindexed() + self._waiting.pop("siegfried", [])
+        stores_lines = self._settings.mode != Mode.PLAN
+        for path, found in self._identify(paths):
+            if isinstance(found, StorageError):  # it gets no line, so the next run asks for it again
+                index[path] = unfetched_entry(str(found))
+                self._new_index.warn(f"{path} is not indexed: {found}")
+                continue
+            if stores_lines and path in index:
+                self._correct(path, found)
+            elif stores_lines:
+                self._new_index.add(path, found)
+            index[path] = found.entry
 
-    def _identify_batch(self, files: Sequence[LogicalFile]) -> list[Identification]:
-        """If the batch crashes or hangs its worker, each file is tried alone, so that only one pays."""
-        with self.content.open(files) as readable:
-            try:
-                return self._ask_worker(readable)
-            except (ConversionError, LimitError) as error:
-                if len(files) == 1:
-                    readable[0].check()  # a damaged file must not get a line
-                    return [Identification.of(failed_body(os.path.getsize(readable[0].path), str(error)))]
-        return [self._identify_batch([file])[0] for file in files]
+    def settle(self) -> None:
+        """Try the other actions again where they failed. Their lines can only go into a new version."""
+        paths: set[str] = set()
+        for action, waiting in self._waiting.items():
+            if obstacle := obstacle_to(action):
+                self._warn_of_waiting(action, obstacle)
+            else:
+                paths.update(waiting)
+        self._waiting = {}
+        for path, found in self._identify(sorted(paths)):
+            if isinstance(found, StorageError):
+                self._new_index.warn(f"{path} is not indexed again: {found}")
+            else:
+                self._correct(path, found)
 
-    def _ask_worker(self, files: Sequence[ReadableFile]) -> list[Identification]:
-        settings = self.settings
-        # A plan stores no lines, so the format is all that it needs.
-        actions = () if settings.mode == Mode.PLAN else self.records.configs.actions
-        allowance = settings.limits.allowance(sum(os.path.getsize(file.path) for file in files))
-        steps = 2 + len(actions) + len(files) * max(0, len(actions) - 1)
-        found = self.pool.call(allowance * steps, identify_content, files, actions, settings.limits)
-        for file, identification in zip(files, found, strict=True):
-            entry = identification.entry
-            to_be_converted = settings.mode == Mode.RUN and entry.pronom in settings.rules.pronoms
-            self.content.note_checked(file, entry.size, to_be_converted)
-        return found
+    def warn_of_unsettled(self) -> None:
+        """For a run that writes no version, and so has had no reason to `settle`."""
+        for action in self._waiting:
+            if not obstacle_to(action):
+                self._warn_of_waiting(action, "`ocfl-migrate index` will try it again.")
 
+    def failures(self) -> tuple[FileResult, ...]:
+        """A result for each file that could not be identified, for a call that makes no plan."""
+        results = []
+        for path, entry in self._records.index.items():
+            if entry.error and path in self._records.obj.inventory.digest_of:
+                outcome, code, reason, _ = not_identified(entry)
+                name = file_to_identify(self._records, path).name
+                results.append(FileResult(name, outcome, reason, size=entry.size, code=code))
+        return tuple(results)
 
-def complete_index(
-    records: Records,
-    new_index: NewIndex,
-    validated_content: Callable[[], ObjectContent],
-    pool: WorkerPool,
-    settings: Settings,
-) -> None:
-    """Identify what has no line. A file whose line says that this crashed is tried again, in memory."""
-    index = records.index
-    stored = records.obj.inventory.digest_of
-    crashed = {path for path, entry in index.items() if entry.error and path in stored}
-    paths = records.unindexed() + sorted(crashed)
-    if not paths:
-        return
-    pool.start(len(paths), identify_content)  # the workers load while the object is validated
-    identifier = Identifier(records, validated_content(), pool, settings)
-    for path, identification in identifier.identify(paths):
-        index[path] = identification.entry
-        if settings.mode != Mode.PLAN and path not in crashed:
-            new_index.add(path, identification)
+    def _identify(self, paths: Sequence[str]) -> Iterator[tuple[str, Identified]]:
+        if paths:
+            self._pool.start(len(paths), identify_content)  # the workers load while the object is validated
+            identifier = Identifier(self._records, self._validated_content(), self._pool, self._settings)
+            yield from identifier.identify(paths)
+
+    def _correct(self, path: str, found: Identification) -> None:
+        """Only a better line is added. Else a failure that comes back would fill a record on every run."""
+        if supersedes(found.entry, self._records.index[path]):
+            self._new_index.add_to_next_version(path, found)
+        else:
+            self._new_index.warn_of_failures(path, found.entry)
+
+    def _warn_of_waiting(self, action: str, remedy: str) -> None:
+        files = counted(len(self._waiting[action]), "file")
+        object_id = self._records.obj.inventory.id
+        self._new_index.warn(f"{object_id}: the index lacks the action {action} for {files}: {remedy}")

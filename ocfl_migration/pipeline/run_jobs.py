@@ -13,7 +13,6 @@ from ..errors import (
     InvalidObjectError,
     MigrationError,
     RefusedError,
-    StorageError,
     UnavailableError,
 )
 from ..lazy import lazy
@@ -21,7 +20,7 @@ from ..results import Measurement
 from ..rules.model import Route
 from ..rules.output_names import spare_extension
 from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
-from ..tasks.source import ReadableFile
+from ..tasks.source import ReadableFile, not_fetched
 from ..verify.comparison import Verdict
 from ..workers.pool import WorkerPool, packed
 from ..workers.scratch import ScratchDir
@@ -161,8 +160,7 @@ class JobRunner:
                 except RefusedError as error:
                     results[job] = JobResult(error=error)
                 except OSError as error:
-                    message = f"it could not be fetched: {error}. Run again once the storage answers."
-                    results[job] = JobResult(error=StorageError(message))
+                    results[job] = JobResult(error=not_fetched(error))
             for task, first in zip(tasks, self.try_routes(tasks), strict=True):
                 results[task.job] = self._complete(task, first)
         self.pool.progress(0, len(jobs))

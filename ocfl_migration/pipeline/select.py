@@ -7,6 +7,7 @@ from ..codes import ReasonCode
 from ..errors import MigrationError
 from ..records.lineage import MigrationGraph
 from ..records.lines import REWRITE
+from ..records.model import IndexEntry
 from ..records.read import Records
 from ..results import Outcome
 from ..rules.model import Rule
@@ -30,6 +31,13 @@ class Selection(NamedTuple):
 
 def _skipped(code: ReasonCode, reason: str, rule: Rule | None = None) -> Selection:
     return Selection("skipped", code, reason, rule)
+
+
+def not_identified(entry: IndexEntry) -> Selection:
+    """For an entry with an error. Some rule might take the file, so it must not pass as skipped."""
+    if entry.unfetched:
+        return Selection("failed", ReasonCode.STORAGE_FAILED, entry.error)
+    return Selection("failed", ReasonCode.IDENTIFICATION_FAILED, f"it could not be identified: {entry.error}")
 
 
 def _in_doubt(file: LogicalFile, rule: Rule) -> Selection:
@@ -73,8 +81,7 @@ class RuleSelector:
         if not self._records.is_payload(file.name):
             return _skipped(ReasonCode.OUTSIDE_CONTENT_AREA, "outside the content area")
         if entry.error:
-            reason = f"it could not be identified: {entry.error}"
-            return Selection("failed", ReasonCode.IDENTIFICATION_FAILED, reason)
+            return not_identified(entry)
         near_miss = None
         for rule in self._settings.rules.rules:
             if not rule.pronoms.isdisjoint(entry.pronoms):

@@ -12,11 +12,12 @@ from ..store.version import Update
 from ..tasks.convert import ConversionContext
 from ..tasks.identify import signatures
 from ..tasks.measure import measure
+from ..tasks.source import is_archived, not_fetched
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
 from .build_version import VersionBuilder, record_names
 from .content import LogicalFile, ObjectContent
-from .index import NewIndex, complete_index
+from .index import IndexCompleter, NewIndex
 from .jobs import Job, JobResult, Plan
 from .keep_links import Arrangement, LinkKeeper
 from .missing_tools import with_missing_tools
@@ -39,6 +40,7 @@ class ObjectPipeline:
         self._pool = pool
         self._scratch = scratch
         self._new_index = NewIndex(records, scratch)
+        self._completer = IndexCompleter(records, self._new_index, self.validated_content, pool, settings)
         self._content: ObjectContent | None = None
 
     def validated_content(self) -> ObjectContent:
@@ -53,10 +55,15 @@ class ObjectPipeline:
         result = ObjectResult(self.inventory.id, self.records.obj.storage.url)
         update = None
         self.complete_index()
-        if mode != Mode.INDEX:
+        if mode == Mode.INDEX:
+            self._completer.settle()
+            result = replace(result, files=self._completer.failures())
+            update = self._index_update()
+        else:
             result, update = self._migrate(result, self.plan(self._settings, failed_before))
         # A run in which everything that was tried has failed leaves the object as it was.
-        if update is None and mode != Mode.PLAN and result.ok:
+        if update is None and mode == Mode.RUN and result.ok:
+            self._completer.warn_of_unsettled()
             update = self._index_update()
         if update:
             indexed = self._new_index.lines_in_closed
@@ -67,7 +74,7 @@ class ObjectPipeline:
 
     def complete_index(self) -> None:
         """Identify what has no line. Nothing is stored yet."""
-        complete_index(self.records, self._new_index, self.validated_content, self._pool, self._settings)
+        self._completer.complete()
 
     def plan(self, settings: Settings, failed_before: Collection[str] = ()) -> Plan:
         """Plan, with the index complete; and once more if rules asked for facts that had to be measured."""
@@ -81,11 +88,15 @@ class ObjectPipeline:
 
     def _measure(self, file: LogicalFile) -> Facts:
         limits = self._settings.limits
-        with self.validated_content().open([file]) as (source,):
-            try:
+        try:
+            with self.validated_content().open([file]) as (source,):
                 return self._pool.call(2 * limits.allowance(file.size), measure, source, limits)
-            except (ConversionError, LimitError) as error:
-                return error
+        except (ConversionError, LimitError) as error:
+            return error
+        except OSError as error:
+            if not is_archived(error):
+                raise
+            return not_fetched(error)
 
     def job_runner(self, files_move: bool = False) -> JobRunner:
         """What converts this object's files. If `files_move`, it looks for references in its outputs."""
@@ -116,6 +127,7 @@ class ObjectPipeline:
         result = replace(result, files=file_results(plan, arrangement, "migrated"), measurements=measurements)
         if not arrangement.changes:
             return result, None
+        self._completer.settle()
         return result, self._version_builder().migration(plan, arrangement)
 
     def _convert_and_arrange(self, plan: Plan) -> tuple[Arrangement, dict[Job, JobResult]]:

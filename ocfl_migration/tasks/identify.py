@@ -21,14 +21,18 @@ class Identification(NamedTuple):
     #: An `IndexBody` as JSON. The worker encodes it, since the calling process has only one core.
     body: bytes
     entry: IndexEntry
-    #: Why an action failed, under the action's name.
-    errors: Mapping[str, str]
 
     @classmethod
     def of(cls, body: IndexBody) -> "Identification":
         """Encode a body, and read it as a stored one would be read."""
         _, entry = parse_index(IndexLine(Path="", Indexer=body))
-        return cls(orjson.dumps(body), entry, body.get("errors", {}))
+        return cls(orjson.dumps(body), entry)
+
+    def with_errors(self, errors: Mapping[str, str]) -> "Identification":
+        """The same, with the failures of further actions."""
+        body: IndexBody = orjson.loads(self.body)
+        body.setdefault("errors", {}).update(errors)
+        return self.of(body)
 
     def line(self, content_path: str) -> bytes:
         """The whole `IndexLine` as JSON."""

@@ -52,6 +52,18 @@ class ReadableFile(NamedTuple):
         )
 
 
+def is_archived(error: OSError) -> bool:
+    """Whether the storage works, but keeps this one file offline until someone restores it."""
+    return error.errno == errno.ENODATA
+
+
+def not_fetched(error: OSError) -> StorageError:
+    """The error for a file that the storage did not hand out. For an archived one it knows the remedy."""
+    if is_archived(error):
+        return StorageError(f"it could not be fetched: {error.strerror}")
+    return StorageError(f"it could not be fetched: {error}. Run again once the storage answers.")
+
+
 def safe_name(stem: str, name: str) -> str:
     """`stem` with the extension of a logical path, which is all of that path that a program may see."""
     return f"{stem}.{suffix(name)}" if suffix(name) else stem
