@@ -13,6 +13,7 @@ from ..store.digests import Expected, digest_stream, mismatch
 from ..store.findings import Finding, FindingCode, ViolationError
 from ..store.object import INTERRUPTED, OcflObject, is_pending
 from ..store.root import RootEntry, is_root, layout_of, root_findings, top_entries
+from ..tasks.source import is_archived, not_fetched
 from ..workers.futures import in_parallel
 from .check_results import ObjectCheck
 
@@ -93,7 +94,8 @@ class Checker:
             findings += future.result()
 
         error_codes = {finding.code for finding in findings if finding.severity == "error"}
-        if self.policy and error_codes <= {FindingCode.NOT_INDEXED}:  # a plan makes up for a missing index
+        # A plan makes up for a missing index, and does without an archived file.
+        if self.policy and error_codes <= {FindingCode.NOT_INDEXED, FindingCode.STORAGE_FAILED}:
             findings += self.policy(storage)
         return (obj.inventory.id if obj else ""), findings
 
@@ -125,7 +127,10 @@ def _wrong_digests(storage: Storage, files: ExpectedDigests) -> list[Finding]:
         except (FileNotFoundError, NotADirectoryError, MigrationError):
             continue  # the validator reports what is missing, or is a link
         except OSError as error:
-            found.append(Finding("E092", f"{path} cannot be read: {error}"))
+            if is_archived(error):  # it may well be sound
+                found.append(FindingCode.STORAGE_FAILED.error(f"{path} is unchecked: {not_fetched(error)}"))
+            else:
+                found.append(Finding("E092", f"{path} cannot be read: {error}"))
             continue
         wrong = (item for item in expected if actual[item.algorithm] != item.digest)
         found += [Finding(item.code, mismatch(path, item, actual[item.algorithm])) for item in wrong]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..codes import ReasonCode
 from ..errors import UsageError
 from ..pipeline.run_object import run_object
 from ..pipeline.settings import Settings
@@ -25,7 +26,9 @@ def policy(settings: Settings, risk: str | None, risks: Risks) -> Iterator[Polic
     too_high = LEVELS[LEVELS.index(risk) :] if risk else ()
 
     def findings_for(file: FileResult) -> Iterator[Finding]:
-        if file.outcome != "skipped" and file.rule != REWRITE:
+        if file.code == ReasonCode.STORAGE_FAILED:
+            yield FindingCode.STORAGE_FAILED.error(f"{file.path} cannot be judged: {file.reason}")
+        elif file.outcome != "skipped" and file.rule != REWRITE:
             message = f"{file.path} is not migrated yet (rule {file.rule}: {file.reason})."
             yield FindingCode.NOT_MIGRATED.error(message)
         level = risks.level(file.pronom, file.risks)

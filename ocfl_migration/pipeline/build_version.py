@@ -6,6 +6,7 @@ from pathlib import Path
 import orjson
 
 from .._version import __version__
+from ..codes import ReasonCode
 from ..errors import InvalidObjectError
 from ..records.config import MIGRATION, RecordPlace
 from ..records.jsonl import RecordFile
@@ -99,6 +100,8 @@ class VersionBuilder:
                 path = self._store(version, referrer.name, referrer.new_file)
                 self._add_line(record, path, rewrite_body(referrer, plan.files[referrer.old_name]))
         for job, failure in arrangement.failures.items():
+            if failure.code == ReasonCode.STORAGE_FAILED:
+                continue  # that says nothing about the file, and a record is for good
             path = self._reserve(version, arrangement.planned_names[job])  # nothing is stored there
             self._add_line(record, path, failure_body(job, failure))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from ..errors import MigrationError
+from ..errors import MigrationError, StorageError
 from ..kinds.catalogue import group_of, name_of
 from ..kinds.office.formats import ENCRYPTED
 from ..records.lines import REWRITE
@@ -29,6 +29,9 @@ def make_plan(
         digest = state[name]
         file = logical_file(records, name, records.content_path(digest))
         selection = selector.select(file, digest)
+        risks = _property_risks(file, selector) if settings.survey else ()
+        if isinstance(risks, StorageError):  # its risks are unknown, which must not pass for none
+            selection, risks = Selection("failed", risks.code, str(risks), selection.rule), ()
         rule = selection.rule
         if rule and selection.outcome == "planned" and rule.collect != Collect.FOLDER:  # see `plan_merges`
             file = file._replace(pronom=rule.format_of(file.entry))
@@ -39,7 +42,6 @@ def make_plan(
             selection = selection._replace(reason=job.route_labels)
         plan.files[name] = file
         has_successor = any(line.rule != REWRITE for line in selector.graph.made_from.get(digest, ()))
-        risks = _property_risks(file, selector) if settings.survey else ()
         plan.results[name] = _result(file, selection, has_successor, risks)
     plan.jobs = list(jobs.values())
     plan_merges(plan, records, selector, settings.rules)
@@ -73,13 +75,15 @@ def _result(
     )
 
 
-def _property_risks(file: LogicalFile, selector: RuleSelector) -> tuple[str, ...]:
+def _property_risks(file: LogicalFile, selector: RuleSelector) -> tuple[str, ...] | StorageError:
     """What puts this very file at risk, whatever its format. Only PDFs are opened to find out."""
     if file.entry.pronom in ENCRYPTED:
         return ("encrypted",)
     if group_of(file.entry.pronom) != "pdf":
         return ()
     facts = selector.facts_of(file)
+    if isinstance(facts, StorageError):
+        return facts
     if isinstance(facts, MigrationError):
         return ("unreadable",)
     risks = []

@@ -128,8 +128,7 @@ class _Book:
         result = self._plan.results[name]
         file = self._plan.files[name]
         rule = self._rule
-        failed_under_this_rule = result.outcome == "failed" and result.rule == rule.id
-        if failed_under_this_rule or result.code == ReasonCode.IDENTIFICATION_FAILED:
+        if result.outcome == "failed" and (result.rule == rule.id or file.entry.error):
             return "which could not be read"
         if not rule.format_of(file.entry):
             is_named_like_a_page = suffix(name).lower() in _extensions(rule.pronoms)

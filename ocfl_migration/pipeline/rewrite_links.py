@@ -70,7 +70,10 @@ class LinkRewriter:
         name = job.names[0]
         targets = {link.target for link in links.get(name, ()) if link.reference.style != "mention"}
         files = (self.plan.files[target] for target in sorted(targets - {name}, key=natural))
-        job.sources += [file for file in files if file.pronom in job.rule.collect_formats]
+        # An archived file may be of any format. Better to fail on it than to merge without it for good.
+        job.sources += [
+            file for file in files if file.pronom in job.rule.collect_formats or file.entry.unfetched
+        ]
         if len(job.sources) == 1:
             self.plan.jobs.remove(job)
             self.plan.turn_down(

@@ -17,6 +17,7 @@ from ..risks.levels import Risks
 from ..risks.survey import format_name
 from ..store.root import RootEntry
 from ..tasks.pictures import drawable, pictures_of
+from ..tasks.source import is_archived
 from ..workers.futures import in_parallel
 from ..workers.pool import Progress, WorkerPool
 from .model import MOST_PICTURES, LineageStep, ObjectReport, Row
@@ -151,8 +152,13 @@ class _Collector:
 
         def with_pictures(row: Row) -> Row:
             paths = row.steps[0].source, records.content_path(pipeline.inventory.files[row.path])
-            with content.open([logical_file(records, path, path) for path in paths]) as (before, after):
-                return replace(row, pictures=pictures_of(before, after, self.pool, self.settings.limits))
+            try:
+                with content.open([logical_file(records, path, path) for path in paths]) as (before, after):
+                    return replace(row, pictures=pictures_of(before, after, self.pool, self.settings.limits))
+            except OSError as error:
+                if not is_archived(error):
+                    raise
+                return row  # originals are often archived once they are migrated
 
         for number, row in zip(wanted, self.pool.map(with_pictures, [rows[n] for n in wanted]), strict=True):
             rows[number] = row

@@ -51,7 +51,7 @@ class Survey:
             row.files += 1
             row.bytes += file.size
             row.objects += file.pronom not in seen
-            row.no_rule += not file.rule
+            row.no_rule += not file.rule and file.outcome != "failed"  # which may yet have one
             row.migrated += file.has_successor
             row.property_risks.update(file.risks)
             seen.add(file.pronom)
