@@ -124,6 +124,7 @@ def test_a_run_asks_again_when_it_writes_a_version(tmp_path, monkeypatch):
     assert_sound(obj)
 
 
+@pytest.mark.slow
 def test_without_a_server_the_line_waits_and_nothing_is_read(tmp_path, monkeypatch):
     monkeypatch.delenv("OCFL_MIGRATION_TIKA", raising=False)
     configs = record_configs("extension", actions=["tika"])
@@ -175,6 +176,7 @@ def in_workers(tmp_path, monkeypatch, code):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
 
 
+@pytest.mark.slow
 def test_siegfried_crashing_every_time_fails_the_file_and_writes_once(tmp_path, monkeypatch):
     obj = with_stored_line(tmp_path, "a.bmp", picture(), {"size": 630, "errors": {"siegfried": "killed"}})
     in_workers(tmp_path, monkeypatch, "import os, pygfried\npygfried.identify_many = lambda _: os._exit(3)")

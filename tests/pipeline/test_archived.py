@@ -80,6 +80,7 @@ def test_any_other_failure_of_the_storage_stops_the_indexing(tmp_path, pool):
     assert snapshot(obj) == before
 
 
+@pytest.mark.slow
 def test_the_exit_status_and_the_ledger(tmp_path, monkeypatch, capsys):
     obj, ledger = two_pictures(tmp_path), tmp_path / "ledger.sqlite"
     with monkeypatch.context() as patch:
