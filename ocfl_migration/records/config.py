@@ -39,6 +39,11 @@ class RecordPlace:
         """The path of the file with what those lines have in common."""
         return self._below(f"{self.extension}_{version}.run.json")
 
+    def at_home(self, home: str) -> RecordPlace:
+        """The same place below "extensions" or "logs". For one in the content, its stand-in there."""
+        inside = f"NNNN-{self.extension}/metadata" if self.in_content else self.folder.partition("/")[2]
+        return RecordPlace(self.extension, False, f"{home}/{inside}", self.compress)
+
     def _below(self, name: str) -> str:
         return f"{self.folder}/{name}" if self.folder else name
 

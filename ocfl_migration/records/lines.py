@@ -113,6 +113,8 @@ class RunFile(TypedDict, total=False):
 
     format: int
     version: str
+    #: For a record outside the inventory: the digest of its version's inventory, by algorithm.
+    inventory: dict[str, str]
     created: str
     software: dict[str, str]
     agent: dict[str, str]

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -32,23 +32,30 @@ log = logging.getLogger(__name__)
 CONFIG_SETS = Path(__file__).with_name("config_sets")
 
 
-def read_configs(obj: OcflObject, offered: Mapping[str, bytes]) -> tuple[Configs, dict[str, bytes]]:
-    """The configs in force, and those among them that the object does not have yet, by extension name."""
+def read_configs(
+    obj: OcflObject, offered: Mapping[str, bytes], is_allowed: Callable[[RecordPlace], bool]
+) -> tuple[Configs, dict[str, bytes]]:
+    """The configs in force, and those among them that the object does not have yet, by extension name.
+
+    `is_allowed` says whether a place among the content may take records.
+    """
     own = _own_configs(obj)
     new = {name: data for name, data in offered.items() if _can_be_added(name, own)}
     if INDEXER not in own | new:
-        new[INDEXER] = _default(INDEXER)
+        new[INDEXER] = _default(INDEXER, "extension")
     if MIGRATION not in own | new:
-        new[MIGRATION] = _default_migration(obj.inventory, own | new)
-    return parse_configs(own | new), new
+        new[MIGRATION] = _default_migration(obj.inventory, own | new, is_allowed)
+    folder = "logs" if obj.has_our_folders_in_logs else "extensions"
+    return parse_configs(own | new, folder), new
 
 
 def _own_configs(obj: OcflObject) -> dict[str, bytes]:
     files = {}
     for name in KNOWN:
-        if name in obj.extensions:
+        for home in obj.homes_of(name):
             try:
-                files[name] = obj.storage.read(f"extensions/{name}/config.json", _require_small)
+                files[name] = obj.storage.read(f"{home}/{name}/config.json", _require_small)
+                break
             except FileNotFoundError:
                 continue
     return files
@@ -77,23 +84,36 @@ def _dump(config: Mapping[str, Any]) -> bytes:
     return orjson.dumps(config, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
 
 
-def _default(name: str, folder: str = "metadata") -> bytes:
-    config: dict[str, Any] = {"extensionName": name, "storageType": "path", "storageName": folder}
+def _default(name: str, storage_type: str, folder: str = "metadata") -> bytes:
+    config: dict[str, Any] = {"extensionName": name, "storageType": storage_type, "storageName": folder}
     if name == INDEXER:
-        config |= {"storageType": "extension", "actions": ["siegfried"]}
+        config["actions"] = ["siegfried"]
     return _dump(config | {"compress": "none"})
 
 
-def _default_migration(inventory: Inventory, others: Mapping[str, bytes]) -> bytes:
-    """The default config, with a folder in which no file of the user's could be taken for a record."""
+def _default_migration(
+    inventory: Inventory, others: Mapping[str, bytes], is_allowed: Callable[[RecordPlace], bool]
+) -> bytes:
+    """Content if that can be, so that the inventory vouches for the records; but never among the payload."""
+    outside = _default(MIGRATION, "extension")
+    areas = parse_configs({**others, MIGRATION: outside}).areas
+    if "metadata" in areas:
+        candidates = iter([_default(MIGRATION, "area")])
+    elif areas.get("content"):  # a path would lie in that area
+        return outside
+    else:
+        folders = ("metadata" if number == 1 else f"metadata-{number}" for number in range(1, 1000))
+        candidates = (_default(MIGRATION, "path", folder) for folder in folders)
     names = Namespace(inventory.files)
     next_version = f"v{len(inventory.versions) + 1}"
-    for number in range(1, 1000):
-        data = _default(MIGRATION, "metadata" if number == 1 else f"metadata-{number}")
-        place = parse_configs({**others, MIGRATION: data}).migration
-        if not _holds_a_lookalike(inventory, place) and names.is_free(place.record(next_version)):
+    for config in candidates:
+        place = parse_configs({**others, MIGRATION: config}).migration
+        if not is_allowed(place):
             break
-    return data
+        # No file of the user's may be taken for a record, or stand in the way of one.
+        if not _holds_a_lookalike(inventory, place) and names.is_free(place.record(next_version)):
+            return config
+    return outside
 
 
 def _holds_a_lookalike(inventory: Inventory, place: RecordPlace) -> bool:
@@ -115,14 +135,14 @@ def load_offered(extensions: str | os.PathLike[str]) -> dict[str, bytes]:
         log.warning("%s is not an extension that we write; left out", paths[name])
     try:
         files = {name: paths[name].read_bytes() for name in KNOWN if name in paths}
-        defaults = {INDEXER: _default(INDEXER), MIGRATION: _default(MIGRATION)}
+        defaults = {name: _default(name, "extension") for name in (INDEXER, MIGRATION)}
         configs = parse_configs(defaults | files, str(folder))
     except (InvalidObjectError, OSError) as error:
         raise UsageError(str(error)) from None
     for action in configs.actions:  # an object's own config may name any; here it is likely a slip
         if action not in ACTIONS:
             raise UsageError(f"{paths[INDEXER]}: actions cannot be {action!r}. {nearest(action, ACTIONS)}")
-    return {name: _normalised(name, data) for name, data in files.items()}
+    return {name: normalised(name, data) for name, data in files.items()}
 
 
 def _folder_of(extensions: str | os.PathLike[str]) -> Path:
@@ -139,7 +159,7 @@ def _folder_of(extensions: str | os.PathLike[str]) -> Path:
     )
 
 
-def _normalised(name: str, data: bytes) -> bytes:
+def normalised(name: str, data: bytes) -> bytes:
     """The config as gocfl needs it: UTF-8, values in lower case, `compress` stated."""
     config: dict[str, Any] = {"extensionName": name}
     for key, value in orjson.loads(decode(data)).items():

@@ -1,12 +1,16 @@
 """All the records of one object."""
 
+import re
 from collections.abc import Container, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, cast
 
 import orjson
 
 from ..errors import InvalidObjectError
 from ..lazy import lazy
+from ..owners.recognise import Ownership
+from ..packages import PackageMap
 from ..store.object import OcflObject
 from ..text import decode
 from .config import SUFFIXES, RecordPlace
@@ -14,43 +18,90 @@ from .jsonl import broken, read_lines
 from .lines import RunFile
 from .model import IndexEntry, Migration, parse_index, parse_migration
 from .new_configs import read_configs
+from .rollback import replaced_versions
+
+_RUN_FILE = re.compile(r"(?:indexer|migration)_(v\d+)\.run\.json")
 
 
 class Records:
     """Finds the record files at once, and reads them when asked."""
 
-    def __init__(self, obj: OcflObject, offered: Mapping[str, bytes] | None = None) -> None:
+    def __init__(
+        self, obj: OcflObject, ownership: Ownership, offered: Mapping[str, bytes] | None = None
+    ) -> None:
         self.obj = obj
-        self.configs, self.new_configs = read_configs(obj, offered or {})
+        self.owner, self.owner_sign = ownership.owner_of(obj)
+        self.packages = PackageMap(obj.inventory.files)
+        #: The folder that takes new configs, the records that are not content, and the staging.
+        self.home = "logs" if obj.has_our_folders_in_logs else self.owner.home
+        stated, self.new_configs = read_configs(obj, offered or {}, self._may_take_records)
+        #: With the places that new records go to.
+        self.configs = replace(
+            stated,
+            indexer=self._place_to_write(stated.indexer),
+            migration=self._place_to_write(stated.migration),
+        )
         #: Paths below the object, by extension ("indexer" or "migration") and version.
         self.files: dict[str, dict[str, str]] = {}
         self.run_files: dict[str, dict[str, str]] = {}
         #: Content paths and logical paths of the records that are stored as content.
         self.content_paths: set[str] = set()
         self.logical_paths: set[str] = set()
+        #: The records of versions that the owner has rolled back, each followed by its run file. None is read.
+        self.rolled_back: list[str] = []
         self._runs: dict[tuple[str, str], RunFile] = {}
-        for place in (self.configs.indexer, self.configs.migration):
+        for place in (stated.indexer, stated.migration):
             self._find(place)
 
-    def _find(self, place: RecordPlace) -> None:
-        inventory = self.obj.inventory
-        present: Container[str] = inventory.digest_of
-        if not place.in_content:
-            present = {f"{place.folder}/{name}" for name in self.obj.storage.entries_or_none(place.folder)}
-        files = self.files[place.extension] = {}
-        runs = self.run_files[place.extension] = {}
-        for version in inventory.versions:
-            prefix = f"{version}/{inventory.content_directory}/" if place.in_content else ""
-            name = place.record(version)
-            if prefix + name not in present:  # the config's `compress` may have been changed since
-                others = (place.record(version, compress) for compress in SUFFIXES)
-                name = next((other for other in others if prefix + other in present), name)
-            for found, each in ((files, name), (runs, place.run(version))):
-                if prefix + each in present:
-                    found[version] = prefix + each
-                    if place.in_content:
-                        self.content_paths.add(prefix + each)
-                        self.logical_paths.add(each)
+    def _may_take_records(self, place: RecordPlace) -> bool:
+        """For a place among the content."""
+        return self.owner.allows_records_as_content and not self.packages.holding(place.record("v1"))
+
+    def _place_to_write(self, stated: RecordPlace) -> RecordPlace:
+        if stated.in_content and self._may_take_records(stated):
+            return stated
+        return stated.at_home(self.home)
+
+    def _find(self, stated: RecordPlace) -> None:
+        """Look in every place that a run may have chosen: owners and packages come and go."""
+        inventory, extension = self.obj.inventory, stated.extension
+        self.files[extension], self.run_files[extension] = {}, {}
+        for home in reversed(self.obj.homes_of(f"NNNN-{extension}")):
+            self._find_outside(stated.at_home(home))
+        for version in replaced_versions(self, extension):
+            found = (paths[extension].pop(version, None) for paths in (self.files, self.run_files))
+            self.rolled_back += filter(None, found)
+            self._runs.pop((extension, version), None)
+        if stated.in_content:
+            for version in inventory.versions:
+                prefix = f"{version}/{inventory.content_directory}/"
+                for name in self._note(stated, version, prefix, inventory.digest_of):
+                    self.content_paths.add(prefix + name)
+                    self.logical_paths.add(name)
+        files = self.files[extension]
+        self.files[extension] = {
+            version: files[version] for version in inventory.versions if version in files
+        }
+
+    def _find_outside(self, place: RecordPlace) -> None:
+        names = self.obj.storage.entries_or_none(place.folder)
+        present = {f"{place.folder}/{name}" for name in names}
+        with_run_file = (match[1] for match in map(_RUN_FILE.fullmatch, names) if match)
+        for version in {*self.obj.inventory.versions, *with_run_file}:
+            self._note(place, version, "", present)
+
+    def _note(self, place: RecordPlace, version: str, prefix: str, present: Container[str]) -> list[str]:
+        """Note a version's record and run file, if they lie at `prefix`. Returns their names below it."""
+        record = place.record(version)
+        if prefix + record not in present:  # the config's `compress` may have been changed since
+            others = (place.record(version, compress) for compress in SUFFIXES)
+            record = next((other for other in others if prefix + other in present), record)
+        names = []
+        for paths, name in ((self.files, record), (self.run_files, place.run(version))):
+            if prefix + name in present:
+                paths[place.extension][version] = prefix + name
+                names.append(name)
+        return names
 
     def lines(self, path: str) -> Iterator[tuple[int, dict[str, Any]]]:
         """The number and the JSON object of each line of one record."""
@@ -122,10 +173,19 @@ class Records:
                 return f"{folder}/"
         return ""
 
-    def is_payload(self, name: str) -> bool:
+    def is_in_content_area(self, name: str) -> bool:
         """False for what lies in another area, such as gocfl's thumbnails and metadata."""
         if not self.configs.areas:
             return True
         others = tuple(f"{path}/" for area, path in self.configs.areas.items() if path and area != "content")
         others = tuple(path for path in others if not self.content_area.startswith(path))
         return name.startswith(self.content_area) and not name.startswith(others)
+
+    def why_not_payload(self, name: str) -> str:
+        """For a file that belongs to the owner, or describes a package; else ""."""
+        if not self.owner.is_payload(name):
+            return f"not payload for its owner, {self.owner.name}"
+        for package in self.packages.holding(name):
+            if not package.holds_as_payload(name):
+                return f"not payload of its {package.convention}"
+        return ""

@@ -4,21 +4,23 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..errors import InvalidObjectError, LimitError
+from ..owners.recognise import Ownership
 from ..store.digests import digest_stream
 from ..store.findings import Finding, FindingCode
 from ..store.object import OcflObject
 from .config import INDEXER, MIGRATION
 from .model import parse_migration
 from .read import Records
+from .relocate import misplaced_folders
 from .schema import by_schema
 
 _RESTORE = "Restore it from a good copy."
 
 
-def check_records(obj: OcflObject) -> list[Finding]:
+def check_records(obj: OcflObject, ownership: Ownership) -> list[Finding]:
     """The findings for an object that is valid OCFL."""
     try:
-        records = Records(obj)
+        records = Records(obj, ownership)
     except InvalidObjectError as error:
         return [FindingCode.BAD_CONFIG.error(str(error))]
     lines = _LineChecker(records)
@@ -26,21 +28,38 @@ def check_records(obj: OcflObject) -> list[Finding]:
         lines.check_index(path)
     for version, path in records.files["migration"].items():
         lines.check_migrations(version, path)
-    findings = [*_missing_configs(records), *lines.findings, *_alterations(records)]
+    findings = [*_for_the_owner(records), *_missing_configs(records), *lines.findings, *_alterations(records)]
     if INDEXER not in records.new_configs:  # an object that never had an index does not lack one
         findings += _gaps_in_index(records, lines.indexed)
     return findings
 
 
+def _for_the_owner(records: Records) -> Iterator[Finding]:
+    owner = records.owner
+    for name in misplaced_folders(records):
+        yield FindingCode.OWNER_CANNOT_READ.error(
+            f"its owner is {owner.name} (sign: {records.owner_sign}), which cannot open an object with "
+            f"extensions/{name}. `ocfl-migrate index` or `run` moves that folder to logs/."
+        )
+    if damage := owner.damage():
+        yield FindingCode.OWNER_CANNOT_READ.error(f"its owner is {owner.name}, and {damage}")
+    for path in records.rolled_back:
+        if not path.endswith(".run.json"):
+            yield FindingCode.ROLLED_BACK.warning(
+                f"{path} is of a rolled-back version. It is not read; our next write sets it aside."
+            )
+
+
 def _missing_configs(records: Records) -> list[Finding]:
     obj = records.obj
     messages = [
-        f"extensions/{name} has no config.json, so its records cannot be found."
+        f"{home}/{name} has no config.json, so its records cannot be found."
         for name in (INDEXER, MIGRATION)
-        if name in obj.extensions and name in records.new_configs and obj.storage.exists(f"extensions/{name}")
+        for home in obj.homes_of(name)
+        if name in records.new_configs and obj.storage.exists(f"{home}/{name}")
     ]
     if not messages and MIGRATION in records.new_configs and records.files["migration"]:
-        messages = [f"the object has migration records, but no extensions/{MIGRATION}/config.json."]
+        messages = [f"the object has migration records, but no {records.home}/{MIGRATION}/config.json."]
     return [FindingCode.BAD_CONFIG.error(f"{message} Restore it.") for message in messages]
 
 
@@ -105,7 +124,8 @@ def _alterations(records: Records) -> Iterator[Finding]:
                 yield FindingCode.BAD_RECORD.error(f"{path}: {problem}.")
             else:
                 stated.update(run["records"].items())
-    for path, digest in sorted(stated):
+    for stated_path, digest in sorted(stated):
+        path = _where_it_is(records, stated_path)
         try:
             with records.obj.storage.open(path) as stream:
                 actual = digest_stream(stream, ["sha512"])["sha512"]
@@ -116,19 +136,28 @@ def _alterations(records: Records) -> Iterator[Finding]:
             yield FindingCode.RECORD_ALTERED.error(f"{path} was altered after it was written. {_RESTORE}")
 
 
+def _where_it_is(records: Records, path: str) -> str:
+    """A run file names a record by the path that it had then, and it may have been moved to logs/ since."""
+    if path.startswith("extensions/"):
+        moved = f"logs/{path.removeprefix('extensions/')}"
+        if any(moved in files.values() for files in records.files.values()):
+            return moved
+    return path
+
+
 def _gaps_in_index(records: Records, indexed: set[str]) -> Iterator[Finding]:
     inventory = records.obj.inventory
+    # Under such an owner a run stores no index for its own sake, so the owner's versions leave gaps.
+    gap = FindingCode.NOT_INDEXED.warning if records.home == "logs" else FindingCode.NOT_INDEXED.error
     for path, digest in inventory.digest_of.items():
         if path in indexed or path in records.content_paths:
             continue
         message = f"{path} has no index line. Run `ocfl-migrate index`."
-        if any(map(records.is_payload, inventory.names_of(digest))):
-            yield FindingCode.NOT_INDEXED.error(message)
+        if any(map(records.is_in_content_area, inventory.names_of(digest))):
+            yield gap(message)
         else:  # gocfl indexes nothing outside the content area
             yield FindingCode.NOT_INDEXED.warning(message)
     if not records.configs.indexer.in_content:
         for version in inventory.versions:
             if version not in records.files["indexer"]:
-                yield FindingCode.NOT_INDEXED.error(
-                    f"{version} has no indexer file. Run `ocfl-migrate index`."
-                )
+                yield gap(f"{version} has no indexer file. Run `ocfl-migrate index`.")

@@ -32,6 +32,8 @@ class FindingCode(StrEnum):
     PAST_LIMIT = "M008"
     STORAGE_FAILED = "M009"
     RECORD_ALTERED = "M010"
+    OWNER_CANNOT_READ = "M011"
+    ROLLED_BACK = "M012"
 
     def error(self, message: str) -> Finding:
         """A finding with this code that fails the check."""
