@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     )
     from .files import File
     from .limits import Limits
+    from .owners.owner import Draft, NewFile, OwnedObject, Owner
     from .pipeline.prepared import Prepared, PreparedFile
     from .records.lineage import Lineage
     from .records.model import Migration
@@ -56,6 +57,7 @@ __all__ = [
     "ConflictError",
     "ConversionError",
     "Converter",
+    "Draft",
     "File",
     "FileResult",
     "Finding",
@@ -67,9 +69,12 @@ __all__ = [
     "Measurement",
     "Migration",
     "MigrationError",
+    "NewFile",
     "ObjectCheck",
     "ObjectResult",
     "OutputResult",
+    "OwnedObject",
+    "Owner",
     "Pictures",
     "Prepared",
     "PreparedFile",
@@ -121,6 +126,7 @@ _EXPORTS = {
     ),
     "files": "File",
     "limits": "Limits",
+    "owners.owner": "Draft NewFile OwnedObject Owner",
     "pipeline.prepared": "Prepared PreparedFile",
     "records.lineage": "Lineage",
     "records.model": "Migration",

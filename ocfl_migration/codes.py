@@ -16,6 +16,7 @@ class ReasonCode(StrEnum):
     OUTSIDE_PATHS = "outside-paths"
     CONDITIONS_NOT_MET = "conditions-not-met"
     OUTSIDE_CONTENT_AREA = "outside-content-area"
+    NOT_PAYLOAD = "not-payload"
     ALREADY_MIGRATED = "already-migrated"
     IS_OUTPUT = "is-output"
     FAILED_BEFORE = "failed-before"
@@ -38,6 +39,8 @@ class ReasonCode(StrEnum):
     PAST_LIMIT = "past-limit"
     HELD_BACK = "held-back"
     DANGLING_REFERENCE = "dangling-reference"
+    OWNER_CANNOT_HOLD = "owner-cannot-hold"
+    WOULD_BREAK_PACKAGE = "would-break-package"
     PART_MISSING = "part-missing"
     CONVERTER_REFUSED = "converter-refused"
 
@@ -55,6 +58,7 @@ class ReasonCode(StrEnum):
 
     # A whole object, or the call itself.
     INVALID_OBJECT = "invalid-object"
+    OWNER_NOT_SERVED = "owner-not-served"
     CONFLICT = "conflict"
     WRONG_CALL = "wrong-call"
     UNEXPECTED = "unexpected"

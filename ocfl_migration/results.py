@@ -93,6 +93,11 @@ class ObjectResult:
     error: MigrationError | None = None
     warnings: tuple[str, ...] = ()
     measurements: tuple[Measurement, ...] = field(default=(), repr=False)
+    #: The name of the system that it belongs to, and what showed that. Both are "" if it could not be opened.
+    owner: str = ""
+    owner_sign: str = ""
+    #: The ids that its owner has to be told of, now that they have a new version.
+    reindex: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:

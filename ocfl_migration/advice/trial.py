@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import MigrationError
-from ..pipeline.content import open_records
 from ..pipeline.jobs import Failure, Job
+from ..pipeline.open_object import open_records
 from ..pipeline.outcomes import output_result
 from ..pipeline.run_jobs import JobRunner, RouteResult, RouteTask
 from ..pipeline.settings import Settings

@@ -35,6 +35,7 @@ def trial(
     id: str | Iterable[str] | None = None,
     redo: str | None = None,
     extensions: StrPath | None = None,
+    owner: str | None = None,
     ledger: StrPath | None = None,
     progress: Progress | None = None,
     jobs: int | None = None,
@@ -57,6 +58,7 @@ def trial(
         id: Only the object with this id, or those with these ids.
         redo: The id of a rule that is also to be tried on the originals of its earlier outputs.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
+        owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         ledger: An SQLite file outside the archive, which keeps the measurements for `advise`.
         progress: Called from several threads with two numbers: steps newly found, and steps newly done.
         jobs: How many worker processes. The default is all cores.
@@ -73,6 +75,7 @@ def trial(
         load_rules(rules),
         redo=redo,
         extensions=extensions,
+        owner=owner,
         jobs=jobs,
         scratch=scratch,
         limits=limits,

@@ -9,6 +9,7 @@ import ocfl_migration
 from ..archive.check import Checker
 from ..archive.check_results import CheckResult, ObjectCheck
 from ..limits import Limits
+from ..owners.recognise import Ownership
 from ..store.root import RootEntry, find_objects, is_root, top_entries
 from ..store.target import StrPath, Target, open_target
 from ..workers.cores import all_cores
@@ -30,6 +31,7 @@ def check(
     risk: str | None = None,
     risks: StrPath | None = None,
     extensions: StrPath | None = None,
+    owner: str | None = None,
     each: Callable[[ObjectCheck], None] | None = None,
     jobs: int | None = None,
     scratch: StrPath | None = None,
@@ -49,6 +51,7 @@ def check(
         risk: "low", "moderate" or "high": fail for each unmigrated file at that risk or above.
         risks: Other format risks: a folder with a release of NARA's CSV files, or a TOML file of overrides.
         extensions: For `rules` and `risk`: the configs that a run would give to objects that have none.
+        owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         each: Gets each object's result as it finishes. They are then not kept, so memory stays flat.
         jobs: How many files to read at a time. The default is all cores.
         scratch: For `rules` and `risk`: a folder for temporary files, outside the archive.
@@ -63,6 +66,7 @@ def check(
         entries = iter([RootEntry(storage)])  # even if nothing marks it as an object: that is a finding
     else:
         entries = find_objects(storage, id, limits)
+    ownership = Ownership(storage, owner)
     all_ok = True
     kept: list[ObjectCheck] = []
     with ExitStack() as stack:
@@ -81,13 +85,21 @@ def check(
                 storage,
                 loaded,
                 extensions=extensions,
+                owner=owner,
                 jobs=jobs,
                 scratch=scratch,
                 limits=limits,
                 survey=bool(risk),
             )
             judge = stack.enter_context(policy(settings, risk, load_risks(risks)))
-        checker = Checker(limits=limits, jobs=all_cores(jobs), digests=digests, strict=strict, policy=judge)
+        checker = Checker(
+            limits=limits,
+            ownership=ownership,
+            jobs=all_cores(jobs),
+            digests=digests,
+            strict=strict,
+            policy=judge,
+        )
         for checked in stack.enter_context(closing(checker.run(storage, entries))):
             all_ok &= checked.ok
             (each or kept.append)(checked)

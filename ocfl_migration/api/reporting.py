@@ -45,6 +45,7 @@ def report(
     id: str | Iterable[str] | None = None,
     rules: Rules = "default",
     risks: StrPath | None = None,
+    owner: str | None = None,
     progress: Progress | None = None,
     jobs: int | None = None,
     scratch: StrPath | None = None,
@@ -63,6 +64,7 @@ def report(
         id: Only the object with this id, or those with these ids.
         rules: The files that these select are shown as still to migrate. They are given as to `migrate`.
         risks: Other format risks: a folder with a release of NARA's CSV files, or a TOML file of overrides.
+        owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         progress: Called from several threads with two numbers: steps newly found, and steps newly done.
         jobs: How many worker processes. The default is all cores.
         scratch: A folder for temporary files, outside the archive.
@@ -78,7 +80,14 @@ def report(
         raise UsageError(f"there is no report format {format!r}. {nearest(format, WRITERS)}")
     storage, loaded_risks = open_target(target), load_risks(risks)
     settings = make_settings(
-        Mode.PLAN, storage, load_rules(rules), jobs=jobs, scratch=scratch, limits=limits, survey=True
+        Mode.PLAN,
+        storage,
+        load_rules(rules),
+        owner=owner,
+        jobs=jobs,
+        scratch=scratch,
+        limits=limits,
+        survey=True,
     )
     entries = find_objects(storage, id, settings.limits)
     with ExitStack() as stack:

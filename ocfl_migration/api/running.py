@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from dataclasses import replace
 
 from ..archive.ledger import Ledger
 from ..archive.run import run_objects
 from ..errors import UsageError
 from ..limits import Limits
-from ..pipeline.content import open_records
+from ..pipeline.open_object import open_records
 from ..pipeline.prepared import Prepared, as_prepared
 from ..pipeline.settings import Failed, Mode, Settings, make_settings
 from ..results import ObjectResult, Result, count, new_counts
@@ -29,6 +30,7 @@ def migrate(
     id: str | Iterable[str] | None = None,
     redo: str | None = None,
     extensions: StrPath | None = None,
+    owner: str | None = None,
     message: str | None = None,
     user: str | None = None,
     address: str | None = None,
@@ -55,6 +57,7 @@ def migrate(
         id: Only the object with this id, or those with these ids.
         redo: The id of a rule whose outputs are to be made again from their originals.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
+        owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         message: The new version's message.
         user: The new version's user. The default is your login.
         address: That user's address, as a URI.
@@ -80,6 +83,7 @@ def migrate(
         load_rules(rules),
         redo=redo,
         extensions=extensions,
+        owner=owner,
         message=message,
         user=user,
         address=address,
@@ -102,6 +106,7 @@ def plan(
     id: str | Iterable[str] | None = None,
     redo: str | None = None,
     extensions: StrPath | None = None,
+    owner: str | None = None,
     ledger: StrPath | None = None,
     failed: Failed | None = None,
     executor: Executor | None = None,
@@ -123,6 +128,7 @@ def plan(
         id: Only the object with this id, or those with these ids.
         redo: The id of a rule whose outputs are to be made again from their originals.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
+        owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         ledger: A ledger that `migrate` has kept. It is only read, for `failed`.
         failed: "only" takes just the files that failed before, and "skip" leaves them out. Needs `ledger`.
         executor: Runs each object, for example on a cluster. The target has to be a folder or on S3.
@@ -143,6 +149,7 @@ def plan(
         loaded,
         redo=redo,
         extensions=extensions,
+        owner=owner,
         failed=failed,
         jobs=jobs,
         scratch=scratch,
@@ -160,6 +167,7 @@ def index(
     *,
     id: str | Iterable[str] | None = None,
     extensions: StrPath | None = None,
+    owner: str | None = None,
     message: str | None = None,
     user: str | None = None,
     address: str | None = None,
@@ -182,6 +190,7 @@ def index(
             PyFilesystem2 `FS`.
         id: Only the object with this id, or those with these ids.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
+        owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         message: The new version's message.
         user: The new version's user. The default is your login.
         address: That user's address, as a URI.
@@ -204,6 +213,7 @@ def index(
         storage,
         NO_RULES,
         extensions=extensions,
+        owner=owner,
         message=message,
         user=user,
         address=address,
@@ -226,6 +236,7 @@ def prepare(
     id: str | None = None,
     redo: str | None = None,
     extensions: StrPath | None = None,
+    owner: str | None = None,
     message: str | None = None,
     user: str | None = None,
     address: str | None = None,
@@ -249,6 +260,7 @@ def prepare(
         id: The object, if the target is a storage root.
         redo: The id of a rule whose outputs are to be made again from their originals.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
+        owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         message: The message in `Prepared.inventory`.
         user: The user there and in the records. The default is your login.
         address: That user's address, as a URI.
@@ -276,6 +288,7 @@ def prepare(
             load_rules(rules),
             redo=redo,
             extensions=extensions,
+            owner=owner,
             message=message,
             user=user,
             address=address,
@@ -291,7 +304,8 @@ def prepare(
                 failed_before = opened.failures(storage.url)
         with WorkerPool(settings.jobs, settings.scratch, progress) as pool, pool.scratch.new_dir() as folder:
             records = open_records(storage, settings)
-            result, update = ObjectPipeline(records, settings, pool, folder).prepare(failed_before)
+            pipeline = ObjectPipeline(records, replace(settings, caller_commits=True), pool, folder)
+            result, update = pipeline.prepare(failed_before)
             pool.stop()  # the caller's block may take long, and needs no workers
             yield as_prepared(result, update, records.obj.inventory, folder)
 

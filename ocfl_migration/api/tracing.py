@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ..errors import MigrationError
 from ..limits import Limits
+from ..owners.recognise import Ownership
 from ..records.lineage import Lineage, MigrationGraph
 from ..records.read import Records
 from ..store.object import OcflObject
@@ -48,13 +49,14 @@ def history(
     """
     storage = open_target(target)
     limits = limits or Limits()
+    ownership = Ownership(storage)
     found = History()
     for entry in find_objects(storage, id, limits):
         try:
             if entry.hides_objects:
                 raise entry.error()
             if entry.is_object:
-                found += MigrationGraph(Records(OcflObject(entry.storage, limits))).lineages()
+                found += MigrationGraph(Records(OcflObject(entry.storage, limits), ownership)).lineages()
         except (MigrationError, OSError) as error:
             if id is not None or entry.storage is storage:
                 raise

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 from ..errors import LimitError, MigrationError
 from ..limits import Limits
+from ..owners.recognise import Ownership
 from ..store.backends.base import Storage
 from ..store.digests import Expected, digest_stream, mismatch
 from ..store.findings import Finding, FindingCode, ViolationError
-from ..store.object import INTERRUPTED, OcflObject, is_pending
+from ..store.object import INTERRUPTED, OcflObject, list_homes, pending_homes
 from ..store.root import RootEntry, is_root, layout_of, root_findings, top_entries
 from ..workers.futures import in_parallel
 from .check_results import ObjectCheck
@@ -29,6 +30,7 @@ class Checker:
     """The options of one call of `check`."""
 
     limits: Limits
+    ownership: Ownership
     jobs: int
     digests: bool
     strict: bool
@@ -83,10 +85,10 @@ class Checker:
         )
 
         is_valid_ocfl = not any(finding.severity == "error" for finding in findings)
-        if is_pending(storage, storage.entries_or_none("extensions")):
+        if pending_homes(storage, list_homes(storage)):
             findings.insert(0, FindingCode.COMMIT_INTERRUPTED.error(INTERRUPTED))
         elif is_valid_ocfl and obj:
-            findings += check_records(obj)
+            findings += check_records(obj, self.ownership)
         elif is_valid_ocfl:
             findings.append(Finding("E033", "inventory.json is not JSON in UTF-8 that can be read."))
         for future in hashing:

@@ -1,12 +1,14 @@
 """A worker's task: seeing from an object's inventory and records alone that there is nothing to do."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import MigrationError
-from ..pipeline.content import open_records
+from ..pipeline.open_object import first_result, open_records
 from ..pipeline.plan import make_plan
 from ..pipeline.settings import Mode, Settings
+from ..records.relocate import misplaced_folders
 from ..results import ObjectResult
 from ..store.backends.base import Storage
 
@@ -33,15 +35,16 @@ def finished_results(batch: Sequence[WaitingObject], settings: Settings) -> list
 def _result_if_finished(waiting: WaitingObject, settings: Settings) -> ObjectResult | None:
     records = open_records(waiting.storage, settings)
     inventory = records.obj.inventory
-    if records.obj.pending or records.unindexed():
+    if records.obj.pending or records.unindexed() or misplaced_folders(records):
         return None
+    result = first_result(records)
     lacks_an_index_file = len(records.files["indexer"]) < len(inventory.versions)
     if lacks_an_index_file and not records.configs.indexer.in_content:  # there it can still be added
         return None
     if settings.mode == Mode.INDEX:
-        return ObjectResult(inventory.id, waiting.storage.url)
+        return result
     plan = make_plan(records, settings, {}, waiting.failed_before)
     if plan.jobs or plan.to_measure:
         return None
-    result = ObjectResult(inventory.id, waiting.storage.url, tuple(plan.results.values()))
+    result = replace(result, files=tuple(plan.results.values()))
     return result if result.ok else None

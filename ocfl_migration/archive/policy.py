@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..codes import ReasonCode
 from ..errors import UsageError
 from ..pipeline.run_object import run_object
 from ..pipeline.settings import Settings
@@ -29,7 +30,7 @@ def policy(settings: Settings, risk: str | None, risks: Risks) -> Iterator[Polic
             message = f"{file.path} is not migrated yet (rule {file.rule}: {file.reason})."
             yield FindingCode.NOT_MIGRATED.error(message)
         level = risks.level(file.pronom, file.risks)
-        if level in too_high and not file.has_successor:
+        if level in too_high and not file.has_successor and file.code != ReasonCode.NOT_PAYLOAD:
             about = ", ".join((file.format, file.pronom, *file.risks))
             yield FindingCode.AT_RISK.error(
                 f"{file.path} ({about}) is at {level} risk, and has no migration."

@@ -29,6 +29,10 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "NAME_OR_DIR",
         "help": "extension configs for objects that have none: default, content, compact, gocfl, or a folder",
     },
+    "--owner": {
+        "metavar": "NAME",
+        "help": "whose objects these are: plain, ocfl-java, fedora, mycore or dans (default: by their signs)",
+    },
     "--log-level": {
         "type": str.lower,
         "choices": ("debug", "info", "warning", "error"),
@@ -89,7 +93,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 _MACHINE = ("--jobs", "--scratch", "--limit")
-_READING = ("path", "--id", *_MACHINE)
+_READING = ("path", "--id", "--owner", *_MACHINE)
 _WRITING = ("--message", "--user", "--address", "--single-writer", "--scheduler")
 
 

@@ -26,6 +26,7 @@ def _plan(arguments: Namespace, console: Console) -> bool:
         arguments.path,
         arguments.rules or "default",
         id=arguments.id,
+        owner=arguments.owner,
         redo=arguments.redo,
         extensions=arguments.extensions,
         each=listing.add,
@@ -47,6 +48,7 @@ def _run(arguments: Namespace, console: Console) -> bool:
             arguments.path,
             arguments.rules,
             id=arguments.id,
+            owner=arguments.owner,
             redo=arguments.redo,
             ledger=ledger,
             failed=arguments.failed if ledger else None,  # without a ledger there is nothing to skip
@@ -69,6 +71,7 @@ def _index(arguments: Namespace, console: Console) -> bool:
         result = index(
             arguments.path,
             id=arguments.id,
+            owner=arguments.owner,
             executor=executor,
             each=listing.add,
             progress=console.progress,
@@ -107,6 +110,7 @@ def _check(arguments: Namespace, console: Console) -> bool:
         result = check(
             arguments.path,
             id=arguments.id,
+            owner=arguments.owner,
             digests=not arguments.no_digests,
             strict=arguments.strict,
             rules=arguments.rules,
@@ -148,6 +152,7 @@ def _trial(arguments: Namespace, console: Console) -> bool:
             keep=arguments.keep,
             pictures=page is not None,
             id=arguments.id,
+            owner=arguments.owner,
             extensions=arguments.extensions,
             ledger=options.ledger(arguments),
             progress=console.progress,
@@ -172,6 +177,7 @@ def _report(arguments: Namespace, console: Console) -> bool:
         utf8_stdout() if arguments.output in (None, "", "-") else arguments.output,
         format=arguments.format,
         id=arguments.id,
+        owner=arguments.owner,
         rules=arguments.rules or "default",
         risks=arguments.risks,
         progress=console.progress,

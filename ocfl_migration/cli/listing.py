@@ -26,6 +26,7 @@ class Listing:
         #: How many files were skipped for each reason, and how many lack each tool.
         self._skipped = Counter[str]()
         self._missing_tools = Counter[str]()
+        self._owners = Counter[tuple[str, str]]()
 
     def add(self, result: ObjectResult) -> None:
         """Print one object, if anything has happened to it. Skipped files are only counted."""
@@ -34,6 +35,8 @@ class Listing:
         if self._json:
             self._json.add(result)
             return
+        if result.owner_sign:
+            self._owners[result.owner, result.owner_sign] += 1
         listed = []
         for file in result.files:
             if self._verbose or file.outcome != "skipped" or file.in_doubt:
@@ -54,5 +57,6 @@ class Listing:
             return
         if self._survey and self._survey.rows:
             self._console.say(["", *text.survey_lines(self._survey), ""])
+        self._console.say(text.owner_lines(self._owners))
         self._console.say(missing_tool_lines(self._missing_tools))
         self._console.say(text.summary_lines(result.counts, self._skipped))

@@ -1,29 +1,34 @@
 """Putting verified files and their records together as one `Update`, ready for the commit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import orjson
 
 from .._version import __version__
 from ..errors import InvalidObjectError
+from ..owners.owner import Draft, NewFile
 from ..records.config import MIGRATION, RecordPlace
 from ..records.jsonl import RecordFile
 from ..records.lines import MigrationBody, MigrationLine, RunFile, StoredRules
 from ..records.read import Records
 from ..store.backends.base import Content
-from ..store.digests import digest_content
+from ..store.digests import digest, digest_content
 from ..store.namespace import Namespace
 from ..store.version import NewVersion, Update
 from ..tasks.convert import OutputFile
 from ..text import now
 from ..workers.scratch import ScratchDir
+from .for_owner import new_files
 from .index import NewIndex
 from .jobs import Job, Plan
 from .keep_links import Arrangement
 from .migration_lines import conversion_body, failure_body, rewrite_body
 from .name_outputs import StateChange
 from .settings import Settings
+
+#: Puts some bytes into scratch space and identifies them, by their logical path.
+Describe = Callable[[Mapping[str, bytes]], Mapping[str, OutputFile]]
 
 
 def record_names(records: Records) -> list[str]:
@@ -52,7 +57,11 @@ class VersionBuilder:
         scratch: ScratchDir,
         settings: Settings,
         signatures: Mapping[str, str],
+        describe: Describe,
     ) -> None:
+        #: The new version as its owner has completed it, once it is built.
+        self.draft: Draft | None = None
+        self._describe = describe
         self._records = records
         self._index = index
         self._scratch = scratch
@@ -60,6 +69,10 @@ class VersionBuilder:
         self._inventory = records.obj.inventory
         self._version: NewVersion | None = None
         self._extension_files: dict[str, Content] = {}
+        #: The run files that lie outside the inventory, by their path. They wait for its digest.
+        self._outside_runs: dict[str, RunFile] = {}
+        #: As in `Update`.
+        self._made_from: dict[str, list[str]] = {}
         #: The content path of each record that is stored as content, by its logical path.
         self._record_paths: dict[str, str] = {}
         #: Of the records written so far, by their path below the object.
@@ -75,9 +88,9 @@ class VersionBuilder:
     def index_only(self, with_version: bool) -> Update:
         """The new index lines alone."""
         if with_version:
-            self._open_version()
+            self._complete_for_owner(self._open_version(), [], "Index files")
         self._write_index_records()
-        return self._update("Index files", migrating=False)
+        return self._update(migrating=False)
 
     def migration(self, plan: Plan, arrangement: Arrangement) -> Update:
         """A new version with the outputs, the rewritten files, and the records of both extensions."""
@@ -96,18 +109,34 @@ class VersionBuilder:
             if referrer.output is None:  # a rewritten output is stored already, with its references
                 assert referrer.new_file
                 del version.state[referrer.name]
-                path = self._store(version, referrer.name, referrer.new_file)
-                self._add_line(record, path, rewrite_body(referrer, plan.files[referrer.old_name]))
+                source = plan.files[referrer.old_name]
+                path = self._store(version, referrer.name, referrer.new_file, [source.content_path])
+                self._add_line(record, path, rewrite_body(referrer, source))
         for job, failure in arrangement.failures.items():
             path = self._reserve(version, arrangement.planned_names[job])  # nothing is stored there
             self._add_line(record, path, failure_body(job, failure))
 
+        rule_ids = ", ".join(dict.fromkeys(change.job.rule.id for change in changes))
+        files = list(new_files(arrangement, self._inventory.algorithm))
+        self._complete_for_owner(version, files, f"Format migration by {rule_ids}")
         self._write_index_records()
         self._write_record(
             self._records.configs.migration, version.name, record, self._tools_and_rules(arrangement)
         )
-        rule_ids = ", ".join(dict.fromkeys(change.job.rule.id for change in changes))
-        return self._update(f"Format migration by {rule_ids}", migrating=True)
+        return self._update(migrating=True)
+
+    def _complete_for_owner(self, version: NewVersion, files: list[NewFile], default_message: str) -> None:
+        self.draft = Draft(
+            version=version.name,
+            created=self._run["created"],
+            user=self._settings.user["name"],
+            files=files,
+            message=self._settings.message or default_message,
+        )
+        self._records.owner.complete(self.draft)
+        for name, file in self._describe(self.draft.content).items():
+            old_digest = version.state.pop(name, None)
+            self._store(version, name, file, [self._records.content_path(old_digest)] if old_digest else [])
 
     def _open_version(self) -> NewVersion:
         """The records get their content paths first, so that no output can take one."""
@@ -125,20 +154,27 @@ class VersionBuilder:
         for change in changes:
             for output in change.outputs:
                 assert output.file
-                key = change.job, self._store(version, output.name, output.file)
+                sources = [source.content_path for source in change.job.sources]
+                key = change.job, self._store(version, output.name, output.file, sources)
                 if key not in bodies:
                     bodies[key] = conversion_body(change, output)
                 bodies[key]["names"].append({"source": change.source, "target": output.name})
         return bodies
 
-    def _store(self, version: NewVersion, name: str, file: OutputFile) -> str:
-        """Put a file into the state, and return its content path. Equal bytes are stored once."""
+    def _store(self, version: NewVersion, name: str, file: OutputFile, sources: list[str]) -> str:
+        """Put a file into the state, and return its content path. Equal bytes are stored once.
+
+        `sources` are the content paths that it was made from.
+        """
         if not version.stored(file.digests):
             path = self._reserve(version, name)
             version.store(path, Path(file.path), file.digests)
             self._index.add(path, file.identification)
         version.name_content(name, file.digests[self._inventory.algorithm])
-        return version.stored(file.digests)[0]
+        path = version.stored(file.digests)[0]
+        if path in version.content:
+            self._made_from.setdefault(path, []).extend(sources)
+        return path
 
     def _reserve(self, version: NewVersion, name: str) -> str:
         layout = self._records.configs.layout
@@ -172,14 +208,18 @@ class VersionBuilder:
         content = record.finish()
         path = self._put(place, place.record(version), content)
         self._record_digests[path] = digest_content(content, ["sha512"])["sha512"]
+        if "fulltext" in more.get("actions", ()):  # then the index holds the files' own words
+            self._made_from[path] = list(self._inventory.digest_of)
         if version in self._records.run_files[place.extension]:
             return  # a run file is never replaced, even if its record was lost
         covered = {path: self._record_digests[path]}
         if place.extension == "migration":  # which by default is content, so the inventory vouches for all
             covered = self._record_digests
         run: RunFile = {**self._run, "version": version, **more, "records": covered}
-        options = orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE
-        self._put(place, place.run(version), orjson.dumps(run, option=options))
+        if place.in_content:
+            self._put(place, place.run(version), _encoded(run))
+        else:
+            self._outside_runs[place.run(version)] = run
 
     def _put(self, place: RecordPlace, name: str, content: Content) -> str:
         """Returns the path below the object.
@@ -196,15 +236,50 @@ class VersionBuilder:
         self._version.name_content(name, digests[self._inventory.algorithm])
         return self._record_paths[name]
 
-    def _update(self, default_message: str, migrating: bool) -> Update:
+    def _update(self, migrating: bool) -> Update:
         configs = dict(self._records.new_configs)
         if not migrating and MIGRATION not in self._settings.offered_configs:
             configs.pop(MIGRATION, None)  # the choice of a place for migration records can wait
-        files: dict[str, Content] = {f"extensions/{name}/config.json": data for name, data in configs.items()}
+        home, old = self._records.home, self._inventory
+        files: dict[str, Content] = {f"{home}/{name}/config.json": data for name, data in configs.items()}
         files |= self._extension_files
-        old, version = self._inventory, self._version
-        if version is None:
-            return Update(old.digest, old.algorithm, files)
-        message = self._settings.message or default_message
-        inventory = version.inventory(self._run["created"], message, self._settings.user)
-        return Update(old.digest, old.algorithm, files, version.name, inventory, version.content)
+        if self._version is None:
+            return Update(
+                old.digest, old.algorithm, files | self._outside_run_files(b""), made_from=self._made_from
+            )
+        assert self.draft
+        inventory = self._version.inventory(self.draft.created, self.draft.message, self._settings.user)
+        files |= self._outside_run_files(inventory)
+        replaces = {}
+        for path, (old_bytes, new_bytes) in self.draft.extension_files.items():
+            files[path] = new_bytes
+            replaces[path] = digest(old_bytes, old.algorithm)
+        version = self._version
+        return Update(
+            old.digest,
+            old.algorithm,
+            files,
+            version.name,
+            inventory,
+            version.content,
+            replaces,
+            self._made_from,
+        )
+
+    def _outside_run_files(self, new_inventory: bytes) -> dict[str, bytes]:
+        """Each names the inventory of its version, so that it is not believed of another after a rollback."""
+        algorithm = self._inventory.algorithm
+        files = {}
+        for path, run in self._outside_runs.items():
+            if run["version"] in self._inventory.data["versions"]:
+                stated = self._records.obj.inventory_digest(run["version"])
+            elif self._settings.caller_commits:
+                stated = {}
+            else:
+                stated = {algorithm: digest(new_inventory, algorithm)}
+            files[path] = _encoded({**run, "inventory": stated} if stated else run)
+        return files
+
+
+def _encoded(run: RunFile) -> bytes:
+    return orjson.dumps(run, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)

@@ -1,20 +1,17 @@
-"""Opening an object, and making its content readable for the workers, once the object is seen to be valid."""
+"""Making an object's content readable for the workers, once the object is seen to be valid."""
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from ..errors import InvalidObjectError
 from ..records.model import IndexEntry
 from ..records.read import Records
-from ..store.backends.base import Storage
 from ..store.digests import Expected, read_checked
-from ..store.object import OcflObject, is_pending
 from ..tasks.source import ReadableFile, safe_name
 from ..workers.scratch import ScratchDir
-from .settings import Settings
 
 _KEPT_DOWNLOADS = 1 << 30  # bytes for each object that may wait for their conversion
 _NOT_INDEXED = IndexEntry(
@@ -51,18 +48,6 @@ def file_to_identify(records: Records, content_path: str) -> LogicalFile:
     return LogicalFile(name, content_path)
 
 
-def open_records(storage: Storage, settings: Settings, recover: Callable[[], None] | None = None) -> Records:
-    """Read an object's inventory and configs. `recover` is called first if one of our commits is pending."""
-    extensions = storage.entries_or_none("extensions")
-    if recover and is_pending(storage, extensions):
-        recover()
-        extensions = storage.entries_or_none("extensions")
-    obj = OcflObject(storage, settings.limits, extensions)
-    obj.check_sidecar()
-    obj.require_closed_head()
-    return Records(obj, settings.offered_configs)
-
-
 def _require_valid(records: Records) -> dict[str, list[Expected]]:
     """Raise unless the object is valid, as far as that shows without reading its payload.
 
@@ -96,6 +81,7 @@ class ObjectContent:
 
     def __init__(self, records: Records, scratch: ScratchDir) -> None:
         self._storage = records.obj.storage
+        self._owner = records.owner
         self._scratch = scratch
         #: The digests that no one has checked yet, and the downloads that are kept, by content path.
         self._unchecked = _require_valid(records)
@@ -106,15 +92,16 @@ class ObjectContent:
     def _readable(self, file: LogicalFile, downloads: list[ReadableFile]) -> ReadableFile:
         content_path = file.content_path
         expected = tuple(self._unchecked.get(content_path, ()))
+        name = self._owner.file_name(file.name)
 
         def at(path: str, unchecked: tuple[Expected, ...] = ()) -> ReadableFile:
-            return ReadableFile(path, content_path, file.name, unchecked, file.pronom, file.entry.mimetype)
+            return ReadableFile(path, content_path, name, unchecked, file.pronom, file.entry.mimetype)
 
         if local_path := self._storage.local_path(content_path):
             return at(local_path, expected)  # the worker checks the digests as it reads
         if content_path in self._kept_downloads:
             return at(self._kept_downloads[content_path])
-        download = at(safe_name(self._scratch.new_name(), file.name))
+        download = at(safe_name(self._scratch.new_name(), name))
         with open(download.path, "wb") as output:
             downloads.append(download)
             with self._storage.open(content_path) as stream:

@@ -2,7 +2,7 @@
 
 import graphlib
 import posixpath
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..codes import ReasonCode
@@ -14,6 +14,8 @@ from .name_outputs import NamedOutput, OutputNamer, StateChange
 
 #: For each name that leaves the head state, where references to it should lead; "" if no file stands for it.
 Successors = Mapping[str, str]
+#: Says why some outputs cannot be stored under their names, if so.
+Objection = Callable[[StateChange], Failure | None]
 
 
 @dataclass(eq=False)
@@ -59,10 +61,11 @@ class Arrangement:
 class LinkKeeper:
     """Arranges an object's jobs again and again, giving something up each time, until no reference breaks."""
 
-    def __init__(self, namer: OutputNamer, links: Links, resolver: Resolver) -> None:
+    def __init__(self, namer: OutputNamer, links: Links, resolver: Resolver, objection: Objection) -> None:
         self._namer = namer
         self._links = links
         self._resolver = resolver
+        self._objection = objection
         # What has been given up, with the reasons. All three only grow, which is why `arrange` ends.
         self._failures = {job: Failure.of(each.error) for job, each in namer.results.items() if each.error}
         self._must_stay: dict[str, str] = {}
@@ -78,6 +81,9 @@ class LinkKeeper:
             failures = held_back(self._namer.jobs, self._failures, self._links) | self._failures
             all_changes = self._namer.state_changes(self._must_stay)
             changes = [change for change in all_changes if change.job not in failures]
+            if objections := {each.job: why for each in changes if (why := self._objection(each))}:
+                self._failures |= objections
+                continue
             successors = _successors(changes)
             referrers = self._referrers(changes, successors)
             if not self._find_edits(referrers, successors):

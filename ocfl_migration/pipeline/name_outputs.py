@@ -4,13 +4,14 @@ import posixpath
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ..owners.owner import Owner
 from ..rules.model import Collect, Output, Strategy
 from ..rules.output_names import claim_name, spare_extension, stem_of, wanted_names
 from ..store.namespace import Namespace, fit
 from ..tasks.convert import Conversion, OutputFile
 from ..text import suffix
 from .jobs import Job, JobResult
-from .originals import Fate, fate_of, name_without_version
+from .originals import Fate, at_fixed_paths, fate_of, name_without_version
 
 
 @dataclass(eq=False)
@@ -62,6 +63,7 @@ class OutputNamer:
     #: The name of the new version.
     version: str
     content_area: str
+    owner: Owner
 
     def state_changes(self, must_stay: Mapping[str, str]) -> list[StateChange]:
         """`must_stay` has the names that references need where they are, with the reasons."""
@@ -69,6 +71,10 @@ class OutputNamer:
         first_wishes = Namespace(output.wanted[0] for change in changes for output in change.outputs)
         names = Namespace(self.taken)
         for change in changes:
+            if self.owner.keeps_paths and change.fate.leaving:
+                for output, path in zip(change.outputs, change.fate.leaving, strict=True):
+                    output.name = path
+                continue
             for number, output in enumerate(change.outputs):
                 output.wanted = self._fitting_names(change, number, first_wishes)
             _claim_names(change, names)
@@ -83,7 +89,10 @@ class OutputNamer:
                 outputs += self._converted_outputs(job, source, output, result.conversions[number])
             else:
                 outputs.append(self._expected_output(job, source, output))
-        return StateChange(job, source, fate_of(job, source, verified=verified, must_stay=must_stay), outputs)
+        fate = fate_of(job, source, verified=verified, must_stay=must_stay)
+        if self.owner.keeps_paths:
+            fate = at_fixed_paths(job, fate, outputs=len(outputs), owner=self.owner.name)
+        return StateChange(job, source, fate, outputs)
 
     def _converted_outputs(
         self, job: Job, source: str, output: Output, conversion: Conversion

@@ -41,6 +41,14 @@ def fate_of(job: Job, source: str, *, verified: bool, must_stay: Mapping[str, st
     return Fate()
 
 
+def at_fixed_paths(job: Job, fate: Fate, *, outputs: int, owner: str) -> Fate:
+    """Under an owner that keeps its paths, a file leaves only if one output can take over its path."""
+    is_merged = len(job.sources) > 1 and not job.is_redo
+    if fate.leaving and (fate.moved_to or is_merged or len(fate.leaving) != outputs):
+        return Fate(why_kept=f"under {owner} a file can give way only to one output of its own, by replace")
+    return fate
+
+
 def _remove(names: list[str], must_stay: Mapping[str, str]) -> Fate:
     leaving = tuple(name for name in names if name not in must_stay)
     reasons = (must_stay[name] for name in names if name in must_stay)

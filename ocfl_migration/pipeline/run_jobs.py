@@ -5,6 +5,7 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from ..codes import ReasonCode
@@ -20,8 +21,9 @@ from ..lazy import lazy
 from ..results import Measurement
 from ..rules.model import Route
 from ..rules.output_names import spare_extension
-from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
-from ..tasks.source import ReadableFile
+from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, OutputFile, convert_files
+from ..tasks.describe import describe
+from ..tasks.source import ReadableFile, safe_name
 from ..verify.comparison import Verdict
 from ..workers.pool import WorkerPool, packed
 from ..workers.scratch import ScratchDir
@@ -131,6 +133,20 @@ class JobRunner:
         merges = self._run_all([job for job in jobs if job.rule.collect], by_name)
         results = singles | merges
         return {job: results[job] for job in jobs}
+
+    def describe(self, contents: Mapping[str, bytes]) -> dict[str, OutputFile]:
+        """Make files that can be stored, of some bytes by their logical path."""
+        paths = [Path(safe_name(self.scratch.new_name(), name)) for name in contents]
+        for path, content in zip(paths, contents.values(), strict=True):
+            path.write_bytes(content)
+
+        def ask_worker(batch: list[Path]) -> list[OutputFile]:
+            patience = self.context.limits.seconds * len(batch)
+            return self.pool.call(patience, describe, batch, self.packed_context)
+
+        batches = (paths[start : start + _BATCH] for start in range(0, len(paths), _BATCH))
+        files = (file for batch in self.pool.map(ask_worker, batches) for file in batch)
+        return dict(zip(contents, files, strict=True))
 
     def _run_all(self, jobs: Sequence[Job], singles: Mapping[str, JobResult]) -> dict[Job, JobResult]:
         results: dict[Job, JobResult] = {}

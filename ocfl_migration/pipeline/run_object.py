@@ -3,16 +3,20 @@
 import logging
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from ..errors import ConflictError, InvalidObjectError, MigrationError, StorageError, UsageError, restated
+from ..records.read import Records
+from ..records.relocate import set_rolled_back_aside
 from ..results import ObjectResult
 from ..store.backends.base import Locking, Storage
-from ..store.commit import commit, recover
+from ..store.commit import commit
 from ..store.object import INTERRUPTED, OcflObject
+from ..store.version import Update
 from ..workers.pool import WorkerPool
-from .content import open_records
+from .open_object import open_for_writing, open_records, read_records
 from .settings import Mode, Settings
 from .stages import ObjectPipeline
 
@@ -34,19 +38,23 @@ def run_object(
 ) -> ObjectResult:
     """Never raises for a fault of the object: that is in the result."""
     locking = Locking(single_writer=settings.single_writer, pause=pool.pause)
-    finish_pending = None if settings.mode == Mode.PLAN else partial(recover, storage, locking)
+    repairs: list[str] = []
     for attempt in range(1, ATTEMPTS + 1):
         planned_on = ""
         try:
             pool.pause(0)  # raises if the run is being stopped
-            records = open_records(storage, settings, finish_pending)
+            if settings.mode == Mode.PLAN:
+                records = open_records(storage, settings)
+            else:
+                records, moved = open_for_writing(storage, settings, locking)
+                repairs += moved
             planned_on = records.obj.inventory.digest
             log.debug("%s: opened at %s", storage.url, records.obj.inventory.head)
             with pool.scratch.new_dir() as scratch:
                 result, update = ObjectPipeline(records, settings, pool, scratch).prepare(failed_before)
                 if update:
-                    commit(storage, update, locking)
-            return result
+                    _write(records, update, settings, replace(locking, home=records.home))
+            return replace(result, warnings=(*repairs, *result.warnings))
         except UsageError:
             raise
         except (MigrationError, OSError) as caught:
@@ -55,7 +63,14 @@ def run_object(
         now = _snapshot(storage, settings)
         if not _is_worth_another_attempt(error, attempt, planned_on, now):
             break
-    return ObjectResult(now.id, storage.url, error=_reported(error, now))
+    return ObjectResult(now.id, storage.url, error=_reported(error, now), warnings=tuple(repairs))
+
+
+def _write(records: Records, update: Update, settings: Settings, locking: Locking) -> None:
+    storage = records.obj.storage
+    if records.rolled_back:
+        set_rolled_back_aside(storage, locking, partial(read_records, storage, settings))
+    commit(storage, update, locking)
 
 
 def _snapshot(storage: Storage, settings: Settings) -> _Snapshot:

@@ -70,7 +70,9 @@ class RuleSelector:
     def select(self, file: LogicalFile, digest: str) -> Selection:
         """The first rule that selects the file decides. If none does, the last that came near says why."""
         entry = file.entry
-        if not self._records.is_payload(file.name):
+        if reason := self._records.why_not_payload(file.name):
+            return _skipped(ReasonCode.NOT_PAYLOAD, reason)
+        if not self._records.is_in_content_area(file.name):
             return _skipped(ReasonCode.OUTSIDE_CONTENT_AREA, "outside the content area")
         if entry.error:
             reason = f"it could not be identified: {entry.error}"

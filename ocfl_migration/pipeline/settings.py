@@ -12,6 +12,7 @@ from urllib.parse import quote
 
 from ..errors import UsageError
 from ..limits import Limits
+from ..owners.recognise import Ownership
 from ..records.new_configs import load_offered
 from ..rules.model import RuleSet
 from ..store.backends.base import Storage
@@ -39,6 +40,7 @@ class Settings:
     limits: Limits = field(default_factory=Limits)
     #: Extension configs for objects that have none, by the extension's name.
     offered_configs: Mapping[str, bytes] = field(default_factory=dict)
+    ownership: Ownership = field(default_factory=Ownership)
     jobs: int = 1
     scratch: str | None = None
     #: For the new version.
@@ -48,6 +50,8 @@ class Settings:
     redo: str | None = None
     failed: Failed | None = None
     single_writer: bool = False
+    #: Whether the caller writes the version, and so its inventory is not the one that we build.
+    caller_commits: bool = False
     #: Whether to look for risks in the files' properties too.
     survey: bool = False
 
@@ -72,6 +76,7 @@ def make_settings(
     rules: RuleSet,
     *,
     extensions: StrPath | None = None,
+    owner: str | None = None,
     jobs: int | None = None,
     scratch: StrPath | None = None,
     limits: Limits | None = None,
@@ -97,6 +102,7 @@ def make_settings(
         rules=rules,
         limits=limits or Limits(),
         offered_configs=load_offered(extensions) if extensions else {},
+        ownership=Ownership(storage, owner),
         jobs=all_cores(jobs),
         scratch=os.path.abspath(scratch) if scratch else None,
         message=message,

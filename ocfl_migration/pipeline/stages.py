@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
 from ..codes import ReasonCode
 from ..errors import ConversionError, LimitError
@@ -16,11 +17,13 @@ from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
 from .build_version import VersionBuilder, record_names
 from .content import LogicalFile, ObjectContent
+from .for_owner import owner_objection, owner_warnings
 from .index import NewIndex, complete_index
 from .jobs import Job, JobResult, Plan
 from .keep_links import Arrangement, LinkKeeper
 from .missing_tools import with_missing_tools
 from .name_outputs import OutputNamer
+from .open_object import first_result
 from .outcomes import file_results
 from .plan import make_plan
 from .rewrite_links import LinkRewriter
@@ -40,6 +43,7 @@ class ObjectPipeline:
         self._scratch = scratch
         self._new_index = NewIndex(records, scratch)
         self._content: ObjectContent | None = None
+        self._builder: VersionBuilder | None = None
 
     def validated_content(self) -> ObjectContent:
         """Validate the object, once. That waits until content is read or written, so reruns are quick."""
@@ -50,7 +54,7 @@ class ObjectPipeline:
     def prepare(self, failed_before: Collection[str] = ()) -> tuple[ObjectResult, Update | None]:
         """The object's result, and what has to be committed to make it true."""
         mode = self._settings.mode
-        result = ObjectResult(self.inventory.id, self.records.obj.storage.url)
+        result = first_result(self.records)
         update = None
         self.complete_index()
         if mode != Mode.INDEX:
@@ -63,7 +67,14 @@ class ObjectPipeline:
             if update.version:
                 indexed += self._new_index.lines_in_next
             result = replace(result, version=update.version, indexed=indexed)
-        return replace(result, warnings=tuple(self._new_index.warnings)), update
+        return self._with_what_the_owner_needs(result), update
+
+    def _with_what_the_owner_needs(self, result: ObjectResult) -> ObjectResult:
+        draft = self._builder.draft if self._builder else None
+        warnings = list(self._new_index.warnings)
+        if draft or any(file.outcome == "planned" for file in result.files):
+            warnings += owner_warnings(self.records.owner, draft, self._settings.message)
+        return replace(result, warnings=tuple(warnings), reindex=tuple(draft.reindex) if draft else ())
 
     def complete_index(self) -> None:
         """Identify what has no line. Nothing is stored yet."""
@@ -120,7 +131,7 @@ class ObjectPipeline:
 
     def _convert_and_arrange(self, plan: Plan) -> tuple[Arrangement, dict[Job, JobResult]]:
         """A plan converts and rewrites nothing, and is arranged as if all would succeed."""
-        taken = [*self.inventory.files, *record_names(self.records)]
+        taken = [*self.inventory.files, *record_names(self.records), *self.records.owner.reserved_paths()]
         rewriter = self.link_rewriter(plan)
         links = rewriter.scan()
         converting = self._settings.mode == Mode.RUN
@@ -133,10 +144,11 @@ class ObjectPipeline:
             taken=taken,
             version=self.inventory.next_version(),
             content_area=self.records.content_area,
+            owner=self.records.owner,
         )
-        keeper = LinkKeeper(namer, links, rewriter.resolver)
+        keeper = LinkKeeper(namer, links, rewriter.resolver, partial(owner_objection, self.records.owner))
         for name in links:
-            if not self.records.is_payload(name):
+            if not self.records.is_in_content_area(name):
                 keeper.freeze(name, "it lies outside the content area")
         while True:
             arrangement = keeper.arrange()
@@ -161,7 +173,11 @@ class ObjectPipeline:
 
     def _index_update(self) -> Update | None:
         """Only `index` spends a version on index lines. A run leaves them for its next migration."""
-        with_version = self._settings.mode == Mode.INDEX and self._new_index.lines_in_next > 0
+        is_asked_for = self._settings.mode == Mode.INDEX
+        if self.records.home == "logs" and not is_asked_for:  # the owner's object, and nothing to migrate
+            return None
+        may_take_a_version = is_asked_for and self.records.owner.allows_records_as_content
+        with_version = may_take_a_version and self._new_index.lines_in_next > 0
         if with_version or self._new_index.for_closed_versions:
             return self._version_builder().index_only(with_version)
         return None
@@ -170,4 +186,7 @@ class ObjectPipeline:
         self.validated_content()  # nothing is written to an object that was not validated
         patience = self._settings.limits.seconds + 60
         versions = self._pool.once("signatures", lambda: self._pool.call(patience, signatures))
-        return VersionBuilder(self.records, self._new_index, self._scratch, self._settings, versions)
+        self._builder = VersionBuilder(
+            self.records, self._new_index, self._scratch, self._settings, versions, self.job_runner().describe
+        )
+        return self._builder

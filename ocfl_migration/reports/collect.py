@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from ..archive.run import pool_and_threads
 from ..errors import MigrationError
-from ..pipeline.content import logical_file, open_records
+from ..pipeline.content import logical_file
+from ..pipeline.open_object import open_records
 from ..pipeline.settings import Settings
 from ..pipeline.stages import ObjectPipeline
 from ..records.lineage import MigrationGraph

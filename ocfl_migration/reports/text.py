@@ -41,6 +41,14 @@ def object_lines(result: ObjectResult, listed: Iterable[FileResult]) -> Iterator
         yield f"{result.id}:"
     for file in listed:
         yield f"  {file.outcome:<8}  {file.path}: {file.reason}"
+    for resource_id in result.reindex:
+        yield f"  reindex   {resource_id}"
+
+
+def owner_lines(owners: Counter[tuple[str, str]]) -> Iterator[str]:
+    """`owners` counts objects by their owner's name and sign."""
+    for (name, sign), number in owners.most_common():
+        yield f"Owner of {counted(number, 'object')}: {name} (sign: {sign})."
 
 
 def summary_lines(counts: Mapping[str, int], skipped: Counter[str]) -> Iterator[str]:

@@ -76,7 +76,7 @@ def test_results_are_frozen():
         for name, each in EXPORTS.items()
         if dataclasses.is_dataclass(each) and not each.__dataclass_params__.frozen
     ]
-    assert changeable == ["Comparison"]  # a check writes its findings into it
+    assert changeable == ["Comparison", "Draft"]  # a check and an owner write into these
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ import pytest
 
 from benchmarks import kills
 from ocfl_migration import ConflictError, StorageError, check, load_rules, migrate
-from ocfl_migration.pipeline.content import open_records
+from ocfl_migration.pipeline.open_object import open_records
 from ocfl_migration.pipeline.settings import Mode, make_settings
 from ocfl_migration.pipeline.stages import ObjectPipeline
 from ocfl_migration.store.backends import lease, local
