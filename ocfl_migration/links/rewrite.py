@@ -22,9 +22,12 @@ def _declared_encoding(data: bytes) -> str | None:
     return declaration[1].decode() if declaration else None
 
 
-def encoding_of(data: bytes) -> str:
-    """An encoding that gives `data` back byte for byte. Latin-1 does so for any bytes."""
-    for encoding in (marked_encoding(data), _declared_encoding(data), "utf-8"):
+def encoding_of(data: bytes, stated: str = "") -> str:
+    """An encoding that gives `data` back byte for byte. Latin-1 does so for any bytes.
+
+    `stated` is what another file says of it, as a bag does for its tag files.
+    """
+    for encoding in (marked_encoding(data), stated or _declared_encoding(data), "utf-8"):
         try:
             if encoding and data.decode(encoding).encode(encoding) == data:
                 return codecs.lookup(encoding).name
@@ -33,9 +36,9 @@ def encoding_of(data: bytes) -> str:
     return "latin-1"
 
 
-def as_utf8(data: bytes) -> bytes:
+def as_utf8(data: bytes, stated_encoding: str = "") -> bytes:
     """A document in the form that spans refer to."""
-    return data.decode(encoding_of(data)).encode()
+    return data.decode(encoding_of(data, stated_encoding)).encode()
 
 
 def escaped(value: str) -> str:
@@ -43,9 +46,9 @@ def escaped(value: str) -> str:
     return _TAB_OR_LINE_END.sub(lambda match: f"&#{ord(match[0])};", html.escape(value))
 
 
-def replace_spans(data: bytes, edits: Mapping[Span, str]) -> bytes:
+def replace_spans(data: bytes, edits: Mapping[Span, str], stated_encoding: str = "") -> bytes:
     """The edited document, in its own encoding. A character that this lacks becomes a character reference."""
-    encoding = encoding_of(data)
+    encoding = encoding_of(data, stated_encoding)
     text = data.decode(encoding).encode()
     pieces = []
     position = 0

@@ -2,6 +2,7 @@
 
 import html
 import re
+import sys
 from html.parser import HTMLParser
 
 from .reference import Reference, mentions
@@ -11,7 +12,7 @@ _CSS_URL_OR_COMMENT = re.compile(
     rb"""|(?:\burl\(\s*|@import\s*(?=["']))"""
     rb"""(?:"([^"\n]*)"|'([^'\n]*)'|([^\s"')]+))"""  # the URL, in either quotes or none
 )
-_CSS_ESCAPE = re.compile(r"\\(?P<hex>[0-9a-fA-F]{1,5}) ?|\\(?P<character>.)")
+_CSS_ESCAPE = re.compile(r"\\(?P<hex>[0-9a-fA-F]{1,6})\s?|\\(?P<character>.)")
 _IMAGE_SET = re.compile(rb"(?i)image-set\(([^;}]*)")
 
 #: A name, and a value in either quotes or none.
@@ -34,7 +35,7 @@ _PROSE_ATTRIBUTES = {"alt", "title", "id", "class", "name", "download"}
 
 
 def _unescape_css(escape: re.Match[str]) -> str:
-    return escape["character"] or chr(int(escape["hex"], 16))
+    return escape["character"] or chr(min(int(escape["hex"], 16), sys.maxunicode))
 
 
 def in_css(text: bytes, offset: int = 0) -> list[Reference]:

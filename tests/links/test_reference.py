@@ -4,7 +4,8 @@ import posixpath
 
 from hypothesis import given
 
-from ocfl_migration.links.reference import Reference, Resolver
+from ocfl_migration.links.reference import Reference
+from ocfl_migration.links.resolve import Resolver
 from tests.support.strategies import paths
 
 
