@@ -3,43 +3,41 @@
 Expat reads the document, because it tells byte offsets. lxml is needed only for XPath.
 """
 
-import re
+import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from .reference import Reference, Span, Style, mentions
+from ..errors import ConversionError
+from . import mets
+from .reference import Reference, Style, mentions
+from .xml_tree import ATTRIBUTE, NAMESPACE_END, local_name, start_tag_end, value_span
 
-_START_TAG = re.compile(rb"""<(?:[^"'>]++|"[^"]*+"|'[^']*+')*+>""")
-#: A name, and a value in either quotes.
-_ATTRIBUTE = re.compile(rb"""([^\s=<]++)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
-
-# Names are "namespace}local": lxml's spelling without its first brace.
-_NAMESPACE_END = "}"
 _LINK_ATTRIBUTES = {"http://www.w3.org/1999/xlink}href", "http://www.w3.org/TR/xlink}href", "href", "src"}
 _XML_BASE = "http://www.w3.org/XML/1998/namespace}base"
 _SIGNATURE = "http://www.w3.org/2000/09/xmldsig#}Signature"
 _SCHEMA_INSTANCE_PREFIX = "http://www.w3.org/2001/XMLSchema-instance}"
-_METS_PREFIX = "http://www.loc.gov/METS"
-
-#: The values of METS's CHECKSUMTYPE that we can compute.
-CHECKSUMS = ("MD5", "SHA-1", "SHA-256", "SHA-384", "SHA-512", "CRC32", "ADLER-32")
 
 #: What XPaths select: an element's number in document order, with an attribute's name or `_TEXT`.
 _Selection = set[tuple[int, str]]
 _TEXT = ""
 
 
-def in_xml(text: bytes, paths: Sequence[str], namespaces: Mapping[str, str]) -> list[Reference]:
+def in_xml(text: bytes, syntax: str, paths: Sequence[str], namespaces: Mapping[str, str]) -> list[Reference]:
     """The references in a document, in UTF-8. `paths` are XPaths that select further ones."""
     try:
         scanner = _XmlScanner(text, _select(text, paths, namespaces))
         scanner.parser.Parse(text, True)
-    except expat.ExpatError:
+    except expat.ExpatError as error:
+        if syntax != "xml":  # then a package depends on it
+            raise ConversionError(f"it is not well-formed XML: {error}") from None
         return mentions(text.decode(), "the file is not well-formed XML")
+    references = scanner.references
+    if scanner.has_mets_links:
+        references = list(mets.Mets(text, syntax).described(references))
     if scanner.is_signed:
-        return [reference._replace(fixed="the file is signed") for reference in scanner.references]
-    return scanner.references
+        return [reference._replace(fixed="the file is signed") for reference in references]
+    return references
 
 
 def _select(text: bytes, paths: Sequence[str], namespaces: Mapping[str, str]) -> _Selection:
@@ -67,10 +65,6 @@ def _select(text: bytes, paths: Sequence[str], namespaces: Mapping[str, str]) ->
     return selection
 
 
-def _local_name(name: str) -> str:
-    return name.rpartition(_NAMESPACE_END)[2]
-
-
 @dataclass(kw_only=True)
 class _Element:
     """An element whose end has not been read yet."""
@@ -84,8 +78,6 @@ class _Element:
     #: Its `xml:base`, after those of its ancestors.
     base: str
     text: list[str] = field(default_factory=list)
-    #: Of a METS entry: the references to the file that it describes, as indices into the scanner's list.
-    locations: list[int] = field(default_factory=list)
 
 
 class _XmlScanner:
@@ -96,9 +88,10 @@ class _XmlScanner:
         self.selection = selection
         self.references: list[Reference] = []
         self.is_signed = False
+        self.has_mets_links = False
         self.element_count = 0
         self.open_elements: list[_Element] = []
-        self.parser = expat.ParserCreate("utf-8", _NAMESPACE_END)
+        self.parser = expat.ParserCreate("utf-8", NAMESPACE_END)
         self.parser.specified_attributes = True  # a default from the DTD has no place in the tag
         self.parser.StartElementHandler = self._on_start
         self.parser.EndElementHandler = self._on_end
@@ -117,12 +110,17 @@ class _XmlScanner:
         )
         self.element_count += 1
         self.is_signed |= name == _SIGNATURE
+        is_mets = name.startswith(mets.NAMESPACE)
         for attribute, value in attributes.items():
-            is_selected = (element.number, attribute) in self.selection
-            if is_selected or attribute in _LINK_ATTRIBUTES:
-                self._add_attribute(element, attribute, is_selected=is_selected)
+            if is_mets and (attribute in _LINK_ATTRIBUTES or attribute == "LOCREF"):
+                self.has_mets_links = True
+                self._add_attribute(element, attribute, "path")
+            elif (element.number, attribute) in self.selection:
+                self._add_attribute(element, attribute, "path")
+            elif attribute in _LINK_ATTRIBUTES:
+                self._add_attribute(element, attribute, "url")
             elif attribute == "style" or attribute.startswith(_SCHEMA_INSTANCE_PREFIX):
-                self.references += mentions(value, f"it stands in the attribute {_local_name(attribute)}")
+                self.references += mentions(value, f"it stands in the attribute {local_name(attribute)}")
         self.open_elements.append(element)
 
     def _on_text(self, data: str) -> None:
@@ -130,24 +128,24 @@ class _XmlScanner:
 
     def _on_end(self, name: str) -> None:
         element = self.open_elements.pop()
-        local_name = _local_name(name)
-        if local_name == "fileName" and self._in_alto_source_image():
+        local = local_name(name)
+        if local == "fileName" and self._in_alto_source_image():
             self._add_content(element, "name")
         elif (element.number, _TEXT) in self.selection:
             self._add_content(element, "path")
-        elif local_name in ("style", "script"):
-            self.references += mentions("".join(element.text), f"it stands in a {local_name} element")
-        if element.locations:
-            self._note_mets_statements(element)
+        elif local in ("style", "script"):
+            self.references += mentions("".join(element.text), f"it stands in a {local} element")
 
     def _on_instruction(self, target: str, data: str) -> None:
         """Such as `<?xml-stylesheet href="…"?>`."""
         start = self.parser.CurrentByteIndex
         end = self.text.index(b"?>", start)
-        for match in _ATTRIBUTE.finditer(self.text, start, end):
+        for match in ATTRIBUTE.finditer(self.text, start, end):
             if match[1] == b"href":
                 value_group = match.lastindex or 0
-                self.references.append(Reference(match[value_group].decode(), match.span(value_group)))
+                self.references.append(
+                    Reference(html.unescape(match[value_group].decode()), match.span(value_group))
+                )
 
     def _on_other(self, data: str) -> None:
         """A quoted string outside the root element is part of the document type, and may name a file."""
@@ -157,25 +155,20 @@ class _XmlScanner:
     def _in_alto_source_image(self) -> bool:
         return bool(self.open_elements) and self.open_elements[-1].name.endswith("sourceImageInformation")
 
-    def _add_attribute(self, element: _Element, attribute: str, *, is_selected: bool) -> None:
+    def _add_attribute(self, element: _Element, attribute: str, style: Style) -> None:
         """An attribute's value is a reference."""
-        is_mets = element.name.startswith(_METS_PREFIX)
-        if is_mets and self.open_elements:
-            # An FLocat is described by the file element around it; others, such as mdRef, by themselves.
-            entry = self.open_elements[-1] if element.name.endswith("}FLocat") else element
-            entry.locations.append(len(self.references))
         reference = Reference(
             value=element.attributes[attribute],
-            span=self._value_span(element, attribute),
+            span=value_span(self.text, element.start, list(element.attributes).index(attribute)),
             fixed="it is under xml:base" if element.base else "",
-            style="path" if is_selected or is_mets else "url",
+            style=style,
             base=element.base,
         )
         self.references.append(reference)
 
     def _add_content(self, element: _Element, style: Style) -> None:
         """The text of the element that has just ended is a reference, but for white space around it."""
-        content_start = self._start_tag_end(element)
+        content_start = start_tag_end(self.text, element.start)
         content_end = self.parser.CurrentByteIndex
         content = self.text[content_start:content_end]
         start = content_end - len(content.lstrip())
@@ -183,34 +176,3 @@ class _XmlScanner:
         fixed = "it holds markup" if b"<" in self.text[start:end] else ""
         value = "".join(element.text).strip()
         self.references.append(Reference(value, (start, end), fixed=fixed, style=style))
-
-    def _note_mets_statements(self, entry: _Element) -> None:
-        """Tell the entry's references where it states a size, media type and checksum, which must follow."""
-        checksum_type = entry.attributes.get("CHECKSUMTYPE", "").upper()
-        labels = {"SIZE": "SIZE", "MIMETYPE": "MIMETYPE", "CHECKSUM": checksum_type}
-        stated = tuple(
-            (label, self._value_span(entry, attribute))
-            for attribute, label in labels.items()
-            if attribute in entry.attributes
-        )
-        if "CHECKSUM" in entry.attributes and checksum_type not in CHECKSUMS:
-            fixed = f"its METS checksum is of the unknown type {checksum_type!r}"
-        elif stated and len(entry.locations) > 1:
-            fixed = "its METS entry describes several copies"
-        else:
-            fixed = ""
-        for index in entry.locations:
-            reference = self.references[index]
-            self.references[index] = reference._replace(stated=stated, fixed=reference.fixed or fixed)
-
-    def _start_tag_end(self, element: _Element) -> int:
-        start_tag = _START_TAG.match(self.text, element.start)
-        assert start_tag
-        return start_tag.end()
-
-    def _value_span(self, element: _Element, attribute: str) -> Span:
-        """Expat lists the attributes in the order of the tag, without the declarations of namespaces."""
-        matches = _ATTRIBUTE.finditer(self.text, element.start, self._start_tag_end(element))
-        written = [match for match in matches if match[1].partition(b":")[0] != b"xmlns"]
-        match = written[list(element.attributes).index(attribute)]
-        return match.span(match.lastindex or 0)
