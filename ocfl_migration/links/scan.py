@@ -7,7 +7,9 @@ from typing import Any
 from ..files import File
 from ..limits import Limits
 from ..text import suffix
-from .reference import Reference, Resolver, mentions
+from . import listings
+from .reference import Reference, mentions
+from .resolve import Resolver
 from .rewrite import as_utf8
 
 #: For files whose format has no group.
@@ -37,18 +39,35 @@ def syntax_of(name: str, group: str) -> str:
 
 
 def scan(path: Path, syntax: str, options: Mapping[str, Any], limits: Limits) -> list[Reference]:
-    """Every reference in a file. `options` may hold a rule's `references` (XPaths) and `namespaces`."""
-    from . import web, xml  # their parsers are needed only in a worker
+    """Every reference in a file.
+
+    `syntax` is from `syntax_of` or `PackageMap.syntax_of`, or "checksums". `options` may hold a rule's
+    `references` (XPaths) and `namespaces`; and for a bag's file its `encoding`, its `algorithm`, and whether
+    it `lists_payload`.
+    """
+    from . import mets, ro_crate, web, xml  # their parsers are needed only in a worker
 
     limits.enforce("document_bytes", path.stat().st_size, "the document")
-    text = as_utf8(path.read_bytes())
-    if syntax == "xml":
-        return xml.in_xml(text, options.get("references", ()), options.get("namespaces", {}))
-    if syntax == "script":
-        return mentions(text.decode(), "it stands in a script")
-    if syntax == "html":
-        return web.in_html(text)
-    return web.in_css(text)
+    text = as_utf8(path.read_bytes(), options.get("encoding", ""))
+    match syntax:
+        case "xml" | mets.E_ARK | mets.AIP:
+            return xml.in_xml(text, syntax, options.get("references", ()), options.get("namespaces", {}))
+        case "html":
+            return web.in_html(text)
+        case "css":
+            return web.in_css(text)
+        case "checksums":
+            return listings.in_checksum_list(text)
+        case "bag-manifest":
+            return listings.in_bag_manifest(
+                text, options["algorithm"], lists_payload=options["lists_payload"]
+            )
+        case "bag-info":
+            return listings.in_bag_info(text)
+        case "ro-crate":
+            return ro_crate.in_ro_crate(text)
+        case _:
+            return mentions(text.decode(), "it stands in a script")
 
 
 def references_among(

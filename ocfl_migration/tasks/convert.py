@@ -14,11 +14,8 @@ from ..codes import ReasonCode
 from ..convert.protocol import Request
 from ..errors import ConversionError, MigrationError, RefusedError, restated
 from ..files import File
-from ..kinds.catalogue import group_of
 from ..kinds.verdict import verify
 from ..limits import Limits
-from ..links.reference import Reference
-from ..links.scan import scan, syntax_of
 from ..records.lines import StoredStep
 from ..records.model import IndexEntry
 from ..rules.model import Route, Step
@@ -48,8 +45,6 @@ class ConversionContext:
     checks: tuple[Check, ...] = ()
     #: The rules' XPaths for references, their namespaces, and `top`, the content area.
     link_options: Mapping[str, Any] = field(default_factory=dict)
-    #: Whether files are about to move, so that the references in outputs matter.
-    files_move: bool = False
 
 
 class ConversionOrder(NamedTuple):
@@ -71,7 +66,6 @@ class OutputFile:
     extension: str
     digests: Mapping[str, str]
     identification: Identification
-    references: Sequence[Reference] = ()
 
     @property
     def entry(self) -> IndexEntry:
@@ -285,22 +279,13 @@ class _RouteRun:
     def _finish(self, number: int, output: File) -> OutputFile:
         """Move an output that has passed out of the work folder."""
         name = output.path.name
-        references = self._references_in(output)
         digests = digest_content(output.path, self.context.algorithms)
         path = f"{self.order.path_prefix}-{number}.{suffix(name)}"
         os.rename(output.path, path)
         extension = suffix(name)
         if name.startswith("output.") and name.count(".") == 2:  # a rule's extension such as tar.gz
             extension = name.removeprefix("output.")
-        return OutputFile(path, extension, digests, self.identifications[output.path], references)
-
-    def _references_in(self, output: File) -> tuple[Reference, ...]:
-        context = self.context
-        syntax = context.files_move and syntax_of(output.path.name, group_of(output.pronom, output.mimetype))
-        if not syntax:
-            return ()
-        found = scan(output.path, syntax, context.link_options, context.limits)
-        return tuple(reference for reference in found if not reference.value.startswith("data:"))
+        return OutputFile(path, extension, digests, self.identifications[output.path])
 
 
 def _refuse_a_copy(source: File, output: File) -> None:

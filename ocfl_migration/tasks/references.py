@@ -1,104 +1,139 @@
-"""The tasks that find a document's references, and rewrite them."""
+"""The tasks that find what documents say about other files, and that rewrite it."""
 
-import hashlib
+import io
 import os
-import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import ConversionError
+from ..errors import InvalidObjectError, MigrationError
 from ..limits import Limits
-from ..links.reference import Reference, Span
-from ..links.rewrite import as_utf8, escaped, replace_spans
+from ..links.checksums import checksums_of
+from ..links.edit import edited, require_read_back
+from ..links.listings import is_a_checksum_list
+from ..links.reference import Edit, Reference, Span
+from ..links.resolve import Link, Resolver
+from ..links.rewrite import replace_spans
 from ..links.scan import scan
-from ..store.digests import digest_content
-from ..text import suffix
-from ..workers.child import watchdog
+from ..links.search import HEAD, Search, is_text
+from ..text import marked_encoding
+from ..workers.child import portable, watchdog
 from .convert import ConversionContext, OutputFile
-from .identify import identify_file
+from .describe import describe
 from .source import ReadableFile, safe_name
 
 
-class Edit(NamedTuple):
-    """A reference, and the value that it is to have."""
+class Document(NamedTuple):
+    """How to read a file."""
 
-    reference: Reference
-    value: str
-    #: The new content that it leads to, and the media type if that has changed.
-    content: Path | None = None
-    mimetype: str = ""
+    #: The logical path that its references start from.
+    name: str
+    #: As `scan` takes it; "" for a file that is only searched, if it is text at all.
+    syntax: str
+    #: Further options for `scan`.
+    options: Mapping[str, Any]
 
 
-def _checksum(path: Path, algorithm: str) -> str:
+class Scope(NamedTuple):
+    """What is the same for all the documents of an object. A worker builds its tables once."""
+
+    resolver: Resolver
+    search: Search
+    options: Mapping[str, Any]
+    limits: Limits
+
+
+class Said(NamedTuple):
+    """All that a document says about other files."""
+
+    #: The document's own, or "checksums" if it has turned out to be a checksum list.
+    syntax: str = ""
+    links: Sequence[Link] = ()
+    #: Only of a bag's files: the references that lead to no file.
+    unresolved: Sequence[Reference] = ()
+    #: What stands anywhere else in it, as in `search.Found`.
+    names: Collection[str] = ()
+    checksums: Collection[str] = ()
+
+
+def read_documents(
+    documents: Sequence[tuple[Document, ReadableFile]], scope: Scope
+) -> list[Said | MigrationError]:
+    """For each document what it says, or why it cannot be read."""
+    results: list[Said | MigrationError] = []
+    for document, source in documents:
+        try:
+            with watchdog(scope.limits.allowance(os.path.getsize(source.path))):
+                results.append(_read(document, source, scope))
+        except InvalidObjectError:  # it does not have its digest
+            raise
+        except Exception as error:
+            results.append(portable(error))
+    return results
+
+
+def _read(document: Document, source: ReadableFile, scope: Scope) -> Said:
+    path = Path(source.path)
     with open(path, "rb") as stream:
-        if algorithm not in ("CRC32", "ADLER-32"):
-            return hashlib.file_digest(stream, algorithm.replace("-", "").lower()).hexdigest()
-        update, value = (zlib.crc32, 0) if algorithm == "CRC32" else (zlib.adler32, 1)
-        while chunk := stream.read(1 << 20):
-            value = update(chunk, value)
-        return f"{value:08x}"
+        head = stream.read(HEAD)
+    if not document.syntax and not is_text(head):
+        return Said()
+    source.check()
+    syntax = document.syntax
+    if not syntax and is_a_checksum_list(head.decode(marked_encoding(head) or "utf-8", "replace").encode()):
+        syntax = "checksums"
+    if not syntax:
+        with open(path, "rb") as stream:
+            return Said("", (), (), *scope.search.in_stream(stream))
+
+    links: list[Link] = []
+    unresolved = []
+    for reference in scan(path, syntax, {**scope.options, **document.options}, scope.limits):
+        found = scope.resolver.links(reference, document.name)
+        links += found
+        if not found and reference.style == "bag-line":
+            unresolved.append(reference)
+    rest = replace_spans(path.read_bytes(), _accounted_for(links), document.options.get("encoding", ""))
+    return Said(syntax, links, unresolved, *scope.search.in_stream(io.BytesIO(rest)))
 
 
-def _stated_values(edit: Edit, text: bytes) -> dict[Span, str]:
-    """The new size, checksum and media type, for the places where a METS entry states them."""
-    if edit.content is None:
-        return {}
-    values = {}
-    for attribute, (start, end) in edit.reference.stated:
-        if attribute == "SIZE":
-            values[start, end] = str(edit.content.stat().st_size)
-        elif attribute == "MIMETYPE":
-            if edit.mimetype:
-                values[start, end] = escaped(edit.mimetype)
-        else:
-            checksum = _checksum(edit.content, attribute)
-            values[start, end] = checksum.upper() if text[start:end].isupper() else checksum
-    return values
-
-
-def _edited(data: bytes, edits: Sequence[Edit]) -> bytes:
-    text = as_utf8(data)
-    replacements: dict[Span, str] = {}
-    for edit in edits:
-        reference = edit.reference
-        assert reference.span
-        if edit.value != reference.value:
-            replacements[reference.span] = edit.value if reference.style == "css" else escaped(edit.value)
-        replacements |= _stated_values(edit, text)
-    return replace_spans(data, replacements)
-
-
-def _require_read_back(old: Sequence[Reference], new: Sequence[Reference], edits: Sequence[Edit]) -> None:
-    """The new file must have the edited references, and all the others as they were."""
-    edited = {edit.reference.span: edit.value for edit in edits}
-    wanted = [edited.get(reference.span, reference.value) for reference in old if reference.span]
-    if [reference.value for reference in new if reference.span] != wanted:
-        raise ConversionError("its references did not read back as they were written")
+def _accounted_for(links: Sequence[Link]) -> dict[Span, str]:
+    """Blanks for what the links keep true. A query may name yet another file, so it stays to be searched."""
+    blanks = {}
+    for link in links:
+        if link.reference.span:
+            blanks[link.reference.span] = f" {link.suffix} "
+            blanks |= {span: " " for _, span in link.reference.stated}
+    return blanks
 
 
 def rewrite(
-    source: ReadableFile, syntax: str, edits: Sequence[Edit], destination: Path, context: ConversionContext
+    document: Document,
+    source: ReadableFile,
+    edits: Sequence[Edit],
+    additions: Sequence[Edit],
+    destination: Path,
+    context: ConversionContext,
 ) -> OutputFile:
-    """Write a document with these edits to `destination`, plus its extension."""
+    """Write a document with these edits and new entries to `destination`, plus its extension."""
     source.check()
     old_path = Path(source.path)
     new_path = destination.with_name(safe_name(destination.name, source.name))
-    to_read = [old_path, *(edit.content for edit in edits if edit.content)]
-    with watchdog(context.limits.allowance(sum(map(os.path.getsize, to_read)))):
-        new_path.write_bytes(_edited(old_path.read_bytes(), edits))
-        old = scan(old_path, syntax, context.link_options, context.limits)
-        new = scan(new_path, syntax, context.link_options, context.limits)
-        _require_read_back(old, new, edits)
-    digests = digest_content(new_path, context.algorithms)
-    identification = identify_file(new_path, context.actions, context.limits)
-    return OutputFile(str(new_path), suffix(new_path.name), digests, identification)
+    options = {**context.link_options, **document.options}
+    with watchdog(context.limits.allowance(os.path.getsize(old_path))):
+        encoding = options.get("encoding", "")
+        new_path.write_bytes(edited(old_path.read_bytes(), document.syntax, edits, additions, encoding))
+        old = scan(old_path, document.syntax, options, context.limits)
+        new = scan(new_path, document.syntax, options, context.limits)
+        require_read_back(old, new, edits, additions)
+    return describe([new_path], context)[0]
 
 
-def find_references(
-    source: ReadableFile, syntax: str, options: Mapping[str, Any], limits: Limits
-) -> list[Reference]:
-    """Every reference in a document, whether or not it leads to a file."""
-    source.check()
-    with watchdog(limits.allowance(os.path.getsize(source.path))):
-        return scan(Path(source.path), syntax, options, limits)
+def checksums(files: Sequence[tuple[ReadableFile, Collection[str]]], limits: Limits) -> list[dict[str, str]]:
+    """For each file its checksums, by these algorithms."""
+    results = []
+    for source, algorithms in files:
+        source.check()
+        with watchdog(limits.allowance(os.path.getsize(source.path))), open(source.path, "rb") as stream:
+            results.append(checksums_of(stream, algorithms))
+    return results
