@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import MigrationError
+from ..pipeline.find_links import LinkFinder
 from ..pipeline.jobs import Failure, Job
 from ..pipeline.open_object import open_records
 from ..pipeline.outcomes import output_result
@@ -113,7 +114,7 @@ class Trial:
             redo = rule.id if rule.id == self.settings.redo else None
             plan = pipeline.plan(replace(self.settings, rules=alone, redo=redo))
             if plan.jobs and rule.collect == Collect.REFERENCES:
-                pipeline.link_rewriter(plan).scan()  # gives the jobs their further sources
+                LinkFinder(pipeline.records, plan, pipeline.job_runner()).collect()
             for job in plan.jobs:
                 jobs.setdefault(job.names[0], []).append(job)
         return jobs

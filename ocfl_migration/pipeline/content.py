@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..errors import InvalidObjectError
 from ..records.model import IndexEntry
@@ -13,6 +13,10 @@ from ..store.digests import Expected, read_checked
 from ..tasks.source import ReadableFile, safe_name
 from ..workers.scratch import ScratchDir
 
+T = TypeVar("T")
+
+_LOCAL_BATCH = 128  # files in one call to a worker
+_REMOTE_BATCH = 4
 _KEPT_DOWNLOADS = 1 << 30  # bytes for each object that may wait for their conversion
 _NOT_INDEXED = IndexEntry(
     pronom="", pronoms=(), name="", version="", mimetype="", size=0, warning="", error="", facts={}
@@ -118,6 +122,17 @@ class ObjectContent:
             for download in downloads:
                 if self._kept_downloads.get(download.content_path) != download.path:
                     os.unlink(download.path)
+
+    def head(self, file: LogicalFile, size: int) -> bytes:
+        """A file's first bytes, unchecked, to see whether the rest is worth fetching."""
+        with self._storage.open(file.content_path) as stream:
+            return stream.read(size)
+
+    def batches(self, files: Sequence[T], workers: int) -> list[Sequence[T]]:
+        """The files for each call to a worker. A batch of remote ones is small, being downloaded first."""
+        largest = _LOCAL_BATCH if self._storage.local_path("") else _REMOTE_BATCH
+        size = max(1, min(largest, len(files) // (8 * workers)))
+        return [files[start : start + size] for start in range(0, len(files), size)]
 
     def note_checked(self, file: ReadableFile, size: int, needed_again: bool) -> None:
         """Note that a file had its digests, so that it is not hashed, or downloaded, a second time."""

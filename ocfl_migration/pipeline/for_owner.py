@@ -14,17 +14,10 @@ from .name_outputs import StateChange
 log = logging.getLogger(__name__)
 
 
-def _sources(change: StateChange) -> tuple[str, ...]:
-    """The files of the head state that an output stands for. For a redo the original may have left it."""
-    if change.job.is_redo:
-        return tuple(change.job.earlier_outputs[change.source])
-    return change.source, *change.job.merged_names
-
-
 def owner_objection(owner: Owner, change: StateChange) -> Failure | None:
     """Why the owner cannot hold these outputs, if so."""
     for output in change.outputs:
-        if objection := owner.objection(output.name, _sources(change)):
+        if objection := owner.objection(output.name, change.sources):
             if change.fate.why_kept:
                 objection = f"its original has to stay, because {change.fate.why_kept}. And {objection}"
             return Failure("refused", ReasonCode.OWNER_CANNOT_HOLD, objection)
@@ -47,7 +40,7 @@ def new_files(arrangement: Arrangement, algorithm: str) -> Iterator[NewFile]:
 
     for change in arrangement.changes:
         for output in change.outputs:
-            yield described(output.name, _sources(change), output.file, converted=True)
+            yield described(output.name, change.sources, output.file, converted=True)
     for referrer in arrangement.rewrites:
         if referrer.output is None:
             yield described(referrer.name, (referrer.old_name,), referrer.new_file, converted=False)

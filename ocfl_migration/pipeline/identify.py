@@ -15,9 +15,6 @@ from ..workers.pool import WorkerPool
 from .content import LogicalFile, ObjectContent, file_to_identify
 from .settings import Mode, Settings
 
-_LOCAL_BATCH = 128  # files in one call to a worker
-_REMOTE_BATCH = 4  # these are all downloaded first
-
 #: What a file was found to be, or why it could not be fetched.
 Identified = Identification | StorageError
 
@@ -34,9 +31,7 @@ class Identifier:
     def identify(self, content_paths: Sequence[str]) -> Iterator[tuple[str, Identified]]:
         """Each content path with its identification."""
         files = [file_to_identify(self.records, path) for path in content_paths]
-        largest = _LOCAL_BATCH if self.records.obj.storage.local_path("") else _REMOTE_BATCH
-        size = max(1, min(largest, len(files) // (8 * self.pool.jobs)))
-        batches = [files[start : start + size] for start in range(0, len(files), size)]
+        batches = self.content.batches(files, self.pool.jobs)
         self.pool.progress(len(files), 0)
         for batch, found in zip(batches, self.pool.map(self._identify_batch, batches), strict=True):
             self.pool.progress(0, len(batch))

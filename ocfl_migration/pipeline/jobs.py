@@ -66,6 +66,12 @@ class Job:
             return []
         return self.all_names
 
+    def names_behind(self, source: str) -> tuple[str, ...]:
+        """The files of the head state that one of `names` stands for. In a redo those are its outputs."""
+        if self.is_redo:
+            return tuple(self.earlier_outputs[source])
+        return source, *self.merged_names
+
     @property
     def left_out_note(self) -> str:
         """What its result and its record say of `left_out`, or ""."""

@@ -1,15 +1,17 @@
 """Keeping references whole while files move: what is held back, what stays, and what is rewritten."""
 
 import graphlib
+import itertools
 import posixpath
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..codes import ReasonCode
-from ..links.reference import Link, Resolver
+from ..links.resolve import Link
 from ..tasks.convert import OutputFile
+from .find_links import LinkMap
 from .jobs import Failure, Job
-from .link_groups import Links, held_back
+from .link_groups import held_back
 from .name_outputs import NamedOutput, OutputNamer, StateChange
 
 #: For each name that leaves the head state, where references to it should lead; "" if no file stands for it.
@@ -30,8 +32,21 @@ class Referrer:
     output: NamedOutput | None = None
     #: The links to rewrite, each with the new name of its target.
     edits: list[tuple[Link, str]] = field(default_factory=list)
+    #: The files that it gets an entry for, each after the link that the entry is modelled on.
+    additions: list[tuple[Link, str]] = field(default_factory=list)
     #: Set once it is rewritten.
     new_file: OutputFile | None = None
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether it has to be rewritten."""
+        return bool(self.edits or self.additions)
+
+    @property
+    def described_files(self) -> list[str]:
+        """The files of the new state whose size or checksum its edits and additions state."""
+        edited = (target for link, target in self.edits if link.reference.stated)
+        return [*edited, *(target for _, target in self.additions)]
 
     @property
     def changes_folder(self) -> bool:
@@ -41,7 +56,8 @@ class Referrer:
     @property
     def changed_references(self) -> list[tuple[str, str]]:
         """Each reference as it was and as it will be, for the record."""
-        pairs = ((link.reference.value, link.spelled(self.name, target)) for link, target in self.edits)
+        edits = ((link, target) for link, target in self.edits if link.reference.span)
+        pairs = ((link.reference.value, link.spelled(self.name, target)) for link, target in edits)
         return list(dict.fromkeys(pairs))
 
 
@@ -61,15 +77,16 @@ class Arrangement:
 class LinkKeeper:
     """Arranges an object's jobs again and again, giving something up each time, until no reference breaks."""
 
-    def __init__(self, namer: OutputNamer, links: Links, resolver: Resolver, objection: Objection) -> None:
+    def __init__(self, namer: OutputNamer, link_map: LinkMap, objection: Objection) -> None:
         self._namer = namer
-        self._links = links
-        self._resolver = resolver
+        self._links = link_map.links
+        self._output_links = link_map.output_links
         self._objection = objection
         # What has been given up, with the reasons. All three only grow, which is why `arrange` ends.
         self._failures = {job: Failure.of(each.error) for job, each in namer.results.items() if each.error}
+        self._failures |= link_map.refused
         self._must_stay: dict[str, str] = {}
-        self._frozen: dict[str, str] = {}
+        self._frozen = dict(link_map.frozen)
 
     def freeze(self, name: str, reason: str) -> None:
         """Never rewrite this file. What it refers to then has to stay."""
@@ -86,7 +103,7 @@ class LinkKeeper:
                 continue
             successors = _successors(changes)
             referrers = self._referrers(changes, successors)
-            if not self._find_edits(referrers, successors):
+            if not self._find_additions(referrers, changes) or not self._find_edits(referrers, successors):
                 continue
             rewrites = self._in_order(referrers)
             if rewrites is not None:
@@ -99,15 +116,40 @@ class LinkKeeper:
         referrers = [
             Referrer(name, moved.get(name, name), links)
             for name, links in self._links.items()
-            if name in moved or name not in successors
+            if links and (name in moved or name not in successors)
         ]
         for change in changes:
             for output in change.outputs:
-                references = output.file.references if output.file else ()
-                links = [link for each in references for link in self._resolver.links(each, change.source)]
-                if links:
+                if output.file and (links := self._output_links.get((output.file.path, change.source))):
                     referrers.append(Referrer(change.source, output.name, links, output))
         return referrers
+
+    def _find_additions(self, referrers: Sequence[Referrer], changes: Sequence[StateChange]) -> bool:
+        """Enter each new name in the documents that list every file. False if a job was given up for that."""
+        listings: dict[str, dict[Referrer, list[Link]]] = {}
+        for referrer in referrers:
+            for link in referrer.links:
+                if link.reference.is_listed:
+                    listings.setdefault(link.target, {}).setdefault(referrer, []).append(link)
+        all_possible = True
+        for change in changes if listings else ():
+            models: dict[Referrer, list[Link]] = {}
+            for source in reversed(change.sources):  # the main one counts
+                models |= listings.get(source, {})
+            for referrer, links in models.items():
+                for link, name in itertools.product(links, change.further_names()):
+                    referrer.additions.append((link, name))
+                    reference = link.reference
+                    if obstacle := reference.fixed or reference.cannot_add or self._frozen.get(referrer.name):
+                        reason = (
+                            f"{referrer.name} lists every file, and cannot take an entry for {name}: "
+                            f"{obstacle}. Exclude the file, or migrate it with the package's own program."
+                        )
+                        self._failures[change.job] = Failure(
+                            "refused", ReasonCode.WOULD_BREAK_PACKAGE, reason
+                        )
+                        all_possible = False
+        return all_possible
 
     def _find_edits(self, referrers: Sequence[Referrer], successors: Successors) -> bool:
         """Fill in each referrer's edits. False if one cannot be made, and something was given up for it."""
@@ -121,18 +163,22 @@ class LinkKeeper:
                     if not _needs_edit(referrer, link, successors, rewritten):
                         continue
                     referrer.edits.append((link, successors.get(link.target, link.target)))
-                    if obstacle := self._obstacle(referrer, link, successors):
+                    if obstacle := self._obstacle(referrer, link, successors, rewritten):
                         self._give_way(referrer, link, obstacle, successors)
                         all_possible = False
-                if referrer.edits:
+                if referrer.is_changed:
                     rewritten.add(referrer.name)
             if not all_possible or len(rewritten) == before:
                 return all_possible
 
-    def _obstacle(self, referrer: Referrer, link: Link, successors: Successors) -> str:
+    def _obstacle(self, referrer: Referrer, link: Link, successors: Successors, rewritten: set[str]) -> str:
         """Why this link cannot be rewritten, or ""."""
         if link.reference.fixed:
             return link.reference.fixed
+        if link.reference.needs_same_bytes and (link.target in successors or link.target in rewritten):
+            return link.reference.needs_same_bytes
+        if link.reference.needs_same_format and link.target in successors:
+            return link.reference.needs_same_format
         if referrer.name in self._frozen:
             return self._frozen[referrer.name]
         if successors.get(link.target) == "":
@@ -159,9 +205,9 @@ class LinkKeeper:
 
     def _in_order(self, referrers: Sequence[Referrer]) -> list[Referrer] | None:
         """Those with edits, each after the files whose checksums it states. None if a circle was frozen."""
-        edited = {referrer.name: referrer for referrer in referrers if referrer.edits}
+        edited = {referrer.name: referrer for referrer in referrers if referrer.is_changed}
         comes_after = {
-            name: [target for link, target in referrer.edits if link.reference.stated and target in edited]
+            name: [each for each in referrer.described_files if each in edited]
             for name, referrer in edited.items()
         }
         try:
@@ -184,7 +230,11 @@ def _successors(changes: Sequence[StateChange]) -> Successors:
 def _needs_edit(referrer: Referrer, link: Link, successors: Successors, rewritten: set[str]) -> bool:
     if successors.get(link.target, link.target) != link.target:
         return True
-    if link.anchor is None and referrer.changes_folder:
+    reference = link.reference
+    is_of_a_checksum = not reference.span and reference.needs_same_bytes  # which is the same from any folder
+    if link.anchor is None and referrer.changes_folder and not is_of_a_checksum:
+        return True
+    if reference.needs_same_format and link.target in successors:
         return True
     target_has_other_bytes = link.target in successors or link.target in rewritten
-    return bool(link.reference.stated) and target_has_other_bytes
+    return bool(reference.stated or reference.needs_same_bytes) and target_has_other_bytes

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..codes import ReasonCode
-from ..links.reference import Link
+from ..links.resolve import Link
 from .jobs import Failure, Job
 
 #: The links of the head state's documents, by the name of the referring file.
@@ -31,6 +31,13 @@ def _names_of(job: Job) -> list[str]:
     return job.moving_names or job.names[:1]
 
 
+def _binds(link: Link) -> bool:
+    """One that is never rewritten leaves its files as they are in any case."""
+    reference = link.reference
+    is_pinned = reference.fixed or reference.needs_same_bytes or reference.needs_same_format
+    return not is_pinned and not reference.is_in_a_list
+
+
 def _linked_groups(jobs: Sequence[Job], links: Links) -> _Groups:
     """Join each file that would be rewritten with the files that it would be rewritten for."""
     groups = _Groups()
@@ -43,7 +50,7 @@ def _linked_groups(jobs: Sequence[Job], links: Links) -> _Groups:
         for referrer, found in links.items():
             for link in found:
                 states_a_changed_file = link.reference.stated and link.target in rewritten
-                if not link.reference.fixed and (link.target in moving or states_a_changed_file):
+                if _binds(link) and (link.target in moving or states_a_changed_file):
                     rewritten.add(referrer)
                     groups.join((referrer, link.target))
         if len(rewritten) == before:

@@ -10,6 +10,8 @@ from .jobs import Failure, Job
 from .keep_links import Referrer
 from .name_outputs import NamedOutput, StateChange
 
+_MOST_LISTED = 10_000  # a bag's manifest may have a million, and a line has a limit
+
 
 def _properties(properties: Iterable[Property]) -> list[StoredProperty]:
     stored = []
@@ -76,10 +78,12 @@ def rewrite_body(referrer: Referrer, source: LogicalFile) -> MigrationBody:
     """The line for a file in which only references were rewritten."""
     assert referrer.new_file
     properties = (
-        Property("references", "changed", "with what METS states of their files"),
+        Property("references", "changed", "with what it states of their files"),
         Property("other bytes", "kept"),
     )
-    return {
+    references = referrer.changed_references
+    added = list(dict.fromkeys(name for _, name in referrer.additions))
+    body: MigrationBody = {
         "source": source.content_path,
         "id": REWRITE,
         "sourceFormat": source.pronom,
@@ -88,8 +92,13 @@ def rewrite_body(referrer: Referrer, source: LogicalFile) -> MigrationBody:
         "verification": "verified",
         "validity": "unchecked",
         "properties": _properties(properties),
-        "references": _references(referrer.changed_references),
+        "references": _references(references[:_MOST_LISTED]),
     }
+    if added:
+        body["added"] = added[:_MOST_LISTED]
+    if max(len(references), len(added)) > _MOST_LISTED:
+        body["notes"] = [f"of {len(references):,} references and {len(added):,} entries the first are listed"]
+    return body
 
 
 def failure_body(job: Job, failure: Failure) -> MigrationBody:

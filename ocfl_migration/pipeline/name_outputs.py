@@ -37,6 +37,17 @@ class StateChange:
     fate: Fate
     outputs: list[NamedOutput]
 
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The files of the head state that its outputs stand for."""
+        return self.job.names_behind(self.source)
+
+    def further_names(self) -> list[str]:
+        """The new names that take the place of no old one."""
+        names = filter(None, (*(output.name for output in self.outputs), self.fate.moved_to))
+        successors = set(self.successors().values())
+        return [name for name in names if name not in successors]
+
     def successors(self) -> dict[str, str]:
         """For each name that leaves, where references to it should lead; "" if no one file stands for it."""
         leaving = self.fate.leaving

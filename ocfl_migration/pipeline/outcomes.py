@@ -7,7 +7,7 @@ from ..records.lines import REWRITE
 from ..results import FileResult, Outcome, OutputResult
 from ..tasks.convert import Conversion, OutputFile
 from ..text import brief
-from .jobs import Job, Plan
+from .jobs import Plan
 from .keep_links import Arrangement, Referrer
 from .migration_lines import notes_of
 from .name_outputs import NamedOutput, StateChange
@@ -21,7 +21,7 @@ def file_results(plan: Plan, arrangement: Arrangement, success: Outcome) -> tupl
 
     for change in arrangement.changes:
         outputs = tuple(_output_result(change, output) for output in change.outputs)
-        first, *others = _reported_names(change.job, change.source)
+        first, *others = change.sources
         reason = _reason(change, outputs, plan.results[first].reason)
         for name in (first, *(name for name in others if name not in have_own_job)):
             results[name] = replace(
@@ -35,7 +35,7 @@ def file_results(plan: Plan, arrangement: Arrangement, success: Outcome) -> tupl
 
     for job, failure in arrangement.failures.items():
         for source in job.names:
-            for name in _reported_names(job, source):
+            for name in job.names_behind(source):
                 if name in job.names or name not in have_own_job:
                     results[name] = replace(
                         results[name],
@@ -49,13 +49,6 @@ def file_results(plan: Plan, arrangement: Arrangement, success: Outcome) -> tupl
         if referrer.output is None:
             results[referrer.old_name] = _with_rewrite(results[referrer.old_name], referrer, success)
     return tuple(results.values())
-
-
-def _reported_names(job: Job, source: str) -> list[str]:
-    """The files of the head state that a job is about. For a redo the original may have left it."""
-    if job.is_redo:
-        return job.earlier_outputs[source]
-    return [source, *job.merged_names]
 
 
 def output_result(name: str, conversion: Conversion, file: OutputFile, notes: Sequence[str]) -> OutputResult:
@@ -96,7 +89,12 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
 
 
 def _with_rewrite(result: FileResult, referrer: Referrer, success: Outcome) -> FileResult:
-    reason = f"references rewritten: {brief(dict.fromkeys(target for _, target in referrer.edits))}"
+    changes = {"references rewritten": referrer.edits, "entries added": referrer.additions}
+    reason = "; ".join(
+        f"{what}: {brief(dict.fromkeys(target for _, target in links))}"
+        for what, links in changes.items()
+        if links
+    )
     if result.outcome == "skipped":
         return replace(result, outcome=success, code=None, reason=reason, rule=REWRITE)
     return replace(result, reason=f"{result.reason}; {reason}")

@@ -1,123 +1,155 @@
-"""Having the workers find and rewrite the references in an object's documents."""
+"""Having the workers rewrite the documents of an arrangement, with what is true of the new files."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+import posixpath
+from collections.abc import Iterable, Sequence
+from functools import partial
 
-from ..codes import ReasonCode
 from ..errors import ConversionError, LimitError
-from ..kinds.catalogue import group_of
-from ..links.reference import Link, Reference, Resolver
-from ..links.scan import syntax_of
-from ..rules.model import Collect
+from ..links import reference as labels
+from ..links.checksums import algorithm_called
+from ..links.reference import Edit
+from ..links.resolve import Link
+from ..records.model import IndexEntry
 from ..tasks.convert import OutputFile
-from ..tasks.references import Edit, find_references, rewrite
-from ..tasks.source import ReadableFile
-from ..text import natural
-from .content import LogicalFile
-from .jobs import Job, Plan
+from ..tasks.references import rewrite
+from ..text import now
+from .checksums import Known
+from .documents import by_its_format
+from .find_links import LinkFinder
+from .jobs import Plan
 from .keep_links import Arrangement, Referrer
-from .link_groups import Links
 from .run_jobs import JobRunner
 
 
-def _syntax(name: str, pronom: str, mimetype: str) -> str:
-    return syntax_of(name, group_of(pronom, mimetype))
-
-
-@dataclass
 class LinkRewriter:
-    """For one object's plan."""
+    """For one arrangement."""
 
-    plan: Plan
-    runner: JobRunner
-    resolver: Resolver
+    def __init__(self, plan: Plan, arrangement: Arrangement, finder: LinkFinder, runner: JobRunner) -> None:
+        self._plan = plan
+        self._arrangement = arrangement
+        self._finder = finder
+        self._runner = runner
+        changes = arrangement.changes
+        #: By their logical path in the new state: the files with new bytes, and the old names of moved ones.
+        self._new_files = {
+            output.name: output.file for change in changes for output in change.outputs if output.file
+        }
+        self._moved = {change.fate.moved_to: change.source for change in changes if change.fate.moved_to}
+        self._converted = set(self._new_files)
+        self._created = now()
 
-    def scan(self) -> Links:
-        """The links that matter to this plan. Also gives each job that collects by reference its sources."""
-        collecting = [
-            job for job in self.plan.jobs if job.rule.collect == Collect.REFERENCES and not job.is_redo
-        ]
-        if self.runner.context.files_move:
-            files = list(self.plan.files.values())
+    def rewrite(self) -> dict[str, str]:
+        """Rewrite all the documents. If some cannot be, it stops, and returns those with the reasons."""
+        for referrers in _generations(self._arrangement.rewrites):
+            checksums = self._checksums(referrers)
+            stuck = {}
+            results = self._runner.pool.map(partial(self._rewrite, checksums=checksums), referrers)
+            for referrer, file in zip(referrers, list(results), strict=True):
+                if isinstance(file, str):
+                    stuck[referrer.name] = file
+                    continue
+                referrer.new_file = self._new_files[referrer.name] = file
+                if referrer.output:
+                    referrer.output.file = file
+                    referrer.output.rewritten = referrer.changed_references
+            if stuck:
+                return stuck
+        return {}
+
+    def _checksums(self, referrers: Sequence[Referrer]) -> Known:
+        wanted: dict[str, set[str]] = {}
+        for referrer in referrers:
+            for link, target in referrer.edits:
+                wanted.setdefault(target, set()).update(_algorithms(link))
+            for link, target in referrer.additions:
+                wanted.setdefault(target, set()).update(_algorithms(link))
+                if (
+                    not link.reference.is_in_a_list
+                ):  # a new METS entry has a checksum even if its model has none
+                    wanted[target].add("sha256")
+        checksums = self._finder.checksums
+        known = checksums.of_new(
+            self._new_files, {name: wanted[name] for name in wanted.keys() & self._new_files}
+        )
+        moved = [name for name in wanted if name in self._moved and name not in known]
+        stored = checksums.of_stored({self._moved[name]: wanted[name] for name in moved})
+        return known | {name: stored[self._moved[name]] for name in moved}
+
+    def _rewrite(self, referrer: Referrer, checksums: Known) -> OutputFile | str:
+        """The new file, or why there can be none."""
+        runner = self._runner
+        output = referrer.output.file if referrer.output else None
+        file = output or self._plan.files[referrer.old_name]
+        if output:
+            document = by_its_format(referrer.old_name, output.path, output.entry)
         else:
-            files = [self.plan.files[job.names[0]] for job in collecting]
-        documents = [file for file in files if _syntax(file.name, file.pronom, file.entry.mimetype)]
-        found = zip(documents, self.runner.pool.map(self._links_of, documents), strict=True)
-        links = {document.name: each for document, each in found if each}
-        for job in collecting:
-            self._collect(job, links)
-        return links
-
-    def _links_of(self, document: LogicalFile) -> list[Link]:
-        context = self.runner.context
-        syntax = _syntax(document.name, document.pronom, document.entry.mimetype)
-        patience = 2 * context.limits.allowance(document.size)
-        with self.runner.content.open([document]) as (source,):
-            try:
-                references = self.runner.pool.call(
-                    patience, find_references, source, syntax, context.link_options, context.limits
-                )
-            except (ConversionError, LimitError) as error:  # then it may refer to anything
-                obstacle = f"it could not be searched ({str(error).rstrip('.')})"
-                unknown = Reference("", fixed=obstacle, style="mention")
-                return [Link(unknown, name) for job in self.plan.jobs for name in job.moving_names]
-        links = (link for each in references for link in self.resolver.links(each, document.name))
-        return [link for link in links if link.target != document.name or link.reference.style != "mention"]
-
-    def _collect(self, job: Job, links: Links) -> None:
-        """Add the files that a job's document refers to as its sources; drop the job if there are none."""
-        name = job.names[0]
-        targets = {link.target for link in links.get(name, ()) if link.reference.style != "mention"}
-        files = (self.plan.files[target] for target in sorted(targets - {name}, key=natural))
-        # An archived file may be of any format. Better to fail on it than to merge without it for good.
-        job.sources += [
-            file for file in files if file.pronom in job.rule.collect_formats or file.entry.unfetched
+            document = self._finder.map.documents[referrer.old_name]
+        edits = [
+            self._edit(referrer, link, target, checksums, is_new=False) for link, target in referrer.edits
         ]
-        if len(job.sources) == 1:
-            self.plan.jobs.remove(job)
-            self.plan.turn_down(
-                name, "skipped", ReasonCode.NOTHING_TO_COLLECT, "it refers to no file to collect"
-            )
-
-    def rewrite(self, arrangement: Arrangement) -> tuple[str, str] | None:
-        """Rewrite the arrangement's files in order. Returns the first that cannot be, with the reason."""
-        outputs = (output for change in arrangement.changes for output in change.outputs)
-        new_files = {output.name: output.file for output in outputs if output.file}
-        converted = set(new_files)
-        for referrer in arrangement.rewrites:
-            try:
-                file = self._rewrite(referrer, _edits(referrer, new_files, converted))
-            except (ConversionError, LimitError) as error:
-                return referrer.name, str(error).rstrip(".")
-            referrer.new_file = new_files[referrer.name] = file
-            if referrer.output:
-                referrer.output.file = file
-                referrer.output.rewritten = referrer.changed_references
-        return None
-
-    def _rewrite(self, referrer: Referrer, edits: list[Edit]) -> OutputFile:
-        if referrer.output and referrer.output.file:
-            return self._ask_worker(referrer.output.file.readable(referrer.name), edits)
-        with self.runner.content.open([self.plan.files[referrer.old_name]]) as (source,):
-            return self._ask_worker(source, edits)
-
-    def _ask_worker(self, source: ReadableFile, edits: list[Edit]) -> OutputFile:
-        runner = self.runner
-        syntax = _syntax(source.name, source.pronom, source.mimetype)
-        patience = runner.context.limits.allowance(10**10)  # the task may have large files to hash
+        additions = [
+            self._edit(referrer, link, name, checksums, is_new=True) for link, name in referrer.additions
+        ]
+        patience = 4 * runner.context.limits.allowance(file.entry.size)
         destination = runner.scratch.new_path()
-        return runner.pool.call(patience, rewrite, source, syntax, edits, destination, runner.packed_context)
+        try:
+            with runner.readable([file]) as (source,):
+                return runner.pool.call(
+                    patience, rewrite, document, source, edits, additions, destination, runner.packed_context
+                )
+        except (ConversionError, LimitError) as error:
+            return str(error).rstrip(".")
+
+    def _edit(self, referrer: Referrer, link: Link, target: str, checksums: Known, *, is_new: bool) -> Edit:
+        """A target with new bytes has another size and checksum; a converted one has another format too."""
+        reference = link.reference
+        if oxum := dict(reference.claimed).get(labels.OXUM):
+            return Edit(reference, reference.value, {labels.OXUM: self._oxum(oxum, link.anchor or "")})
+        facts = {labels.FILE_NAME: posixpath.basename(target)}
+        if target in checksums:
+            entry = self._entry(target)
+            facts |= {**checksums[target], labels.SIZE: str(entry.size)}
+            if target in self._new_files:
+                facts[labels.CHECKSUM_ORIGINATOR] = "ocfl-migration"
+            if target in self._converted or is_new:
+                facts |= _format_facts(entry) | {labels.CREATED: self._created}
+        return Edit(reference, link.spelled(referrer.name, target), facts)
+
+    def _entry(self, name: str) -> IndexEntry:
+        """Of a file that is new or moved."""
+        return (self._new_files.get(name) or self._plan.files[self._moved[name]]).entry
+
+    def _oxum(self, old: str, bag_folder: str) -> str:
+        """Worked out from the old one, which was seen to be true, and from what has changed."""
+        payload = f"{bag_folder}data/"
+        old_files = self._plan.files
+        coming = {name for name in (*self._new_files, *self._moved) if name.startswith(payload)}
+        leaving = (name for change in self._arrangement.changes for name in change.fate.leaving)
+        going = {name for name in leaving if name.startswith(payload)} | (coming & old_files.keys())
+        size, count = map(int, old.split("."))
+        size += sum(self._entry(name).size for name in coming) - sum(old_files[name].size for name in going)
+        return f"{size}.{count + len(coming) - len(going)}"
 
 
-def _edits(referrer: Referrer, new_files: Mapping[str, OutputFile], converted: set[str]) -> list[Edit]:
-    """A target with new bytes has another size and checksum; a converted one has another media type too."""
-    edits = []
-    for link, target in referrer.edits:
-        edit = Edit(link.reference, link.spelled(referrer.name, target))
-        if target in new_files:
-            edit = edit._replace(content=Path(new_files[target].path))
-        if target in converted:
-            edit = edit._replace(mimetype=new_files[target].entry.mimetype)
-        edits.append(edit)
-    return edits
+def _algorithms(link: Link) -> Iterable[str]:
+    return (label for label, _ in link.reference.stated if algorithm_called(label))
+
+
+def _format_facts(entry: IndexEntry) -> dict[str, str]:
+    return {
+        labels.MIMETYPE: entry.mimetype or "application/octet-stream",
+        labels.PRONOM: entry.pronom or "UNKNOWN",
+        labels.FORMAT_NAME: entry.name or "Unknown",
+        labels.FORMAT_VERSION: entry.version,
+    }
+
+
+def _generations(referrers: Sequence[Referrer]) -> list[list[Referrer]]:
+    """Those of one generation state no checksum of each other, and so can be rewritten side by side."""
+    generation_of: dict[str, int] = {}
+    generations: dict[int, list[Referrer]] = {}
+    for referrer in referrers:  # each comes after those that it describes
+        number = 1 + max((generation_of.get(name, 0) for name in referrer.described_files), default=0)
+        generation_of[referrer.name] = number
+        generations.setdefault(number, []).append(referrer)
+    return list(generations.values())

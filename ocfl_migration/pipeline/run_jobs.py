@@ -2,8 +2,8 @@
 
 import logging
 import time
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -26,7 +26,7 @@ from ..tasks.source import ReadableFile, not_fetched, safe_name
 from ..verify.comparison import Verdict
 from ..workers.pool import WorkerPool, packed
 from ..workers.scratch import ScratchDir
-from .content import ObjectContent
+from .content import LogicalFile, ObjectContent
 from .jobs import Failure, Job, JobResult
 
 log = logging.getLogger(__name__)
@@ -132,6 +132,15 @@ class JobRunner:
         merges = self._run_all([job for job in jobs if job.rule.collect], by_name)
         results = singles | merges
         return {job: results[job] for job in jobs}
+
+    @contextmanager
+    def readable(self, files: Sequence[LogicalFile | OutputFile]) -> Iterator[list[ReadableFile]]:
+        """Stored files and new ones alike, for a further task."""
+        with self.content.open([file for file in files if isinstance(file, LogicalFile)]) as opened:
+            stored = iter(opened)
+            yield [
+                next(stored) if isinstance(file, LogicalFile) else file.readable(file.path) for file in files
+            ]
 
     def describe(self, contents: Mapping[str, bytes]) -> dict[str, OutputFile]:
         """Make files that can be stored, of some bytes by their logical path."""

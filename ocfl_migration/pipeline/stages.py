@@ -2,11 +2,8 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
 
-from ..codes import ReasonCode
 from ..errors import ConversionError, LimitError
-from ..links.reference import Resolver
 from ..records.read import Records
 from ..results import ObjectResult
 from ..store.version import Update
@@ -16,18 +13,16 @@ from ..tasks.measure import measure
 from ..tasks.source import is_archived, not_fetched
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
-from .build_version import VersionBuilder, record_names
+from .arrange import convert_and_arrange, foresee
+from .build_version import VersionBuilder
 from .content import LogicalFile, ObjectContent
-from .for_owner import owner_objection, owner_warnings
+from .for_owner import owner_warnings
 from .index import IndexCompleter, NewIndex
-from .jobs import Job, JobResult, Plan
-from .keep_links import Arrangement, LinkKeeper
+from .jobs import Plan
 from .missing_tools import with_missing_tools
-from .name_outputs import OutputNamer
 from .open_object import first_result
 from .outcomes import file_results
 from .plan import make_plan
-from .rewrite_links import LinkRewriter
 from .run_jobs import JobRunner
 from .select import Facts
 from .settings import Mode, Settings
@@ -109,8 +104,8 @@ class ObjectPipeline:
                 raise
             return not_fetched(error)
 
-    def job_runner(self, files_move: bool = False) -> JobRunner:
-        """What converts this object's files. If `files_move`, it looks for references in its outputs."""
+    def job_runner(self) -> JobRunner:
+        """What converts this object's files."""
         rules = self._settings.rules
         context = ConversionContext(
             limits=self._settings.limits,
@@ -118,70 +113,22 @@ class ObjectPipeline:
             actions=self.records.configs.actions,
             checks=rules.checks,
             link_options=rules.reference_options | {"top": self.records.content_area},
-            files_move=files_move,
         )
         return JobRunner(self.validated_content(), self._scratch, self._pool, context)
-
-    def link_rewriter(self, plan: Plan) -> LinkRewriter:
-        """What follows the references among this plan's files."""
-        runner = self.job_runner(files_move=any(job.moving_names for job in plan.jobs))
-        return LinkRewriter(plan, runner, Resolver(plan.files, self.records.content_area))
 
     def _migrate(self, result: ObjectResult, plan: Plan) -> tuple[ObjectResult, Update | None]:
         if not plan.jobs:
             return replace(result, files=tuple(plan.results.values())), None
-        arrangement, job_results = self._convert_and_arrange(plan)
         if self._settings.mode == Mode.PLAN:
-            planned = file_results(plan, arrangement, "planned")
+            planned = file_results(plan, foresee(self.records, plan, self.job_runner()), "planned")
             return replace(result, files=with_missing_tools(planned, plan.jobs, self._pool)), None
+        arrangement, job_results = convert_and_arrange(self.records, plan, self.job_runner())
         measurements = tuple(each for job_result in job_results.values() for each in job_result.measurements)
         result = replace(result, files=file_results(plan, arrangement, "migrated"), measurements=measurements)
         if not arrangement.changes:
             return result, None
         self._completer.settle()
         return result, self._version_builder().migration(plan, arrangement)
-
-    def _convert_and_arrange(self, plan: Plan) -> tuple[Arrangement, dict[Job, JobResult]]:
-        """A plan converts and rewrites nothing, and is arranged as if all would succeed."""
-        taken = [*self.inventory.files, *record_names(self.records), *self.records.owner.reserved_paths()]
-        rewriter = self.link_rewriter(plan)
-        links = rewriter.scan()
-        converting = self._settings.mode == Mode.RUN
-        job_results = rewriter.runner.run(plan.jobs) if converting else {}
-        self._drop_idle_redos(plan, job_results)
-
-        namer = OutputNamer(
-            jobs=plan.jobs,
-            results=job_results,
-            taken=taken,
-            version=self.inventory.next_version(),
-            content_area=self.records.content_area,
-            owner=self.records.owner,
-        )
-        keeper = LinkKeeper(namer, links, rewriter.resolver, partial(owner_objection, self.records.owner))
-        for name in links:
-            if not self.records.is_in_content_area(name):
-                keeper.freeze(name, "it lies outside the content area")
-        while True:
-            arrangement = keeper.arrange()
-            stuck = rewriter.rewrite(arrangement) if converting else None
-            if stuck is None:
-                return arrangement, job_results
-            keeper.freeze(*stuck)
-
-    def _drop_idle_redos(self, plan: Plan, job_results: dict[Job, JobResult]) -> None:
-        """A redo that made just what is there already takes no version."""
-        for job, result in job_results.items():
-            if not job.is_redo or result.error:
-                continue
-            old_digests = {self.inventory.digest_of[path].lower() for path in job.supersedes}
-            files = (file for conversion in result.conversions for file in conversion.files)
-            if old_digests == {file.digests[self.inventory.algorithm] for file in files}:
-                plan.jobs.remove(job)
-                for name in job.moving_names:
-                    plan.turn_down(
-                        name, "skipped", ReasonCode.SAME_OUTPUT, "the rule makes the same bytes again"
-                    )
 
     def _index_update(self) -> Update | None:
         """Only `index` spends a version on index lines. A run leaves them for its next migration."""

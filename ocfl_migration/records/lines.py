@@ -87,6 +87,7 @@ class MigrationBody(TypedDict):
     notes: NotRequired[list[str]]
     supersedes: NotRequired[list[str]]
     references: NotRequired[list[StoredReference]]
+    added: NotRequired[list[str]]
 
     # For a failure.
     error: NotRequired[str]

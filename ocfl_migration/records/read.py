@@ -47,7 +47,7 @@ class Records:
         #: Content paths and logical paths of the records that are stored as content.
         self.content_paths: set[str] = set()
         self.logical_paths: set[str] = set()
-        #: The records of versions that the owner has rolled back, each followed by its run file. None is read.
+        #: The records of rolled-back versions, each followed by its run file. None is read.
         self.rolled_back: list[str] = []
         self._runs: dict[tuple[str, str], RunFile] = {}
         for place in (stated.indexer, stated.migration):

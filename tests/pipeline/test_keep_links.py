@@ -137,8 +137,8 @@ def test_images_are_migrated_before_they_are_embedded_and_a_failure_holds_the_ne
     [
         (
             "p.html",
-            '<html><body>é<IMG SRC=img/a%20b.bmp?x=1#top alt="a b.bmp"><!-- img/a b.bmp -->',
-            '<html><body>é<IMG SRC=img/a%20b.tif?x=1#top alt="a b.bmp"><!-- img/a b.bmp -->',
+            '<html><body>é<IMG SRC=img/a%20b.bmp?x=1#top alt="b.bmp"><!-- img/c.bmp -->',
+            '<html><body>é<IMG SRC=img/a%20b.tif?x=1#top alt="b.bmp"><!-- img/c.bmp -->',
             "cp1252",
         ),
         (
