@@ -1,6 +1,5 @@
 """Faults at every storage operation, real kills, and rival writers."""
 
-import errno
 import itertools
 import os
 import random
@@ -22,6 +21,7 @@ from ocfl_migration.store.backends.base import PENDING, Locking
 from ocfl_migration.store.commit import commit, recover
 from ocfl_migration.store.target import open_target
 from tests.support.backends import backend_for
+from tests.support.faults import Faults
 from tests.support.helpers import COMMAND, assert_valid, cli, job, python, running, slow, wait_for
 from tests.support.objects import (
     TIFF,
@@ -42,62 +42,6 @@ def staged(target, pool, area, **options):
     storage = open_target(target)
     settings = make_settings(Mode.RUN, storage, load_rules(TIFF), **options)
     return ObjectPipeline(open_records(storage, settings), settings, pool, area).prepare()[1]
-
-
-class Faults:
-    """Counts the system calls or requests of the storage, and fails the chosen one, or all from it on."""
-
-    def __init__(self, monkeypatch, kind):
-        self.count, self.at, self.lasting, self.after = 0, None, False, False
-        if kind == "s3":
-            from ocfl_migration.store.backends.s3 import S3Storage
-
-            monkeypatch.setattr(S3Storage, "call", self.wrap(S3Storage.call))
-            return
-        faults = self
-
-        class System:
-            path = os.path
-
-            def __getattr__(self, name):
-                touches = name in (
-                    "open",
-                    "fsync",
-                    "makedirs",
-                    "replace",
-                    "rename",
-                    "unlink",
-                    "rmdir",
-                    "scandir",
-                    "lstat",
-                    "read",
-                )
-                return faults.wrap(getattr(os, name)) if touches else getattr(os, name)
-
-        monkeypatch.setattr(local, "os", System())
-        monkeypatch.setattr(local, "_rename_new", self.wrap(local._rename_new))
-
-    def wrap(self, function):
-        def call(*arguments, **options):
-            self.count += 1
-            if self.at is None or self.count < self.at or (self.count > self.at and not self.lasting):
-                return function(*arguments, **options)
-            if self.after and self.count == self.at:  # it happened, but the answer was lost
-                function(*arguments, **options)
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-        return call
-
-    def during(self, action, at, lasting, after=False):
-        """Whether the fault was reached."""
-        self.count, self.at, self.lasting, self.after = 0, at, lasting, after
-        try:
-            action()
-        except StorageError:
-            assert self.count >= at
-        finally:
-            self.at = None
-        return self.count >= at
 
 
 def assert_migrated_once(obj):
