@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from ocfl_migration import check, history, migrate, plan, prepare
-from ocfl_migration.store.backends import s3
+from ocfl_migration.store.backends.s3 import S3Storage, parts, requests
 from ocfl_migration.store.target import open_target
 from tests.support.backends import backend_for
 from tests.support.helpers import assert_valid, job, slow
@@ -66,8 +66,7 @@ def test_one_broken_object_stops_no_other(request, tmp_path, kind):
 
 @pytest.mark.slow
 def test_long_listings_and_multipart_uploads(tmp_path, bucket, monkeypatch, pool):
-    monkeypatch.setattr(s3, "PART", 5 << 20)
-    monkeypatch.setattr(s3, "LARGEST_COPY", 5 << 20)
+    monkeypatch.setattr(parts, "PART", 5 << 20)
     files = {f"{number}.txt": b"note %d\n" % number for number in range(1100)} | {
         "big.bmp": picture(size=(2000, 2000))
     }
@@ -85,7 +84,7 @@ def test_long_listings_and_multipart_uploads(tmp_path, bucket, monkeypatch, pool
 def test_passing_errors_are_retried(tmp_path, bucket, monkeypatch, pool):
     from botocore.exceptions import ClientError
 
-    request, chance = s3.S3Storage._request, random.Random(1)
+    request, chance = S3Storage._request, random.Random(1)
 
     async def flaky(self, method, arguments):
         luck = chance.random()
@@ -94,10 +93,11 @@ def test_passing_errors_are_retried(tmp_path, bucket, monkeypatch, pool):
             raise ClientError({"ResponseMetadata": {"HTTPStatusCode": 503}}, method)
         return reply
 
-    monkeypatch.setattr(s3.S3Storage, "_request", flaky)
-    monkeypatch.setattr(s3, "PAUSES", (0,) * 9)
+    monkeypatch.setattr(S3Storage, "_request", flaky)
+    monkeypatch.setattr(requests, "PAUSES", (0,) * 9)
     assert job(bucket.put(make_object(tmp_path / "o", {"a.bmp": picture()})), pool).version == "v2"
     assert_valid(bucket.get(tmp_path / "after"))
+    assert bucket.open_uploads() == []
 
 
 def test_no_listing_is_cached(tmp_path, bucket):

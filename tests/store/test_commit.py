@@ -79,6 +79,7 @@ def test_a_fault_at_each_operation(request, tmp_path, monkeypatch, pool, kind, s
                 reached = faults.during(action, at, phase == "commit", after=phase != "commit")
             assert job(target, pool, **options).error is None
             assert_migrated_once(backend.get(tmp_path / f"after{at}", f"o{at}"))
+            assert kind != "s3" or backend.open_uploads() == []
             if not reached:
                 break
     assert at > 20

@@ -46,24 +46,29 @@ class OcflPy(Local):
 
 
 class S3(Backend):
-    def __init__(self, client, prefix):
-        self.client, self.prefix = client, prefix
+    def __init__(self, client, prefix, name="archive"):
+        self.client, self.prefix, self.name = client, prefix, name
 
     def write(self, path, data):
-        self.client.put_object(Bucket="archive", Key=f"{self.prefix}/{path}", Body=data)
+        self.client.put_object(Bucket=self.name, Key=f"{self.prefix}/{path}", Body=data)
 
     def read(self, name):
         start = f"{self.prefix}/{name}/"
-        pages = self.client.get_paginator("list_objects_v2").paginate(Bucket="archive", Prefix=start)
+        pages = self.client.get_paginator("list_objects_v2").paginate(Bucket=self.name, Prefix=start)
         keys = [item["Key"] for page in pages for item in page.get("Contents", ())]
         assert not any(key.endswith("/") for key in keys), "folder marker"
         return {
-            key.removeprefix(start): self.client.get_object(Bucket="archive", Key=key)["Body"].read()
+            key.removeprefix(start): self.client.get_object(Bucket=self.name, Key=key)["Body"].read()
             for key in keys
         }
 
     def target(self, name):
-        return f"s3://archive/{self.prefix}/{name}"
+        return f"s3://{self.name}/{self.prefix}/{name}"
+
+    def open_uploads(self):
+        """The key and id of each multipart upload that is neither completed nor aborted."""
+        reply = self.client.list_multipart_uploads(Bucket=self.name, Prefix=f"{self.prefix}/")
+        return sorted((each["Key"], each["UploadId"]) for each in reply.get("Uploads", ()))
 
 
 class Fsspec(Backend):

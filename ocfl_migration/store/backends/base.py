@@ -6,11 +6,11 @@ import copy
 import posixpath
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Literal, Self
+from typing import IO, Any, Literal, Self, TypedDict
 
 from ...errors import InvalidObjectError, StorageError
 
@@ -46,6 +46,46 @@ def is_safe(path: str) -> bool:
     """Whether `path` is relative and stays below its folder."""
     padded = f"/{path}/"
     return not ("//" in padded or "/./" in padded or "/../" in padded or "\0" in path)
+
+
+class Upload(TypedDict):
+    """What it takes to complete one upload. A commit's journal stores it."""
+
+    #: None for an empty file.
+    id: str | None
+    size: int
+    parts: list[dict[str, Any]]
+
+
+class LostUploadError(OSError):
+    """An upload that nobody can complete any more, as when a lifecycle rule has aborted it."""
+
+
+class Uploads(ABC):
+    """One commit's files, sent to their final paths but not visible there until each is completed.
+
+    This takes the place of staged copies on storage that cannot rename.
+    """
+
+    @abstractmethod
+    def send(self, files: Mapping[str, Content], pause: Callable[[float], None]) -> dict[str, Upload]:
+        """Prove that uploads can be completed, and send the files. Empty if they have to be staged."""
+
+    @abstractmethod
+    def complete(self, path: str, upload: Upload) -> None:
+        """Make a file visible, or raise `LostUploadError`. Can be repeated."""
+
+    @abstractmethod
+    def abort(self) -> None:
+        """Give up those that are not completed, whichever run sent them."""
+
+    @abstractmethod
+    def withdraw(self, paths: Collection[str]) -> None:
+        """`abort`, and remove those of `paths` that hold one of these uploads."""
+
+    @abstractmethod
+    def prune(self, paths: Collection[str]) -> None:
+        """Remove the empty folders that are left of withdrawn `paths`."""
 
 
 class Storage(ABC):
@@ -171,6 +211,16 @@ class Storage(ABC):
         self.write(path, new)
         return True
 
+    def require_writable(self, paths: Collection[str], locking: Locking) -> None:  # noqa: B027 - optional
+        """Raise if we will not be allowed to replace these files, as far as that can be tried."""
+
+    def uploads(self, folder: str) -> Uploads | None:
+        """The uploads of the commit that is staged in `folder`, on storage that has such."""
+        return None
+
+    def abort_uploads(self, folder: str) -> None:  # noqa: B027 - only S3 has them
+        """Give up every unfinished upload to a path below `folder`."""
+
     def publish(self, staged: str, path: str) -> None:
         """Put a staged file in its place. The staged one may or may not remain."""
         self.write(path, self.read(staged))
@@ -186,7 +236,7 @@ class Storage(ABC):
         files = [file for file in self.files(staged) if file != f"{staged}/inventory.json"]
         self.each(lambda file: self.publish(file, version + file.removeprefix(staged)), files)
 
-    def each(self, action: Callable[[str], None], paths: list[str]) -> None:
+    def each(self, action: Callable[[str], object], paths: list[str]) -> None:
         """Do `action` for each path, side by side where the storage allows it."""
         for path in paths:
             action(path)
@@ -199,7 +249,7 @@ class Storage(ABC):
         """
 
 
-def in_threads(action: Callable[[str], None], paths: list[str]) -> None:
+def in_threads(action: Callable[[str], object], paths: list[str]) -> None:
     """`Storage.each` for back ends that wait more than they compute."""
     if len(paths) < 32:
         for path in paths:

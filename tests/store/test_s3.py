@@ -1,0 +1,573 @@
+"""S3 as stores really are: a real server, behind a proxy that refuses, delays or drops requests."""
+
+import errno
+import hashlib
+import itertools
+import json
+import os
+import re
+import threading
+import time
+import uuid
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from fsspec.implementations.dirfs import DirFileSystem
+
+from ocfl_migration import ConflictError, StorageError, load_rules
+from ocfl_migration.pipeline.content import open_records
+from ocfl_migration.pipeline.settings import Mode, make_settings
+from ocfl_migration.pipeline.stages import ObjectPipeline
+from ocfl_migration.records.config import SUFFIXES, RecordPlace
+from ocfl_migration.store.backends import s3
+from ocfl_migration.store.backends.base import PENDING, STAGING, Locking
+from ocfl_migration.store.backends.s3 import parts, requests
+from ocfl_migration.store.backends.s3.settings import is_payload
+from ocfl_migration.store.commit import commit, recover
+from ocfl_migration.store.target import open_target
+from ocfl_migration.store.version import NewVersion, Update
+from tests.support.backends import S3
+from tests.support.helpers import assert_valid, cli, job, slow
+from tests.support.objects import TIFF, files_in, inventory, make_object, picture, record_configs, state
+from tests.support.s3_proxy import error, proxy_for
+
+DENIED = error(403, "AccessDenied")
+NOT_IMPLEMENTED = error(501, "NotImplemented")
+DOWN = error(503, "ServiceUnavailable")
+OUTPUTS = ["v2/content/a.tif", "v2/content/b.tif"]
+
+
+class Store:
+    """One object with two bitmaps in a bucket, which the code under test reaches through the proxy."""
+
+    def __init__(self, bucket, proxy, pool, folder):
+        self.bucket, self.proxy, self.pool, self.folder = bucket, proxy, pool, folder
+        self.original = make_object(folder / "original", {"a.bmp": picture(1), "b.bmp": picture(2)})
+        self.name = "object"
+        bucket.put(self.original)
+
+    def start_over(self, bucket=None):
+        self.bucket, self.name = bucket or self.bucket, uuid.uuid4().hex[:8]
+        self.bucket.put(self.original, self.name)
+        self.proxy.requests.clear()
+
+    def target(self, config=None, **settings):
+        import s3fs
+
+        fs = s3fs.S3FileSystem(
+            endpoint_url=self.proxy.url,
+            key="test",
+            secret="test",
+            config_kwargs={"retries": {"total_max_attempts": 1}, **(config or {})},
+            s3_additional_kwargs=settings,
+        )
+        return DirFileSystem(f"{self.bucket.name}/{self.bucket.prefix}/{self.name}", fs)
+
+    def answer(self, reply=None, action=".*", path=".*"):
+        """From now on give `reply` to the matching requests, and forward all others."""
+        self.proxy.rule = lambda request: reply if self.matches(request, action, path) else None
+
+    def matches(self, request, action, path=".*"):
+        return re.fullmatch(action, request.action) and re.fullmatch(path, self.path_of(request.key))
+
+    def path_of(self, key):
+        return key.removeprefix(f"{self.bucket.prefix}/{self.name}/")
+
+    def at(self, path):
+        return {"Bucket": self.bucket.name, "Key": f"{self.bucket.prefix}/{self.name}/{path}"}
+
+    def seen(self, action, path=".*"):
+        return [request for request in self.proxy.requests if self.matches(request, action, path)]
+
+    def run(self, config=None, **settings):
+        return job(self.target(config, **settings), self.pool)
+
+    def run_until(self, action, path, carried_out=False):
+        """A run from which the store hears nothing more after that request, as if it were killed."""
+        dead = threading.Event()
+
+        def rule(request):
+            if not dead.is_set() and self.matches(request, action, path):
+                dead.set()
+                if carried_out:
+                    request.forward()
+            return DOWN if dead.is_set() else None
+
+        self.proxy.rule = rule
+        assert isinstance(self.run().error, StorageError)
+        self.answer()
+
+    def begin_upload(self, path, part=None):
+        """As another program."""
+        upload_id = self.bucket.client.create_multipart_upload(**self.at(path))["UploadId"]
+        if part:
+            self.bucket.client.upload_part(**self.at(path), UploadId=upload_id, PartNumber=1, Body=part)
+        return self.at(path)["Key"], upload_id
+
+    def expire(self, path=".*"):
+        """As a lifecycle rule."""
+        found = [each for each in self.bucket.open_uploads() if re.fullmatch(path, self.path_of(each[0]))]
+        assert found
+        for key, upload_id in found:
+            self.bucket.client.abort_multipart_upload(Bucket=self.bucket.name, Key=key, UploadId=upload_id)
+
+    def files(self):
+        return self.bucket.read(self.name)
+
+    def assert_untouched(self):
+        assert self.files() == files_in(self.original)
+        assert self.bucket.open_uploads() == []
+
+    def assert_migrated(self, open_uploads=()):
+        obj = self.bucket.get(self.folder / uuid.uuid4().hex, self.name)
+        assert (inventory(obj)["head"], set(state(obj))) == ("v2", {"a.bmp", "a.tif", "b.bmp", "b.tif"})
+        assert not list(obj.rglob(STAGING))
+        assert_valid(obj)
+        assert self.bucket.open_uploads() == sorted(open_uploads)
+        return obj
+
+
+@pytest.fixture(scope="module")
+def proxy(s3_server):
+    with proxy_for(s3_server.meta.endpoint_url) as server:
+        yield server
+
+
+@pytest.fixture
+def store(bucket, proxy, pool, tmp_path, monkeypatch):
+    monkeypatch.setattr(requests, "PAUSES", (0,))
+    proxy.requests.clear()
+    proxy.rule = lambda request: None
+    return Store(bucket, proxy, pool, tmp_path)
+
+
+@pytest.fixture
+def update(store, pool):
+    storage = open_target(store.original)
+    settings = make_settings(Mode.RUN, storage, load_rules(TIFF))
+    with pool.scratch.new_dir() as area:
+        yield ObjectPipeline(open_records(storage, settings), settings, pool, area).prepare()[1]
+
+
+def new_bucket(client, locked):
+    name = f"kept-{uuid.uuid4().hex[:8]}"
+    client.create_bucket(Bucket=name, ObjectLockEnabledForBucket=locked)
+    client.put_bucket_versioning(Bucket=name, VersioningConfiguration={"Status": "Enabled"})
+    if locked:
+        rule = {"DefaultRetention": {"Mode": "COMPLIANCE", "Days": 1}}
+        configuration = {"ObjectLockEnabled": "Enabled", "Rule": rule}
+        client.put_object_lock_configuration(Bucket=name, ObjectLockConfiguration=configuration)
+    return S3(client, "root", name)
+
+
+def version_with(store, files):
+    """An update that adds these files, whatever they hold."""
+    settings = make_settings(Mode.RUN, open_target(store.original), load_rules(TIFF))
+    old = open_records(open_target(store.original), settings).obj.inventory
+    version = NewVersion(old)
+    for name, data in files.items():
+        (store.folder / name).write_bytes(data)
+        digest = hashlib.sha512(data).hexdigest()
+        version.store(version.reserve(name), store.folder / name, {"sha512": digest})
+        version.name_content(name, digest)
+    made = version.inventory("2025-01-01T00:00:00Z", "Add", {"name": "A", "address": "mailto:a@example.org"})
+    return Update(old.digest, "sha512", {}, "v2", made, version.content)
+
+
+# Stores that lack something
+
+
+def test_a_store_that_cannot_copy(store):
+    store.answer(NOT_IMPLEMENTED, "copy")
+    assert store.run().version == "v2"
+    store.assert_migrated()
+    assert store.seen("copy") == []
+
+
+@pytest.mark.parametrize(
+    ("reply", "action"),
+    [
+        (NOT_IMPLEMENTED, "begin|part|complete|abort|list uploads"),
+        (DENIED, "complete"),
+        (DENIED, "list uploads|list parts|abort"),
+        slow(DENIED, "part"),
+    ],
+)
+def test_a_store_that_refuses_some_multipart_requests(store, reply, action):
+    store.answer(reply, action)
+    assert store.run().version == "v2"
+    store.assert_migrated()
+
+
+def test_a_large_file_is_refused_by_a_store_without_multipart_uploads(store, monkeypatch):
+    monkeypatch.setattr(parts, "PART", 100)
+    store.answer(NOT_IMPLEMENTED, "begin")
+    assert "bytes needs a multipart upload" in str(store.run().error)
+    store.assert_untouched()
+
+
+@pytest.mark.parametrize(
+    "path", ["inventory.json", "inventory.json.sha512", "v2/content/b.tif", "extensions/NNNN-indexer/.*"]
+)
+def test_a_key_that_we_may_not_write_is_found_before_the_claim(store, path):
+    store.answer(DENIED, "put|begin|part|complete", path)
+    assert re.search(f"{path}: .*AccessDenied", str(store.run().error))
+    assert store.seen("put", "v2/inventory.json") == []
+    store.assert_untouched()
+
+
+@pytest.mark.parametrize("also", ["", "|begin"])
+def test_a_role_that_may_not_delete_is_found_before_the_claim(store, also):
+    store.answer(DENIED, f"delete{also}")
+    assert "AccessDenied" in str(store.run().error)
+    assert {path: data for path, data in store.files().items() if PENDING not in path} == files_in(
+        store.original
+    )
+
+
+def test_a_storage_class_that_a_store_without_multipart_uploads_lacks(store):
+    def rule(request):
+        if request.action == "begin":
+            return NOT_IMPLEMENTED
+        return error(400, "InvalidStorageClass") if "x-amz-storage-class" in request.headers else None
+
+    store.proxy.rule = rule
+    assert "InvalidStorageClass" in str(store.run(StorageClass="GLACIER").error)
+    store.assert_untouched()
+
+
+def test_a_store_that_takes_one_checksum_only(store):
+    def rule(request):
+        has_two = {"content-md5", "x-amz-checksum-crc32"} <= set(request.headers)
+        return error(400, "InvalidRequest") if has_two else None
+
+    store.proxy.rule = rule
+    assert store.run().version == "v2"
+    store.assert_migrated()
+    assert sum("content-md5" in request.headers for request in store.proxy.requests) == 1
+
+
+def test_a_store_that_completes_more_slowly_than_we_wait_for_an_answer(store):
+    under_way = threading.Event()
+
+    def rule(request):
+        if not store.matches(request, "complete", OUTPUTS[0]):
+            return None
+        if under_way.is_set():
+            return error(404, "NoSuchUpload")
+        under_way.set()
+        time.sleep(2)
+        return None
+
+    store.proxy.rule = rule
+    assert store.run({"read_timeout": 1}).version == "v2"
+    assert len(store.seen("complete", OUTPUTS[0])) == 2
+    store.assert_migrated()
+
+
+# Buckets that keep everything
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_a_bucket_that_keeps_versions_gets_each_file_once(store, locked):
+    store.start_over(new_bucket(store.bucket.client, locked))
+
+    def rule(request):
+        is_unchecked = request.action in ("put", "part") and "content-md5" not in request.headers
+        return error(400, "MissingContentMD5") if locked and is_unchecked else None
+
+    store.proxy.rule = rule
+    assert store.run().version == "v2"
+    store.assert_migrated()
+    kept = store.bucket.client.list_object_versions(Bucket=store.bucket.name)["Versions"]
+    old = [each for each in kept if not each["IsLatest"]]
+    names = Counter(re.sub(r"^[0-9a-f]{8}\.json", "note", each["Key"].rpartition("/")[2]) for each in old)
+    assert names == {
+        "inventory.json": 1,
+        "inventory.json.sha512": 1,
+        "lock": 2,
+        "note": 2,
+        "probe": 1,
+        "journal.json": 1,
+    }
+
+
+def test_retention_is_not_asked_for_what_we_remove(store):
+    store.start_over(new_bucket(store.bucket.client, locked=True))
+    assert store.run(ObjectLockLegalHoldStatus="ON").version == "v2"
+    for request in store.seen("put|begin"):
+        assert ("x-amz-object-lock-legal-hold" in request.headers) == (STAGING not in request.key)
+
+
+# Uploads that are lost, or abandoned
+
+
+@pytest.mark.parametrize("lost", [".*", "v2/content/b.tif", "extensions/.*run.json"])
+def test_a_claimed_commit_whose_uploads_have_expired_is_withdrawn(store, lost, caplog):
+    store.run_until("put", "v2/inventory.json", carried_out=True)
+    store.expire(lost)
+    storage = open_target(store.target())
+    recover(storage, Locking())
+    assert "v2 was withdrawn" in caplog.text
+    store.assert_untouched()
+    assert "v2" not in storage.entries()
+    assert store.run().version == "v2"
+    store.assert_migrated()
+
+
+def test_a_completion_that_is_refused_after_the_claim_withdraws_it(store):
+    store.answer(DENIED, "complete", OUTPUTS[1])
+    assert re.search("b.tif could not be completed.*AccessDenied.*withdrawn", str(store.run().error))
+    store.assert_untouched()
+
+
+def test_another_program_s_file_in_our_version_is_neither_replaced_nor_removed(store):
+    store.run_until("put", "v2/inventory.json", carried_out=True)
+    journal = next(json.loads(data) for path, data in store.files().items() if "journal" in path)
+    theirs = b"x" * journal["uploads"][OUTPUTS[1]]["size"]
+    store.bucket.write(f"object/{OUTPUTS[1]}", theirs)
+    recover(open_target(store.target()), Locking())
+    assert store.files() == files_in(store.original) | {OUTPUTS[1]: theirs}
+
+
+def test_nothing_is_withdrawn_once_the_root_inventory_has_changed(store):
+    store.run_until("complete", OUTPUTS[1])
+    store.expire()
+    store.bucket.write("object/inventory.json", store.files()["v2/inventory.json"])
+    before = {path for path in store.files() if not path.endswith("/lock")}
+    with pytest.raises(ConflictError, match=r"b\.tif could not be completed.*Nothing was removed"):
+        recover(open_target(store.target()), Locking())
+    assert set(store.files()) == before
+
+
+def test_a_copy_of_an_object_cannot_finish_the_uploads_of_the_bucket(store, pool):
+    store.run_until("complete", OUTPUTS[1])
+    copy = store.bucket.get(store.folder / "copy")
+    assert "Run on the bucket" in str(job(copy, pool).error)
+    assert inventory(copy)["head"] == "v1"
+
+
+@pytest.mark.parametrize("action", ["begin", "part"])
+def test_only_our_own_abandoned_uploads_are_aborted(store, action):
+    others = [store.begin_upload(OUTPUTS[0])]
+    store.run_until(action, OUTPUTS[1], carried_out=True)
+    assert len(store.bucket.open_uploads()) > 2
+    others += [store.begin_upload(OUTPUTS[1], b"theirs"), store.begin_upload("v2/content/theirs")]
+    if action == "part":  # our ids are noted, so not even this one is taken for ours
+        others.append(store.begin_upload(OUTPUTS[0]))
+    assert store.run().version == "v2"
+    store.assert_migrated(open_uploads=others)
+
+
+def test_abandoned_uploads_are_aborted_without_the_right_to_list_them(store):
+    store.run_until("part", OUTPUTS[1])
+    store.answer(DENIED, "list uploads|list parts")
+    assert store.run().version == "v2"
+    store.assert_migrated()
+
+
+def test_a_live_run_s_uploads_are_left_alone(store):
+    errors = []
+
+    def rule(request):
+        if store.matches(request, "part", OUTPUTS[1]):
+            try:
+                recover(open_target(store.bucket.target("object")), Locking(wait=0.1))
+            except ConflictError as caught:
+                errors.append(caught)
+
+    store.proxy.rule = rule
+    assert store.run().version == "v2"
+    assert len(errors) == 1
+    store.assert_migrated()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("phase", ["commit", "withdrawal"])
+def test_a_run_that_dies_just_after_each_request_that_writes(store, update, phase):
+    """The matrix of `test_commit.py` has the runs that die just before a request."""
+    for last in itertools.count(1):
+        store.start_over()
+        storage, writes = open_target(store.target()), []
+        if phase == "withdrawal":
+            store.run_until("complete", "extensions/.*run.json")
+            store.expire("extensions/.*run.json")
+
+        def rule(request, last=last, writes=writes):
+            if len(writes) >= last:
+                return DOWN
+            if request.method not in ("GET", "HEAD"):
+                writes.append(request)
+            return request.forward() and DOWN if len(writes) == last else None
+
+        store.proxy.rule = rule
+        try:
+            commit(storage, update, Locking()) if phase == "commit" else recover(storage, Locking())
+        except StorageError:
+            assert len(writes) == last
+        store.answer()
+        assert store.run().error is None
+        store.assert_migrated()
+        if len(writes) < last:
+            break
+    assert last > 15
+
+
+# Commits of staged copies
+
+
+def stage_as_release_0_1(store, update, claimed):
+    folder, digest = f"object/{PENDING}/0123456789ab", hashlib.sha512(update.inventory).hexdigest()
+    files = {str(number): content for number, content in enumerate(update.extension_files.values())}
+    files |= {f"version/{path.partition('/')[2]}": content for path, content in update.content.items()}
+    for place in ("", "version/"):
+        files[f"{place}inventory.json"] = update.inventory
+        files[f"{place}inventory.json.sha512"] = f"{digest} inventory.json\n".encode()
+    journal = {"base": update.base, "algorithm": "sha512", "version": "v2", "digest": digest, "format": 1}
+    files["journal.json"] = json.dumps(journal | {"extension_files": list(update.extension_files)}).encode()
+    for path, content in files.items():
+        store.bucket.write(f"{folder}/{path}", content.read_bytes() if isinstance(content, Path) else content)
+    if claimed:
+        store.bucket.write("object/v2/inventory.json", update.inventory)
+
+
+@pytest.mark.parametrize("claimed", [False, True])
+def test_a_commit_that_release_0_1_left_is_settled_on_a_store_that_cannot_copy(store, update, claimed):
+    stage_as_release_0_1(store, update, claimed)
+    store.begin_upload(f"{PENDING}/ba9876543210/version/content/large.tif", b"half of it")
+    store.answer(NOT_IMPLEMENTED, "copy")
+    recover(open_target(store.target()), Locking())
+    store.assert_migrated() if claimed else store.assert_untouched()
+
+
+def test_a_large_staged_file_is_published_in_parts_by_the_run_after_a_dead_one(store, monkeypatch):
+    monkeypatch.setattr(parts, "PART", 5 << 20)
+    large = os.urandom((5 << 20) + 1)
+    stage_as_release_0_1(store, version_with(store, {"large": large}), claimed=True)
+    store.run_until("part", "v2/content/large", carried_out=True)
+    assert len(store.bucket.open_uploads()) == 1
+    recover(open_target(store.target()), Locking())
+    assert store.bucket.client.head_object(**store.at("v2/content/large"))["ETag"].endswith('-2"')
+    assert store.bucket.open_uploads() == []
+    assert_valid(store.bucket.get(store.folder / "after"))
+
+
+def test_empty_and_replaced_files_with_the_staging_folder_below_logs(store):
+    store.bucket.write("object/logs/list.txt", b"old")
+    update = replace(
+        version_with(store, {"empty": b"", "full": b"full"}),
+        extension_files={"logs/list.txt": b"new", "logs/more.txt": b"more"},
+        replaces={"logs/list.txt": hashlib.sha512(b"old").hexdigest()},
+    )
+    commit(open_target(store.target()), update, Locking(home="logs"))
+    assert [request for request in store.seen(".*", "extensions/.*") if request.method != "GET"] == []
+    logs = {path: data for path, data in store.files().items() if path.startswith("logs/")}
+    assert logs == update.extension_files
+    assert_valid(store.bucket.get(store.folder / "after"))
+
+
+# Storage classes and encryption
+
+
+def test_an_archived_key_says_how_to_get_at_it(store):
+    store.answer(error(403, "InvalidObjectState"), "get", "v1/content/a.bmp")
+    storage = open_target(store.target())
+    with pytest.raises(
+        OSError, match=r"s3://.*/v1/content/a\.bmp is archived.*restore it.*run again"
+    ) as caught:
+        storage.open("v1/content/a.bmp")
+    assert caught.value.errno == errno.ENODATA
+    assert len(store.seen("get", "v1/content/a.bmp")) == 1
+    assert storage.read("v1/content/b.bmp") == picture(2)
+
+
+@pytest.mark.parametrize("multipart", [True, False])
+def test_only_outputs_get_an_archive_class(store, multipart):
+    store.original = make_object(
+        store.folder / "with records as content",
+        {"a.bmp": picture(1), "b.bmp": picture(2)},
+        "urn:example:o",
+        record_configs("path", "gzip"),
+    )
+    store.start_over()
+
+    def rule(request):
+        if request.action == "begin" and not multipart:
+            return NOT_IMPLEMENTED
+        return error(403, "InvalidObjectState") if store.matches(request, "get", r"v2/.*\.tif") else None
+
+    store.proxy.rule = rule
+    assert store.run(StorageClass="DEEP_ARCHIVE").version == "v2"
+    rerun = store.run(StorageClass="DEEP_ARCHIVE")
+    assert (rerun.version, rerun.error) == (None, None)
+    store.assert_migrated()
+    archived = [each for each in store.proxy.requests if "x-amz-storage-class" in each.headers]
+    paths = {store.path_of(each.key) for each in archived if multipart or not each.key.endswith("/probe")}
+    assert paths == set(OUTPUTS)
+    assert store.bucket.client.head_object(**store.at(OUTPUTS[0]))["StorageClass"] == "DEEP_ARCHIVE"
+
+
+@pytest.mark.parametrize("extension", ["indexer", "migration"])
+@pytest.mark.parametrize("compress", SUFFIXES)
+def test_no_record_is_taken_for_payload(extension, compress):
+    place = RecordPlace(extension, True, "metadata", compress)
+    assert not is_payload(f"v002/content/{place.record('v002')}")
+    assert not is_payload(f"v002/content/{place.run('v002')}")
+    assert is_payload("v002/content/metadata/inventory.json")
+
+
+def test_the_command_takes_its_settings_from_the_environment(store):
+    settings = {"StorageClass": "STANDARD_IA", "Metadata": {"owner": "library"}}
+    options = {"endpoint_url": store.proxy.url, "s3_additional_kwargs": settings}
+    environment = os.environ | {"FSSPEC_S3": json.dumps(options)}
+    cli("run", store.bucket.target("object"), "--rules", "images", env=environment)
+    store.assert_migrated()
+    sent = {
+        (each.headers["x-amz-storage-class"], each.headers["x-amz-meta-owner"])
+        for each in store.seen("put|begin")
+    }
+    assert sent == {("STANDARD_IA", "library")}
+
+
+def test_a_key_of_the_user_s_own_encrypts_new_files_and_still_reads_old_ones(store):
+    from botocore.exceptions import ClientError
+
+    key = {"SSECustomerAlgorithm": "AES256", "SSECustomerKey": "k" * 32}
+    plain = set(store.files())
+
+    def rule(request):
+        """As AWS does, refuse a key for a file that has none."""
+        if request.action == "put" and "if-none-match" not in request.headers:
+            plain.discard(store.path_of(request.key))
+        has_key = "x-amz-server-side-encryption-customer-key" in request.headers
+        is_needless = has_key and request.action in ("get", "head") and store.path_of(request.key) in plain
+        return error(400, "InvalidRequest") if is_needless else None
+
+    store.proxy.rule = rule
+    assert store.run(**key).version == "v2"
+    for request in store.seen("put|begin|part|complete"):
+        assert "x-amz-server-side-encryption-customer-key" in request.headers
+    with pytest.raises(ClientError):
+        store.bucket.client.get_object(**store.at(OUTPUTS[0]))
+    storage = open_target(store.target(**key))
+    for path in [*storage.files("v1"), *storage.files("v2"), "inventory.json", "inventory.json.sha512"]:
+        (store.original / path).parent.mkdir(parents=True, exist_ok=True)
+        (store.original / path).write_bytes(storage.read(path))
+    assert "a.tif" in state(store.original)
+    assert_valid(store.original)
+
+
+def test_the_user_s_checksum_is_stated_for_each_part(store):
+    assert store.run(ChecksumAlgorithm="SHA256").version == "v2"
+    (request,) = store.seen("complete", OUTPUTS[0])
+    assert b"<ChecksumSHA256>" in request.body
+    store.assert_migrated()
+
+
+def test_no_private_name_of_s3fs_is_used():
+    source = "".join(path.read_text() for path in Path(s3.__file__).parent.glob("*.py"))
+    used = set(re.findall(r"\b(?:_fs|client)\.(\w+)", source))
+    assert "get_s3" in used
+    assert [name for name in used if name.startswith("_")] == []
