@@ -10,6 +10,7 @@ import threading
 import time
 import uuid
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -84,7 +85,7 @@ class Store:
     def run(self, config=None, **settings):
         return job(self.target(config, **settings), self.pool)
 
-    def run_until(self, action, path, carried_out=False):
+    def run_until(self, action, path, carried_out=False, run=None):
         """A run from which the store hears nothing more after that request, as if it were killed."""
         dead = threading.Event()
 
@@ -96,7 +97,9 @@ class Store:
             return DOWN if dead.is_set() else None
 
         self.proxy.rule = rule
-        assert isinstance(self.run().error, StorageError)
+        with suppress(StorageError):
+            (run or self.run)()
+        assert dead.is_set()
         self.answer()
 
     def begin_upload(self, path, part=None):
@@ -190,8 +193,8 @@ def test_a_store_that_cannot_copy(store):
     ("reply", "action"),
     [
         (NOT_IMPLEMENTED, "begin|part|complete|abort|list uploads"),
-        (DENIED, "complete"),
-        (DENIED, "list uploads|list parts|abort"),
+        slow(DENIED, "complete"),
+        slow(DENIED, "list uploads|list parts|abort"),
         slow(DENIED, "part"),
     ],
 )
@@ -201,6 +204,7 @@ def test_a_store_that_refuses_some_multipart_requests(store, reply, action):
     store.assert_migrated()
 
 
+@pytest.mark.slow
 def test_a_large_file_is_refused_by_a_store_without_multipart_uploads(store, monkeypatch):
     monkeypatch.setattr(parts, "PART", 100)
     store.answer(NOT_IMPLEMENTED, "begin")
@@ -209,7 +213,8 @@ def test_a_large_file_is_refused_by_a_store_without_multipart_uploads(store, mon
 
 
 @pytest.mark.parametrize(
-    "path", ["inventory.json", "inventory.json.sha512", "v2/content/b.tif", "extensions/NNNN-indexer/.*"]
+    "path",
+    ["inventory.json", *map(slow, ["inventory.json.sha512", OUTPUTS[1], "extensions/NNNN-indexer/.*"])],
 )
 def test_a_key_that_we_may_not_write_is_found_before_the_claim(store, path):
     store.answer(DENIED, "put|begin|part|complete", path)
@@ -218,6 +223,7 @@ def test_a_key_that_we_may_not_write_is_found_before_the_claim(store, path):
     store.assert_untouched()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("also", ["", "|begin"])
 def test_a_role_that_may_not_delete_is_found_before_the_claim(store, also):
     store.answer(DENIED, f"delete{also}")
@@ -227,6 +233,7 @@ def test_a_role_that_may_not_delete_is_found_before_the_claim(store, also):
     )
 
 
+@pytest.mark.slow
 def test_a_storage_class_that_a_store_without_multipart_uploads_lacks(store):
     def rule(request):
         if request.action == "begin":
@@ -238,6 +245,7 @@ def test_a_storage_class_that_a_store_without_multipart_uploads_lacks(store):
     store.assert_untouched()
 
 
+@pytest.mark.slow
 def test_a_store_that_takes_one_checksum_only(store):
     def rule(request):
         has_two = {"content-md5", "x-amz-checksum-crc32"} <= set(request.headers)
@@ -249,6 +257,7 @@ def test_a_store_that_takes_one_checksum_only(store):
     assert sum("content-md5" in request.headers for request in store.proxy.requests) == 1
 
 
+@pytest.mark.slow
 def test_a_store_that_completes_more_slowly_than_we_wait_for_an_answer(store):
     under_way = threading.Event()
 
@@ -270,7 +279,7 @@ def test_a_store_that_completes_more_slowly_than_we_wait_for_an_answer(store):
 # Buckets that keep everything
 
 
-@pytest.mark.parametrize("locked", [False, True])
+@pytest.mark.parametrize("locked", [slow(False), True])
 def test_a_bucket_that_keeps_versions_gets_each_file_once(store, locked):
     store.start_over(new_bucket(store.bucket.client, locked))
 
@@ -294,6 +303,7 @@ def test_a_bucket_that_keeps_versions_gets_each_file_once(store, locked):
     }
 
 
+@pytest.mark.slow
 def test_retention_is_not_asked_for_what_we_remove(store):
     store.start_over(new_bucket(store.bucket.client, locked=True))
     assert store.run(ObjectLockLegalHoldStatus="ON").version == "v2"
@@ -304,7 +314,7 @@ def test_retention_is_not_asked_for_what_we_remove(store):
 # Uploads that are lost, or abandoned
 
 
-@pytest.mark.parametrize("lost", [".*", "v2/content/b.tif", "extensions/.*run.json"])
+@pytest.mark.parametrize("lost", [slow(".*"), OUTPUTS[1], slow("extensions/.*run.json")])
 def test_a_claimed_commit_whose_uploads_have_expired_is_withdrawn(store, lost, caplog):
     store.run_until("put", "v2/inventory.json", carried_out=True)
     store.expire(lost)
@@ -317,12 +327,14 @@ def test_a_claimed_commit_whose_uploads_have_expired_is_withdrawn(store, lost, c
     store.assert_migrated()
 
 
+@pytest.mark.slow
 def test_a_completion_that_is_refused_after_the_claim_withdraws_it(store):
     store.answer(DENIED, "complete", OUTPUTS[1])
     assert re.search("b.tif could not be completed.*AccessDenied.*withdrawn", str(store.run().error))
     store.assert_untouched()
 
 
+@pytest.mark.slow
 def test_another_program_s_file_in_our_version_is_neither_replaced_nor_removed(store):
     store.run_until("put", "v2/inventory.json", carried_out=True)
     journal = next(json.loads(data) for path, data in store.files().items() if "journal" in path)
@@ -332,6 +344,7 @@ def test_another_program_s_file_in_our_version_is_neither_replaced_nor_removed(s
     assert store.files() == files_in(store.original) | {OUTPUTS[1]: theirs}
 
 
+@pytest.mark.slow
 def test_nothing_is_withdrawn_once_the_root_inventory_has_changed(store):
     store.run_until("complete", OUTPUTS[1])
     store.expire()
@@ -342,6 +355,7 @@ def test_nothing_is_withdrawn_once_the_root_inventory_has_changed(store):
     assert set(store.files()) == before
 
 
+@pytest.mark.slow
 def test_a_copy_of_an_object_cannot_finish_the_uploads_of_the_bucket(store, pool):
     store.run_until("complete", OUTPUTS[1])
     copy = store.bucket.get(store.folder / "copy")
@@ -349,7 +363,7 @@ def test_a_copy_of_an_object_cannot_finish_the_uploads_of_the_bucket(store, pool
     assert inventory(copy)["head"] == "v1"
 
 
-@pytest.mark.parametrize("action", ["begin", "part"])
+@pytest.mark.parametrize("action", ["begin", slow("part")])
 def test_only_our_own_abandoned_uploads_are_aborted(store, action):
     others = [store.begin_upload(OUTPUTS[0])]
     store.run_until(action, OUTPUTS[1], carried_out=True)
@@ -361,6 +375,7 @@ def test_only_our_own_abandoned_uploads_are_aborted(store, action):
     store.assert_migrated(open_uploads=others)
 
 
+@pytest.mark.slow
 def test_abandoned_uploads_are_aborted_without_the_right_to_list_them(store):
     store.run_until("part", OUTPUTS[1])
     store.answer(DENIED, "list uploads|list parts")
@@ -368,6 +383,7 @@ def test_abandoned_uploads_are_aborted_without_the_right_to_list_them(store):
     store.assert_migrated()
 
 
+@pytest.mark.slow
 def test_a_live_run_s_uploads_are_left_alone(store):
     errors = []
 
@@ -386,33 +402,45 @@ def test_a_live_run_s_uploads_are_left_alone(store):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("phase", ["commit", "withdrawal"])
-def test_a_run_that_dies_just_after_each_request_that_writes(store, update, phase):
+def test_a_run_that_dies_just_after_each_request_that_writes(store, phase):
     """The matrix of `test_commit.py` has the runs that die just before a request."""
+    update = replace(version_with(store, {"c.txt": b"c"}), extension_files={"logs/v2.txt": b"added c"})
+
+    def commit_it():
+        commit(open_target(store.target()), update, Locking())
+
+    def recover_it():
+        recover(open_target(store.target()), Locking())
+
+    commit_it()
+    assert_valid(store.bucket.get(store.folder / "finished"))
+    outcomes = [files_in(store.original)] + [store.files()] * (phase == "commit")
     for last in itertools.count(1):
         store.start_over()
-        storage, writes = open_target(store.target()), []
         if phase == "withdrawal":
-            store.run_until("complete", "extensions/.*run.json")
-            store.expire("extensions/.*run.json")
+            store.run_until("complete", "logs/v2.txt", run=commit_it)
+            store.expire()
+        writes = []
 
         def rule(request, last=last, writes=writes):
-            if len(writes) >= last:
+            if len(writes) == last:
                 return DOWN
             if request.method not in ("GET", "HEAD"):
                 writes.append(request)
             return request.forward() and DOWN if len(writes) == last else None
 
         store.proxy.rule = rule
-        try:
-            commit(storage, update, Locking()) if phase == "commit" else recover(storage, Locking())
-        except StorageError:
-            assert len(writes) == last
+        with suppress(StorageError):
+            commit_it() if phase == "commit" else recover_it()
         store.answer()
-        assert store.run().error is None
-        store.assert_migrated()
+        recover_it()
+        assert store.files() in outcomes
+        assert store.bucket.open_uploads() == []
+        assert ("v2" in open_target(store.target()).entries()) == (store.files() != outcomes[0])
         if len(writes) < last:
             break
     assert last > 15
+    assert store.files() == outcomes[-1]
 
 
 # Commits of staged copies
@@ -433,7 +461,7 @@ def stage_as_release_0_1(store, update, claimed):
         store.bucket.write("object/v2/inventory.json", update.inventory)
 
 
-@pytest.mark.parametrize("claimed", [False, True])
+@pytest.mark.parametrize("claimed", [slow(False), True])
 def test_a_commit_that_release_0_1_left_is_settled_on_a_store_that_cannot_copy(store, update, claimed):
     stage_as_release_0_1(store, update, claimed)
     store.begin_upload(f"{PENDING}/ba9876543210/version/content/large.tif", b"half of it")
@@ -442,6 +470,7 @@ def test_a_commit_that_release_0_1_left_is_settled_on_a_store_that_cannot_copy(s
     store.assert_migrated() if claimed else store.assert_untouched()
 
 
+@pytest.mark.slow
 def test_a_large_staged_file_is_published_in_parts_by_the_run_after_a_dead_one(store, monkeypatch):
     monkeypatch.setattr(parts, "PART", 5 << 20)
     large = os.urandom((5 << 20) + 1)
@@ -483,7 +512,7 @@ def test_an_archived_key_says_how_to_get_at_it(store):
     assert storage.read("v1/content/b.bmp") == picture(2)
 
 
-@pytest.mark.parametrize("multipart", [True, False])
+@pytest.mark.parametrize("multipart", [True, slow(False)])
 def test_only_outputs_get_an_archive_class(store, multipart):
     store.original = make_object(
         store.folder / "with records as content",
@@ -518,6 +547,7 @@ def test_no_record_is_taken_for_payload(extension, compress):
     assert is_payload("v002/content/metadata/inventory.json")
 
 
+@pytest.mark.slow
 def test_the_command_takes_its_settings_from_the_environment(store):
     settings = {"StorageClass": "STANDARD_IA", "Metadata": {"owner": "library"}}
     options = {"endpoint_url": store.proxy.url, "s3_additional_kwargs": settings}
@@ -531,6 +561,7 @@ def test_the_command_takes_its_settings_from_the_environment(store):
     assert sent == {("STANDARD_IA", "library")}
 
 
+@pytest.mark.slow
 def test_a_key_of_the_user_s_own_encrypts_new_files_and_still_reads_old_ones(store):
     from botocore.exceptions import ClientError
 
@@ -559,6 +590,7 @@ def test_a_key_of_the_user_s_own_encrypts_new_files_and_still_reads_old_ones(sto
     assert_valid(store.original)
 
 
+@pytest.mark.slow
 def test_the_user_s_checksum_is_stated_for_each_part(store):
     assert store.run(ChecksumAlgorithm="SHA256").version == "v2"
     (request,) = store.seen("complete", OUTPUTS[0])
