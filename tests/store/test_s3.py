@@ -17,21 +17,20 @@ from pathlib import Path
 import pytest
 from fsspec.implementations.dirfs import DirFileSystem
 
-from ocfl_migration import ConflictError, StorageError, load_rules
-from ocfl_migration.pipeline.content import open_records
-from ocfl_migration.pipeline.settings import Mode, make_settings
-from ocfl_migration.pipeline.stages import ObjectPipeline
+from ocfl_migration import ConflictError, StorageError
 from ocfl_migration.records.config import SUFFIXES, RecordPlace
 from ocfl_migration.store.backends import s3
 from ocfl_migration.store.backends.base import PENDING, STAGING, Locking
 from ocfl_migration.store.backends.s3 import parts, requests
 from ocfl_migration.store.backends.s3.settings import is_payload
 from ocfl_migration.store.commit import commit, recover
+from ocfl_migration.store.inventory import Inventory
 from ocfl_migration.store.target import open_target
 from ocfl_migration.store.version import NewVersion, Update
+from tests.store.test_commit import staged
 from tests.support.backends import S3
 from tests.support.helpers import assert_valid, cli, job, slow
-from tests.support.objects import TIFF, files_in, inventory, make_object, picture, record_configs, state
+from tests.support.objects import files_in, inventory, make_object, picture, record_configs, state
 from tests.support.s3_proxy import error, proxy_for
 
 DENIED = error(403, "AccessDenied")
@@ -148,10 +147,8 @@ def store(bucket, proxy, pool, tmp_path, monkeypatch):
 
 @pytest.fixture
 def update(store, pool):
-    storage = open_target(store.original)
-    settings = make_settings(Mode.RUN, storage, load_rules(TIFF))
     with pool.scratch.new_dir() as area:
-        yield ObjectPipeline(open_records(storage, settings), settings, pool, area).prepare()[1]
+        yield staged(store.original, pool, area)
 
 
 def new_bucket(client, locked):
@@ -167,8 +164,7 @@ def new_bucket(client, locked):
 
 def version_with(store, files):
     """An update that adds these files, whatever they hold."""
-    settings = make_settings(Mode.RUN, open_target(store.original), load_rules(TIFF))
-    old = open_records(open_target(store.original), settings).obj.inventory
+    old = Inventory((store.original / "inventory.json").read_bytes())
     version = NewVersion(old)
     for name, data in files.items():
         (store.folder / name).write_bytes(data)
