@@ -54,6 +54,10 @@ def proxy_for(endpoint):
         protocol_version = "HTTP/1.1"
         disable_nagle_algorithm = True
 
+        def handle(self):
+            with suppress(ConnectionError):  # the client has stopped waiting, or is dead
+                super().handle()
+
         def do_GET(self):
             sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
             named = {name.lower(): value for name, value in self.headers.items()}
@@ -63,12 +67,11 @@ def proxy_for(endpoint):
             headers.pop("Transfer-Encoding", None)
             if self.command == "HEAD":
                 body = b""
-            with suppress(ConnectionError):  # the client has stopped waiting
-                self.send_response_only(status)
-                for name, value in ({"Content-Length": len(body)} | headers).items():
-                    self.send_header(name, value)
-                self.end_headers()
-                self.wfile.write(body)
+            self.send_response_only(status)
+            for name, value in ({"Content-Length": len(body)} | headers).items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(body)
 
         do_HEAD = do_PUT = do_POST = do_DELETE = do_GET
 
