@@ -540,7 +540,12 @@ def test_no_record_is_taken_for_payload(extension, compress):
     place = RecordPlace(extension, True, "metadata", compress)
     assert not is_payload(f"v002/content/{place.record('v002')}")
     assert not is_payload(f"v002/content/{place.run('v002')}")
-    assert is_payload("v002/content/metadata/inventory.json")
+    assert is_payload("v002/content/metadata/a.tif")
+
+
+@pytest.mark.parametrize("name", [".fcrepo/a.json", "a~fcr-acl.nt", "manifest-md5.txt", "rep/METS.xml"])
+def test_what_an_owner_or_a_package_needs_stays_online(name):
+    assert not is_payload(f"v2/content/{name}")
 
 
 @pytest.mark.slow

@@ -16,12 +16,13 @@ _ONLINE_CLASSES = {
     "REDUCED_REDUNDANCY",
 }
 _CONTENT = re.compile(r"v\d+/[^/]+/.")
-_RECORD = re.compile(r"(indexer|migration)_v\d+\.(jsonl(\.gz|\.br)?|run\.json)")
+#: Records, an owner's headers and a package's descriptions. Later runs, and the owner, have to read them.
+_READ_AGAIN = re.compile(r"(?i)\.(jsonl(\.gz|\.br)?|json(ld)?|nt|xml|txt|md5|sha\d+|sfv|html?|css)\Z")
 
 
 def is_payload(path: str) -> bool:
-    """Whether a path below an object is content, and none of the records that every run reads."""
-    return bool(_CONTENT.match(path)) and not _RECORD.fullmatch(path.rpartition("/")[2])
+    """Whether a path below an object is content, and none of the texts that describe other content."""
+    return bool(_CONTENT.match(path)) and not _READ_AGAIN.search(path)
 
 
 def is_staged(path: str) -> bool:
