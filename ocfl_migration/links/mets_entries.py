@@ -26,6 +26,12 @@ def _after(node: Node, markup: str) -> Insertion:
     return (node.end, node.end), node.indent + markup
 
 
+def _labels(division: Node) -> tuple[str, ...]:
+    """Its path in its structural map, from the inside out."""
+    divisions = (node for node in (division, *division.ancestors()) if node.name == "div")
+    return tuple(node.attributes.get("LABEL", "") for node in divisions)
+
+
 def new_entries(text: bytes, syntax: str, additions: Sequence[Edit]) -> Iterator[Insertion]:
     """An entry for each new file, made after that of the file that it came from."""
     mets = Mets(text, syntax)
@@ -112,6 +118,9 @@ class _AipWriter(_Writer):
         super().__init__(mets)
         self._entries: list[str] = []
         self._sections: list[str] = []
+        # The "Normative Directory Structure", which Archivematica reads first, has files by name alone.
+        items = (node for node in mets.nodes if node.name == "div" and node.attributes.get("TYPE") == "Item")
+        self._bare_items = {_labels(item): item for item in items if not item.children}
 
     def add(self, model: Node, location: str, facts: Mapping[str, str]) -> Iterator[Insertion]:
         file_uuid = str(uuid.uuid4())
@@ -128,11 +137,16 @@ class _AipWriter(_Writer):
         pointer = self.element("fptr", {"FILEID": attributes["ID"]})
         for old_pointer in self.pointers.get(model.attributes.get("ID", " "), ()):
             assert old_pointer.parent
-            if old_pointer.parent.attributes.get("TYPE") == "Item":
-                item = self.element("div", {"LABEL": facts[FILE_NAME], "TYPE": "Item"}, pointer)
-                yield _after(old_pointer.parent, item)
-            else:
-                yield _after(old_pointer, pointer)
+            yield from self._structure(old_pointer, old_pointer.parent, pointer, facts[FILE_NAME])
+
+    def _structure(self, old_pointer: Node, old_item: Node, pointer: str, name: str) -> Iterator[Insertion]:
+        if old_item.attributes.get("TYPE") != "Item":
+            yield _after(old_pointer, pointer)
+            return
+        attributes = {"LABEL": name, "TYPE": "Item"}
+        yield _after(old_item, self.element("div", attributes, pointer))
+        if bare_item := self._bare_items.get(_labels(old_item)):
+            yield _after(bare_item, self.element("div", attributes))
 
     def finish(self) -> Iterator[Insertion]:
         file_section = next(node for node in self.mets.nodes if node.name == "fileSec")
