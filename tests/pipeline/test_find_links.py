@@ -1,0 +1,113 @@
+"""An original leaves its name only if no text of the object mentions it afterwards."""
+
+import errno
+import hashlib
+import unicodedata
+
+import pytest
+
+from ocfl_migration.store.backends.local import LocalStorage
+from tests.support.helpers import by_path, job
+from tests.support.objects import TIFF, make_object, picture
+from tests.support.packages import contents
+
+REPLACE = TIFF | {"strategy": "replace"}
+DECOMPOSED = unicodedata.normalize("NFD", "é")
+
+
+def page(source, charset="utf-8"):
+    return f'<!DOCTYPE html><html><meta charset="{charset}"><img src="{source}">'
+
+
+@pytest.mark.parametrize(
+    ("image", "old", "new", "label", "encoding"),
+    [
+        ("IMG/A.BMP", "img/a.bmp", "IMG/A.tif", "utf-8", "utf-8"),
+        (f"{DECOMPOSED}.bmp", "%C3%A9.bmp", "e%CC%81.tif", "utf-8", "utf-8"),
+        ("é.bmp", f"{DECOMPOSED}.bmp", "%C3%A9.tif", "utf-8", "utf-8"),
+        ("img/a b.bmp", "img\\a%20b.bmp", "img\\a%20b.tif", "utf-8", "utf-8"),
+        ("a b.bmp", "a+b.bmp", "a+b.tif", "utf-8", "utf-8"),
+        ("a+b.bmp", "a+b.bmp", "a+b.tif", "utf-8", "utf-8"),
+        ("é.bmp", "%E9.bmp", "%C3%A9.tif", "utf-8", "utf-8"),
+        ("a–b.bmp", "a–b.bmp", "a%E2%80%93b.tif", "iso-8859-1", "cp1252"),
+        ("a–b.bmp", "a–b.bmp", "a%E2%80%93b.tif", "utf-8", "cp1252"),
+        ("Ãé.bmp", "Ãé.bmp", "%C3%83%C3%A9.tif", "iso-8859-1", "utf-8"),
+    ],
+)
+def test_a_reference_is_resolved_as_a_browser_would(tmp_path, pool, image, old, new, label, encoding):
+    obj = make_object(tmp_path / "o", {image: picture(), "p.html": page(old, label).encode(encoding)})
+    job(obj, pool, REPLACE)
+    assert image not in contents(obj)
+    assert contents(obj)["p.html"] == page(new, label).encode(encoding)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("p.html", page("file:///opt/scans/img/a%20b.bmp").encode()),
+        ("p.html", page("C:\\Scans\\IMG\\A B.BMP").encode()),
+        ("p.html", page("p.html?show=a+b.bmp").encode()),
+        ("p.html", page("img/a b.bmp").encode() + b"<!-- was a b.bmp -->"),
+        ("s.css", b"p { background: url(img/a\\000020b.bmp) }"),
+        ("t.xml", b'<?xml version="1.0"?><TEI><graphic url="img/a&#32;b.bmp"/></TEI>'),
+        ("list.csv", "id;file\r\n1;img\\a b.bmp\r\n".encode("utf-16")),
+        ("play.m3u", b"#EXTM3U\nimg/a b.bmp\n"),
+        ("README", b"x" * (2 << 20) + b" img/a b.bmp"),
+        ("named-wrongly.jpg", b"see a b.bmp\n"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+@pytest.mark.parametrize("strategy", ["replace", "folder"])
+def test_a_mention_keeps_the_original_and_is_named(tmp_path, pool, strategy, name, content):
+    files = {"img/a b.bmp": picture(0), name: content}
+    obj = make_object(tmp_path / "o", files | {"img/c.bmp": picture(1)})
+    reason = by_path(job(obj, pool, TIFF | {"strategy": strategy}))["img/a b.bmp"].reason
+    assert f"the original stays in the state: {name}" in reason
+    assert contents(obj).items() > files.items()
+    assert "img/c.bmp" not in contents(obj)
+
+
+def test_two_files_that_differ_only_in_case_both_stay(tmp_path, pool):
+    files = {"a.BMP": picture(0), "A.bmp": picture(1), "p.html": page("a.bmp").encode()}
+    obj = make_object(tmp_path / "o", files)
+    job(obj, pool, REPLACE)
+    assert contents(obj).items() > files.items()
+
+
+def test_a_stated_checksum_of_a_page_keeps_that_page_as_it_is(tmp_path, pool):
+    html = page("a.bmp").encode()
+    files = {
+        "a.bmp": picture(),
+        "p.html": html,
+        "log.txt": f"got {hashlib.sha256(html).hexdigest()}".encode(),
+    }
+    obj = make_object(tmp_path / "o", files)
+    assert "log.txt states its checksum" in by_path(job(obj, pool, REPLACE))["a.bmp"].reason
+    assert contents(obj).items() > files.items()
+
+
+def test_a_mention_in_an_output_counts(tmp_path, pool):
+    (tmp_path / "s.xsl").write_text(
+        '<stylesheet version="1.0" xmlns="http://www.w3.org/1999/XSL/Transform"><template match="/*">'
+        '<element name="new" namespace=""><value-of select="."/></element></template></stylesheet>'
+    )
+    rule = {"id": "x", "formats": ["xml"], "converter": "xslt", "strategy": "replace"}
+    rule["options"] = {"stylesheet": str(tmp_path / "s.xsl")}
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(), "d.xml": b'<?xml version="1.0"?><old>a.bmp</old>'})
+    job(obj, pool, [REPLACE, rule])
+    assert (b"<new>a.bmp" in contents(obj)["d.xml"], "a.bmp" in contents(obj)) == (True, True)
+
+
+def test_a_document_that_cannot_be_fetched_may_name_anything(tmp_path, pool):
+    class Archived(LocalStorage):
+        def local_path(self, path):
+            return None
+
+        def open(self, path):
+            if path.endswith("METS"):
+                raise OSError(errno.ENODATA, "it is archived. Restore it")
+            return super().open(path)
+
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(), "METS": b"nothing"})
+    reason = by_path(job(Archived(str(obj)), pool, REPLACE))["a.bmp"].reason
+    assert ("METS" in reason, "Restore it" in reason, "a.bmp" in contents(obj)) == (True, True, True)
