@@ -9,7 +9,7 @@ PAGES = [
     *(
         page
         for name in ("docs", "spec", "extensions", "fixtures")
-        for page in sorted(REPOSITORY.glob(f"{name}/*.md"))
+        for page in sorted(REPOSITORY.glob(f"{name}/**/*.md"))
     ),
 ]
 
