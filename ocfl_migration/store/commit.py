@@ -70,6 +70,8 @@ def commit(storage: Storage, update: Update, locking: Locking) -> None:
 def recover(storage: Storage, locking: Locking) -> None:
     """Wait for a commit that is under way, and finish or undo one that was interrupted."""
     try:
+        if not storage.exists(locking.staging):
+            return  # taking the lock would write to an object that needs nothing
         with storage.lock(locking) as guard:
             _settle_all(storage, locking, guard)
     except OSError as error:
