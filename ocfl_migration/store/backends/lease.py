@@ -1,56 +1,43 @@
-"""A lock made of one file, for storage that has no lock of its own.
+"""A lock made of one file, which holds across machines.
 
 The holder rewrites the file every few seconds. Others take it over when it has stood still for
-`LEASE` seconds by their own clock, or at once when they can see that its process is gone.
+`LEASE` seconds by their own clock, or at once when they have proof that the holder is dead.
 """
 
 import os
-import socket
 import threading
 import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from typing import Any
 
 import orjson
-import psutil
 
 from ...errors import ConflictError, StorageError
+from ...machine import has_ended, this_machine
 from .base import Guard, Locking, Storage
+from .swap import GONE
 
 LEASE = 60.0
 
 _held: set[str] = set()  # tokens of the leases that this process holds or is trying for
 
 
-def _machine() -> str:
-    """Equal for two processes only if they see the same process numbers."""
-    try:
-        boot = Path("/proc/sys/kernel/random/boot_id").read_text().strip()
-        return f"{socket.gethostname()} {boot} {os.stat('/proc/self/ns/pid').st_ino}"
-    except OSError:
-        return f"{socket.gethostname()} {uuid.getnode()}"
-
-
-def _abandoned(data: bytes) -> bool:
-    try:
-        holder = orjson.loads(data)
-        if holder["machine"] != _machine():
-            return False
-        if holder["pid"] == os.getpid():
-            return holder["token"] not in _held
-        return bool(psutil.Process(holder["pid"]).status() == psutil.STATUS_ZOMBIE)
-    except psutil.NoSuchProcess:
-        return True
-    except (ValueError, KeyError, TypeError, psutil.Error):
-        return False
+def _holder(data: bytes | None) -> dict[str, Any]:
+    """What a lock file says. Empty if that cannot be read, which proves nothing."""
+    with suppress(ValueError):
+        if isinstance(holder := orjson.loads(data or b""), dict):
+            return holder
+    return {}
 
 
 class _Lease:
-    def __init__(self, storage: Storage, locking: Locking) -> None:
+    def __init__(self, storage: Storage, locking: Locking, flock: str, keep_home: bool) -> None:
         self.storage = storage
         self.locking = locking
+        self.flock = flock
+        self.keep_home = keep_home
         self.path = f"{locking.staging}/lock"
         self.token = uuid.uuid4().hex
         self.data = b""
@@ -60,14 +47,27 @@ class _Lease:
     def current(self) -> bytes | None:
         try:
             return self.storage.read(self.path)
-        except FileNotFoundError:
-            return None
+        except OSError as error:
+            if isinstance(error, FileNotFoundError) or error.errno in GONE:
+                return None
+            raise
+
+    def is_ours(self, data: bytes | None) -> bool:
+        return _holder(data).get("token") == self.token
+
+    def is_abandoned(self, data: bytes) -> bool:
+        holder = _holder(data)
+        pid = holder.get("pid")
+        if holder.get("machine") != this_machine():
+            return bool(self.flock) and holder.get("flock") == self.flock  # another container, or nothing
+        if pid == os.getpid():
+            return self.is_ours(data) or str(holder.get("token")) not in _held
+        return isinstance(pid, int) and pid > 0 and has_ended(pid)
 
     def take(self, old: bytes | None) -> bool:
         self.beat += 1
-        data = orjson.dumps(
-            {"machine": _machine(), "pid": os.getpid(), "token": self.token, "beat": self.beat}
-        )
+        holder = {"machine": this_machine(), "pid": os.getpid(), "token": self.token, "beat": self.beat}
+        data = orjson.dumps(holder | {"flock": self.flock, "keep_home": self.keep_home})
         if taken := self.storage.swap(self.path, old, data):
             self.data = data
         return taken
@@ -81,7 +81,8 @@ class _Lease:
             if current != seen:
                 seen = current
                 unchanged_since = moment
-            is_free = current is None or _abandoned(current) or moment - unchanged_since > LEASE
+                self.keep_home |= _holder(current).get("keep_home") is True
+            is_free = current is None or self.is_abandoned(current) or moment - unchanged_since > LEASE
             if is_free and self.take(current):
                 return
             if moment - started > locking.wait:
@@ -90,8 +91,14 @@ class _Lease:
 
     def renew(self) -> None:
         with self.mutex:
-            if not self.take(self.data):
-                raise ConflictError(f"another run took over the lock of {self.storage.url}. Run again.")
+            if self.take(self.data):
+                return
+            current = self.current()  # ours still, if the answer to an earlier renewal was lost
+            if not (self.is_ours(current) and self.take(current)):
+                raise self.taken_over()
+
+    def taken_over(self) -> ConflictError:
+        return ConflictError(f"another run took over the lock of {self.storage.url}. Run again.")
 
     def keep_alive(self, stop: threading.Event) -> None:
         while not stop.wait(LEASE / 6):
@@ -100,16 +107,26 @@ class _Lease:
 
     def release(self) -> None:
         current = self.current()
-        if current and self.token.encode() in current:
+        if self.is_ours(current):
             self.storage.remove(self.path)
-            self.storage.prune(self.locking.staging)
+        elif current is not None:
+            return
+        self.storage.prune(self.locking.staging)
+        if not self.keep_home:
             self.storage.prune(self.locking.home)
 
 
 @contextmanager
-def lease(storage: Storage, locking: Locking) -> Iterator[Guard]:
-    """Hold the object's lock file. The function that it yields renews it, and raises if it was lost."""
-    held, stop = _Lease(storage, locking), threading.Event()
+def lease(storage: Storage, locking: Locking, *, flock: str = "", keep_home: bool = False) -> Iterator[Guard]:
+    """Hold the object's lock file. The function that it yields renews it, and raises if it was lost.
+
+    Args:
+        storage: The object.
+        locking: Where the file lies, and how to wait for it.
+        flock: The scope of a flock that the caller holds on the object. A holder that had the same is dead.
+        keep_home: Leave `locking.home` even if it ends up empty. Whoever follows us learns it from the file.
+    """
+    held, stop = _Lease(storage, locking, flock, keep_home), threading.Event()
     heartbeat = threading.Thread(target=held.keep_alive, args=(stop,), daemon=True)
     _held.add(held.token)
     try:
@@ -120,7 +137,12 @@ def lease(storage: Storage, locking: Locking) -> Iterator[Guard]:
                 "version. If nothing else writes there meanwhile, use --single-writer (single_writer=True)."
             )
         heartbeat.start()
-        yield held.renew
+        try:
+            yield held.renew
+        except FileNotFoundError as error:
+            if held.is_ours(held.current()):
+                raise
+            raise held.taken_over() from error  # and with it our staged files: the storage is not at fault
     finally:
         stop.set()
         if heartbeat.is_alive():

@@ -8,14 +8,25 @@ import functools
 import os
 import shutil
 import stat
+import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+import uuid
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import IO, Any
 
 from ...errors import ConflictError
+from ...machine import flock_scope, is_flocked
 from ..findings import Finding, ViolationError
-from .base import Content, EntryType, Guard, Locking, Storage, in_threads
+from .access import change_file, create_file, create_folder, permissions_of
+from .base import STAGING, Content, EntryType, Guard, Locking, Storage, in_threads
+from .conventions import Conventions
+from .lease import lease
+from .permissions import Permissions, for_derivative
+from .swap import GONE, swap
+
+_UNSUPPORTED = (errno.EINVAL, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOTTY)
 
 
 @functools.cache
@@ -40,9 +51,33 @@ def _rename_new(source: str, destination: str) -> bool:
 def _fsync(path: str) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
-        os.fsync(descriptor)
+        if not _full_fsync(descriptor):
+            os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def _full_fsync(descriptor: int) -> bool:
+    """On macOS fsync(2) leaves the data in the drive's cache. False elsewhere, and on its SMB shares."""
+    if not hasattr(fcntl, "F_FULLFSYNC"):
+        return False
+    try:
+        fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    except OSError as error:
+        if error.errno in _UNSUPPORTED:
+            return False
+        raise
+    return True
+
+
+def _below_staging(path: str) -> list[str]:
+    """The names that lead from the staging folder to `path`. Empty if it lies elsewhere."""
+    names = path.split("/")
+    return names[2:] if names[1:2] == [STAGING] else []
+
+
+def _new_name() -> str:
+    return uuid.uuid4().hex[:12]
 
 
 def _not_plain(path: str) -> ViolationError:
@@ -50,20 +85,29 @@ def _not_plain(path: str) -> ViolationError:
 
 
 class LocalStorage(Storage):
-    """Commits by renaming, and locks with flock(2)."""
+    """Commits by renaming, and locks with a lease, as other machines may share the disk."""
 
     portable = True
 
     def __init__(self, root: str) -> None:
         super().__init__(root)
         self._plain = {""}  # folders seen to be real folders
+        self._conventions = Conventions(root)
+        self._begun: set[str] = set()  # staged folders that we have made, and must never make again
+        self._making_folders = threading.Lock()
+
+    def __reduce__(self) -> tuple[type[LocalStorage], tuple[str]]:
+        return type(self), (self.root,)
 
     def child(self, path: str) -> LocalStorage:
         return LocalStorage(self.full(path))
 
     def _check_folder(self, folder: str) -> None:
         if folder not in self._plain:
-            self._check_folder(folder.rpartition("/")[0])
+            parent = folder.rpartition("/")[0]
+            self._check_folder(parent)
+            if parent not in self._plain:  # it does not exist, so neither does this one
+                return
             with suppress(FileNotFoundError):
                 if stat.S_ISLNK(os.lstat(self.full(folder)).st_mode):
                     raise _not_plain(self.full(folder))
@@ -129,19 +173,58 @@ class LocalStorage(Storage):
         return self._inside(path)
 
     def write(self, path: str, content: Content) -> None:
+        self._write(path, content, self._usual_permissions(path))
+
+    def write_derived(self, path: str, content: Content, sources: Collection[str]) -> None:
+        if not sources:
+            self.write(path, content)
+            return
+        for source in sources:
+            self._inside(source)
+        self._write(path, content, self._conventions.derived(self._usual_permissions(path), sources))
+
+    def _usual_permissions(self, path: str) -> Permissions:
+        names = _below_staging(path)
+        if len(names) > 2:  # of a commit's files, only those of the version lie in a subfolder
+            return self._conventions.version_file
+        if len(names) == 2 and names[1].startswith("inventory.json."):
+            return self._conventions.successor(names[1])
+        return self._conventions.file
+
+    def _write(self, path: str, content: Content, permissions: Permissions) -> None:
         full = self._inside(path)
-        flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW
         try:
-            descriptor = os.open(full, flags, 0o666)
+            descriptor = create_file(full, permissions)
         except FileNotFoundError:
-            os.makedirs(os.path.dirname(full), exist_ok=True)
-            descriptor = os.open(full, flags, 0o666)
+            with self._making_folders:
+                self._make_folders(path.rpartition("/")[0])
+            descriptor = create_file(full, permissions)
         with open(descriptor, "wb") as stream:
             if isinstance(content, bytes):
                 stream.write(content)
-            else:  # a copy, not a move: the file takes the archive's group and access lists
+            else:
                 with open(content, "rb", buffering=0) as source:
                     shutil.copyfileobj(source, stream, 1 << 20)
+
+    def _make_folders(self, folder: str, workshop: str = "") -> None:
+        """Make what is missing of `folder`.
+
+        With a `workshop`, each is made there and moved in, so that no crash leaves one with the umask's mode.
+        """
+        if not folder or self.exists(folder):
+            return
+        if folder in self._begun:  # what we wrote there is gone, so a claim would publish half a version
+            raise ConflictError(f"another run took over our commit in {self.full(folder)}. Run again.")
+        self._make_folders(folder.rpartition("/")[0], workshop)
+        if workshop:
+            made = self.full(f"{workshop}/{_new_name()}")
+            create_folder(made, self._conventions.folder)
+            _rename_new(made, self.full(folder))
+        else:
+            with suppress(FileExistsError):
+                create_folder(self.full(folder), self._conventions.folder)
+        if _below_staging(folder):
+            self._begun.add(folder)
 
     def move(self, path: str, new_path: str) -> None:
         self.publish(path, new_path)
@@ -163,7 +246,7 @@ class LocalStorage(Storage):
         try:
             os.rmdir(self._inside(path))
         except OSError as error:
-            if error.errno not in (errno.ENOENT, errno.ENOTEMPTY, errno.EEXIST):
+            if error.errno not in (*GONE, errno.ENOTEMPTY, errno.EEXIST):
                 raise
 
     def sync(self, paths: Iterable[str], top: str = "") -> None:
@@ -174,19 +257,53 @@ class LocalStorage(Storage):
                 path = path.rpartition("/")[0]
         in_threads(_fsync, [self.full(path) for path in every])
 
+    def fence(self, folder: str) -> str:
+        """Rename the folder, so that every later step of a maker that is still alive fails."""
+        fenced = f"{folder.partition('.taken-')[0]}.taken-{_new_name()}"  # never a name that it had before
+        with suppress(FileNotFoundError):  # its maker has removed it, or NFS has sent our request twice
+            os.rename(self._inside(folder), self.full(fenced))
+        # An NFS request names its folder by a handle, which outlasts a rename. So a claim that is stuck in
+        # the network still finds the staged version, unless that loses its name too.
+        for name, entry_type in self.entries_or_none(fenced).items():
+            if entry_type == "directory":
+                with suppress(FileNotFoundError):
+                    os.rename(self.full(f"{fenced}/{name}"), self.full(f"{fenced}/{_new_name()}"))
+        self._refresh()  # it may have claimed its version in the last moment
+        return fenced
+
+    def _refresh(self) -> None:
+        """An NFS client remembers for a while that a name was missing, unless its folder is opened again."""
+        self.entries()
+        for name, entry_type in self.entries_or_none("extensions").items():
+            if entry_type == "directory" and name != STAGING:
+                with suppress(PermissionError):  # another program's own
+                    self.entries_or_none(f"extensions/{name}")
+
     def swap(self, path: str, old: bytes | None, new: bytes) -> bool:
-        if old is None:
-            os.makedirs(os.path.dirname(self._inside(path)), exist_ok=True)
+        def is_unchanged() -> bool:
             try:
-                os.close(os.open(self.full(path), os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666))
-            except FileExistsError:
-                return False
-        return super().swap(path, old or b"", new)
+                return self.read(path) == old
+            except FileNotFoundError:
+                return old is None
+
+        return swap(self._inside(path), lambda ending: self.write(path + ending, new), is_unchanged)
 
     def publish(self, staged: str, path: str) -> None:
-        full = self._inside(path)
-        os.makedirs(os.path.dirname(full), exist_ok=True)
-        os.replace(self._inside(staged), full)
+        source, destination = self._inside(staged), self._inside(path)
+        if self.exists(path):
+            self._hand_down_permissions(staged, path)
+        else:
+            workshop = staged.rpartition("/")[0] if _below_staging(staged) else ""
+            self._make_folders(path.rpartition("/")[0], workshop)
+        os.replace(source, destination)
+
+    def _hand_down_permissions(self, staged: str, path: str) -> None:
+        """A replaced file keeps what it had, unless its new content is made from something more closed."""
+        kept, new = permissions_of(self.full(path)), permissions_of(self.full(staged))
+        if "/" in path and self._conventions.is_narrowed(new):  # the inventory is made from no file
+            kept = for_derivative(kept, [kept, new], [])
+        if kept != new:
+            change_file(self.full(staged), kept)
 
     def claim(self, staged: str, version: str) -> bool:
         return _rename_new(self._inside(staged), self.full(version))
@@ -196,18 +313,33 @@ class LocalStorage(Storage):
 
     @contextmanager
     def lock(self, locking: Locking) -> Iterator[Guard]:
-        """flock(2) on the object's folder: it leaves no file, and ends with the process."""
+        """A lease, and flock(2) on the object's folder, which is all that release 0.1 takes."""
+        started = time.monotonic()
         descriptor = os.open(self.root, os.O_RDONLY)
         try:
-            if self._flock(descriptor, locking):
-                yield lambda: None
-            else:
-                from .lease import lease  # loads psutil, which most runs do without
-
-                with lease(self, locking) as guard:
-                    yield guard
+            has_flock = self._flock(descriptor, locking) and is_flocked(self.root)
+            flock = flock_scope(self.root) if has_flock else ""
+            wait = locking.wait - (time.monotonic() - started)
+            remaining = replace(locking, wait=wait, single_writer=True)  # our own `swap` needs no test
+            self._conventions = Conventions(self.root)
+            keep_home = self._clear_home(locking)
+            with lease(self, remaining, flock=flock, keep_home=keep_home) as guard:
+                self._refresh()
+                yield guard
         finally:
             os.close(descriptor)
+
+    def _clear_home(self, locking: Locking) -> bool:
+        """Remove our folders if empty: a killed run may have left one before it had its permissions.
+
+        Says whether the home is the owner's, and has to stay.
+        """
+        if self.exists(locking.staging):
+            self.prune(locking.staging)
+        elif locking.home == "logs":
+            return self.exists(locking.home)
+        self.prune(locking.home)
+        return False
 
     def _flock(self, descriptor: int, locking: Locking) -> bool:
         deadline = time.monotonic() + locking.wait
