@@ -9,8 +9,10 @@ import pickle
 import signal
 import subprocess
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 
@@ -20,7 +22,7 @@ from ocfl_migration.store.backends.base import PENDING, Locking
 from ocfl_migration.store.backends.local import LocalStorage
 from ocfl_migration.store.commit import commit, recover
 from tests.support.disks import OUTPUT, RECORD, next_version, program, umask
-from tests.support.helpers import REPOSITORY, assert_valid, ocfl_codes, started
+from tests.support.helpers import REPOSITORY, assert_valid, ocfl_codes, started, wait_for
 from tests.support.objects import files_in, inventory, lines, make_object, make_root, picture, snapshot
 
 ELSEWHERE = b'{"machine": "elsewhere", "pid": 1, "token": "t"}'
@@ -210,6 +212,12 @@ def test_threads_without_a_flock_hold_the_lock_one_at_a_time(obj, no_flock):
     assert not (obj / PENDING).exists()
 
 
+def test_a_holder_renews_its_lock_unasked(obj, monkeypatch):
+    monkeypatch.setattr(lease, "LEASE", 0.06)
+    with disk(obj).lock(AT_ONCE):
+        assert wait_for(lambda: json.loads((obj / PENDING / "lock").read_bytes())["beat"] > 2)
+
+
 def test_a_renewal_whose_answer_is_lost_does_not_cost_the_lock(obj, monkeypatch):
     def sent_twice(*paths):
         monkeypatch.undo()
@@ -217,6 +225,8 @@ def test_a_renewal_whose_answer_is_lost_does_not_cost_the_lock(obj, monkeypatch)
         raise FileNotFoundError(errno.ENOENT, "No such file or directory")
 
     with disk(obj).lock(AT_ONCE) as guard:
+        later = time.monotonic() + 5
+        monkeypatch.setattr(lease, "time", SimpleNamespace(monotonic=lambda: later))
         monkeypatch.setattr(os, "rename", sent_twice)
         guard()
         assert json.loads((obj / PENDING / "lock").read_bytes())["beat"] == 3
@@ -325,6 +335,14 @@ def test_after_a_kill_at_any_call_the_next_run_mends_content_and_modes(tmp_path,
         if not was_killed:
             break
     assert at > 50
+
+
+def test_a_disk_that_takes_a_few_bytes_at_a_time_gets_them_all(obj, tmp_path, monkeypatch):
+    write, data = os.write, bytes(range(256)) * 5000
+    (tmp_path / "large").write_bytes(data)
+    monkeypatch.setattr(os, "write", lambda descriptor, chunk: write(descriptor, chunk[:100_000]))
+    disk(obj).write("logs/copy", tmp_path / "large")
+    assert (obj / "logs/copy").read_bytes() == data
 
 
 def test_an_object_with_nothing_pending_is_not_written_to(obj):

@@ -6,7 +6,6 @@ import errno
 import fcntl
 import functools
 import os
-import shutil
 import stat
 import threading
 import time
@@ -68,6 +67,17 @@ def _full_fsync(descriptor: int) -> bool:
             return False
         raise
     return True
+
+
+def _fill_file(descriptor: int, content: Content) -> None:
+    if isinstance(content, bytes):
+        rest = memoryview(content)
+        while rest:
+            rest = rest[os.write(descriptor, rest) :]
+        return
+    with open(content, "rb", buffering=0) as source:
+        while chunk := source.read(1 << 20):
+            _fill_file(descriptor, chunk)
 
 
 def _below_staging(path: str) -> list[str]:
@@ -199,12 +209,10 @@ class LocalStorage(Storage):
             with self._making_folders:
                 self._make_folders(path.rpartition("/")[0])
             descriptor = create_file(full, permissions)
-        with open(descriptor, "wb") as stream:
-            if isinstance(content, bytes):
-                stream.write(content)
-            else:
-                with open(content, "rb", buffering=0) as source:
-                    shutil.copyfileobj(source, stream, 1 << 20)
+        try:
+            _fill_file(descriptor, content)
+        finally:
+            os.close(descriptor)
 
     def _make_folders(self, folder: str, workshop: str = "") -> None:
         """Make what is missing of `folder`.
