@@ -401,25 +401,35 @@ def test_a_storage_that_has_committed_can_be_sent_to_another_process(obj):
 @pytest.mark.slow
 @pytest.mark.parametrize("hosts", [("one", "two"), (None, None)])
 def test_two_runs_that_share_no_flock_race_over_200_objects(tmp_path, hosts):
-    root, scratch = make_root(tmp_path / "root"), tmp_path / "scratch"
+    root, scratch, gates = make_root(tmp_path / "root"), tmp_path / "scratch", tmp_path / "gates"
     objects = [make_object(root / f"{number:03}", {"a.bmp": picture(number)}) for number in range(200)]
     code = f"""
+import time
+from pathlib import Path
 from ocfl_migration import migrate
-print("ready", flush=True)
-input()
+from ocfl_migration.store.backends.local import LocalStorage
+
+def lock_together(storage, locking, lock=LocalStorage.lock):  # else one run may lead all the way
+    gate, deadline = Path({str(gates)!r}, Path(storage.root).name), time.monotonic() + 60
+    gate.mkdir(parents=True, exist_ok=True)
+    (gate / str(os.getpid())).touch()
+    while len(os.listdir(gate)) < 2:
+        assert time.monotonic() < deadline, "the other run never came"
+        time.sleep(0.001)
+    return lock(storage, locking)
+
+LocalStorage.lock = lock_together
 result = migrate({str(root)!r}, "images", jobs=1, scratch={str(scratch)!r}, ledger=sys.argv[1])
 print([str(each.error) for each in result.objects if each.error] or result.counts["versions"])"""
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "cwd": REPOSITORY, "text": True}
+    pipes = {"stdout": subprocess.PIPE, "cwd": REPOSITORY, "text": True}
     with (
         started(*program(code, hosts[0], flock=False), tmp_path / "first.sqlite", **pipes) as first,
         started(*program(code, hosts[1], flock=False), tmp_path / "second.sqlite", **pipes) as second,
     ):
-        assert first.stdout.readline() == second.stdout.readline() == "ready\n"
-        with ThreadPoolExecutor(2) as threads:
-            printed = list(threads.map(lambda run: run.communicate("\n")[0].strip(), (first, second)))
+        printed = [run.communicate()[0].strip() for run in (first, second)]
     assert all(map(str.isdigit, printed)), printed
     assert sum(map(int, printed)) == 200
-    assert min(map(int, printed)) > 0  # they did race
+    assert len(list(gates.glob("*/*"))) == 400  # both came to commit each object
     for obj in objects:
         assert (inventory(obj)["head"], len(lines(obj)), len(lines(obj, "indexer"))) == ("v2", 1, 2)
         assert not (obj / PENDING).exists()
