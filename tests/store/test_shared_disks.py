@@ -9,10 +9,8 @@ import pickle
 import signal
 import subprocess
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from types import SimpleNamespace
 
 import pytest
 
@@ -225,8 +223,6 @@ def test_a_renewal_whose_answer_is_lost_does_not_cost_the_lock(obj, monkeypatch)
         raise FileNotFoundError(errno.ENOENT, "No such file or directory")
 
     with disk(obj).lock(AT_ONCE) as guard:
-        later = time.monotonic() + 5
-        monkeypatch.setattr(lease, "time", SimpleNamespace(monotonic=lambda: later))
         monkeypatch.setattr(os, "rename", sent_twice)
         guard()
         assert json.loads((obj / PENDING / "lock").read_bytes())["beat"] == 3

@@ -42,7 +42,6 @@ class _Lease:
         self.token = uuid.uuid4().hex
         self.data = b""
         self.beat = 0
-        self.renewed_at = 0.0
         self.mutex = threading.Lock()
 
     def current(self) -> bytes | None:
@@ -69,9 +68,8 @@ class _Lease:
         self.beat += 1
         holder = {"machine": this_machine(), "pid": os.getpid(), "token": self.token, "beat": self.beat}
         data = orjson.dumps(holder | {"flock": self.flock, "keep_home": self.keep_home})
-        moment = time.monotonic()
         if taken := self.storage.swap(self.path, old, data):
-            self.data, self.renewed_at = data, moment
+            self.data = data
         return taken
 
     def acquire(self, locking: Locking) -> None:
@@ -99,12 +97,6 @@ class _Lease:
             if not (self.is_ours(current) and self.take(current)):
                 raise self.taken_over()
 
-    def confirm(self) -> None:
-        """Renew, or only look if that was done a moment ago: most commits are that short."""
-        is_fresh = time.monotonic() - self.renewed_at < LEASE / 60
-        if not (is_fresh and self.is_ours(self.current())):
-            self.renew()
-
     def taken_over(self) -> ConflictError:
         return ConflictError(f"another run took over the lock of {self.storage.url}. Run again.")
 
@@ -126,7 +118,7 @@ class _Lease:
 
 @contextmanager
 def lease(storage: Storage, locking: Locking, *, flock: str = "", keep_home: bool = False) -> Iterator[Guard]:
-    """Hold the object's lock file. The function that it yields keeps it fresh, and raises if it was lost.
+    """Hold the object's lock file. The function that it yields renews it, and raises if it was lost.
 
     Args:
         storage: The object.
@@ -146,7 +138,7 @@ def lease(storage: Storage, locking: Locking, *, flock: str = "", keep_home: boo
             )
         heartbeat.start()
         try:
-            yield held.confirm
+            yield held.renew
         except FileNotFoundError as error:
             if held.is_ours(held.current()):
                 raise
