@@ -84,7 +84,7 @@ def _log_decisions(result: ObjectResult) -> None:
             about = f"{file.pronom or 'unidentified'}, {file.size} bytes"
             log.debug("%s: %s (%s): %s, rule: %s", result.id, file.path, about, outcome, file.rule or "none")
     if result.error:
-        log.info("%s: left as it is (%s)", result.location, result.error.code)
+        log.info("%s: ended with an error (%s)", result.location, result.error.code)
     else:
         log.info("%s: done, new version: %s", result.location, result.version or "none")
 

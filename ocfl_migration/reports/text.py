@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from ..codes import ReasonCode
 from ..text import byte_size, counted, duration, printable
 
 if TYPE_CHECKING:
@@ -34,7 +35,9 @@ def _table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator
 def object_lines(result: ObjectResult, listed: Iterable[FileResult]) -> Iterator[str]:
     """An object, and those of its files that are to be listed."""
     if result.error:
-        yield f"{result.id or result.location}: left as it is: {result.error}"
+        # A storage that fails in the middle of a commit leaves that for the next run to finish.
+        state = "not finished" if result.error.code == ReasonCode.STORAGE_FAILED else "left as it is"
+        yield f"{result.id or result.location}: {state}: {result.error}"
     elif result.version:
         yield f"{result.id}: new version {result.version}"
     else:
@@ -59,7 +62,7 @@ def summary_lines(counts: Mapping[str, int], skipped: Counter[str]) -> Iterator[
         yield f"  {number:>8,}  {reason}"
     objects = counted(counts["objects"], "object")
     if counts["errors"]:
-        objects += f", {counts['errors']:,} left as they are for an error"
+        objects += f", {counts['errors']:,} with an error"
     keys = ("migrated", "planned", "refused", "failed", "skipped", "indexed")
     files = ", ".join(f"{counts[key]:,} {key}" for key in keys if counts[key])
     yield f"{objects}, {counted(counts['versions'], 'new version')}. Files: {files or 'none'}."
