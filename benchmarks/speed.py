@@ -229,6 +229,29 @@ def large_object(bench):
     yield timed("one object of 100,000 small files, 1% to migrate", "one of 10,000", large, small, result)
 
 
+def site(count):
+    """Half images, and half pages of 4 kB that each show one, with a checksum list over them all."""
+    files = {f"img/scan {n}.bmp": picture(n, size=(64, 48)) for n in range(count // 2)}
+    for n in range(count // 2):
+        page = f'<!DOCTYPE html><html><img src="img/scan%20{n}.bmp">{"<p>Some words &amp; more." * 160}'
+        files[f"page {n}.html"] = page.encode()
+    listing = "".join(f"{hashlib.md5(content).hexdigest()}  {name}\n" for name, content in files.items())
+    return files | {"checksums.md5": listing.encode()}
+
+
+def references(bench):
+    rule = TIFF | {"strategy": "replace"}
+    small, large = (make_object(bench.new(), site(count)) for count in (2000, 20_000))
+    plans = (lambda each=each: [*OURS, "plan", large, "--rules", bench.rules(each)] for each in (rule, TIFF))
+    searching, not_searching = medians(*plans, times=1)
+    work = "`plan` for `replace` among 20,000 linked files"
+    result = f"{searching / not_searching:.1f}× the time"
+    yield timed(work, "for `add`, which searches none", searching, not_searching, result)
+    (short, _), (long, peak) = (measure(bench.run(obj, rule), memory=True) for obj in (small, large))
+    result = f"{long / short:.1f}× the time; {peak:.0f} MiB"
+    yield timed("that `replace`, which rewrites 10,001 of them", "among 2,000", long, short, result)
+
+
 def large_root(bench):
     roots = [
         many_objects(bench.new(), count, lambda n: {"a.bmp": picture(n, size=(64, 48))})
@@ -310,7 +333,7 @@ ROWS = {
     check: ["rocfl"],
     pdfa: ["gs", "verapdf"],
     office: ["soffice"],
-    **{row: [] for row in (xml, cluster, large_object, large_root, large_file, jobs, start_up)},
+    **{row: [] for row in (xml, cluster, large_object, references, large_root, large_file, jobs, start_up)},
 }
 
 if __name__ == "__main__":
