@@ -13,6 +13,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 from fsspec.implementations.dirfs import DirFileSystem
@@ -604,3 +605,17 @@ def test_no_private_name_of_s3fs_is_used():
     used = set(re.findall(r"\b(?:_fs|client)\.(\w+)", source))
     assert "get_s3" in used
     assert [name for name in used if name.startswith("_")] == []
+
+
+def test_an_owner_s_sign_above_the_object_is_seen(store):
+    for name in ("0=ocfl_1.1", "ocfl_extensions_1.0.md"):
+        store.bucket.write(name, b"")
+    assert store.run().owner == "ocfl-java"
+    assert not any("/extensions/" in request.key for request in store.proxy.requests)
+    store.assert_migrated()
+
+
+def test_rights_for_the_object_alone_are_enough(store, caplog):
+    store.proxy.rule = lambda request: None if f"/{store.name}/" in unquote(request.url) else DENIED
+    assert store.run().version == "v2"
+    assert "name its owner with --owner" in caplog.text

@@ -26,6 +26,10 @@ class RefusalError(OSError):
         self.code = code
 
 
+class DeniedError(RefusalError, PermissionError):
+    """We lack the right. Code that knows no back end can tell that too."""
+
+
 def was_repeated(reply: Mapping[str, Any]) -> bool:
     """Whether the request was sent more than once, so that it may have been carried out more than once."""
     return bool(reply["ResponseMetadata"].get("RetryAttempts"))
@@ -144,4 +148,5 @@ def _os_error(error: ClientError, where: str) -> OSError:
         return FileNotFoundError(f"{where} does not exist")
     if status in _TEMPORARY_STATUSES:
         return OSError(f"{where}: {error}")
-    return RefusalError(f"{where}: {error}", status, code)
+    refusal = DeniedError if status == 403 else RefusalError
+    return refusal(f"{where}: {error}", status, code)
