@@ -9,9 +9,10 @@ from ..errors import ConversionError, MigrationError
 from ..kinds.catalogue import FORMATS, group_of
 from ..lazy import lazy
 from ..links.checksums import algorithm_called
+from ..links.readings import HEAD, is_text
 from ..links.resolve import Resolver
 from ..links.scan import syntax_of
-from ..links.search import HEAD, Search, is_text
+from ..links.search import Search
 from ..packages import BAG_MANIFEST
 from ..records.model import IndexEntry
 from ..records.read import Records

@@ -11,12 +11,12 @@ from ..limits import Limits
 from ..links.checksums import checksums_of
 from ..links.edit import edited, require_read_back
 from ..links.listings import is_a_checksum_list
+from ..links.readings import HEAD, encoding_of_text, is_text
 from ..links.reference import Edit, Reference, Span
 from ..links.resolve import Link, Resolver
 from ..links.rewrite import replace_spans
 from ..links.scan import scan
-from ..links.search import HEAD, Search, is_text
-from ..text import marked_encoding
+from ..links.search import Search
 from ..workers.child import portable, watchdog
 from .convert import ConversionContext, OutputFile
 from .describe import describe
@@ -54,6 +54,7 @@ class Said(NamedTuple):
     #: What stands anywhere else in it, as in `search.Found`.
     names: Collection[str] = ()
     checksums: Collection[str] = ()
+    is_text: bool = False
 
 
 def read_documents(
@@ -80,11 +81,11 @@ def _read(document: Document, source: ReadableFile, scope: Scope) -> Said:
         return Said()
     source.check()
     syntax = document.syntax
-    if not syntax and is_a_checksum_list(head.decode(marked_encoding(head) or "utf-8", "replace").encode()):
+    if not syntax and is_a_checksum_list(head.decode(encoding_of_text(head), "replace").encode()):
         syntax = "checksums"
     if not syntax:
         with open(path, "rb") as stream:
-            return Said("", (), (), *scope.search.in_stream(stream))
+            return Said("", (), (), *scope.search.in_stream(stream), is_text=True)
 
     links: list[Link] = []
     unresolved = []
@@ -94,7 +95,7 @@ def _read(document: Document, source: ReadableFile, scope: Scope) -> Said:
         if not found and reference.style == "bag-line":
             unresolved.append(reference)
     rest = replace_spans(path.read_bytes(), _accounted_for(links), document.options.get("encoding", ""))
-    return Said(syntax, links, unresolved, *scope.search.in_stream(io.BytesIO(rest)))
+    return Said(syntax, links, unresolved, *scope.search.in_stream(io.BytesIO(rest)), is_text=True)
 
 
 def _accounted_for(links: Sequence[Link]) -> dict[Span, str]:
