@@ -23,6 +23,7 @@ Style = Literal["url", "css", "id", "path", "name", "line", "bag-line", "mention
 SIZE = "size"
 MIMETYPE = "mimetype"
 PRONOM = "pronom"
+PRONOM_URL = "pronom url"
 FORMAT_NAME = "format name"
 FORMAT_VERSION = "format version"
 FILE_NAME = "file name"
@@ -30,9 +31,11 @@ CREATED = "created"
 CHECKSUM_ORIGINATOR = "checksum originator"
 #: A checksum whose algorithm only the file itself can tell.
 SOME_CHECKSUM = "checksum"
-#: The bytes and the files of a bag's whole payload.
+#: The bytes and the files of a bag's whole payload; and its size for people.
 OXUM = "oxum"
+BAG_SIZE = "bag size"
 
+MEDIA_TYPE = re.compile(r"[a-z]+/[\w.+-]+")
 WORD = re.compile(r"""[^\s"'<>()=,;/\\?#]+""")
 _TOO_LONG_FOR_A_NAME = 800  # characters
 

@@ -5,6 +5,7 @@ import re
 import sys
 from html.parser import HTMLParser
 
+from .beside import with_attributes
 from .reference import Reference, mentions
 
 _CSS_URL_OR_COMMENT = re.compile(
@@ -75,12 +76,27 @@ class _HtmlScanner(HTMLParser):
     def handle_starttag(self, tag: str, attrs: object) -> None:
         """The tag is searched anew, since `attrs` has no positions."""
         self._open_tag = tag
+        if tag in ("textarea", "xmp"):  # what looks like markup in these is text
+            self.set_cdata_mode(tag)
         start_tag = (self.get_starttag_text() or "").encode("latin-1")
+        first = len(self.references)
+        describing = []
         for match in _ATTRIBUTE.finditer(start_tag):
             value_group = match.lastindex or 0
-            name = match[1].decode().lower()
+            name, written = match[1].decode().lower(), match[value_group]
             start = self._offset() + match.start(value_group)
-            self._scan_attribute(tag, name, written=match[value_group], start=start)
+            self._scan_attribute(tag, name, written=written, start=start)
+            if name in ("type", "integrity"):
+                describing.append((name, written.decode(), (start, start + len(written))))
+        if describing:
+            own = self.references[first:]
+            self.references[first:] = (
+                with_attributes(each, describing) if each.span else each for each in own
+            )
+
+    def parse_marked_section(self, i: int, report: bool = True) -> int:
+        """A browser takes `<![anything]>` for a comment, where Python's parser may raise."""
+        return self.parse_bogus_comment(i)
 
     def _scan_attribute(self, tag: str, name: str, *, written: bytes, start: int) -> None:
         value = html.unescape(written.decode())

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from ..errors import ConversionError
-from . import mets
+from . import beside, mets
 from .reference import Reference, Style, mentions
 from .xml_tree import ATTRIBUTE, NAMESPACE_END, local_name, start_tag_end, value_span
 
 _LINK_ATTRIBUTES = {"http://www.w3.org/1999/xlink}href", "http://www.w3.org/TR/xlink}href", "href", "src"}
+_XHTML = "http://www.w3.org/1999/xhtml}"
 _XML_BASE = "http://www.w3.org/XML/1998/namespace}base"
 _SIGNATURE = "http://www.w3.org/2000/09/xmldsig#}Signature"
 _SCHEMA_INSTANCE_PREFIX = "http://www.w3.org/2001/XMLSchema-instance}"
@@ -78,6 +79,11 @@ class _Element:
     #: Its `xml:base`, after those of its ancestors.
     base: str
     text: list[str] = field(default_factory=list)
+    #: Outside METS: the references in its own attributes and in its children's, by their index.
+    links: list[int] = field(default_factory=list)
+    links_of_children: list[int] = field(default_factory=list)
+    #: The names of those of its children that may say something about a file.
+    telling_children: list[str] = field(default_factory=list)
 
 
 class _XmlScanner:
@@ -115,10 +121,11 @@ class _XmlScanner:
             if is_mets and (attribute in _LINK_ATTRIBUTES or attribute == "LOCREF"):
                 self.has_mets_links = True
                 self._add_attribute(element, attribute, "path")
-            elif (element.number, attribute) in self.selection:
-                self._add_attribute(element, attribute, "path")
-            elif attribute in _LINK_ATTRIBUTES:
-                self._add_attribute(element, attribute, "url")
+            elif (
+                is_selected := (element.number, attribute) in self.selection
+            ) or attribute in _LINK_ATTRIBUTES:
+                element.links.append(len(self.references))
+                self._add_attribute(element, attribute, "path" if is_selected else "url")
             elif attribute == "style" or attribute.startswith(_SCHEMA_INSTANCE_PREFIX):
                 self.references += mentions(value, f"it stands in the attribute {local_name(attribute)}")
         self.open_elements.append(element)
@@ -135,6 +142,28 @@ class _XmlScanner:
             self._add_content(element, "path")
         elif local in ("style", "script"):
             self.references += mentions("".join(element.text), f"it stands in a {local} element")
+        self._note_what_stands_beside(element)
+
+    def _note_what_stands_beside(self, element: _Element) -> None:
+        if element.links:
+            attributes = [
+                (local_name(name), value, value_span(self.text, element.start, position))
+                for position, (name, value) in enumerate(element.attributes.items())
+            ]
+            for index in element.links:
+                reference = beside.with_attributes(self.references[index], attributes)
+                self.references[index] = beside.with_neighbours(reference, element.telling_children)
+        if len(element.links_of_children) == 1 and not element.name.startswith(
+            _XHTML
+        ):  # a record of one file
+            (index,) = element.links_of_children
+            names = (*map(local_name, element.attributes), *element.telling_children)
+            self.references[index] = beside.with_neighbours(self.references[index], names)
+        if self.open_elements:
+            parent = self.open_elements[-1]
+            parent.links_of_children += element.links
+            if beside.is_telling(local_name(element.name)):
+                parent.telling_children.append(local_name(element.name))
 
     def _on_instruction(self, target: str, data: str) -> None:
         """Such as `<?xml-stylesheet href="…"?>`."""

@@ -84,6 +84,8 @@ class Draft:
     extension_files: dict[str, tuple[bytes, bytes]] = field(default_factory=dict)
     #: The ids that the owner has to be told of afterwards.
     reindex: list[str] = field(default_factory=list)
+    #: Sentences for the result, on what is left to the operator.
+    warnings: list[str] = field(default_factory=list)
 
 
 class Owner:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from ..links.reference import SIZE
 from ..store.inventory import Inventory
 from ..tasks.convert import OutputFile
 from ..tasks.references import checksums
@@ -28,10 +29,11 @@ class Checksums:
         self._known: dict[str, dict[str, str]] = {}
 
     def of_stored(self, wanted: Wanted) -> Known:
-        """A file that is archived, and so cannot be read, has only the inventory's."""
+        """With their sizes. An archived file cannot be read, and has only the inventory's digest."""
         for name in wanted:
-            digest = {self._inventory.algorithm: self._inventory.files[name].lower()}
-            self._known.setdefault(self._files[name].content_path, digest)
+            file = self._files[name]
+            known = {self._inventory.algorithm: self._inventory.files[name].lower(), SIZE: str(file.size)}
+            self._known.setdefault(file.content_path, known)
         return self._of({name: self._files[name] for name in wanted}, wanted)
 
     def of_new(self, files: Mapping[str, OutputFile], wanted: Wanted) -> Known:

@@ -31,7 +31,7 @@ def verify_claims(documents: Iterable[list[Link]], changeable: Collection[str], 
                 unconfirmed.append((links, number, link))
         claims = unconfirmed
     for links, number, link in claims:
-        reason = "the checksum that it states is not the file's"
+        reason = "the checksum or size that it states is not the file's"
         links[number] = link._replace(reference=link.reference._replace(stated=(), needs_same_bytes=reason))
 
 

@@ -55,7 +55,9 @@ class LinkFinder:
         self._records = records
         self._plan = plan
         self._files_move = any(job.moving_names for job in plan.jobs)
-        self._reader = DocumentReader(records, plan.files, plan.files if self._files_move else (), runner)
+        self._file_names = {name: records.owner.file_name(name) for name in plan.files}
+        sought = {*self._file_names, *self._file_names.values()} if self._files_move else ()
+        self._reader = DocumentReader(records, plan.files, sought, runner)
         self._said: dict[str, Said] = {}
         self._unreadable: dict[str, MigrationError] = {}
 
@@ -107,8 +109,15 @@ class LinkFinder:
         self._judge_packages(verify_bags)
         verify_claims(self.map.links.values(), self._changeable, self.checksums)
         self._freeze()
-        for name, links in self._net.links_of_state(self._said).items():
+        self._add_sidecars()
+        # An owner's own files may speak of a file's old name. That is for its `complete` to warn of.
+        of_payload = {name: said for name, said in self._said.items() if owner.is_payload(name)}
+        for name, links in self._net.links_of_state(of_payload).items():
             self.map.links[name] += links
+        for name, said in self._said.items():
+            if name not in of_payload:
+                links = list(self._net.links(said.names, said.checksums))
+                self.map.links[name] += (link for link in links if not link.reference.needs_same_format)
         for name, error in self._unreadable.items():
             self.map.links[name] = _unsearched(error, self._moving)
             if name not in self._moving:  # it stays, and holds them all
@@ -136,7 +145,7 @@ class LinkFinder:
 
     @lazy
     def _net(self) -> Net:
-        return Net(self._plan.files, self._moving, self._changeable, self.checksums)
+        return Net(self._file_names, self._moving, self._changeable, self.checksums)
 
     def _judge_packages(self, verify_bags: bool) -> None:
         """Refuse the jobs in a package that we cannot keep true, and freeze the documents in it."""
@@ -171,6 +180,25 @@ class LinkFinder:
         for job in self._plan.jobs:
             if any(name.startswith(folder) for name in job.all_names):
                 self.map.refused[job] = Failure("refused", ReasonCode.WOULD_BREAK_PACKAGE, reason)
+
+    def _add_sidecars(self) -> None:
+        """A file such as `a.bmp.sig` or `a.bmp.xmp` speaks of `a.bmp` by its own name."""
+        for name in self._plan.files:
+            described, _, extension = name.rpartition(".")
+            if described not in self._moving:
+                continue
+            links = self.map.links.setdefault(name, [])
+            if f".{extension}" in _SIGNATURES:
+                links.append(
+                    Link(
+                        Reference("", style="mention", needs_same_bytes="it is the file's signature"),
+                        described,
+                    )
+                )
+            elif self._said.get(name, Said()).is_text and not any(link.target == described for link in links):
+                links.append(
+                    Link(Reference("", style="mention", fixed="it is named after the file"), described)
+                )
 
     def _freeze(self) -> None:
         records = self._records

@@ -1,6 +1,5 @@
 """Asking an object's owner: whether it can hold an output, and what else the new version needs."""
 
-import logging
 from collections.abc import Iterator
 
 from ..codes import ReasonCode
@@ -10,8 +9,6 @@ from ..tasks.convert import OutputFile
 from .jobs import Failure
 from .keep_links import Arrangement
 from .name_outputs import StateChange
-
-log = logging.getLogger(__name__)
 
 
 def owner_objection(owner: Owner, change: StateChange) -> Failure | None:
@@ -53,6 +50,4 @@ def owner_warnings(owner: Owner, draft: Draft | None, message: str | None) -> li
         warnings.append(
             f"{owner.name} needs the version's message to be {draft.message!r}, so yours is not used."
         )
-    for warning in warnings:
-        log.warning("%s: %s", owner.obj.id, warning)
-    return warnings
+    return warnings + (draft.warnings if draft else [])

@@ -134,7 +134,7 @@ class LinkKeeper:
         all_possible = True
         for change in changes if listings else ():
             models: dict[Referrer, list[Link]] = {}
-            for source in reversed(change.sources):  # the main one counts
+            for source in reversed((change.source, *change.sources)):  # the original counts, if it is listed
                 models |= listings.get(source, {})
             for referrer, links in models.items():
                 for link, name in itertools.product(links, change.further_names()):
@@ -189,7 +189,10 @@ class LinkKeeper:
         """Take away the cause for an edit that cannot be made, by the mildest means that does it."""
         target = link.target
         if target in successors:  # the target moves: let it stay
-            reason = f"{referrer.name} refers to it, and that cannot be rewritten: {obstacle}"
+            claim = (
+                "refers to it, and that cannot be rewritten" if link.reference.value else "may depend on it"
+            )
+            reason = f"{referrer.name} {claim}: {obstacle}"
             self._must_stay.setdefault(target, reason)
         elif not referrer.changes_folder:  # only the target's checksum changes: leave the target as it is
             self._frozen.setdefault(target, f"{referrer.name} states its checksum, and {obstacle}")

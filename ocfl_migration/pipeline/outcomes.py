@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..records.lines import REWRITE
 from ..results import FileResult, Outcome, OutputResult
 from ..tasks.convert import Conversion, OutputFile
-from ..text import brief
+from ..text import brief, suffix
 from .jobs import Plan
 from .keep_links import Arrangement, Referrer
 from .migration_lines import notes_of
@@ -73,6 +73,9 @@ def _output_result(change: StateChange, output: NamedOutput) -> OutputResult:
 
 def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason: str) -> str:
     first = f"to {brief(output.path for output in outputs)}"
+    file = change.outputs[0].file
+    if file and not outputs[0].path.endswith(f".{file.extension}"):  # its owner keeps the old path
+        first += f", as {file.entry.name or file.extension}"
     if change.outputs[0].conversion is None:  # in a plan
         first += f", {planned_reason}" if change.job.is_redo else f" by {change.job.route_labels}"
     parts = [first]
@@ -84,7 +87,8 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
     if change.job.left_out:
         parts.append(change.job.left_out_note)
     if change.fate.why_kept:
-        parts.append(f"the original stays in the state: {change.fate.why_kept}")
+        what = "the earlier output" if change.job.is_redo else "the original"
+        parts.append(f"{what} stays in the state: {change.fate.why_kept}")
     return "; ".join(parts)
 
 
@@ -98,3 +102,19 @@ def _with_rewrite(result: FileResult, referrer: Referrer, success: Outcome) -> F
     if result.outcome == "skipped":
         return replace(result, outcome=success, code=None, reason=reason, rule=REWRITE)
     return replace(result, reason=f"{result.reason}; {reason}")
+
+
+def browser_warnings(arrangement: Arrangement) -> list[str]:
+    """A link that resolves is of little use to a page if no browser draws what it leads to."""
+    outputs = {output.name for change in arrangement.changes for output in change.outputs}
+    pages = [
+        referrer.name
+        for referrer in arrangement.rewrites
+        if suffix(referrer.name).lower() in ("html", "htm", "xhtml", "css", "svg")
+        and any(name in outputs and name.endswith((".tif", ".tiff")) for _, name in referrer.edits)
+    ]
+    if not pages:
+        return []
+    return [
+        f"most browsers draw no TIFF, to which the links in {brief(pages)} lead now. Use PNG for such files."
+    ]

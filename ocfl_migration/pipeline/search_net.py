@@ -10,32 +10,42 @@ from ..links.search import key_of
 from ..tasks.references import Said
 from .checksums import Checksums
 
-_NAMED = Reference("", fixed="the name stands where we know of no reference", style="mention")
-_HASHED = Reference("", style="mention", needs_same_bytes="the checksum stands where we cannot renew it")
+_NAMED = Reference("", fixed="it has the name, in a place that we cannot rewrite", style="mention")
+_NAMED_AS_OWNER_DOES = Reference(
+    "", style="mention", needs_same_format="it has the file's name, which would change"
+)
+_HASHED = Reference(
+    "", style="mention", needs_same_bytes="it has the checksum, in a place that we cannot rewrite"
+)
 
 
 class Net:
-    """`moving` are the paths that may leave the state, and `changeable` all that may get other bytes."""
+    """`file_names` has what its owner calls each path of the state.
+
+    `moving` are the paths that may leave the state, and `changeable` all that may get other bytes.
+    """
 
     def __init__(
         self,
-        paths: Collection[str],
+        file_names: Mapping[str, str],
         moving: Collection[str],
         changeable: Collection[str],
         checksums: Checksums,
     ) -> None:
-        self._paths = paths
+        self._file_names = file_names
         self._moving = moving
         self._changeable = changeable
         self._checksums = checksums
         self._by_checksum: dict[int, dict[str, list[str]]] = {}
 
     @lazy
-    def _by_key(self) -> dict[str, list[str]]:
-        paths: dict[str, list[str]] = {}
-        for path in self._paths:
-            paths.setdefault(key_of(path), []).append(path)
-        return paths
+    def _by_key(self) -> dict[str, list[Link]]:
+        links: dict[str, list[Link]] = {}
+        for path, file_name in self._file_names.items():
+            links.setdefault(key_of(path), []).append(Link(_NAMED, path))
+            if file_name != path:
+                links.setdefault(key_of(file_name), []).append(Link(_NAMED_AS_OWNER_DOES, path))
+        return links
 
     def _having(self, checksum: str) -> list[str]:
         """Files are hashed only by the algorithms whose checksums some text seems to hold."""
@@ -50,7 +60,7 @@ class Net:
 
     def links(self, names: Iterable[str], checksums: Iterable[str]) -> Iterator[Link]:
         """For what was found in one text."""
-        yield from (Link(_NAMED, path) for key in names for path in self._by_key[key])
+        yield from (link for key in names for link in self._by_key[key])
         yield from (Link(_HASHED, path) for checksum in checksums for path in self._having(checksum))
 
     def links_of_state(self, said: Mapping[str, Said]) -> dict[str, list[Link]]:

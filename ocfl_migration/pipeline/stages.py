@@ -1,5 +1,6 @@
 """The stages of one object, in order, up to its commit. They read the object, and write to scratch only."""
 
+import logging
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -21,11 +22,13 @@ from .index import IndexCompleter, NewIndex
 from .jobs import Plan
 from .missing_tools import with_missing_tools
 from .open_object import first_result
-from .outcomes import file_results
+from .outcomes import browser_warnings, file_results
 from .plan import make_plan
 from .run_jobs import JobRunner
 from .select import Facts
 from .settings import Mode, Settings
+
+log = logging.getLogger(__name__)
 
 
 class ObjectPipeline:
@@ -69,14 +72,17 @@ class ObjectPipeline:
             if update.version:
                 indexed += self._new_index.lines_in_next
             result = replace(result, version=update.version, indexed=indexed)
-        return self._with_what_the_owner_needs(result), update
+        return self._with_warnings_and_ids(result), update
 
-    def _with_what_the_owner_needs(self, result: ObjectResult) -> ObjectResult:
+    def _with_warnings_and_ids(self, result: ObjectResult) -> ObjectResult:
         draft = self._builder.draft if self._builder else None
-        warnings = list(self._new_index.warnings)
+        warnings = list(result.warnings)
         if draft or any(file.outcome == "planned" for file in result.files):
             warnings += owner_warnings(self.records.owner, draft, self._settings.message)
-        return replace(result, warnings=tuple(warnings), reindex=tuple(draft.reindex) if draft else ())
+        for warning in warnings:  # the index has logged its own
+            log.warning("%s: %s", result.id, warning)
+        reindex = tuple(draft.reindex) if draft else ()
+        return replace(result, warnings=(*self._new_index.warnings, *warnings), reindex=reindex)
 
     def complete_index(self) -> None:
         """Identify what has no line. Nothing is stored yet."""
@@ -120,9 +126,11 @@ class ObjectPipeline:
         if not plan.jobs:
             return replace(result, files=tuple(plan.results.values())), None
         if self._settings.mode == Mode.PLAN:
-            planned = file_results(plan, foresee(self.records, plan, self.job_runner()), "planned")
-            return replace(result, files=with_missing_tools(planned, plan.jobs, self._pool)), None
+            arrangement = foresee(self.records, plan, self.job_runner())
+            planned = with_missing_tools(file_results(plan, arrangement, "planned"), plan.jobs, self._pool)
+            return replace(result, files=planned, warnings=tuple(browser_warnings(arrangement))), None
         arrangement, job_results = convert_and_arrange(self.records, plan, self.job_runner())
+        result = replace(result, warnings=tuple(browser_warnings(arrangement)))
         measurements = tuple(each for job_result in job_results.values() for each in job_result.measurements)
         result = replace(result, files=file_results(plan, arrangement, "migrated"), measurements=measurements)
         if not arrangement.changes:

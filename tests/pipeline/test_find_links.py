@@ -53,6 +53,17 @@ def test_a_reference_is_resolved_as_a_browser_would(tmp_path, pool, image, old, 
         ("list.csv", "id;file\r\n1;img\\a b.bmp\r\n".encode("utf-16")),
         ("play.m3u", b"#EXTM3U\nimg/a b.bmp\n"),
         ("README", b"x" * (2 << 20) + b" img/a b.bmp"),
+        ("img/a b.bmp.xmp", b"<x/>"),
+        ("img/a b.bmp.sig", picture(form="PNG")),
+        ("p.html", b'<!DOCTYPE html><html><textarea><img src="img/a b.bmp"></textarea>'),
+        ("p.html", b'<!DOCTYPE html><html><link href="img/a b.bmp" integrity="sha256-AAAA">'),
+        ("x.xml", b'<?xml version="1.0"?><stream size="1"><location href="img/a b.bmp"/></stream>'),
+        (
+            "x.xml",
+            b'<?xml version="1.0"?><stream><location href="img/a b.bmp"/><checksum>1</checksum></stream>',
+        ),
+        ("x.xml", b'<?xml version="1.0"?><graphic href="img/a b.bmp" mime-subtype="bmp"/>'),
+        ("x.xml", b'<?xml version="1.0"?><clip href="img/a b.bmp" length="12"/>'),
         ("named-wrongly.jpg", b"see a b.bmp\n"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -111,3 +122,19 @@ def test_a_document_that_cannot_be_fetched_may_name_anything(tmp_path, pool):
     obj = make_object(tmp_path / "o", {"a.bmp": picture(), "METS": b"nothing"})
     reason = by_path(job(Archived(str(obj)), pool, REPLACE))["a.bmp"].reason
     assert ("METS" in reason, "Restore it" in reason, "a.bmp" in contents(obj)) == (True, True, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("feed.xml", '<?xml version="1.0"?><feed><link href="a.{0}" type="image/{1}" length="{2}"/></feed>'),
+        ("p.html", '<!DOCTYPE html><html><![foo bar]><object type="image/{1}" data="a.{0}"></object>'),
+    ],
+)
+def test_a_type_and_a_size_beside_the_reference_follow_it(tmp_path, pool, name, text):
+    obj = make_object(
+        tmp_path / "o", {"a.bmp": picture(), name: text.format("bmp", "bmp", len(picture())).encode()}
+    )
+    result = job(obj, pool, REPLACE)
+    assert contents(obj)[name].decode() == text.format("tif", "tiff", len(contents(obj)["a.tif"]))
+    assert ["browsers" in warning for warning in result.warnings] == [True] * name.endswith("html")
