@@ -112,24 +112,24 @@ class Fedora(OcflJava):
             return ""
         if not self._header(_ROOT).get("archivalGroup"):
             return (
-                "an atomic Fedora binary can have no sibling, so only a verified output can be stored, by "
-                'strategy = "replace". Use a rule with that strategy.'
+                'an atomic Fedora binary can have no sibling. Only strategy = "replace" can work, and only '
+                "where the original can leave."
             )
         if posixpath.dirname(path) != posixpath.dirname(sources[0]):
             return f"{path} would not lie in the Fedora container of its source. Change the rule's name."
         if _RESERVED_NAME.fullmatch(posixpath.basename(path)):
             return f"Fedora reserves the name {path}. Change the rule's name."
-        if len(sources) > 1 and any(map(self._has_rules_of_its_own, sources)):
-            return "it is merged from files with access rules of their own. Merge them in Fedora."
+        if len(set(map(self._ruled_by, sources))) > 1:
+            return "it is merged from files with different access rules. Merge them in Fedora."
         return ""
 
     def _has_acl(self, resource: str) -> bool:
         header = self._header(resource + _ACL)
         return bool(header) and not header.get("deleted")
 
-    def _has_rules_of_its_own(self, path: str) -> bool:
-        """Whether a binary, or a container between it and the group, has an ACL."""
-        return bool(path) and (self._has_acl(path) or self._has_rules_of_its_own(posixpath.dirname(path)))
+    def _ruled_by(self, path: str) -> str:
+        """The resource whose ACL holds for a path: itself, a container above it, or "" for the group."""
+        return path if not path or self._has_acl(path) else self._ruled_by(posixpath.dirname(path))
 
     def complete(self, draft: Draft) -> None:
         for file in draft.files:
@@ -144,8 +144,17 @@ class Fedora(OcflJava):
     def _renew(self, draft: Draft, file: NewFile) -> None:
         resource = self._resource_at(file.path)
         header = self._header(resource)
-        _put_header(draft, resource, header | self._binary_fields(header, file) | _changed(draft, file.path))
+        fields = self._binary_fields(header, file)
+        _put_header(draft, resource, header | fields | _changed(draft, file.path))
         self._touch(draft, resource + _DESCRIPTION)
+        description = self._header(resource + _DESCRIPTION).get("contentPath", "")
+        triples = self.obj.read(description) if description in self.obj.files else b""
+        for key in ("mimeType", "filename"):
+            old = header.get(key)
+            if old and old != fields.get(key, old) and str(old).encode() in triples:
+                draft.warnings.append(
+                    f"the description of {header['id']} still says {old}. Update it in Fedora."
+                )
 
     def _touch(self, draft: Draft, resource: str) -> None:
         """As Fedora does for a binary's description and group, so that they have a memento of that moment."""

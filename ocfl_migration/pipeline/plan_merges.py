@@ -78,7 +78,7 @@ class _Book:
         for name in self._names:
             if self._is_selected(self._plan.results[name]):
                 selected.append(name)
-            elif self._rule.covers_path(name):
+            elif self._rule.covers_path(name) and self._plan.results[name].code != ReasonCode.NOT_PAYLOAD:
                 others.append(name)
         copies = self._copies_of_pages(selected)
         for name, page in copies.items():

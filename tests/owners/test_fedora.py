@@ -188,3 +188,23 @@ def test_what_we_cannot_serve_is_left_alone(tmp_path, pool):
     for result, word in ((job(later, pool), "2.0"), (job(other, pool, owner="fedora"), "--owner")):
         assert (result.error.code, word in str(result.error)) == ("owner-not-served", True)
     assert snapshot(tmp_path) == before
+
+
+def test_a_book_is_merged_under_its_container_s_access_rules(root, pool):
+    pages = (each for number in (1, 2) for each in binary(f"book/pages/{number}", picture(number), "book"))
+    rules = acl("book/pages", "book", ACCESS_TO.format("book/pages").encode())
+    obj = root.write_resources(archival_group("book"), container("book/pages", "book"), rules, *pages)
+    result = job(obj, pool, TIFF | {"collect": "folder", "converter": "images-pdf"})
+    assert by_path(result)["pages/1"].reason == "to pages/pages.pdf"
+    assert root.read_resources()["book/pages/pages.pdf"]["parent"] == "info:fedora/book/pages"
+
+
+def test_the_old_file_name_in_a_binary_keeps_it_and_in_a_description_warns(root, pool):
+    obj = book(root, *binary("book/list", b"page 1: scan.bmp\n", "book", filename="list.txt"))
+    assert "list may depend on it" in by_path(job(obj, pool, REPLACE))["OBJ"].reason
+    assert root.read_resources()["book/OBJ"]["content"] == picture(1)
+
+    triples = b'<info:fedora/scan> <urn:example:was> "scan.bmp, image/bmp" .\n'
+    result = job(root.write_resources(*binary("scan", picture(), triples=triples)), pool, REPLACE)
+    assert (result.version, len(result.warnings), "image/bmp" in result.warnings[0]) == ("v2", 2, True)
+    assert by_path(result)["scan"].reason == "to scan, as Tagged Image File Format"
