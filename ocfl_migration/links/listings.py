@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from .checksums import BY_LENGTH
-from .reference import OXUM, SOME_CHECKSUM, Edit, Reference, Span
+from .reference import BAG_SIZE, OXUM, SOME_CHECKSUM, Edit, Reference, Span
 
 _LINE = re.compile(rb"[^\r\n]+")
 _LINE_END = re.compile(rb"\r\n|\r|\n")
@@ -15,7 +15,7 @@ _LIST_LINES = (
     re.compile(rb"[\w-]+ ?\((?P<name>.+)\) ?= (?P<checksum>[0-9A-Fa-f]+)"),  # as BSD and OpenSSL do
     re.compile(rb"(?P<name>.+?)[ \t]+(?P<checksum>[0-9A-Fa-f]{8})"),  # SFV
 )
-_OXUM_LINE = re.compile(rb"(?i)Payload-Oxum[ \t]*:[ \t]*(?P<oxum>.*?)[ \t]*")
+_SIZE_LINE = re.compile(rb"(?i)(?:(?P<oxum>Payload-Oxum)|Bag-Size)[ \t]*:[ \t]*(?P<value>.*?)[ \t]*")
 
 
 def _lines(text: bytes) -> Iterator[Span]:
@@ -67,18 +67,12 @@ def in_bag_manifest(text: bytes, algorithm: str, *, lists_payload: bool) -> list
 
 
 def in_bag_info(text: bytes) -> list[Reference]:
-    """The Payload-Oxum. It names no file, and is due for an edit whenever a payload manifest is."""
-    lines = (_OXUM_LINE.fullmatch(text, *line) for line in _lines(text))
-    return [
-        Reference(
-            "",
-            style="bag-line",
-            stated=((OXUM, line.span("oxum")),),
-            claimed=((OXUM, line["oxum"].decode()),),
-        )
-        for line in lines
-        if line
-    ]
+    """What it states of the whole payload. That names no file, and is due for an edit when a manifest is."""
+    lines = filter(None, (_SIZE_LINE.fullmatch(text, *line) for line in _lines(text)))
+    values = [(OXUM if line["oxum"] else BAG_SIZE, line) for line in lines]
+    stated = tuple((label, line.span("value")) for label, line in values)
+    claimed = tuple((label, line["value"].decode()) for label, line in values if label == OXUM)
+    return [Reference("", style="bag-line", stated=stated, claimed=claimed)] if stated else []
 
 
 def new_manifest_lines(text: bytes, additions: Sequence[Edit]) -> Iterator[tuple[Span, str]]:

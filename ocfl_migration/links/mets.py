@@ -1,13 +1,15 @@
 """What METS 1 and 2 say about the files that they refer to."""
 
+import posixpath
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from urllib.parse import unquote
 
 from ..lazy import lazy
 from . import techmd
 from .checksums import algorithm_called
-from .reference import CREATED, MIMETYPE, SIZE, Reference, Span
+from .reference import CREATED, FILE_NAME, MIMETYPE, SIZE, Reference, Span
 from .techmd import Description
 from .xml_tree import Node, local_name, parse
 
@@ -45,21 +47,51 @@ class Mets:
             if local_name(attribute) in ("href", "LOCREF")
         }
 
+    @lazy
+    def pointers(self) -> dict[str, list[Node]]:
+        """The `fptr` and `area` elements, by the ID of their file."""
+        pointers: dict[str, list[Node]] = {}
+        for node in self.nodes:
+            if "FILEID" in node.attributes:
+                pointers.setdefault(node.attributes["FILEID"], []).append(node)
+        return pointers
+
+    def pointers_to(self, entry: Node) -> list[Node]:
+        """Where a file stands in the structural maps."""
+        return self.pointers.get(entry.attributes["ID"], []) if "ID" in entry.attributes else []
+
+    @lazy
+    def _bare_items(self) -> dict[tuple[str, ...], Node]:
+        items = (node for node in self.nodes if node.name == "div" and node.attributes.get("TYPE") == "Item")
+        return {_labels(item): item for item in items if not item.children}
+
+    def bare_twin(self, item: Node) -> Node | None:
+        """The same item in Archivematica's "Normative Directory Structure", which has files by name alone."""
+        return self._bare_items.get(_labels(item))
+
+    def _pointed_to_by(self, node: Node) -> Iterator[Node]:
+        for identifier in (node.attributes.get("ADMID") or node.attributes.get("MDID", "")).split():
+            if section := self.by_id.get(identifier):
+                yield from section.children if section.name in _SECTION_GROUPS else [section]
+
     def sections_of(self, entry: Node) -> list[Node]:
-        """The metadata sections that an entry, or a group that it is in, points to."""
-        sections: list[Node] = []
-        for node in (entry, *(group for group in entry.ancestors() if group.name == "fileGrp")):
-            for identifier in (node.attributes.get("ADMID") or node.attributes.get("MDID", "")).split():
-                if section := self.by_id.get(identifier):
-                    sections += section.children if section.name in _SECTION_GROUPS else [section]
+        """The sections that an entry or its groups point to, and the technical ones of its divisions."""
+        groups = (group for group in entry.ancestors() if group.name == "fileGrp")
+        sections = [section for node in (entry, *groups) for section in self._pointed_to_by(node)]
+        for pointer in self.pointers_to(entry):
+            for division in pointer.ancestors():
+                sections += filter(_is_technical, self._pointed_to_by(division))
         return list(dict.fromkeys(sections))
 
     @lazy
     def _users(self) -> Counter[Node]:
-        """How many entries point to each section."""
-        return Counter(
-            section for node in self.nodes if node.name == "file" for section in self.sections_of(node)
-        )
+        """How many entries each section is for."""
+        entries = (node for node in self.nodes if node.name == "file")
+        return Counter(section for entry in entries for section in self.sections_of(entry))
+
+    @lazy
+    def _has_loose_technical_section(self) -> bool:
+        return any(_is_technical(node) and not self._users[node] for node in self.nodes)
 
     def described(self, references: Sequence[Reference]) -> Iterator[Reference]:
         """The same references, each with what its entry states."""
@@ -74,6 +106,7 @@ class Mets:
         description = _own_statements(entry)
         if is_a_file:
             self._read_sections(entry, description)
+            self._read_structure(entry, posixpath.basename(unquote(reference.value)), description)
             _note_special_entries(entry, description)
         is_listed = bool(self.convention) and location.name in ("FLocat", "mdRef")
         return reference._replace(
@@ -85,13 +118,25 @@ class Mets:
             cannot_add="it is listed as metadata, not as a file" if is_listed and not is_a_file else "",
         )
 
+    def _read_structure(self, entry: Node, file_name: str, description: Description) -> None:
+        for pointer in self.pointers_to(entry):
+            if pointer.attributes.get("BETYPE") == "BYTE" or pointer.attributes.get("EXTTYPE") == "BYTE":
+                description.needs_same_bytes = "its METS points to bytes within it"
+            item = pointer.parent
+            if item and item.attributes.get("LABEL") in (file_name, file_name.replace("+", " ")):
+                items = filter(None, (item, self.bare_twin(item)))
+                description.stated += [(FILE_NAME, each.span_of("LABEL")) for each in items]
+
     def _read_sections(self, entry: Node, description: Description) -> None:
+        sections = self.sections_of(entry)
+        if self._has_loose_technical_section and not any(map(_is_technical, sections)):
+            description.needs_same_format = "its METS has technical metadata, and does not say of which file"
         standard: list[Node] = []
-        for section in self.sections_of(entry):
+        for section in sections:
             use = section.attributes.get("USE", "").lower()
             if section.name == "sourceMD" or use == "source":  # of what the file was made from
                 continue
-            is_technical = section.name == "techMD" or use.startswith("tech")
+            is_technical = _is_technical(section)
             outside = next((child for child in section.children if child.name == "mdRef"), None)
             nodes = list(techmd.describing_nodes(section))
             if outside and (is_technical or outside.attributes.get("MDTYPE") in ("PREMIS", "PREMIS:OBJECT")):
@@ -105,6 +150,17 @@ class Mets:
         techmd.read_standard(standard, description)
 
 
+def _is_technical(section: Node) -> bool:
+    is_of_mets_2 = section.name == "md" and section.attributes.get("USE", "").lower().startswith("tech")
+    return section.name == "techMD" or is_of_mets_2
+
+
+def _labels(division: Node) -> tuple[str, ...]:
+    """Its path in its structural map, from the inside out."""
+    divisions = (node for node in (division, *division.ancestors()) if node.name == "div")
+    return tuple(node.attributes.get("LABEL", "") for node in divisions)
+
+
 def _own_statements(entry: Node) -> Description:
     attributes = entry.attributes
     description = Description()
@@ -115,6 +171,7 @@ def _own_statements(entry: Node) -> Description:
         checksum_type = attributes.get("CHECKSUMTYPE", "")
         if algorithm := algorithm_called(checksum_type):
             description.stated.append((algorithm, entry.span_of("CHECKSUM")))
+            description.claimed.append((algorithm, attributes["CHECKSUM"].strip().lower().zfill(8)))
         else:
             description.needs_same_bytes = f"its METS checksum is of the unknown type {checksum_type!r}"
     return description

@@ -13,6 +13,11 @@ from .xml_tree import ATTRIBUTE, NAMESPACE_END, Node, start_tag_end
 Insertion = tuple[Span, str]
 
 _PREMIS_3 = "http://www.loc.gov/premis/v3"
+#: The version and the schema for each namespace. Archivematica's reader goes by them.
+_PREMIS_SCHEMAS = {
+    _PREMIS_3: ("3.0", "http://www.loc.gov/standards/premis/v3/premis.xsd"),
+    "info:lc/xmlns/premis-v2": ("2.2", "http://www.loc.gov/standards/premis/v2/premis-v2-2.xsd"),
+}
 _SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
 
 
@@ -24,12 +29,6 @@ def _element(name: str, attributes: Mapping[str, str], *content: str) -> str:
 
 def _after(node: Node, markup: str) -> Insertion:
     return (node.end, node.end), node.indent + markup
-
-
-def _labels(division: Node) -> tuple[str, ...]:
-    """Its path in its structural map, from the inside out."""
-    divisions = (node for node in (division, *division.ancestors()) if node.name == "div")
-    return tuple(node.attributes.get("LABEL", "") for node in divisions)
 
 
 def new_entries(text: bytes, syntax: str, additions: Sequence[Edit]) -> Iterator[Insertion]:
@@ -53,10 +52,6 @@ class _Writer:
         self.mets = mets
         #: Of the root, and so in force everywhere.
         self.prefix = mets.root.prefix
-        self.pointers: dict[str, list[Node]] = {}
-        for node in mets.nodes:
-            if node.name == "fptr":
-                self.pointers.setdefault(node.attributes.get("FILEID", ""), []).append(node)
         root_tag = ATTRIBUTE.finditer(
             mets.root.text, mets.root.start, start_tag_end(mets.root.text, mets.root.start)
         )
@@ -69,6 +64,9 @@ class _Writer:
 
     def element(self, name: str, attributes: Mapping[str, str], *content: str) -> str:
         return _element(self.prefix + name, attributes, *content)
+
+    def whole_file_pointers(self, entry: Node) -> list[Node]:
+        return [pointer for pointer in self.mets.pointers_to(entry) if pointer.name == "fptr"]
 
     def location(self, model: Node, link_attribute: str, value: str) -> str:
         """An FLocat like `model`."""
@@ -105,9 +103,7 @@ class _EArkWriter(_Writer):
             "CHECKSUMTYPE": checksum_type,
         }
         yield _after(model, self.element("file", attributes, location))
-        for pointer in self.pointers.get(
-            model.attributes.get("ID", " "), ()
-        ):  # most point to the whole group
+        for pointer in self.whole_file_pointers(model):  # most point to the whole group
             yield _after(pointer, self.element("fptr", {"FILEID": identifier}))
 
 
@@ -118,9 +114,6 @@ class _AipWriter(_Writer):
         super().__init__(mets)
         self._entries: list[str] = []
         self._sections: list[str] = []
-        # The "Normative Directory Structure", which Archivematica reads first, has files by name alone.
-        items = (node for node in mets.nodes if node.name == "div" and node.attributes.get("TYPE") == "Item")
-        self._bare_items = {_labels(item): item for item in items if not item.children}
 
     def add(self, model: Node, location: str, facts: Mapping[str, str]) -> Iterator[Insertion]:
         file_uuid = str(uuid.uuid4())
@@ -135,7 +128,7 @@ class _AipWriter(_Writer):
         self._sections.append(self.element("amdSec", {"ID": attributes["ADMID"]}, technical))
 
         pointer = self.element("fptr", {"FILEID": attributes["ID"]})
-        for old_pointer in self.pointers.get(model.attributes.get("ID", " "), ()):
+        for old_pointer in self.whole_file_pointers(model):
             assert old_pointer.parent
             yield from self._structure(old_pointer, old_pointer.parent, pointer, facts[FILE_NAME])
 
@@ -145,7 +138,7 @@ class _AipWriter(_Writer):
             return
         attributes = {"LABEL": name, "TYPE": "Item"}
         yield _after(old_item, self.element("div", attributes, pointer))
-        if bare_item := self._bare_items.get(_labels(old_item)):
+        if bare_item := self.mets.bare_twin(old_item):
             yield _after(bare_item, self.element("div", attributes))
 
     def finish(self) -> Iterator[Insertion]:
@@ -172,7 +165,7 @@ class _AipWriter(_Writer):
 
         nodes = (node for section in self.mets.sections_of(model) for node in section.descendants())
         source = next((node for node in nodes if node.name == "objectIdentifier"), None)
-        namespace = source.namespace if source else _PREMIS_3
+        namespace = source.namespace if source and source.namespace in _PREMIS_SCHEMAS else _PREMIS_3
         version = [text("formatVersion", facts[FORMAT_VERSION])] if facts[FORMAT_VERSION] else []
         parts = [
             premis(
@@ -207,4 +200,6 @@ class _AipWriter(_Writer):
             kind = text("relationshipType", "derivation") + text("relationshipSubType", "has source")
             parts.append(premis("relationship", kind, related))
         declarations = {"xmlns:premis": namespace, "xmlns:xsi": _SCHEMA_INSTANCE, "xsi:type": "premis:file"}
+        premis_version, schema = _PREMIS_SCHEMAS[namespace]
+        declarations |= {"xsi:schemaLocation": f"{namespace} {schema}", "version": premis_version}
         return _element("premis:object", declarations, *parts)

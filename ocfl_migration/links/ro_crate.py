@@ -5,15 +5,18 @@ import json
 import posixpath
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import unquote
 
 from .checksums import algorithm_called
-from .reference import FILE_NAME, MIMETYPE, SIZE, Edit, Reference, Span
+from .reference import CREATED, FILE_NAME, MEDIA_TYPE, MIMETYPE, PRONOM_URL, SIZE, Edit, Reference, Span
 
 _TOKEN = re.compile(rb""""(?:[^"\\]++|\\.)*+"|[{}\[\]]|[^\s,:{}\[\]"]+""")
-_FACTS = {"contentSize": SIZE, "encodingFormat": MIMETYPE, "fileFormat": MIMETYPE}
+_FACTS = {"contentSize": SIZE, "dateModified": CREATED}
+_FORMAT_KEYS = ("encodingFormat", "fileFormat")
+#: These would go on speaking of the old file.
+_OF_THE_OLD_FILE = ("conformsTo", "contentUrl")
 
 
 @dataclass
@@ -27,6 +30,15 @@ class _Value:
     key: str
     #: Set for an object.
     members: "dict[str, _Value] | None" = None
+    #: What an array or an object holds.
+    children: "list[_Value]" = field(default_factory=list)
+
+    def leaves(self) -> "Iterator[_Value]":
+        """The strings and numbers in it, or itself if it is one."""
+        if not self.children:
+            yield self
+        for child in self.children:
+            yield from child.leaves()
 
 
 def _objects(text: bytes) -> list[_Value]:
@@ -43,6 +55,8 @@ def _objects(text: bytes) -> list[_Value]:
             key = json.loads(token[0])
         else:
             value = _Value(*token.span(), current, key or (current.key if current else ""))
+            if current:
+                current.children.append(value)
             if current and current.members is not None:
                 current.members[value.key] = value
             key = None
@@ -62,7 +76,7 @@ def _with_ids(text: bytes) -> Iterator[tuple[_Value, _Value]]:
     """Each entity, and each reference to one, with its id."""
     for node in _objects(text):
         identifier = (node.members or {}).get("@id")
-        if identifier and text.startswith(b'"', identifier.start):
+        if identifier and node.key not in _FORMAT_KEYS and text.startswith(b'"', identifier.start):
             yield node, identifier
 
 
@@ -85,19 +99,33 @@ def in_ro_crate(text: bytes) -> list[Reference]:
             stated=tuple(_stated(text, node, value)),
             is_listed=not fixed and "#" not in value and (is_entity or node.key == "hasPart"),
         )
-        if is_entity and "conformsTo" in (node.members or {}):
-            reference = reference._replace(needs_same_format="its entity says what the file conforms to")
+        if keys := [key for key in _OF_THE_OLD_FILE if key in (node.members or {})]:
+            reference = reference._replace(needs_same_format=f"its entity has a {keys[0]}")
+        if any(not label for label, _ in reference.stated):
+            reference = reference._replace(
+                needs_same_format="its entity states a format that we cannot renew"
+            )
         references.append(reference)
     return references
 
 
 def _stated(text: bytes, node: _Value, identifier: str) -> Iterator[tuple[str, Span]]:
     for key, value in (node.members or {}).items():
+        if key in _FORMAT_KEYS:  # a media type, a link to PRONOM, or a list of both
+            yield from (
+                (_format_label(_parsed(text, leaf)), (leaf.start, leaf.end)) for leaf in value.leaves()
+            )
         label = _FACTS.get(key) or algorithm_called(key)
         if key == "name" and _parsed(text, value) == posixpath.basename(unquote(identifier)):
             label = FILE_NAME
         if label:
             yield label, (value.start, value.end)
+
+
+def _format_label(value: Any) -> str:
+    if "nationalarchives.gov.uk/pronom/" in str(value).lower():
+        return PRONOM_URL
+    return MIMETYPE if MEDIA_TYPE.match(str(value)) else ""
 
 
 def json_value(value: str, old: bytes) -> str:

@@ -5,7 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from .checksums import algorithm_called
-from .reference import CHECKSUM_ORIGINATOR, FORMAT_NAME, FORMAT_VERSION, MIMETYPE, PRONOM, SIZE, Span
+from .reference import (
+    CHECKSUM_ORIGINATOR,
+    FORMAT_NAME,
+    FORMAT_VERSION,
+    MEDIA_TYPE,
+    MIMETYPE,
+    PRONOM,
+    SIZE,
+    Span,
+)
 from .xml_tree import Node
 
 #: The two standards use the same names for these.
@@ -24,7 +33,6 @@ _LASTING = re.compile(
     "|image(Width|Height)|ImageCaptureMetadata|SpatialMetrics"
 )
 _OF_THE_BYTES = re.compile("(?i)size|checksum|digest|md5")
-_MEDIA_TYPE = re.compile(r"[a-z]+/[\w.+-]+")
 _PUID = re.compile(r"(x-)?fmt/\d+")
 
 
@@ -39,9 +47,11 @@ class Description:
 
 
 def describing_nodes(section: Node) -> Iterator[Node]:
-    """The PREMIS objects and MIX records in a section of METS."""
+    """The MIX records, and the PREMIS objects of files, in a section of METS."""
     for node in section.descendants():
-        is_premis_object = node.name == "object" and "premis" in node.namespace
+        is_premis_object = node.name == "object" and any(
+            each.name == "objectCharacteristics" for each in node.children
+        )
         if is_premis_object or (
             node.name == "mix" and not any(up.name == "object" for up in node.ancestors())
         ):
@@ -83,7 +93,7 @@ def _read_value(node: Node, description: Description) -> None:
         label = algorithm_called(node.parent.child_text("messageDigestAlgorithm"))
         if label:  # else it may be the checksum of another file, such as a raw scan
             description.claimed.append((label, node.content.lower()))
-    elif label == FORMAT_NAME and _MEDIA_TYPE.fullmatch(node.content):
+    elif label == FORMAT_NAME and MEDIA_TYPE.fullmatch(node.content):
         label = MIMETYPE
     elif label == PRONOM and not _PUID.fullmatch(node.content):
         label = ""

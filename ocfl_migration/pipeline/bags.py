@@ -1,8 +1,8 @@
 """Whether a bag is valid. One that is not is left alone, since new manifests would hide its fault."""
 
+import re
 from collections.abc import Iterator, Mapping
 
-from ..links.reference import OXUM
 from ..links.resolve import Link
 from ..packages import Package
 from ..tasks.references import Said
@@ -49,12 +49,11 @@ class Bag:
         listed = {link.target for name in self._payload_manifests for link in self._manifests[name].links}
         if unlisted := self._payload.keys() - listed:
             yield f"no manifest lists {brief(sorted(unlisted))}"
-        if any(file.entry.unfetched for file in self._payload.values()):  # then its size is not known
-            return
+        is_size_known = not any(file.entry.unfetched for file in self._payload.values())
         actual = f"{sum(file.size for file in self._payload.values())}.{len(self._payload)}"
         for name, said in self._infos.items():
-            for stated in (dict(reference.claimed)[OXUM] for reference in said.unresolved):
-                if stated != actual:
+            for stated in (value for reference in said.unresolved for _, value in reference.claimed):
+                if not re.fullmatch(r"[0-9]+\.[0-9]+", stated) or (is_size_known and stated != actual):
                     yield f"{name} states the Payload-Oxum {stated}, but the payload has {actual}"
 
     def _wrong_checksums(self, checksums: Checksums) -> str:

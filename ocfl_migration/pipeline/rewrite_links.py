@@ -12,7 +12,7 @@ from ..links.resolve import Link
 from ..records.model import IndexEntry
 from ..tasks.convert import OutputFile
 from ..tasks.references import rewrite
-from ..text import now
+from ..text import byte_size, now
 from .checksums import Known
 from .documents import by_its_format
 from .find_links import LinkFinder
@@ -103,8 +103,8 @@ class LinkRewriter:
     def _edit(self, referrer: Referrer, link: Link, target: str, checksums: Known, *, is_new: bool) -> Edit:
         """A target with new bytes has another size and checksum; a converted one has another format too."""
         reference = link.reference
-        if oxum := dict(reference.claimed).get(labels.OXUM):
-            return Edit(reference, reference.value, {labels.OXUM: self._oxum(oxum, link.anchor or "")})
+        if reference.style == "bag-line" and not reference.span:
+            return Edit(reference, reference.value, self._payload_facts(link))
         facts = {labels.FILE_NAME: posixpath.basename(target)}
         if target in checksums:
             entry = self._entry(target)
@@ -119,16 +119,20 @@ class LinkRewriter:
         """Of a file that is new or moved."""
         return (self._new_files.get(name) or self._plan.files[self._moved[name]]).entry
 
-    def _oxum(self, old: str, bag_folder: str) -> str:
-        """Worked out from the old one, which was seen to be true, and from what has changed."""
-        payload = f"{bag_folder}data/"
-        old_files = self._plan.files
+    def _payload_facts(self, link: Link) -> dict[str, str]:
+        """For a bag's `bag-info.txt`."""
+        payload = f"{link.anchor}data/"
+        old_sizes = {name: file.size for name, file in self._plan.files.items() if name.startswith(payload)}
+        size, count = sum(old_sizes.values()), len(old_sizes)
+        if oxum := dict(link.reference.claimed).get(
+            labels.OXUM
+        ):  # it also counts the files that are archived
+            size, count = map(int, oxum.split("."))
         coming = {name for name in (*self._new_files, *self._moved) if name.startswith(payload)}
-        leaving = (name for change in self._arrangement.changes for name in change.fate.leaving)
-        going = {name for name in leaving if name.startswith(payload)} | (coming & old_files.keys())
-        size, count = map(int, old.split("."))
-        size += sum(self._entry(name).size for name in coming) - sum(old_files[name].size for name in going)
-        return f"{size}.{count + len(coming) - len(going)}"
+        leaving = {name for change in self._arrangement.changes for name in change.fate.leaving}
+        going = (leaving | coming) & old_sizes.keys()
+        size += sum(self._entry(name).size for name in coming) - sum(old_sizes[name] for name in going)
+        return {labels.OXUM: f"{size}.{count + len(coming) - len(going)}", labels.BAG_SIZE: byte_size(size)}
 
 
 def _algorithms(link: Link) -> Iterable[str]:
@@ -139,6 +143,7 @@ def _format_facts(entry: IndexEntry) -> dict[str, str]:
     return {
         labels.MIMETYPE: entry.mimetype or "application/octet-stream",
         labels.PRONOM: entry.pronom or "UNKNOWN",
+        labels.PRONOM_URL: f"https://www.nationalarchives.gov.uk/PRONOM/{entry.pronom}",
         labels.FORMAT_NAME: entry.name or "Unknown",
         labels.FORMAT_VERSION: entry.version,
     }

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..errors import InvalidObjectError, LimitError
 from ..owners.recognise import Ownership
+from ..packages import Convention, Package
 from ..store.digests import digest_stream
 from ..store.findings import Finding, FindingCode
 from ..store.object import OcflObject
@@ -29,6 +30,8 @@ def check_records(obj: OcflObject, ownership: Ownership) -> list[Finding]:
     for version, path in records.files["migration"].items():
         lines.check_migrations(version, path)
     findings = [*_for_the_owner(records), *_missing_configs(records), *lines.findings, *_alterations(records)]
+    if not lines.findings:
+        findings += _bags_not_renewed(records)
     if INDEXER not in records.new_configs:  # an object that never had an index does not lack one
         findings += _gaps_in_index(records, lines.indexed)
     return findings
@@ -48,6 +51,30 @@ def _for_the_owner(records: Records) -> Iterator[Finding]:
             yield FindingCode.ROLLED_BACK.warning(
                 f"{path} is of a rolled-back version. It is not read; our next write sets it aside."
             )
+
+
+def _bags_not_renewed(records: Records) -> Iterator[Finding]:
+    """Release 0.1 put outputs into a bag, and left its manifests as they were."""
+    inventory = records.obj.inventory
+    manifests: dict[Package, list[str]] = {}
+    for name in inventory.files:
+        if records.packages.syntax_of(name) == "bag-manifest":
+            bag = Package(Convention.BAG, name[: name.rfind("/") + 1])
+            manifests.setdefault(bag, []).append(name)
+    if not manifests:
+        return
+    for line in records.migrations:
+        for output in (pair["target"] for pair in line.names if pair["target"] in inventory.files):
+            for bag in manifests.keys() & records.packages.holding(output):
+                before = inventory.state_of(inventory.versions[inventory.versions.index(line.version) - 1])
+                if bag.holds_as_payload(output) and all(
+                    inventory.files[name] in before for name in manifests[bag]
+                ):
+                    del manifests[bag]
+                    yield FindingCode.BAG_NOT_RENEWED.error(
+                        f"{bag} is invalid: its manifests are older than {output}, which {line.version} has "
+                        "added. Renew them with the program that made the bag."
+                    )
 
 
 def _missing_configs(records: Records) -> list[Finding]:

@@ -34,6 +34,7 @@ class FindingCode(StrEnum):
     RECORD_ALTERED = "M010"
     OWNER_CANNOT_READ = "M011"
     ROLLED_BACK = "M012"
+    BAG_NOT_RENEWED = "M013"
 
     def error(self, message: str) -> Finding:
         """A finding with this code that fails the check."""

@@ -10,6 +10,7 @@ from ocfl_migration import check, history
 from tests.support.helpers import assert_records_fit_schemas, assert_valid, by_path, job
 from tests.support.objects import (
     TIFF,
+    add_version,
     broken_picture,
     files_in,
     lines,
@@ -185,3 +186,26 @@ def test_by_default_no_record_lies_in_the_content_area(tmp_path, pool, areas, re
     job(obj, pool)
     assert list(obj.rglob("migration_v2.jsonl")) == [obj / record / "migration_v2.jsonl"]
     assert check(obj, strict=True).ok
+
+
+def test_the_size_for_people_is_renewed(tmp_path, pool):
+    files = {
+        name: content
+        for name, content in bag_of(tmp_path / "bag", {"a.bmp": picture()}).items()
+        if "tag" not in name
+    }
+    obj = make_object(tmp_path / "o", files | {"bag-info.txt": b"Bag-Size: 630 bytes\n"})
+    job(obj, pool)
+    size = len(picture()) + len(contents(obj)["data/a.tif"])
+    assert contents(obj)["bag-info.txt"] == f"Bag-Size: {size / 1000:.1f} kB\n".encode()
+
+
+def test_check_finds_a_bag_whose_manifests_were_not_renewed(tmp_path, pool):
+    bag = bag_of(tmp_path / "bag", {"a.bmp": picture()})
+    obj = make_object(tmp_path / "o", bag)
+    job(obj, pool)
+    renewed = contents(obj)
+    add_version(obj, bag)  # as release 0.1 left it
+    assert "M013" in {finding.code for finding in check(obj).findings}
+    add_version(obj, renewed)
+    assert "M013" not in {finding.code for finding in check(obj).findings}

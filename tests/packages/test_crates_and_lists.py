@@ -60,6 +60,22 @@ def test_a_lone_part_becomes_a_list_and_the_other_bytes_stay(tmp_path, pool):
     assert (added["@id"], added["@type"], b'"n":1.10},\r\n' in new) == ("a%20b.tif", "File", True)
 
 
+def test_a_link_to_pronom_and_the_date_are_renewed(tmp_path, pool):
+    pronom = "https://www.nationalarchives.gov.uk/PRONOM/"
+    entity = {
+        "@id": "a.bmp",
+        "encodingFormat": ["image/bmp", {"@id": f"{pronom}fmt/116"}],
+        "dateModified": "2001",
+    }
+    obj = make_object(
+        tmp_path / "o", {"a.bmp": picture(), METADATA: json.dumps({"@graph": [entity]}).encode()}
+    )
+    job(obj, pool, REPLACE)
+    (entity,) = json.loads(contents(obj)[METADATA])["@graph"]
+    assert (entity["@id"], entity["encodingFormat"]) == ("a.tif", ["image/tiff", {"@id": f"{pronom}fmt/353"}])
+    assert entity["dateModified"] > "2002"
+
+
 @pytest.mark.parametrize("tool", ["md5sum", "sha256sum --tag", "sha512sum --binary", "b2sum", "sha1sum"])
 @pytest.mark.parametrize("rule", STRATEGIES)
 def test_a_checksum_list_passes_its_own_check(tmp_path, pool, tool, rule):

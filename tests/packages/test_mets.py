@@ -225,3 +225,47 @@ def test_an_archivematica_aip_gets_a_preservation_copy(tmp_path, pool, rule):
         assert description.format_registry_key == "fmt/353"
     related = [each.text for each in tree.iter("{*}relatedObjectIdentifierValue")]
     assert related == [entries[path].file_uuid for path in pictures]
+
+
+def test_a_redo_renews_the_preservation_copy(tmp_path, pool):
+    document = metsrw.METSDocument()
+    document.append_file(
+        metsrw.FSEntry.dir("objects", [metsrw.FSEntry("objects/a b.bmp", file_uuid=str(uuid.UUID(int=1)))])
+    )
+    name = f"METS.{uuid.UUID(int=9)}.xml"
+    obj = make_object(tmp_path / "o", {name: document.tostring(), "objects/a b.bmp": picture()})
+    job(obj, pool)
+    job(obj, pool, TIFF | {"converter": "png"}, redo=TIFF["id"])
+    assert "objects/a b.tif" not in contents(obj)
+    entries = {
+        entry.label: entry for entry in metsrw.METSDocument.fromstring(contents(obj)[name]).all_files()
+    }
+    assert entries.keys() == {"objects", "a b.bmp", "a b.png"}
+    assert entries["a b.png"].derived_from == entries["a b.bmp"]
+    assert entries["a b.png"].get_premis_objects()[0].size == str(len(contents(obj)["objects/a b.png"]))
+
+
+@pytest.mark.parametrize(
+    ("text", "word"),
+    [
+        (mets(group("a.bmp", picture(1))), "not the file's"),
+        (mets(group("a.bmp", picture()), technical(mix())), "which file"),
+        (
+            mets(group("a.bmp", picture()), pointers='<m:fptr><m:area FILEID="f" BETYPE="BYTE"/></m:fptr>'),
+            "bytes",
+        ),
+        (
+            mets(
+                group("a.bmp", picture()),
+                technical(mix("<byteOrder>x</byteOrder>")),
+                '<m:div ADMID="a"><m:fptr FILEID="f"/></m:div>',
+            ),
+            "byteOrder",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_else_in_mets_keeps_the_original(tmp_path, pool, text, word):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(), "mets.xml": text})
+    assert word in by_path(job(obj, pool, REPLACE))["a.bmp"].reason
+    assert contents(obj).items() > {"a.bmp": picture(), "mets.xml": text}.items()
