@@ -158,6 +158,7 @@ def test_a_redo_stays_at_the_address(root, pool):
     )
 
 
+@pytest.mark.slow
 def test_provenance_is_found_and_the_command_names_owner_and_ids(root):
     obj = book(root)
     assert "Owner of 1 object: fedora (sign: .fcrepo/fcr-root.json)." in cli("plan", obj).stdout

@@ -26,7 +26,7 @@ def codes(target, **options):
 
 
 @pytest.mark.parametrize(("rule", "names"), [(TIFF, {"a.bmp", "a.tif"}), (REPLACE, {"a.tif"})])
-@pytest.mark.parametrize("whole_root", [True, False])
+@pytest.mark.parametrize("whole_root", [slow(True), False])
 def test_it_opens_what_we_migrated_and_we_go_on_after_its_own_version(root, rule, names, whole_root):
     obj = root.write("urn:example:a", {"a.bmp": picture()})
     target = root.path if whole_root else obj
@@ -61,7 +61,7 @@ def test_prepare_puts_nothing_below_extensions(root):
 
 
 @pytest.mark.parametrize("repair", [index, lambda target: migrate(target, TIFF)])
-@pytest.mark.parametrize("extensions", [None, "gocfl"])
+@pytest.mark.parametrize("extensions", [slow(None), "gocfl"])
 def test_folders_that_lock_it_out_are_found_and_moved(root, repair, extensions):
     """As a plain object's they lie just where release 0.1 put them."""
     obj = root.write("urn:example:a", {"data/a.bmp": picture()})
@@ -126,6 +126,7 @@ def test_a_fedora_object_that_got_a_version_is_named_and_the_manuals_remedy_work
     assert check(obj).ok
 
 
+@pytest.mark.slow
 def test_the_owner_can_be_named(root):
     obj = root.write("urn:example:a", {"a.bmp": picture()})
     assert "Did you mean 'fedora'?" in cli("plan", obj, "--owner", "Fedor", code=2).stderr
