@@ -23,6 +23,8 @@ from .run_jobs import JobRunner
 from .search_net import Net
 
 _SIGNATURES = (".asc", ".sig", ".gpg", ".p7s", ".minisig")
+_SIGNS = Reference("", style="mention", needs_same_bytes="it is the file's signature")
+_IS_NAMED_AFTER = Reference("", style="mention", fixed="it is named after the file")
 
 
 @dataclass
@@ -189,26 +191,19 @@ class LinkFinder:
                 continue
             links = self.map.links.setdefault(name, [])
             if f".{extension}" in _SIGNATURES:
-                links.append(
-                    Link(
-                        Reference("", style="mention", needs_same_bytes="it is the file's signature"),
-                        described,
-                    )
-                )
+                links.append(Link(_SIGNS, described))
             elif self._said.get(name, Said()).is_text and not any(link.target == described for link in links):
-                links.append(
-                    Link(Reference("", style="mention", fixed="it is named after the file"), described)
-                )
+                links.append(Link(_IS_NAMED_AFTER, described))
 
     def _freeze(self) -> None:
+        """Note the documents that we may not rewrite: those that are signed, or are not payload."""
         records = self._records
         for name, links in self.map.links.items():
             if not links:
                 continue
-            if signature := next(
-                (name + ending for ending in _SIGNATURES if name + ending in self._plan.files), None
-            ):
-                self.map.frozen[name] = f"it is signed by {signature}"
+            signatures = [name + ending for ending in _SIGNATURES if name + ending in self._plan.files]
+            if signatures:
+                self.map.frozen[name] = f"it is signed by {signatures[0]}"
             if self.map.documents[name].syntax in ("bag-manifest", "bag-info", "ro-crate"):
                 continue
             reason = records.why_not_payload(name)

@@ -58,7 +58,7 @@ def _bags_not_renewed(records: Records) -> Iterator[Finding]:
     inventory = records.obj.inventory
     manifests: dict[Package, list[str]] = {}
     for name in inventory.files:
-        if records.packages.syntax_of(name) == "bag-manifest":
+        if "manifest-" in name and records.packages.syntax_of(name) == "bag-manifest":
             bag = Package(Convention.BAG, name[: name.rfind("/") + 1])
             manifests.setdefault(bag, []).append(name)
     if not manifests:

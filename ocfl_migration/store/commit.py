@@ -292,9 +292,8 @@ def _settle_all(storage: Storage, locking: Locking, guard: Guard) -> None:
             guard()
             folder = storage.fence(f"{locking.staging}/{name}")
             _settle(storage, folder, storage.uploads(folder))
-    storage.abort_uploads(
-        locking.staging
-    )  # release 0.1 kept no note of them. Only the lock's holder sends any
+    # Release 0.1 kept no note of its uploads. Only the lock's holder sends any, so these are abandoned.
+    storage.abort_uploads(locking.staging)
     if storage.exists(locking.home):
         _prune(storage, locking.staging)
 
