@@ -1,5 +1,6 @@
 """S3 as stores really are: a real server, behind a proxy that refuses, delays or drops requests."""
 
+import base64
 import errno
 import hashlib
 import itertools
@@ -12,6 +13,8 @@ import uuid
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -373,6 +376,37 @@ def test_only_our_own_abandoned_uploads_are_aborted(store, action):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("begun_after", "rerun_after", "is_aborted"),
+    [(0, 60, True), (11, 60, False), (None, 9, True), (None, 11, False)],
+)
+def test_an_upload_without_a_noted_id_is_ours_only_if_begun_in_time(
+    store, caplog, begun_after, rerun_after, is_aborted
+):
+    """In minutes after the note. None is a store that does not say when an upload was begun."""
+    store.run_until("begin", OUTPUTS[1], carried_out=True)
+    abandoned = store.bucket.open_uploads()
+    now = datetime.now(UTC)
+
+    def rule(request):
+        status, headers, body = request.forward()
+        if request.action == "list uploads":
+            body = re.sub(rb"<Initiated>.*?</Initiated>", b"", body)
+            if begun_after is not None:
+                begun = f"{now + timedelta(minutes=begun_after):%Y-%m-%dT%H:%M:%SZ}"
+                body = body.replace(b"<Upload>", f"<Upload><Initiated>{begun}</Initiated>".encode())
+            headers.pop("Content-Length", None)
+        headers["Date"] = format_datetime(now + timedelta(minutes=rerun_after), usegmt=True)
+        return status, headers, body
+
+    store.proxy.rule = rule
+    assert store.run().version == "v2"
+    in_the_version = [upload for upload in abandoned if STAGING not in upload[0]]
+    store.assert_migrated(open_uploads=[] if is_aborted else in_the_version)
+    assert ("b.tif: an empty upload stays open" in caplog.text) == (begun_after is None and not is_aborted)
+
+
+@pytest.mark.slow
 def test_abandoned_uploads_are_aborted_without_the_right_to_list_them(store):
     store.run_until("part", OUTPUTS[1])
     store.answer(DENIED, "list uploads|list parts")
@@ -593,10 +627,26 @@ def test_a_key_of_the_user_s_own_encrypts_new_files_and_still_reads_old_ones(sto
 
 
 @pytest.mark.slow
-def test_the_user_s_checksum_is_stated_for_each_part(store):
+@pytest.mark.parametrize("is_confirmed", [True, False])
+def test_the_user_s_checksum_is_stated_for_each_part(store, is_confirmed):
+    """AWS confirms a part's checksum, and wants it stated again at the end. Some stores do neither."""
+
+    def rule(request):
+        if request.action != "part":
+            return None
+        status, headers, body = request.forward()
+        headers = {name: value for name, value in headers.items() if "checksum" not in name.lower()}
+        if is_confirmed:
+            headers["x-amz-checksum-sha256"] = request.headers["x-amz-checksum-sha256"]
+        return status, headers, body
+
+    store.proxy.rule = rule
     assert store.run(ChecksumAlgorithm="SHA256").version == "v2"
+    (part,) = store.seen("part", OUTPUTS[0])
+    checksum = base64.b64encode(hashlib.sha256(part.body).digest()).decode()
+    assert part.headers["x-amz-checksum-sha256"] == checksum
     (request,) = store.seen("complete", OUTPUTS[0])
-    assert b"<ChecksumSHA256>" in request.body
+    assert (f"<ChecksumSHA256>{checksum}<".encode() in request.body) == is_confirmed
     store.assert_migrated()
 
 

@@ -13,7 +13,7 @@ from typing import Any, NotRequired, TypedDict
 
 import orjson
 
-from .requests import RefusalError, S3Requests, was_repeated
+from .requests import RefusalError, S3Requests, time_of, was_repeated
 
 log = logging.getLogger(__name__)
 
@@ -118,13 +118,23 @@ class OpenUploads:
         if note["others"] is None:
             return
         paths = set(note["paths"])
-        noted = self._storage.call("head_object", note_path)["LastModified"]
-        for upload_id, upload in (list_uploads(self._storage, "") or {}).items():
-            if upload["Path"] not in paths or upload_id in note["others"] or "Initiated" not in upload:
+        listed = list_uploads(self._storage, "") or {}
+        head = self._storage.call("head_object", note_path)
+        for upload_id, upload in listed.items():
+            path = upload["Path"]
+            if path not in paths or upload_id in note["others"] or not self._is_empty(path, upload_id):
                 continue
-            is_in_time = -_CLOCK_GRAIN <= upload["Initiated"] - noted <= _BEGUN_WITHIN
-            if is_in_time and self._is_empty(upload["Path"], upload_id):
-                yield upload_id, upload["Path"]
+            # Not every store says when an upload was begun. It was before this answer, at the latest.
+            begun = upload.get("Initiated") or time_of(head)
+            if begun and -_CLOCK_GRAIN <= begun - head["LastModified"] <= _BEGUN_WITHIN:
+                yield upload_id, path
+            elif "Initiated" not in upload:
+                log.warning(
+                    "%s: an empty upload stays open, as the store does not say when it was begun. "
+                    "If no other program is sending that file, abort upload %s by hand.",
+                    self._storage.url_of(path),
+                    upload_id,
+                )
 
     def _is_empty(self, path: str, upload_id: str) -> bool:
         try:

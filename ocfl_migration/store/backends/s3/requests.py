@@ -5,6 +5,8 @@ import errno
 import hashlib
 import time
 from collections.abc import Mapping
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from typing import Any
 
 from botocore.exceptions import BotoCoreError, ClientError, NoCredentialsError
@@ -33,6 +35,15 @@ class DeniedError(RefusalError, PermissionError):
 def was_repeated(reply: Mapping[str, Any]) -> bool:
     """Whether the request was sent more than once, so that it may have been carried out more than once."""
     return bool(reply["ResponseMetadata"].get("RetryAttempts"))
+
+
+def time_of(reply: Mapping[str, Any]) -> datetime | None:
+    """When the store answered, by its own clock. None if it does not say."""
+    try:
+        date = parsedate_to_datetime(reply["ResponseMetadata"]["HTTPHeaders"].get("date", ""))
+    except ValueError:
+        return None
+    return date.replace(tzinfo=date.tzinfo or UTC)
 
 
 class S3Requests(Storage):
