@@ -30,11 +30,19 @@ class View:
         folder = folder.strip("/")
         if folder not in self._listed:
             start = f"{folder}/" if folder else ""
-            found = self._storage.entries(folder).items()
+            found = self._list(folder).items()
             # `check` has its own word for a pending commit.
             self._listed[folder] = {name: entry_type for name, entry_type in found if start + name != PENDING}
             self.links.update(start + name for name, entry_type in found if entry_type == "link")
         return self._listed[folder]
+
+    def _list(self, folder: str) -> dict[str, EntryType]:
+        try:
+            return self._storage.entries(folder)
+        except FileNotFoundError:
+            if folder and self.isdir(folder):  # S3 may list a folder that holds no key
+                return {}
+            raise
 
     def _type_of(self, path: str) -> EntryType | None:
         folder, _, name = path.rpartition("/")

@@ -276,6 +276,24 @@ def test_a_store_that_completes_more_slowly_than_we_wait_for_an_answer(store):
     store.assert_migrated()
 
 
+@pytest.mark.parametrize("folder", ["extensions", slow("logs"), slow("extensions/NNNN-other")])
+def test_a_folder_that_is_listed_but_holds_no_key(store, folder):
+    """A console leaves such a marker, and a store with real folders goes on listing an emptied one."""
+    store.bucket.write(f"object/{folder}/", b"")
+    assert folder.partition("/")[0] in open_target(store.target()).entries()
+    cli("check", store.bucket.target("object"))
+    result = store.run()
+    assert (result.error, result.version) == (None, "v2")
+    store.bucket.client.delete_object(**store.at(f"{folder}/"))
+    store.assert_migrated()
+
+
+@pytest.mark.slow
+def test_an_empty_folder_in_a_version_is_reported_as_on_a_disk(store):
+    store.bucket.write("object/v1/content/empty/", b"")
+    assert "E024" in cli("check", store.bucket.target("object"), code=1).stdout
+
+
 # Buckets that keep everything
 
 
