@@ -400,6 +400,7 @@ def test_two_runs_that_share_no_flock_race_over_200_objects(tmp_path, hosts):
     root, scratch, gates = make_root(tmp_path / "root"), tmp_path / "scratch", tmp_path / "gates"
     objects = [make_object(root / f"{number:03}", {"a.bmp": picture(number)}) for number in range(200)]
     code = f"""
+import time
 from pathlib import Path
 from ocfl_migration import migrate
 from ocfl_migration.store.backends.local import LocalStorage
