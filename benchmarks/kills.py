@@ -3,6 +3,7 @@
 After each, one plain rerun has to leave every object valid, with exactly one new version.
 """
 
+import logging
 import random
 import subprocess
 import sys
@@ -58,6 +59,7 @@ def kill_and_rerun(original, folder, chance):
 
 
 if __name__ == "__main__":
+    logging.basicConfig(level=logging.WARNING)  # else importing ocfl-py turns on every INFO line
     count, states, chance = int(sys.argv[1]) if sys.argv[1:] else 200, Counter(), random.Random(0)
     with tempfile.TemporaryDirectory() as base:
         archive = make_archive(Path(base, "original"))
