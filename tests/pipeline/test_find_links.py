@@ -3,8 +3,11 @@
 import errno
 import hashlib
 import unicodedata
+from html import unescape
+from urllib.parse import unquote
 
 import pytest
+from lxml import etree
 
 from ocfl_migration.store.backends.local import LocalStorage
 from tests.support.helpers import by_path, job
@@ -76,6 +79,17 @@ def test_a_mention_keeps_the_original_and_is_named(tmp_path, pool, strategy, nam
     assert f"the original stays in the state: {name}" in reason
     assert contents(obj).items() > files.items()
     assert "img/c.bmp" not in contents(obj)
+
+
+@pytest.mark.parametrize("href", ["R&amp;D.bmp", "R&#38;D.bmp", "&#x52;%26D.bmp"])
+def test_an_escaped_name_in_a_processing_instruction_is_followed(tmp_path, pool, href):
+    document = f'<?xml version="1.0"?><?xml-stylesheet href="{href}"?><d/>'
+    obj = make_object(tmp_path / "o", {"R&D.bmp": picture(), "d.xml": document.encode()})
+    job(obj, pool, REPLACE)
+    files = contents(obj)
+    instruction = etree.fromstring(files["d.xml"]).getprevious()
+    assert "R&D.bmp" not in files
+    assert unquote(unescape(instruction.get("href"))) in files
 
 
 def test_two_files_that_differ_only_in_case_both_stay(tmp_path, pool):
