@@ -3,6 +3,7 @@
 import functools
 
 from ..formats import Formats
+from ..verify.comparison import OTHER_PARTS
 from . import KINDS
 
 FORMATS = Formats(*(family for kind in KINDS for family in kind.formats.families.values()))
@@ -11,7 +12,8 @@ GROUPS = frozenset(family.group for family in FAMILIES.values())
 CONVERTERS = {converter.name: converter for kind in KINDS for converter in kind.converters}
 COMPARERS = tuple(comparer for kind in KINDS for comparer in kind.comparers)
 VALIDATORS = {group: validate for kind in KINDS for group, validate in kind.validators.items()}
-PROPERTIES = frozenset(name for kind in KINDS for name in kind.properties)
+PROPERTIES = frozenset(name for kind in KINDS for name in (*kind.properties, OTHER_PARTS))
+ESSENTIAL = frozenset(name for kind in KINDS for name in kind.essential)
 RULE_SETS = {name: path for kind in KINDS for name, path in kind.rule_sets.items()}
 FACTS = {key: value_type for kind in KINDS for key, value_type in kind.facts.items()}
 MEASURES = {group: measure for kind in KINDS for group, measure in kind.measures.items()}

@@ -82,6 +82,8 @@ class Kind:
     validators: Mapping[str, Callable[[Comparison], None]] = field(default_factory=dict)
     #: Every property that the comparers report, and so every name that `allow_loss` takes.
     properties: tuple[str, ...] = ()
+    #: Those that are the content itself. A refusal never suggests giving one of them up.
+    essential: tuple[str, ...] = ()
     #: Rule files, by the name that `--rules` takes.
     rule_sets: Mapping[str, Path] = field(default_factory=dict)
     #: The keys that `where` takes, each with its type: `float`, `str` or `bool`.

@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 
 from ..codes import ReasonCode
 from ..errors import ConversionError, MigrationError, UnavailableError, UnsupportedError, cause_of
-from ..verify.comparison import Check, Comparison, Verdict
-from .catalogue import COMPARERS, VALIDATORS, group_of
+from ..verify.comparison import Check, Comparison, Property, Verdict
+from .catalogue import COMPARERS, ESSENTIAL, VALIDATORS, group_of
 
 log = logging.getLogger(__name__)
 
@@ -50,8 +50,9 @@ def _compare(comparison: Comparison, sources: list[str], outputs: list[str]) -> 
     try:
         comparer.run(comparison)
     except (UnsupportedError, UnavailableError) as error:
-        comparison.confirmed = False
         comparison.unchecked("content", cause_of(error))
+    if any(item.status == "unchecked" for item in comparison.properties.values()):
+        comparison.confirmed = False  # "verified" speaks for every part of the source
 
 
 def _run_check(check: Check, comparison: Comparison) -> None:
@@ -72,11 +73,7 @@ def verdict_of(comparison: Comparison, allow_loss: Collection[str]) -> Verdict:
     lost = [item for item in properties if item.status == "lost" and item.name not in allow_loss]
     refusals: dict[ReasonCode, str] = {}
     if lost:
-        details = "; ".join(f"{item.name} ({item.detail})" for item in lost)
-        names = ", ".join(f'"{item.name}"' for item in lost)
-        refusals[ReasonCode.WOULD_LOSE] = (
-            f"it would lose {details}. Use another converter, or accept that with allow_loss = [{names}]."
-        )
+        refusals[ReasonCode.WOULD_LOSE] = _would_lose(lost)
     if comparison.validity == "invalid":
         refusals[ReasonCode.INVALID_OUTPUT] = (
             f"the output is not valid by {comparison.validator}: {comparison.problem}. Check the converter."
@@ -88,4 +85,14 @@ def verdict_of(comparison: Comparison, allow_loss: Collection[str]) -> Verdict:
         properties=properties,
         refusal=" Also, ".join(refusals.values()),
         code=next(iter(refusals), None),
+        readers=tuple(comparison.readers),
     )
+
+
+def _would_lose(lost: list[Property]) -> str:
+    """Name the losses. Suggest `allow_loss` only if all of them can sensibly be given up."""
+    details = "; ".join(f"{item.name} ({item.detail})" for item in lost)
+    if any(item.name in ESSENTIAL for item in lost):
+        return f"it would lose {details}. Use another converter, or keep the file as it is."
+    names = ", ".join(f'"{item.name}"' for item in lost)
+    return f"it would lose {details}. Use another converter, or accept that with allow_loss = [{names}]."

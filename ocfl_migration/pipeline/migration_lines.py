@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ..records.lines import REWRITE, MigrationBody, StoredProperty, StoredReference
 from ..tasks.convert import Conversion
-from ..verify.comparison import Property
+from ..verify.comparison import EDITION, Property
 from .content import LogicalFile
 from .jobs import Failure, Job
 from .keep_links import Referrer
@@ -60,11 +60,14 @@ def conversion_body(change: StateChange, output: NamedOutput) -> MigrationBody:
         "route": conversion.route,
         "steps": list(conversion.steps),
         "verification": "verified" if conversion.verdict.verified else "unverified",
+        "checks": EDITION,
         "validity": conversion.verdict.validity,
         "properties": _properties(conversion.verdict.properties),
     }
     if conversion.verdict.validator:
         body["validator"] = conversion.verdict.validator
+    if conversion.verdict.readers:
+        body["readers"] = list(conversion.verdict.readers)
     if notes := notes_of(change, conversion):
         body["notes"] = notes
     if job.supersedes:
@@ -90,6 +93,7 @@ def rewrite_body(referrer: Referrer, source: LogicalFile) -> MigrationBody:
         "targetFormat": referrer.new_file.entry.pronom,
         "names": [{"source": referrer.old_name, "target": referrer.name}],
         "verification": "verified",
+        "checks": EDITION,
         "validity": "unchecked",
         "properties": _properties(properties),
         "references": _references(references[:_MOST_LISTED]),
@@ -108,5 +112,6 @@ def failure_body(job: Job, failure: Failure) -> MigrationBody:
         "error": failure.reason,
         "outcome": failure.outcome,
         "code": failure.code.value,
+        "checks": EDITION,
         "sourceNames": job.all_names,
     }

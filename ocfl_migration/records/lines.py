@@ -81,6 +81,8 @@ class MigrationBody(TypedDict):
     route: NotRequired[str]
     steps: NotRequired[list[StoredStep]]
     verification: NotRequired[Literal["verified", "unverified"]]
+    checks: NotRequired[int]
+    readers: NotRequired[list[str]]
     validity: NotRequired[str]
     validator: NotRequired[str]
     properties: NotRequired[list[StoredProperty]]

@@ -266,6 +266,7 @@ class _RouteRun:
         seconds = max(limits.allowance(sum(source_sizes) + sum(output_sizes)), *timeouts)
         options = {**self.context.link_options, **route.verify}
         comparison = Comparison(tuple(sources), tuple(outputs), options, limits, time.monotonic() + seconds)
+        comparison.made_by_builtin = all(step.builtin for step in route.steps)
         log.debug("comparing %s with its output (%s)", sources[0].name, outputs[0].pronom)
         with watchdog(seconds + _GRACE):
             verdict = verify(comparison, route.allow_loss, self.context.checks)

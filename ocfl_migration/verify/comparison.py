@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, Protocol
 
 from ..codes import ReasonCode
@@ -13,7 +14,17 @@ from ..files import File
 from ..limits import Limits
 from ..text import brief
 
+#: Each record states this, so that older verdicts can be told apart. Raise it in a release whose checks
+#: refuse what earlier ones passed. A record without it was judged by edition 1.
+EDITION = 2
+
+#: The properties that account for a source's parts, in every kind.
+CARRIED = "carried parts"
+LEFT_OUT = "left out"
+OTHER_PARTS = "other parts"
+
 _RANK = {"kept": 0, "changed": 1, "unchecked": 2, "lost": 3}
+_MOST_PARTS_NAMED = 40  # for each of those properties; the rest are counted
 
 
 @dataclass(frozen=True)
@@ -40,6 +51,11 @@ class Comparison:
     validator: str = ""
     validity: str = "unchecked"
     problem: str = ""
+    #: Whether built-in converters alone made the outputs. Of any other, nobody knows the decoder.
+    made_by_builtin: bool = False
+    #: What read the source and the output for this comparison.
+    readers: list[str] = field(default_factory=list)
+    _parts: dict[str, dict[str, None]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def timeout(self) -> float:
@@ -82,6 +98,31 @@ class Comparison:
         elif wanted:
             self.kept(name, str(wanted.total()))
 
+    def carried(self, part: str, place: str) -> None:
+        """The target has no field for a part of the source, and it was found whole in this place."""
+        self._list_part(CARRIED, "kept", f"{part} in {place}")
+
+    def left_out(self, part: str, why: str) -> None:
+        """A part of the source is no content: it is derived from the rest, or its author had deleted it."""
+        self._list_part(LEFT_OUT, "changed", f"{part} ({why})")
+
+    def unaccounted(self, part: str) -> None:
+        """A part of the source that no other property covers is missing from the output."""
+        self._list_part(OTHER_PARTS, "lost", part)
+
+    def _list_part(self, name: str, status: str, words: str) -> None:
+        parts = self._parts.setdefault(name, {})
+        parts[words] = None
+        detail = "; ".join(islice(parts, _MOST_PARTS_NAMED))
+        if len(parts) > _MOST_PARTS_NAMED:
+            detail += f"; and {len(parts) - _MOST_PARTS_NAMED:,} more"
+        if name not in self.properties or _RANK[status] >= _RANK[self.properties[name].status]:
+            self.properties[name] = Property(name, status, detail)
+
+    def read_by(self, *readers: str) -> None:
+        """Name libraries and programs for the record, without their versions."""
+        self.readers += [reader for reader in dict.fromkeys(readers) if reader not in self.readers]
+
     def validated(self, validator: str, passed: bool | None, problem: str = "") -> None:
         """`passed` is None if the validator could not tell."""
         if self.validity != "invalid":
@@ -120,3 +161,4 @@ class Verdict:
     #: Why the output must not be stored, or "".
     refusal: str = ""
     code: ReasonCode | None = None
+    readers: tuple[str, ...] = ()

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 from ocfl_migration import Comparison, File, Limits, UnsupportedError
 from ocfl_migration.kinds import verdict
 from ocfl_migration.kinds.kind import Comparer
@@ -23,3 +25,46 @@ def test_a_comparison_that_cannot_finish_verifies_nothing(monkeypatch):
         ("pages", "kept"),
         ("content", "unchecked"),
     ]
+
+
+def verdict_after(monkeypatch, compare, allow_loss=()):
+    comparer = Comparer(sources=("raster",), outputs=("raster",), run=compare)
+    monkeypatch.setattr(verdict, "COMPARERS", [comparer])
+    files = (File(Path("a.bmp"), "a.bmp", "fmt/116"),)
+    return verdict.verify(Comparison(files, files, {}, Limits(), 0), allow_loss)
+
+
+def test_one_unchecked_property_makes_the_output_unverified(monkeypatch):
+    def compare(comparison):
+        comparison.unchecked("exif", "its maker's layout is unknown")
+        comparison.confirmed = True
+
+    assert not verdict_after(monkeypatch, compare).verified
+
+
+def test_every_part_is_named_with_its_fate(monkeypatch):
+    def compare(comparison):
+        comparison.carried("APP5 segment", "tag 65000")
+        comparison.carried("APP6 segment", "tag 65000")
+        comparison.left_out("thumbnail", "a derived preview")
+        for number in range(1040):
+            comparison.unaccounted(f"chunk {number}")
+
+    result = verdict_after(monkeypatch, compare)
+    carried, left_out, lost = result.properties
+    assert carried.detail == "APP5 segment in tag 65000; APP6 segment in tag 65000"
+    assert (left_out.status, left_out.detail) == ("changed", "thumbnail (a derived preview)")
+    assert lost.detail.endswith("chunk 38; chunk 39; and 1,000 more")
+    assert 'allow_loss = ["other parts"]' in result.refusal
+    assert not verdict_after(monkeypatch, compare, ["other parts"]).refusal
+
+
+@pytest.mark.parametrize("name", ["samples", "text", "appearance", "frames", "cell values", "values"])
+def test_no_refusal_suggests_giving_up_the_content(monkeypatch, name):
+    def compare(comparison):
+        comparison.lost(name, "it differs")
+        comparison.lost("exif", "it is missing")
+
+    refusal = verdict_after(monkeypatch, compare).refusal
+    assert f"{name} (it differs); exif (it is missing)" in refusal
+    assert "allow_loss" not in refusal

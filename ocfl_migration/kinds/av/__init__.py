@@ -96,6 +96,7 @@ KIND = Kind(
         "attachments",
         "data streams",
     ),
+    essential=("audio tracks", "samples", "channels", "video tracks", "frames"),
     rule_sets={
         "audio": Path(__file__).with_name("audio.toml"),
         "video": Path(__file__).with_name("video.toml"),

@@ -88,5 +88,6 @@ KIND = Kind(
         "macros",
         "embedded objects",
     ),
+    essential=("text", "sheets", "slides", "cell values"),
     rule_sets={"office": Path(__file__).with_name("office.toml")},
 )

@@ -150,6 +150,7 @@ KIND = Kind(
         "encryption",
         "independent reading",
     ),
+    essential=("pages", "size", "text", "appearance", "images"),
     rule_sets={"pdfa": Path(__file__).with_name("pdfa.toml")},
     facts={"pages": float, "encrypted": bool, "fonts_embedded": bool},
     measures={"pdf": _measure},

@@ -80,6 +80,7 @@ KIND = Kind(
         "sub-images",
         "georeference",
     ),
+    essential=("pages", "frames", "size", "samples", "depth", "alpha"),
     rule_sets={"images": Path(__file__).with_name("images.toml")},
     facts={"width": float, "height": float, "channels": float, "depth": float, "pages": float, "colour": str},
     measures={"raster": _measure},

@@ -56,4 +56,5 @@ KIND = Kind(
     comparers=(Comparer(sources=("xml",), outputs=("xml",), run=_compare, embeds=True),),
     validators={"xml": _validate},
     properties=("values", "embedded files"),
+    essential=("values",),
 )
