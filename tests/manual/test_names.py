@@ -11,6 +11,7 @@ from ocfl_migration import Limits, MigrationError, ReasonCode, load_rules
 from ocfl_migration.advice import advisor
 from ocfl_migration.cli.arguments import OPTIONS
 from ocfl_migration.cli.commands import COMMANDS
+from ocfl_migration.kinds import KINDS
 from ocfl_migration.kinds.catalogue import CONVERTERS, FAMILIES, GROUPS, PROPERTIES, RULE_SETS
 from ocfl_migration.records.config import ACTIONS
 from ocfl_migration.records.new_configs import CONFIG_SETS
@@ -21,9 +22,10 @@ from ocfl_migration.rules.load.routes import OUTPUT_KEYS
 from ocfl_migration.rules.load.rule_sets import RULE_KEYS
 from ocfl_migration.rules.model import Strategy
 from ocfl_migration.store.findings import FindingCode
+from ocfl_migration.verify.comparison import CARRIED, LEFT_OUT
 from tests.support.helpers import REPOSITORY, options_of
 from tests.support.objects import TIFF
-from tests.support.pages import PAGES, first_column, first_words, names, rows, text_of
+from tests.support.pages import PAGES, first_column, first_words, names, properties_on, rows, text_of
 
 PACKAGE = REPOSITORY / "ocfl_migration"
 SOURCE = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
@@ -139,8 +141,11 @@ def test_converters_have_just_the_options_that_the_manual_names():
 
 
 def test_allow_loss_takes_just_the_properties_that_the_manual_names():
-    table = rows("docs/verification.md", r"files(?= \| properties)")
-    documented = {name for _, properties, _ in table for name in names(properties)}
+    for kind in KINDS:
+        if kind.properties:
+            assert properties_on(f"docs/verification/{kind.name}.md") >= set(kind.properties)
+    pages = [page for page in PAGES if "verification" in str(page) and "\n| property |" in text_of(page)]
+    documented = {name for page in pages for name in properties_on(page)} - {CARRIED, LEFT_OUT}
     assert documented == PROPERTIES
     (rule,) = load_rules(TIFF | {"allow_loss": sorted(documented)})
     assert next(rule.routes).allow_loss == documented

@@ -52,3 +52,7 @@ def first_words(text):
 
 def first_column(page, heading):
     return {word for row in rows(page, heading) for word in first_words(row[0])}
+
+
+def properties_on(page):
+    return {name for row in rows(page, "property") for name in names(row[0])}
