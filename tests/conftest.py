@@ -13,6 +13,8 @@ from tests.support.objects import make_object, make_root, picture
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
+# It takes most of a second for each file. The tests that are about validity turn it on again.
+os.environ.setdefault("OCFL_MIGRATION_MEDIACONCH", "off")
 
 
 def pytest_addoption(parser):

@@ -60,6 +60,12 @@ VERAPDF = Tool(
     "Get it from https://verapdf.org and put it on PATH, or name it in OCFL_MIGRATION_VERAPDF.",
     variable="OCFL_MIGRATION_VERAPDF",
 )
+JHOVE = Tool(
+    "jhove", "Get it from https://jhove.openpreservation.org.", None, variable="OCFL_MIGRATION_JHOVE"
+)
+MEDIACONCH = Tool(
+    "mediaconch", "Install it with: apt-get install mediaconch", None, variable="OCFL_MIGRATION_MEDIACONCH"
+)
 
 
 def tool_for(program: str) -> Tool:

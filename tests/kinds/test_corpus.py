@@ -13,6 +13,7 @@ from tests.support.helpers import (
     assert_records_fit_schemas,
     assert_valid,
     cli,
+    jhove,
     needs,
     output_of,
     pixels,
@@ -21,13 +22,17 @@ from tests.support.helpers import (
 
 
 @pytest.mark.slow
-def test_the_corpus(tmp_path):
+def test_the_corpus(tmp_path, monkeypatch):
+    monkeypatch.setenv("OCFL_MIGRATION_JHOVE", jhove())
+    monkeypatch.setenv("OCFL_MIGRATION_MEDIACONCH", "mediaconch")
     corpus = shared("data/corpus")
-    needs("convert", "ffmpeg", "gs", "soffice", "verapdf")
+    needs("convert", "ffmpeg", "gs", "mediaconch", "soffice", "verapdf")
     obj, files, allowed = migrate_corpus(tmp_path)
     assert [file.path for file in files if file.outcome == "failed"] == []
     for kind, count in (("raster", 23), ("video", 7)):
-        assert [file.outcome for file in files if group_of(file.pronom) == kind] == ["migrated"] * count
+        of_kind = [file for file in files if group_of(file.pronom) == kind]
+        assert [file.outcome for file in of_kind] == ["migrated"] * count
+        assert {file.outputs[0].validity for file in of_kind} == {"valid"}
     for file in files:
         if file.path.endswith((".png", ".tif")):
             # ImageMagick 6 gets RGB for old-style JPEG from libtiff, and would convert it from YCbCr again.

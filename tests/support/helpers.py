@@ -202,3 +202,9 @@ def options_of(command):
 def slow(*values):
     """A test's parameters, for `--slow` only."""
     return pytest.param(*values, marks=pytest.mark.slow)
+
+
+def jhove():
+    """The path of JHOVE's command. scripts/test leaves it off PATH, since each worker would start Java."""
+    found = shutil.which("jhove") or shutil.which("jhove", path=str(REPOSITORY / ".tools/jhove"))
+    return found or pytest.skip("needs JHOVE: run scripts/install-tools")

@@ -10,6 +10,7 @@ from ...tools.programs import FFMPEG, FFPROBE
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
 from .formats import FORMATS
+from .validate import validate
 
 _TOOLS = (FFMPEG, FFPROBE)
 _GROUPS = ("audio", "video")
@@ -72,6 +73,7 @@ KIND = Kind(
         ),
     ),
     comparers=(Comparer(sources=_GROUPS, outputs=_GROUPS, run=_compare),),
+    validators={"audio": validate, "video": validate},
     properties=(
         "audio tracks",
         "samples",

@@ -9,6 +9,7 @@ from ...limits import Limits
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
 from .formats import FORMATS
+from .validate import validate
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -59,6 +60,7 @@ KIND = Kind(
         BuiltinConverter(name="png", run=_to_png, sources=("raster",), targets=("png",), extension="png"),
     ),
     comparers=(Comparer(sources=("raster",), outputs=("raster",), run=_compare, many_files=True),),
+    validators={"raster": validate},
     properties=(
         "pages",
         "frames",
