@@ -14,7 +14,10 @@ from .catalog import CatalogResolver
 
 @functools.lru_cache(maxsize=32)
 def _parser(catalog: str | None, folders: tuple[str, ...]) -> etree.XMLParser:
-    parser = etree.XMLParser(no_network=True, load_dtd=True, resolve_entities=True, huge_tree=True)
+    # What a DTD supplies is written out, because a stylesheet's output no longer has that DTD.
+    parser = etree.XMLParser(
+        no_network=True, load_dtd=True, resolve_entities=True, attribute_defaults=True, huge_tree=True
+    )
     parser.resolvers.add(CatalogResolver(catalog, folders))
     return parser
 
