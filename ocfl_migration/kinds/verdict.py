@@ -70,7 +70,8 @@ def _run_check(check: Check, comparison: Comparison) -> None:
 def verdict_of(comparison: Comparison, allow_loss: Collection[str]) -> Verdict:
     """Refuse an output that is invalid, or that lost what the rule does not allow."""
     properties = tuple(comparison.properties.values())
-    lost = [item for item in properties if item.status == "lost" and item.name not in allow_loss]
+    allowed = {*allow_loss, *comparison.allowed}
+    lost = [item for item in properties if item.status == "lost" and item.name not in allowed]
     refusals: dict[ReasonCode, str] = {}
     if lost:
         refusals[ReasonCode.WOULD_LOSE] = _would_lose(lost)

@@ -55,6 +55,8 @@ class Comparison:
     made_by_builtin: bool = False
     #: What read the source and the output for this comparison.
     readers: list[str] = field(default_factory=list)
+    #: Losses that the rule allows in other words than `allow_loss`.
+    allowed: set[str] = field(default_factory=set)
     _parts: dict[str, dict[str, None]] = field(default_factory=dict, init=False, repr=False)
 
     @property

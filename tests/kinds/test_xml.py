@@ -69,7 +69,7 @@ def test_refusals(convert, name, template, named):
 
 def test_values_that_nobody_vouches_for_leave_it_unverified(convert):
     file, _ = convert("<old><name>Harbour</name><year>1931</year></old>", rules=RULES.partition("verify")[0])
-    assert (file.outputs[0].verification, statuses(file)) == ("unverified", {"values": "unchecked"})
+    assert (file.outputs[0].verification, statuses(file)["values"]) == ("unverified", "unchecked")
 
 
 def test_no_network_and_no_other_files(tmp_path, convert):

@@ -19,13 +19,13 @@ def _embed(request: Request) -> None:
 
 
 def _validate(comparison: Comparison) -> None:
-    from .compare import validate
+    from .compare.validate import validate
 
     validate(comparison)
 
 
 def _compare(comparison: Comparison) -> None:
-    from .compare import compare
+    from .compare.documents import compare
 
     compare(comparison)
 
@@ -55,6 +55,6 @@ KIND = Kind(
     ),
     comparers=(Comparer(sources=("xml",), outputs=("xml",), run=_compare, embeds=True),),
     validators={"xml": _validate},
-    properties=("values", "embedded files"),
+    properties=("values", "order", "markup", "embedded files"),
     essential=("values",),
 )
