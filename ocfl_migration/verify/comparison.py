@@ -12,7 +12,7 @@ from ..codes import ReasonCode
 from ..errors import ConversionError, RefusedError, UnavailableError, UnsupportedError, cause_of
 from ..files import File
 from ..limits import Limits
-from ..text import brief
+from ..text import brief, printable
 
 #: Each record states this, so that older verdicts can be told apart. Raise it in a release whose checks
 #: refuse what earlier ones passed. A record without it was judged by edition 1.
@@ -25,6 +25,8 @@ OTHER_PARTS = "other parts"
 
 _RANK = {"kept": 0, "changed": 1, "unchecked": 2, "lost": 3}
 _MOST_PARTS_NAMED = 40  # for each of those properties; the rest are counted
+_LONGEST_PART = 300
+_LONGEST_DETAIL = 4000
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Property:
     name: str
     status: str
     detail: str = ""
+
+
+def _fit_for_a_record(words: str, longest: int) -> str:
+    """A finding quotes the file, whose names and values may be of any length, and need not be Unicode."""
+    words = str(words)
+    return printable(words[:longest]) + "…" * (len(words) > longest)
 
 
 @dataclass
@@ -66,7 +74,7 @@ class Comparison:
 
     def _record(self, name: str, status: str, detail: str) -> None:
         if name not in self.properties or _RANK[status] > _RANK[self.properties[name].status]:
-            self.properties[name] = Property(name, status, detail)
+            self.properties[name] = Property(name, status, _fit_for_a_record(detail, _LONGEST_DETAIL))
 
     def kept(self, name: str, detail: str = "") -> None:
         """The property is in the output as it was in the source."""
@@ -114,7 +122,7 @@ class Comparison:
 
     def _list_part(self, name: str, status: str, words: str) -> None:
         parts = self._parts.setdefault(name, {})
-        parts[words] = None
+        parts[_fit_for_a_record(words, _LONGEST_PART)] = None
         detail = "; ".join(islice(parts, _MOST_PARTS_NAMED))
         if len(parts) > _MOST_PARTS_NAMED:
             detail += f"; and {len(parts) - _MOST_PARTS_NAMED:,} more"

@@ -68,3 +68,13 @@ def test_no_refusal_suggests_giving_up_the_content(monkeypatch, name):
     refusal = verdict_after(monkeypatch, compare).refusal
     assert f"{name} (it differs); exif (it is missing)" in refusal
     assert "allow_loss" not in refusal
+
+
+def test_what_a_file_says_is_made_fit_for_a_record(monkeypatch):
+    def compare(comparison):
+        comparison.carried("chunk \udcff\x1b[2J", "tag 1")
+        comparison.changed("exif", "\udcff" + "x" * 20_000_000)
+
+    carried, changed = verdict_after(monkeypatch, compare).properties
+    assert carried.detail == r"chunk \udcff\x1b[2J in tag 1"
+    assert (changed.detail[:7], changed.detail[-2:], len(changed.detail)) == (r"\udcffx", "x…", 4006)
