@@ -101,6 +101,7 @@ def test_stored_format_1_opens_whole(tmp_path):
     assert (
         sorted(made) == [("a.tif", "TIFF#01", "verified")] * 3 + [("page.html", "references", "verified")] * 2
     )
+    assert {each.steps[0].checks for each in history(archive) if each.steps} == {1}
     assert migrate(archive, sample / "rules.toml").counts["versions"] == 0
     with Ledger(sample / "ledger.sqlite") as ledger:
         assert ledger.failures("/archive/default") == {"cut.bmp"}

@@ -168,6 +168,14 @@ class Migration:
         return self.texts("sources") or [self.source]
 
     @property
+    def checks(self) -> int | None:
+        """The edition of the checks that judged the output; None if the line has no verdict of ours."""
+        stated = self.details.get("checks")
+        if type(stated) is int:
+            return stated
+        return 1 if "verification" in self.details else None  # release 0.1 stated none
+
+    @property
     def lost(self) -> list[str]:
         """The names of the properties that were lost, as the rule allowed."""
         return [item["name"] for item in self.properties if item["status"] == "lost"]

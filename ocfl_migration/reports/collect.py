@@ -52,6 +52,7 @@ def _step(records: Records, line: Migration) -> LineageStep:
         validity=line.details.get("validity", "not recorded"),
         properties=line.properties,
         notes=line.texts("notes"),
+        checks=line.checks,
     )
 
 

@@ -25,6 +25,7 @@ COLUMNS = (
     "verification",
     "validity",
     "lost",
+    "checks",
 )
 
 
@@ -59,6 +60,7 @@ def _cells(row: Row) -> dict[str, str | int]:
             "verification": last.verification,
             "validity": last.validity,
             "lost": ", ".join(row.lost),
+            "checks": last.checks or "",
         }
     return cells
 

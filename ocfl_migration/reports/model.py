@@ -28,6 +28,7 @@ class LineageStep:
     validity: str
     properties: Sequence[StoredProperty]
     notes: list[str]
+    checks: int | None  # their edition
 
 
 @dataclass(frozen=True)

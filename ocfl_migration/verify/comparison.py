@@ -54,7 +54,7 @@ class Comparison:
     limits: Limits
     deadline: float
     properties: dict[str, Property] = field(default_factory=dict)
-    #: Set by a check that compared the content itself. Otherwise the record says "unverified".
+    #: Set by a check that accounted for all of the source. Otherwise the record says "unverified".
     confirmed: bool = False
     validator: str = ""
     validity: str = "unchecked"

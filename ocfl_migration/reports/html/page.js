@@ -26,7 +26,8 @@ function size(bytes) {
 
 function lineage([source, index]) {
   const step = shared[index];
-  const how = [step.version, step.date, `rule ${step.rule}`, step.route, step.verification, `validity ${step.validity}`];
+  const how = [step.version, step.date, `rule ${step.rule}`, step.route, step.verification,
+    step.checks && `checks of edition ${step.checks}`, `validity ${step.validity}`];
   const properties = step.properties.map((item) =>
     make("tr", "", make("td", "", item.name), make("td", `state ${item.status}`, item.status), make("td", "", item.detail || "")));
   return make("div", "",

@@ -7,6 +7,7 @@ from ...records.lines import StoredProperty
 from ...results import OutputResult
 from ...risks.levels import Risks
 from ...text import byte_size, counted, duration
+from ...verify.comparison import EDITION
 from ..model import LineageStep, Row
 from .page import Page, error_sections, table_section
 
@@ -29,6 +30,7 @@ def _step(attempt: Attempt, output: OutputResult) -> LineageStep:
             for each in output.properties
         ],
         notes=list(output.notes),
+        checks=EDITION,
     )
 
 

@@ -145,7 +145,7 @@ def _migration_events(records: Records, line: Migration, event_id: str) -> Itera
             type="validation",
             detail=f"comparison of significant properties: {details['verification']}",
             outcome="success" if details["verification"] == "verified" and not line.lost else "warning",
-            notes=list(_property_notes(line)),
+            notes=[*_property_notes(line), *_method_notes(line)],
             agents=agents,
         )
     if details.get("validity") == "valid":
@@ -173,3 +173,9 @@ def _property_notes(line: Migration) -> Iterator[str]:
     for item in line.properties:
         note = f"{item['name']} {item['status']}"
         yield f"{note}: {item['detail']}" if item.get("detail") else note
+
+
+def _method_notes(line: Migration) -> Iterator[str]:
+    yield f"checks of edition {line.checks}"
+    if readers := line.texts("readers"):
+        yield f"read by {', '.join(readers)}"
