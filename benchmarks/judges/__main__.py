@@ -15,6 +15,7 @@ from pathlib import Path
 
 from benchmarks.corpus import WIDE
 from benchmarks.judges.difference import CannotJudge, Difference
+from benchmarks.judges.traces import traces
 from ocfl_migration import FileResult, Limits, OutputResult, migrate
 from ocfl_migration.kinds import KINDS
 from ocfl_migration.kinds.catalogue import group_of
@@ -61,6 +62,8 @@ def findings(kind: str, file: FileResult, source: Path, stored: dict[str, Path])
     output = file.outputs[0]
     unchecked = (f"{item.name}: {item.detail}" for item in output.properties if item.status == "unchecked")
     yield output.verification, "; ".join(unchecked)
+    for trace in traces(source, stored[output.path]):
+        yield "not named", f"our scratch space shows in it: {trace}"
     judge = importlib.import_module(f"benchmarks.judges.{kind}").judge
     try:
         differences = list(judge(source, stored[output.path]))
