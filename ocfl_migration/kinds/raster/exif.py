@@ -1,7 +1,10 @@
 """TIFF and Exif fields, kept as the typed bytes that they are so that they can be carried over unchanged."""
 
+import math
 import struct
 from typing import NamedTuple
+
+import numpy as np
 
 from .tiff_tags import STRUCTURAL, FieldType, Tag
 
@@ -55,16 +58,52 @@ class Field(NamedTuple):
         numbers = struct.unpack(f"<{length}{code}", self.data)
         if self.type in RATIONAL_TYPES:
             pairs = zip(numbers[::2], numbers[1::2], strict=True)
-            return tuple(numerator / denominator if denominator else 0.0 for numerator, denominator in pairs)
+            return tuple(_quotient(numerator, denominator) for numerator, denominator in pairs)
         return numbers
 
     def text(self) -> str:
         """The data read as UTF-8, which many programs put in ASCII fields."""
         return self.data.rstrip(b"\0").decode(errors="replace")
 
+    def numbers(self) -> tuple[float, ...]:
+        """The values, with each byte of text or opaque data as a number."""
+        return tuple(self.data if self.type in _BYTE_STRING_TYPES else self.values())
 
-#: The fields of a page, by directory and tag.
-Tags = dict[tuple[str, int], Field]
+    def number(self, default: float) -> float:
+        """The first value, if the field holds numbers."""
+        values = self.values()
+        return values[0] if isinstance(values, tuple) and values else default
+
+
+def _quotient(numerator: int, denominator: int) -> float:
+    """Exif says "unknown" with 0/0, and "infinite" with any other number over 0."""
+    return numerator / denominator if denominator else numerator * math.inf
+
+
+def swap_bytes(field_type: int, data: bytes) -> bytes:
+    """A field's data in the other byte order."""
+    size = struct.calcsize(STRUCT_CODES[field_type])
+    return np.frombuffer(data, f"u{size}").byteswap().tobytes()
+
+
+#: A directory and a tag.
+TagKey = tuple[str, int]
+#: The fields of a page.
+Tags = dict[TagKey, Field]
+MAKER_NOTE_KEY = (EXIF, Tag.MAKER_NOTE)
+
+
+class MakerNote(NamedTuple):
+    """A camera maker's own directory. Its offsets often count from the start of the file that holds it."""
+
+    offset: int
+    #: What each entry leads to; None where that lies outside. Empty if the note is no directory.
+    entries: dict[int, Field | None]
+    #: Whether its offsets count from the note itself, so that it can be moved.
+    is_movable: bool
+    #: The note, with all that it may point to; and the offset of those bytes.
+    surroundings: bytes
+    surroundings_offset: int
 
 
 class Variant(NamedTuple):
@@ -74,8 +113,8 @@ class Variant(NamedTuple):
     An entry is a tag, a field type, a count, and the value if it fits in an offset's room, else its offset.
     """
 
-    #: What a little-endian file starts with. The offset of the first directory follows.
-    signature: bytes
+    #: The 16-bit numbers between the byte order's mark and the offset of the first directory.
+    version: tuple[int, ...]
     offset_type: FieldType
     offset_code: str
     offset_size: int
@@ -85,9 +124,14 @@ class Variant(NamedTuple):
     entry_format: str
     entry_size: int
 
+    def signature(self, byte_order: str) -> bytes:
+        """What a file starts with. `byte_order` is "<" or ">"."""
+        mark = b"II" if byte_order == "<" else b"MM"
+        return mark + struct.pack(f"{byte_order}{len(self.version)}H", *self.version)
+
 
 CLASSIC_TIFF = Variant(
-    signature=b"II*\0",
+    version=(42,),
     offset_type=FieldType.LONG,
     offset_code="I",
     offset_size=4,
@@ -97,7 +141,7 @@ CLASSIC_TIFF = Variant(
     entry_size=12,
 )
 BIG_TIFF = Variant(
-    signature=b"II+\0\x08\0\0\0",
+    version=(43, 8, 0),
     offset_type=FieldType.LONG8,
     offset_code="Q",
     offset_size=8,

@@ -1,12 +1,16 @@
 """One page or frame of a raster image, with everything that we hold significant."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .exif import MAIN, Tags
+from .exif import MAIN, MakerNote, Tags
+from .parts import Part
+from .resources import Resource
 from .tiff_tags import Orientation, Tag
 
 #: Of whatever type the file has: bool, unsigned, signed or floating-point.
@@ -21,9 +25,13 @@ CENTIMETRES_PER_INCH = 2.54
 ONE_DOT_A_METRE = METRES_PER_INCH
 _LOWEST_DPI = 0.1  # less is a writer's way of saying "none"
 
+_ICC_DATE = slice(24, 36)
 SRGB_GAMMA = 0.45455
 #: x and y of the white point, then of red, green and blue.
 SRGB_CHROMATICITIES = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
+
+#: Why a frame that `is_placeholder` cannot be migrated.
+NO_MERGED_PICTURE = "the file has no merged picture, and only its layers hold what it shows"
 
 ORIENTATION_KEY = (MAIN, Tag.ORIENTATION)
 _UPRIGHT = Orientation.TOP_LEFT
@@ -88,14 +96,27 @@ class Frame:
     comments: dict[str, str] = field(default_factory=dict)
     #: Parts that no target of ours can hold, such as layers, with their counts.
     extras: dict[str, int] = field(default_factory=dict)
+    #: That of the file or block which held the tags: "<" or ">". Opaque values can depend on it.
+    byte_order: str = "<"
+    maker_note: MakerNote | None = None
+    #: Photoshop's, without those that an attribute above holds.
+    resources: list[Resource] = field(default_factory=list)
+    #: All else that the file holds.
+    parts: list[Part] = field(default_factory=list)
+    #: Previews and free space, each with the reason why it is no content.
+    left_out: dict[str, str] = field(default_factory=dict)
+    #: Where the file has fewer levels than `bits` and they were spread: each channel's largest stored value.
+    maxima: tuple[int, ...] = ()
+    #: False where a key, a palette or an empty canvas makes pixels transparent, and they store no colour.
+    clear_has_colour: bool = True
+    #: The samples stand in for a picture that only the file's layers hold.
+    is_placeholder: bool = False
 
     @property
     def orientation(self) -> int:
         """The value of an `Orientation`. A missing or invalid tag means upright."""
         stated = self.tags.get(ORIENTATION_KEY)
-        if stated is None or not stated.count:
-            return _UPRIGHT
-        value = stated.values()[0]
+        value = stated.number(_UPRIGHT) if stated else _UPRIGHT
         return int(value) if value in _ORIENTATIONS else _UPRIGHT
 
     @property
@@ -108,21 +129,23 @@ class Frame:
         """Whether the stored rows are to be shown as columns."""
         return self.orientation in _AXES_SWAPPED
 
+    @property
+    def pixel_aspect(self) -> float:
+        """A stored pixel's height over its width, with or without a resolution."""
+        return self.dpi[0] / self.dpi[1] if self.dpi else self.aspect
+
+    @property
+    def full_gamma(self) -> tuple[float, ...]:
+        """`gamma`, with sRGB's chromaticities if it states none."""
+        return self.gamma if self.gamma[1:] else (*self.gamma, *SRGB_CHROMATICITIES)
+
     def upright(self) -> Samples:
         """The samples as they are to be shown."""
-        orientation = self.orientation
-        samples = self.samples
-        if orientation in _AXES_SWAPPED:
-            samples = samples.swapaxes(0, 1)
-        if orientation in _ROWS_REVERSED:
-            samples = samples[::-1]
-        if orientation in _COLUMNS_REVERSED:
-            samples = samples[:, ::-1]
-        return samples
+        return turned(self.samples, self.orientation)
 
     def set_resolution(self, x: float, y: float, per_inch: float | None) -> None:
         """`per_inch` turns the file's unit into dots per inch; None means that it has no unit."""
-        if x > 0 and y > 0:
+        if 0 < x < math.inf and 0 < y < math.inf:
             if per_inch and min(x, y) * per_inch >= _LOWEST_DPI:
                 self.dpi = (x * per_inch, y * per_inch)
             else:
@@ -132,16 +155,34 @@ class Frame:
         """An ICC profile that says what `gamma` says, for formats that have no other place for it."""
         import imagecodecs
 
-        gamma, *chromaticities = self.gamma
-        white_x, white_y, red_x, red_y, green_x, green_y, blue_x, blue_y = (
-            chromaticities or SRGB_CHROMATICITIES
-        )
+        gamma, white_x, white_y, red_x, red_y, green_x, green_y, blue_x, blue_y = self.full_gamma
         whitepoint = [white_x, white_y, 1]
         if self.model == "grey":
-            return bytes(imagecodecs.cms_profile("gray", whitepoint=whitepoint, gamma=1 / gamma))
-        primaries = [red_x, red_y, 1, green_x, green_y, 1, blue_x, blue_y, 1]
-        profile = imagecodecs.cms_profile("rgb", whitepoint=whitepoint, primaries=primaries, gamma=1 / gamma)
+            made = imagecodecs.cms_profile("gray", whitepoint=whitepoint, gamma=1 / gamma)
+        else:
+            primaries = [red_x, red_y, 1, green_x, green_y, 1, blue_x, blue_y, 1]
+            made = imagecodecs.cms_profile("rgb", whitepoint=whitepoint, primaries=primaries, gamma=1 / gamma)
+        profile = bytearray(made)
+        profile[_ICC_DATE] = bytes(len(profile[_ICC_DATE]))  # it would be that of the run
         return bytes(profile)
+
+
+def comments_as_text(comments: dict[str, str]) -> str:
+    """For a format that has one field for them all."""
+    return "\n".join(
+        text if keyword == "Comment" else f"{keyword}: {text}" for keyword, text in comments.items()
+    )
+
+
+def turned(samples: Samples, orientation: int) -> Samples:
+    """Stored samples as they are to be shown, by the value of an `Orientation`."""
+    if orientation in _AXES_SWAPPED:
+        samples = samples.swapaxes(0, 1)
+    if orientation in _ROWS_REVERSED:
+        samples = samples[::-1]
+    if orientation in _COLUMNS_REVERSED:
+        samples = samples[:, ::-1]
+    return samples
 
 
 def rescale(samples: Samples, largest: int, bits: int) -> Samples:
@@ -167,3 +208,38 @@ def from_array(samples: Samples, bits: int, model: str = "") -> Frame:
         model = "grey" if channels < 3 else "RGB"
     alpha = "straight" if channels > COLOURS[model] else ""
     return Frame(samples, model, bits, alpha)
+
+
+def from_indices(indices: Samples, listed: Samples) -> Frame:
+    """A frame of indices into a list of 8-bit RGB colours. An index past the list is black."""
+    colours = np.zeros((PALETTE_SIZE, 3), np.uint8)
+    colours[: len(listed)] = listed[:PALETTE_SIZE]
+    return Frame(colours[indices], model="RGB", bits=8, palette=Palette(indices, colours))
+
+
+def from_indices_or_grey(indices: Samples, listed: Samples) -> Frame:
+    """For formats that have no grey but by a palette: black and white, or all greys in order."""
+    if listed.tolist() == [[0, 0, 0], [255, 255, 255]]:
+        return from_array(indices == 1, bits=1)
+    if len(listed) == PALETTE_SIZE and (listed == np.arange(PALETTE_SIZE)[:, None]).all():
+        return from_array(indices, bits=8)
+    return from_indices(indices, listed)
+
+
+def from_levels(channels: Sequence[Samples], maxima: Sequence[int], model: str = "") -> Frame:
+    """A frame of channels that end at any value, spread over 8, 16 or 32 bits."""
+    bits = 8 * np.min_scalar_type(max(maxima)).itemsize
+    spread = [rescale(channel, largest, bits) for channel, largest in zip(channels, maxima, strict=True)]
+    frame = from_array(np.dstack(spread), bits, model)
+    if set(maxima) != {2**bits - 1}:
+        frame.maxima = tuple(maxima)
+    return frame
+
+
+def unpack_bits(rows: Samples, bits: int, width: int) -> Samples:
+    """Rows of bytes that hold 1, 2, 4 or 8 bits for each pixel, the leftmost in the highest bits."""
+    if bits == 8:
+        return rows[:, :width]
+    shifts = np.arange(8 - bits, -1, -bits, dtype=np.uint8)
+    values = (rows[:, :, None] >> shifts) & (2**bits - 1)
+    return np.asarray(values.reshape(len(rows), -1)[:, :width])

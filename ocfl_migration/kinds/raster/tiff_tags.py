@@ -15,7 +15,10 @@ class Tag(IntEnum):
     PHOTOMETRIC_INTERPRETATION = 262
     THRESHHOLDING = 263  # as the specification spells it
     FILL_ORDER = 266
+    DOCUMENT_NAME = 269
     IMAGE_DESCRIPTION = 270
+    MAKE = 271
+    MODEL = 272
     STRIP_OFFSETS = 273
     ORIENTATION = 274
     SAMPLES_PER_PIXEL = 277
@@ -32,8 +35,14 @@ class Tag(IntEnum):
     T6_OPTIONS = 293
     RESOLUTION_UNIT = 296
     PAGE_NUMBER = 297
+    TRANSFER_FUNCTION = 301
     SOFTWARE = 305
+    DATE_TIME = 306
+    ARTIST = 315
+    HOST_COMPUTER = 316
     PREDICTOR = 317
+    WHITE_POINT = 318
+    PRIMARY_CHROMATICITIES = 319
     COLOR_MAP = 320
     TILE_WIDTH = 322
     TILE_LENGTH = 323
@@ -51,6 +60,8 @@ class Tag(IntEnum):
     JPEG_TABLES = 347
     GLOBAL_PARAMETERS_IFD = 400
     JPEG_PROC = 512  # the first of old-style JPEG's tags
+    JPEG_INTERCHANGE_FORMAT = 513
+    JPEG_INTERCHANGE_FORMAT_LENGTH = 514
     JPEG_AC_TABLES = 521  # and the last
     YCBCR_COEFFICIENTS = 529
     YCBCR_SUBSAMPLING = 530
@@ -61,36 +72,36 @@ class Tag(IntEnum):
     DATA_TYPE = 32996
     IMAGE_DEPTH = 32997
     TILE_DEPTH = 32998
+    COPYRIGHT = 33432
     IPTC = 33723
     PHOTOSHOP_RESOURCES = 34377
     EXIF_IFD = 34665
     ICC_PROFILE = 34675
     GPS_IFD = 34853
+    DATE_TIME_ORIGINAL = 36867
+    MAKER_NOTE = 37500
+    USER_COMMENT = 37510
     IMAGE_SOURCE_DATA = 37724  # Photoshop's layers
     XP_COMMENT = 40092
     PIXEL_X_DIMENSION = 40962
     PIXEL_Y_DIMENSION = 40963
     INTEROPERABILITY_IFD = 40965
+    CARRIED_PARTS = 65300  # private: see spec/carried/raster.md
 
 
 #: Tags that say how the pixels are stored, or that a `Frame` holds in an attribute of its own.
 STRUCTURAL = frozenset(
     {
-        Tag.NEW_SUBFILE_TYPE,
-        Tag.SUBFILE_TYPE,
         Tag.IMAGE_WIDTH,
         Tag.IMAGE_LENGTH,
         Tag.BITS_PER_SAMPLE,
         Tag.COMPRESSION,
         Tag.PHOTOMETRIC_INTERPRETATION,
-        Tag.THRESHHOLDING,
         Tag.FILL_ORDER,
         Tag.STRIP_OFFSETS,
         Tag.SAMPLES_PER_PIXEL,
         Tag.ROWS_PER_STRIP,
         Tag.STRIP_BYTE_COUNTS,
-        Tag.MIN_SAMPLE_VALUE,
-        Tag.MAX_SAMPLE_VALUE,
         Tag.X_RESOLUTION,
         Tag.Y_RESOLUTION,
         Tag.PLANAR_CONFIGURATION,
@@ -99,39 +110,49 @@ STRUCTURAL = frozenset(
         Tag.T4_OPTIONS,
         Tag.T6_OPTIONS,
         Tag.RESOLUTION_UNIT,
-        Tag.PAGE_NUMBER,
         Tag.PREDICTOR,
         Tag.COLOR_MAP,
         Tag.TILE_WIDTH,
         Tag.TILE_LENGTH,
         Tag.TILE_OFFSETS,
         Tag.TILE_BYTE_COUNTS,
-        Tag.BAD_FAX_LINES,
-        Tag.CLEAN_FAX_DATA,
-        Tag.CONSECUTIVE_BAD_FAX_LINES,
         Tag.SUB_IFDS,
-        Tag.INK_SET,
         Tag.EXTRA_SAMPLES,
         Tag.SAMPLE_FORMAT,
-        Tag.S_MIN_SAMPLE_VALUE,
-        Tag.S_MAX_SAMPLE_VALUE,
         Tag.JPEG_TABLES,
-        Tag.GLOBAL_PARAMETERS_IFD,
-        *range(Tag.JPEG_PROC, Tag.JPEG_AC_TABLES + 1),
         Tag.YCBCR_COEFFICIENTS,
         Tag.YCBCR_SUBSAMPLING,
         Tag.YCBCR_POSITIONING,
-        Tag.REFERENCE_BLACK_WHITE,
         Tag.XMP,
         Tag.MATTEING,
         Tag.DATA_TYPE,
         Tag.IMAGE_DEPTH,
         Tag.TILE_DEPTH,
         Tag.IPTC,
+        Tag.PHOTOSHOP_RESOURCES,
         Tag.ICC_PROFILE,
         Tag.IMAGE_SOURCE_DATA,
+        Tag.CARRIED_PARTS,
+        *range(Tag.JPEG_PROC, Tag.JPEG_AC_TABLES + 1),
     }
 )
+#: Tags about the stored values and their coding, which need not hold true of an output.
+ABOUT_THE_CODING = frozenset(
+    {
+        Tag.MIN_SAMPLE_VALUE,
+        Tag.MAX_SAMPLE_VALUE,
+        Tag.BAD_FAX_LINES,
+        Tag.CLEAN_FAX_DATA,
+        Tag.CONSECUTIVE_BAD_FAX_LINES,
+        Tag.S_MIN_SAMPLE_VALUE,
+        Tag.S_MAX_SAMPLE_VALUE,
+        Tag.REFERENCE_BLACK_WHITE,
+    }
+)
+#: Tags that hold another format's bytes, whatever field type they state.
+BLOCKS = frozenset({Tag.XMP, Tag.IPTC, Tag.PHOTOSHOP_RESOURCES, Tag.ICC_PROFILE, Tag.CARRIED_PARTS})
+#: GeoTIFF's pixel scale, tie points, transformation, and keys with their numbers and texts.
+GEOTIFF = frozenset({33550, 33922, 34264, 34735, 34736, 34737})
 
 
 class FieldType(IntEnum):

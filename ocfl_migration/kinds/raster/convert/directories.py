@@ -7,7 +7,7 @@ from ..tiff_tags import Tag
 
 #: The pointers that each directory may hold.
 _POINTERS_IN = {MAIN: (Tag.EXIF_IFD, Tag.GPS_IFD), EXIF: (Tag.INTEROPERABILITY_IFD,)}
-_EXIF_HEADER = CLASSIC_TIFF.signature + struct.pack("<I", 8)  # the first directory follows at once
+_EXIF_HEADER = CLASSIC_TIFF.signature("<") + struct.pack("<I", 8)  # the first directory follows at once
 
 
 def _pointers_needed(tags: Tags, directory: str) -> list[Tag]:

@@ -58,7 +58,7 @@ def _write_file(request: Request, variant: Variant) -> bool:
     """False if the pages might not fit a classic TIFF."""
     compression = _COMPRESSION[request.options.get("compression", "deflate")]
     with open(request.destination, "wb") as stream:
-        stream.write(variant.signature)
+        stream.write(variant.signature("<"))
         link = stream.tell()
         stream.write(bytes(variant.offset_size))
         for frame in frames(request.source, request.source_format, request.limits):

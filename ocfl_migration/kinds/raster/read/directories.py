@@ -50,7 +50,7 @@ class _DirectoryReader:
         self.offset_format = self.byte_order + self.variant.offset_code
 
     def first_offset(self) -> int:
-        offset: int = struct.unpack_from(self.offset_format, self.header, len(self.variant.signature))[0]
+        offset: int = struct.unpack_from(self.offset_format, self.header, len(self.variant.signature("<")))[0]
         return offset
 
     def fields(self, directory: str, offset: int) -> Iterator[tuple[int, Field]]:
