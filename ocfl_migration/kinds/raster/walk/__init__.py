@@ -1,0 +1,1 @@
+"""Readers of raster images, for the converters and the comparisons."""
