@@ -1,0 +1,226 @@
+"""Windows and OS/2 bitmaps."""
+
+import struct
+from collections.abc import Iterator
+from enum import IntEnum
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ....errors import unsupported
+from ....limits import Limits
+from ..frame import (
+    METRES_PER_INCH,
+    Frame,
+    Samples,
+    from_array,
+    from_indices,
+    from_indices_or_grey,
+    from_levels,
+    unpack_bits,
+)
+from ..parts import Part
+from .bounds import enforce_size, take
+from .metadata import add_profile
+from .remainder import Span, add_unclaimed
+
+_FILE_HEADER = struct.Struct("<2s4x4sI")  # the signature, reserved bytes, and the offset of the pixels
+# The info header follows. Its size tells its version, and later versions only add fields.
+_CORE_HEADER = struct.Struct("<IHH2xH")
+_INFO_HEADER = struct.Struct("<Iii2xHI4xiiI4x")
+_WINDOWS_HEADER_SIZES = (40, 52, 56, 108, 124)
+_OS2_HEADER_SIZES = (12, 16, 64)
+_LONGEST_HEADER = 124
+_COLOUR_SPACE = slice(56, 60)
+_CALIBRATION = slice(60, 108)  # primaries and gammas
+_PROFILE_LOCATION = 112
+_CALIBRATED, _EMBEDDED, _LINKED = bytes(4), b"DEBM", b"KNIL"
+
+#: Red, green and blue, by the bits of a pixel.
+_DEFAULT_MASKS = {16: (0x7C00, 0x03E0, 0x001F), 32: (0xFF0000, 0xFF00, 0xFF)}
+# In run-length data, what a count of 0 is followed by. A larger number counts literal pixels.
+_END_OF_ROW, _END_OF_PICTURE, _JUMP = range(3)
+
+
+class Compression(IntEnum):
+    """Those that we read."""
+
+    NONE = 0
+    RLE8 = 1
+    RLE4 = 2
+    BIT_FIELDS = 3
+
+
+_DEPTHS = {
+    Compression.NONE: (1, 2, 4, 8, 16, 24, 32),
+    Compression.RLE8: (8,),
+    Compression.RLE4: (4,),
+    Compression.BIT_FIELDS: (16, 32),
+}
+
+
+class Header(NamedTuple):
+    """The info header."""
+
+    size: int
+    width: int
+    #: Negative if the rows are stored from the top down.
+    height: int
+    bits: int
+    compression: int = Compression.NONE
+    x_per_metre: int = 0
+    y_per_metre: int = 0
+    colours_used: int = 0
+
+
+def read(path: Path, limits: Limits) -> Iterator[Frame]:
+    """The file's one picture."""
+    data = path.read_bytes()
+    signature, reserved, pixels_offset = _FILE_HEADER.unpack_from(data)
+    if signature != b"BM":
+        raise unsupported("this kind of bitmap is not supported.")
+    header, info = _header(data)
+    enforce_size(limits, header.width, abs(header.height))
+    header_end = _FILE_HEADER.size + header.size
+    rows, pixels_end = _rows(data, pixels_offset, header)
+    if header.height > 0:
+        rows = rows[::-1]
+    if header.bits <= 8:
+        frame, tables_end = _indexed(data, Span(header_end, pixels_offset), header, info, rows)
+    else:
+        frame, tables_end = _direct(data, header, rows)
+    claimed = [Span(0, max(header_end, tables_end)), Span(pixels_offset, pixels_end)]
+    frame.set_resolution(header.x_per_metre, header.y_per_metre, METRES_PER_INCH)
+    if any(reserved):
+        frame.parts.append(Part("BMP reserved field", reserved))
+    if header.size in _WINDOWS_HEADER_SIZES:
+        claimed += _apply_colour_space(frame, data, info)
+    elif any(info[_INFO_HEADER.size :]):
+        frame.parts.append(Part("BMP header", info[: header.size]))
+    add_unclaimed(frame, data, claimed)
+    yield frame
+
+
+def _header(data: bytes) -> tuple[Header, bytes]:
+    """The info header, and its bytes with zeros for the fields that its version lacks."""
+    (size,) = struct.unpack_from("<I", data, _FILE_HEADER.size)
+    if size not in _WINDOWS_HEADER_SIZES + _OS2_HEADER_SIZES:
+        raise unsupported(f"a bitmap header of {size} bytes is not supported.")
+    info = take(data, _FILE_HEADER.size, size).ljust(_LONGEST_HEADER, b"\0")
+    header = Header(*(_CORE_HEADER if size == _CORE_HEADER.size else _INFO_HEADER).unpack_from(info))
+    if header.compression not in _DEPTHS or header.bits not in _DEPTHS[Compression(header.compression)]:
+        raise unsupported(f"bitmap compression {header.compression} at {header.bits} bits is not supported.")
+    return header, info
+
+
+def _rows(data: bytes, start: int, header: Header) -> tuple[Samples, int]:
+    """Rows of indices, or of the bytes of direct colours; and where their data ends."""
+    if header.compression in (Compression.RLE8, Compression.RLE4):
+        return _decode_runs(data, start, header)
+    height = abs(header.height)
+    row_size = (header.width * header.bits + 31) // 32 * 4
+    size = row_size * height
+    last_padding = row_size - (header.width * header.bits + 7) // 8  # which some writers omit
+    stored = take(data, start, size - last_padding) + bytes(last_padding)
+    rows = np.frombuffer(stored, np.uint8).reshape(height, row_size)
+    if header.bits <= 8:
+        return unpack_bits(rows, header.bits, header.width), start + size
+    return rows[:, : header.width * header.bits // 8], start + size
+
+
+def _decode_runs(data: bytes, position: int, header: Header) -> tuple[Samples, int]:
+    """Pixels that the runs jump over get index 0. What runs past a row's end is padding."""
+    height = abs(header.height)
+    indices = np.zeros((height, header.width), np.uint8)
+    row = column = 0
+    while row < height:
+        if position == len(data) and row == height - 1 and column >= header.width:
+            break  # whole, but for the mark at its end
+        count, value = take(data, position, 2)
+        position += 2
+        if count:
+            stored = bytes([value]) * count
+        elif value == _END_OF_PICTURE:
+            return indices, position
+        elif value == _END_OF_ROW:
+            row, column = row + 1, 0
+            continue
+        elif value == _JUMP:
+            right, down = take(data, position, 2)
+            row, column, position = row + down, column + right, position + 2
+            continue
+        else:
+            count = value
+            stored = take(data, position, (count * header.bits + 15) // 16 * 2)
+            position += len(stored)
+        run = indices[row, column : column + count]
+        run[:] = unpack_bits(np.frombuffer(stored, np.uint8)[None], header.bits, len(run))
+        column += count
+    if data.startswith(bytes([0, _END_OF_PICTURE]), position):
+        position += 2
+    return indices, position
+
+
+def _indexed(data: bytes, room: Span, header: Header, info: bytes, indices: Samples) -> tuple[Frame, int]:
+    """The frame, and where its palette ends."""
+    entry_size = 3 if header.size == _CORE_HEADER.size else 4
+    count = min(header.colours_used or 2**header.bits, (room.end - room.start) // entry_size)
+    if count <= 0:
+        raise unsupported("a bitmap without its palette is not supported.")
+    entries = np.frombuffer(take(data, room.start, count * entry_size), np.uint8).reshape(count, entry_size)
+    make_frame = from_indices if info[_COLOUR_SPACE] == _EMBEDDED else from_indices_or_grey  # an RGB profile
+    return make_frame(indices, entries[:, 2::-1]), room.start + entries.size
+
+
+def _direct(data: bytes, header: Header, rows: Samples) -> tuple[Frame, int]:
+    """The frame, and where its masks end. They stand in the same place, within the header or after it."""
+    if header.bits == 24:
+        return from_array(rows.reshape(len(rows), -1, 3)[..., ::-1], bits=8), 0
+    pixels = np.ascontiguousarray(rows).view(f"<u{header.bits // 8}")
+    masks_start = _FILE_HEADER.size + _INFO_HEADER.size
+    masks: tuple[int, ...] = _DEFAULT_MASKS[header.bits]
+    masks_end = 0
+    if header.compression == Compression.BIT_FIELDS:
+        count = 4 if header.size >= _INFO_HEADER.size + 16 else 3
+        red, green, blue, *alpha = struct.unpack_from(f"<{count}I", data, masks_start)
+        masks = (red, green, blue, *filter(None, alpha))
+        masks_end = masks_start + 4 * count
+    elif header.bits == 32 and (spare := pixels >> 24).any() and spare.min() < 255:
+        masks += (0xFF000000,)  # many programs keep alpha in the spare byte; all 0 or all 255 is padding
+    return from_masks(pixels, masks), masks_end
+
+
+def from_masks(pixels: Samples, masks: tuple[int, ...]) -> Frame:
+    """A frame of numbers whose bits are shared out among red, green, blue and perhaps alpha."""
+    channels, maxima = [], []
+    unused = int(np.iinfo(pixels.dtype).max)
+    for mask in masks:
+        shift = max(0, (mask & -mask).bit_length() - 1)
+        largest = mask >> shift
+        if not mask or mask & ~unused or largest & (largest + 1):
+            raise unsupported("colour masks that are empty, broken up or overlapping are not supported.")
+        unused &= ~mask
+        channels.append((pixels >> shift) & largest)
+        maxima.append(largest)
+    frame = from_levels(channels, maxima)
+    spare = pixels & unused
+    if spare.min() != spare.max():
+        frame.parts.append(Part("spare bits of the pixels", spare.tobytes()))
+    return frame
+
+
+def _apply_colour_space(frame: Frame, data: bytes, info: bytes) -> list[Span]:
+    """Returns where the profile lies, if there is one."""
+    space = info[_COLOUR_SPACE]
+    if space == _CALIBRATED and any(info[_CALIBRATION]):
+        frame.parts.append(Part("BMP primaries and gammas", info[_CALIBRATION]))
+    if space not in (_EMBEDDED, _LINKED):
+        return []
+    offset, size = struct.unpack_from("<II", info, _PROFILE_LOCATION)
+    start = _FILE_HEADER.size + offset
+    if space == _EMBEDDED:
+        add_profile(frame, take(data, start, size))
+    else:
+        frame.parts.append(Part("BMP link to a profile", take(data, start, size)))
+    return [Span(start, start + size)]
