@@ -1,0 +1,164 @@
+"""Photoshop files: the merged picture, with its resources."""
+
+import struct
+from collections.abc import Iterator
+from enum import IntEnum
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ....errors import unsupported
+from ....limits import Limits
+from ..frame import COLOURS, PALETTE_SIZE, Frame, Samples, from_array, from_indices
+from ..parts import Part
+from ..resources import ResourceId, split_resources
+from .bounds import enforce_size, take
+from .metadata import apply_photoshop, apply_pixel_aspect
+from .psd_layers import PACKBITS, RAW, Layers, lone_layer, rounding, section, split_layers
+from .remainder import add_trailer, is_padding
+
+_HEADER = struct.Struct(">4xH6xHIIHH")
+_PSD_VERSION = 1  # 2 is PSB, the large document format
+_HAS_MERGED_PICTURE = slice(4, 5)  # in the version info
+
+
+class _Mode(IntEnum):
+    """The colour modes that we can read."""
+
+    BITMAP = 0
+    GREYSCALE = 1
+    INDEXED = 2
+    RGB = 3
+    CMYK = 4
+
+
+#: Of the stored channels: indices are read as grey.
+_MODELS: dict[int, str] = {
+    _Mode.BITMAP: "grey",
+    _Mode.GREYSCALE: "grey",
+    _Mode.INDEXED: "grey",
+    _Mode.RGB: "RGB",
+    _Mode.CMYK: "CMYK",
+}
+
+
+class _Header(NamedTuple):
+    version: int
+    channels: int
+    height: int
+    width: int
+    bits: int
+    mode: int
+
+    @property
+    def colours(self) -> int:
+        return COLOURS[_MODELS[self.mode]]
+
+
+def read(path: Path, limits: Limits) -> Iterator[Frame]:
+    """The merged picture. Layers that hold anything more are a part that no target can take."""
+    data = path.read_bytes()
+    header = _Header(*_HEADER.unpack_from(data))
+    if header.version != _PSD_VERSION or header.mode not in _MODELS or header.bits not in (1, 8, 16):
+        raise unsupported(f"Photoshop mode {header.mode} at {header.bits} bits is not supported.")
+    enforce_size(limits, header.width, header.height, header.channels)
+    if header.channels < header.colours:
+        raise ValueError("it has too few channels for its colour mode")
+    colour_table, position = section(data, _HEADER.size)
+    resource_block, position = section(data, position)
+    layer_section, position = section(data, position)
+    stored, end = _merged_samples(data, position, header)
+    resources = {resource.id: resource.data for resource in split_resources(resource_block)[0]}
+    layers = split_layers(layer_section)
+    has_transparency = layers.has_transparency and header.channels > header.colours
+
+    if header.mode == _Mode.INDEXED:
+        frame = _indexed(stored, colour_table, resources.get(ResourceId.TRANSPARENT_INDEX, b""))
+        colour_table = colour_table[3 * PALETTE_SIZE :]
+    else:
+        frame = _direct(stored, header, has_transparency=has_transparency)
+    if has_transparency:
+        frame.alpha = "straight"
+    frame.clear_has_colour = False
+    if not is_padding(colour_table):
+        frame.parts.append(Part("Photoshop colour mode data", colour_table))
+    apply_photoshop(frame, resource_block)
+    apply_pixel_aspect(frame)
+    if not _apply_layers(frame, layers, stored[..., : header.colours + has_transparency], header):
+        frame.is_placeholder = resources.get(ResourceId.VERSION_INFO, b"")[_HAS_MERGED_PICTURE] == b"\0"
+    add_trailer(frame, data[end:])
+    yield frame
+
+
+def _merged_samples(data: bytes, position: int, header: _Header) -> tuple[Samples, int]:
+    """The last section, and where it ends: the compression, and then one channel after the other."""
+    import imagecodecs
+
+    compression = int.from_bytes(take(data, position, 2))
+    position += 2
+    rows = header.channels * header.height
+    size = rows * ((header.width * header.bits + 7) // 8)
+    if compression == PACKBITS:
+        row_sizes = np.frombuffer(take(data, position, 2 * rows), ">u2")
+        position += row_sizes.nbytes
+        stored = take(data, position, int(row_sizes.sum()))
+        pixels = bytes(imagecodecs.packbits_decode(stored))
+    elif compression == RAW:
+        pixels = stored = take(data, position, size)
+    else:
+        raise unsupported("a zipped Photoshop picture is not supported.")
+    if len(pixels) != size:
+        raise ValueError("its rows have another length than it states")
+    planes: Samples = np.frombuffer(pixels, np.uint8).reshape(header.channels, header.height, -1)
+    if header.bits == 1:
+        planes = np.unpackbits(planes, axis=2, count=header.width) == 0
+    elif header.bits == 16:
+        planes = planes.view(">u2").astype(np.uint16)
+    return planes.transpose(1, 2, 0), position + len(stored)
+
+
+def _direct(stored: Samples, header: _Header, *, has_transparency: bool) -> Frame:
+    """Further channels are saved selections or spot inks, and so no alpha."""
+    samples = stored.copy()
+    colours = samples[..., : header.colours]
+    if has_transparency and header.bits > 1:
+        _undo_blend_with_white(colours, alpha=samples[..., header.colours])
+    if header.mode == _Mode.CMYK:  # Photoshop has full ink at 0
+        colours[:] = ~colours
+    return Frame(samples, _MODELS[header.mode], header.bits)
+
+
+def _undo_blend_with_white(colours: Samples, alpha: Samples) -> None:
+    """Photoshop blends the merged picture with white. Other writers do not, as a too dark pixel shows."""
+    white = int(np.iinfo(colours.dtype).max)
+    translucent = alpha < white
+    darkness = white - colours[translucent].astype(np.int64)
+    opacity = alpha[translucent].astype(np.int64)[:, None]
+    if (darkness <= opacity + rounding(white)).all():
+        unblended = (darkness * white + opacity // 2) // np.maximum(opacity, 1)
+        colours[translucent] = white - np.minimum(unblended, white)
+
+
+def _indexed(stored: Samples, colour_table: bytes, transparent_index: bytes) -> Frame:
+    """The table has all reds, all greens, then all blues."""
+    colours = np.frombuffer(take(colour_table, 0, 3 * PALETTE_SIZE), np.uint8).reshape(3, PALETTE_SIZE).T
+    indices, further = stored[..., 0], stored[..., 1:]
+    opaque = from_indices(indices, colours)
+    if transparent_index:
+        alpha = (indices != int.from_bytes(transparent_index)).astype(np.uint8) * 255
+        return from_array(np.dstack([opaque.samples, alpha, further]), bits=8)
+    return Frame(np.dstack([opaque.samples, further]), "RGB", bits=8) if further.size else opaque
+
+
+def _apply_layers(frame: Frame, layers: Layers, merged: Samples, header: _Header) -> bool:
+    """False if the layers hold more than the merged picture."""
+    record = None
+    if layers.layer_count == 1 and header.bits > 1:
+        record = lone_layer(layers, merged, header.colours)
+    if layers.layer_count and record is None:
+        name = "1 layer" if layers.layer_count == 1 else f"{layers.layer_count} layers"
+        frame.parts.append(Part(name, layers.records, loss="layers"))
+        return False
+    frame.parts += [record, *layers.parts] if record else layers.parts
+    return True
