@@ -1,0 +1,86 @@
+"""Holding what our reader makes of a source to what another decoder makes of it."""
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....files import File
+from ....verify.comparison import Comparison
+from ..formats import FORMATS
+from ..frame import COLOURS, Frame
+from ..walk.frames import READERS, frames
+from ..walk.psd_layers import is_blend_with_white
+from .differences import as_fractions, count_differences, paired_bands, paired_colours
+from .other_decoders import OTHER_DECODERS, Opinion
+
+log = logging.getLogger(__name__)
+
+#: A decoder that makes 8 bits by a rounded shift, and not by scaling, is off by up to one and a half levels.
+_ROUNDING = 1.5 / 255
+
+
+def source_frames(comparison: Comparison) -> Iterator[Frame]:
+    """The frames of all sources. Their samples are `unchecked` unless a second decoder finds the same."""
+    for file in comparison.sources:
+        opinions = _opinions(file)
+        for frame in frames(file.path, file.pronom, comparison.limits):
+            decoder = READERS[FORMATS.family_of(file.pronom)].decoder
+            comparison.read_by(decoder)
+            _consult(comparison, frame, next(opinions, None), decoder)
+            yield frame
+
+
+def _opinions(file: File) -> Iterator[Opinion]:
+    """They end where the other decoder fails."""
+    try:
+        yield from OTHER_DECODERS[FORMATS.family_of(file.pronom)](file.path)
+    except MemoryError:
+        raise
+    except Exception:  # decoders raise what they like
+        log.debug("the second decoder cannot read %s", file.path.name, exc_info=True)
+
+
+def _consult(comparison: Comparison, frame: Frame, opinion: Opinion | None, decoder: str) -> None:
+    if opinion is None:
+        comparison.unchecked("samples", f"no second decoder reads this source, so only {decoder} has")
+        return
+    comparison.read_by(opinion.decoder)
+    if not _agrees(frame, opinion):
+        comparison.unchecked("samples", f"{decoder} and {opinion.decoder} read the source differently")
+
+
+def _agrees(frame: Frame, opinion: Opinion) -> bool:
+    ours = Frame(frame.samples, frame.model, frame.bits, frame.alpha, maxima=frame.maxima)  # as it is stored
+    theirs = opinion.frame
+    has_same_model = ours.model == theirs.model or {ours.model, theirs.model} == {"grey", "RGB"}
+    if ours.samples.shape[:2] != theirs.samples.shape[:2] or not has_same_model:
+        return False
+    if opinion.is_rounded:
+        return _agrees_but_for_rounding(ours, theirs, white_wraps=opinion.white_wraps)
+    differences = count_differences(ours, theirs)
+    if differences.alpha and opinion.knows_alpha:
+        return False
+    if differences.visible and opinion.may_be_blended and ours.alpha:
+        return _is_blended(ours, theirs)
+    return not differences.visible and not (differences.hidden and frame.clear_has_colour)
+
+
+def _agrees_but_for_rounding(ours: Frame, theirs: Frame, *, white_wraps: bool) -> bool:
+    for before, after in paired_bands(ours, theirs):
+        pairs = [*paired_colours(before, after), *zip(before.further, after.further, strict=False)]
+        for exact, rounded in pairs:
+            distances = np.abs(as_fractions(exact) - as_fractions(rounded))
+            if white_wraps:
+                distances = np.where(rounded.values == 0, np.minimum(distances, 1 - distances), distances)
+            if distances.max() > _ROUNDING:
+                return False
+    return True
+
+
+def _is_blended(ours: Frame, theirs: Frame) -> bool:
+    count = COLOURS[ours.model]
+    colours, blend = ours.samples[..., :count], theirs.samples[..., :count]
+    if ours.model == "CMYK":  # there white is 0
+        colours, blend = ~colours, ~blend
+    return is_blend_with_white(blend, colours, alpha=ours.samples[..., count : count + 1])
