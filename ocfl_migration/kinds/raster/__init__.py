@@ -34,13 +34,13 @@ def _compare(comparison: Comparison) -> None:
 
 
 def _measure(file: File, limits: Limits) -> dict[str, int | str]:
-    from .read.facts import measure
+    from .walk.facts import measure
 
     return measure(file, limits)
 
 
 def _preview(file: File, side: int, limits: Limits) -> "Image":
-    from .read.preview import preview
+    from .walk.preview import preview
 
     return preview(file, side, limits)
 

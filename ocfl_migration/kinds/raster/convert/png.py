@@ -1,6 +1,8 @@
 """`png`: PNG, animated where the source is, with the source's metadata."""
 
 import io
+import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -16,16 +18,28 @@ from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
 from ..frame import COLOURS, METRES_PER_INCH, ORIENTATION_KEY, Frame, Samples, rescale
-from ..read.frames import frames
-from ..read.png import CHUNK_HEADER, CRC_SIZE, GAMMA_SCALE, SIGNATURE, XMP_KEYWORD, Chunk
-from ..read.preview import as_rgb_image
+from ..parts import CARRYING_CHUNK, comment_part
+from ..resources import pack_resources
+from ..walk.png_chunks import (
+    CHUNK_HEADER,
+    GAMMA_SCALE,
+    RAW_PROFILE,
+    SIGNATURE,
+    XMP_KEYWORD,
+    Chunk,
+    split_chunks,
+)
+from ..walk.preview import as_rgb_image
 from .directories import pack_exif
+from .repair import repair_tags
+from .source import carried_archive, source_frames
 
 _COLOUR_MODELS = ("grey", "RGB")  # that PNG has
 # The units of pHYs.
 _NO_UNIT = 0
 _METRE = 1
-_LONGEST_KEYWORD = 79  # bytes
+#: Printable Latin-1, with single spaces within.
+_KEYWORD = re.compile(r"(?=.{1,79}$)[!-~¡-ÿ]+( [!-~¡-ÿ]+)*")
 _LARGEST_DELAY = 0xFFFF
 # What stands between a chunk's keyword and its content.
 _DEFLATED = b"\0\0"  # the keyword's end, and compression method 0
@@ -37,7 +51,8 @@ def convert(request: Request) -> None:
     request.used("imagecodecs", "Pillow")
     with open(request.destination, "wb") as stream:
         writer = _Writer(stream)
-        for frame in frames(request.source, request.source_format, request.limits):
+        for frame in source_frames(request):
+            request.notes.extend(repair_tags(frame))
             writer.add(_turned_upright(frame))
             if frame.duration is None:
                 break  # PNG has no pages; the verification says so if there were more
@@ -101,10 +116,10 @@ class _Writer:
 
 def _frame_control(header: Chunk, milliseconds: float) -> bytes:
     """The data of fcTL after its number, for a frame that replaces the whole picture."""
-    ticks_a_second = 1000 if milliseconds < _LARGEST_DELAY + 1 else 10
-    delay = min(round(milliseconds * ticks_a_second / 1000), _LARGEST_DELAY)
+    seconds = Fraction(milliseconds / 1000)
+    seconds = seconds.limit_denominator(max(1, _LARGEST_DELAY // max(1, math.ceil(seconds))))
     width_and_height = header.data[:8]
-    return struct.pack(">8s8xHH2x", width_and_height, delay, ticks_a_second)
+    return struct.pack(">8s8xHH2x", width_and_height, seconds.numerator, seconds.denominator)
 
 
 def _turned_upright(frame: Frame) -> Frame:
@@ -123,7 +138,7 @@ def _turned_upright(frame: Frame) -> Frame:
 def _encode(frame: Frame) -> bytes:
     """A whole PNG file of this frame's pixels."""
     if frame.duration is not None:  # every frame of an animation must have the layout of the first
-        return _encode_samples(_as_rgba(_storable_samples(frame), has_alpha=bool(frame.alpha)))
+        return _encode_samples(_with_alpha(frame))
     if frame.palette:
         image = Image.fromarray(frame.palette.indices)
         image.putpalette(frame.palette.colours.tobytes())
@@ -160,27 +175,17 @@ def _storable_samples(frame: Frame) -> Samples:
     return rescale(frame.samples[..., :channels], 2**frame.bits - 1, bits)
 
 
-def _as_rgba(samples: Samples, *, has_alpha: bool) -> Samples:
-    if has_alpha:
-        colours = samples[..., :-1]
-        alpha = samples[..., -1:]
-    else:
-        colours = samples
-        alpha = np.full_like(samples[..., :1], np.iinfo(samples.dtype).max)
-    height, width, _ = samples.shape
-    rgb = np.broadcast_to(colours, (height, width, 3))
-    return np.concatenate([rgb, alpha], axis=2)
+def _with_alpha(frame: Frame) -> Samples:
+    samples = _storable_samples(frame)
+    if frame.alpha:
+        return samples
+    return np.dstack([samples, np.full_like(samples[..., 0], np.iinfo(samples.dtype).max)])
 
 
 def _picture_chunks(png: bytes) -> Iterator[Chunk]:
     """IHDR, PLTE and IDAT of a PNG file."""
-    position = len(SIGNATURE)
-    while position < len(png):
-        size, name = CHUNK_HEADER.unpack_from(png, position)
-        start = position + CHUNK_HEADER.size
-        if name in (b"IHDR", b"PLTE", b"IDAT"):
-            yield Chunk(name, png[start : start + size])
-        position = start + size + CRC_SIZE
+    chunks, _ = split_chunks(png)
+    return (chunk for chunk in chunks if chunk.name in (b"IHDR", b"PLTE", b"IDAT"))
 
 
 def _metadata_chunks(frame: Frame) -> Iterator[Chunk]:
@@ -192,8 +197,11 @@ def _metadata_chunks(frame: Frame) -> Iterator[Chunk]:
         aspect = Fraction(frame.aspect).limit_denominator(10_000)
         yield Chunk(b"pHYs", struct.pack(">IIB", aspect.numerator, aspect.denominator, _NO_UNIT))
     if frame.tags:
-        yield Chunk(b"eXIf", pack_exif(frame.tags))
+        yield Chunk(b"eXIf", pack_exif(frame))
     yield from _text_chunks(frame)
+    unfit = [comment_part(*comment) for comment in frame.comments.items() if not _fits_a_text_chunk(*comment)]
+    if archive := carried_archive(frame.parts + unfit):
+        yield Chunk(CARRYING_CHUNK, archive)
 
 
 def _colour_chunks(frame: Frame) -> Iterator[Chunk]:
@@ -206,13 +214,17 @@ def _colour_chunks(frame: Frame) -> Iterator[Chunk]:
             yield Chunk(b"cHRM", b"".join(chromaticities))
 
 
+def _fits_a_text_chunk(keyword: str, text: str) -> bool:
+    return bool(_KEYWORD.fullmatch(keyword)) and "\0" not in text
+
+
 def _text_chunks(frame: Frame) -> Iterator[Chunk]:
-    texts = {key: comment.encode() for key, comment in frame.comments.items()}
+    for keyword, text in frame.comments.items():
+        if _fits_a_text_chunk(keyword, text):
+            yield Chunk(b"iTXt", keyword.encode("latin-1") + _PLAIN_TEXT + text.encode())
     if frame.xmp:
-        texts[XMP_KEYWORD] = frame.xmp
-    for key, text in texts.items():
-        keyword = key.encode("latin-1", "replace")[:_LONGEST_KEYWORD]
-        yield Chunk(b"iTXt", keyword + _PLAIN_TEXT + text)
-    if frame.iptc:  # as ImageMagick and ExifTool keep it
-        profile = f"\niptc\n{len(frame.iptc):8}\n{frame.iptc.hex()}\n"
-        yield Chunk(b"zTXt", b"Raw profile type iptc" + _DEFLATED + zlib.compress(profile.encode()))
+        yield Chunk(b"iTXt", XMP_KEYWORD.encode() + _PLAIN_TEXT + frame.xmp.rstrip(b"\0"))
+    for name, block in (("iptc", frame.iptc), ("8bim", pack_resources(frame.resources))):
+        if block:  # as ImageMagick and ExifTool keep it
+            profile = f"\n{name}\n{len(block):8}\n{block.hex()}\n"
+            yield Chunk(b"zTXt", (RAW_PROFILE + name).encode() + _DEFLATED + zlib.compress(profile.encode()))

@@ -6,15 +6,16 @@ independent judge of the result.
 
 import struct
 from fractions import Fraction
-from typing import IO
+from itertools import chain
 
 import imagecodecs
 import numpy as np
 
 from ....convert.protocol import Request
 from ..exif import BIG_TIFF, CLASSIC_TIFF, MAIN, STRUCT_CODES, Field, Variant
-from ..frame import COLOURS, ONE_DOT_A_METRE, Frame, Samples, rescale
-from ..read.frames import frames
+from ..frame import COLOURS, ONE_DOT_A_METRE, Frame, Samples, comments_as_text, rescale
+from ..parts import comment_part
+from ..resources import pack_resources
 from ..tiff_tags import (
     Compression,
     ExtraSample,
@@ -26,7 +27,9 @@ from ..tiff_tags import (
     SampleFormat,
     Tag,
 )
-from .directories import pack_directory
+from .directories import TiffWriter
+from .repair import repair_tags
+from .source import carried_archive, source_frames
 
 #: Bytes. A classic TIFF's offsets end at 2**32; the rest is room for a directory.
 LARGEST_CLASSIC = 4_000_000_000
@@ -57,21 +60,28 @@ def convert(request: Request) -> None:
 def _write_file(request: Request, variant: Variant) -> bool:
     """False if the pages might not fit a classic TIFF."""
     compression = _COMPRESSION[request.options.get("compression", "deflate")]
+    frames = source_frames(request)
+    first = next(frames)
+    notes = []
     with open(request.destination, "wb") as stream:
-        stream.write(variant.signature("<"))
-        link = stream.tell()
-        stream.write(bytes(variant.offset_size))
-        for frame in frames(request.source, request.source_format, request.limits):
+        writer = TiffWriter(stream, variant, first.byte_order, first.maker_note)
+        for frame in chain([first], frames):
             worst_size = frame.samples.nbytes * 3 // 2  # LZW can grow by half
-            if variant is CLASSIC_TIFF and stream.tell() + worst_size > LARGEST_CLASSIC:
+            if (
+                variant is CLASSIC_TIFF
+                and max(writer.end, writer.reserved.stop) + worst_size > LARGEST_CLASSIC
+            ):
                 return False
-            fields = _write_pixels(stream, frame, compression, variant)
-            fields |= _metadata_fields(frame)
-            link = _write_directory(stream, frame, fields, link=link, variant=variant)
+            notes += repair_tags(frame)
+            fields = _write_pixels(writer, frame, compression) | _metadata_fields(frame)
+            writer.add_page(
+                frame.tags | {(MAIN, tag): field for tag, field in fields.items()}, frame.maker_note
+            )
+    request.notes.extend(dict.fromkeys(notes))
     return True
 
 
-def _write_pixels(stream: IO[bytes], frame: Frame, compression: Compression, variant: Variant) -> _Fields:
+def _write_pixels(writer: TiffWriter, frame: Frame, compression: Compression) -> _Fields:
     """Write a page's strips. Returns the fields that say where and how they are stored."""
     samples = _stored_samples(frame)
     predictor_helps = samples.dtype.kind == "u" and samples.itemsize <= 2 and not frame.palette
@@ -81,32 +91,20 @@ def _write_pixels(stream: IO[bytes], frame: Frame, compression: Compression, var
     offsets = []
     sizes = []
     for top in range(0, height, rows_per_strip):
-        strip = _encode_strip(samples[top : top + rows_per_strip], compression, predict=predict)
-        offsets.append(stream.tell())
-        sizes.append(stream.write(strip))
+        strip = _encode_strip(
+            samples[top : top + rows_per_strip], compression, writer.byte_order, predict=predict
+        )
+        offsets.append(writer.append(strip))
+        sizes.append(len(strip))
 
     fields = _sample_fields(samples) | _colour_fields(frame)
     fields[Tag.COMPRESSION] = _shorts(compression)
     fields[Tag.ROWS_PER_STRIP] = _integers(FieldType.LONG, rows_per_strip)
-    fields[Tag.STRIP_OFFSETS] = _integers(variant.offset_type, *offsets)
-    fields[Tag.STRIP_BYTE_COUNTS] = _integers(variant.offset_type, *sizes)
+    fields[Tag.STRIP_OFFSETS] = _integers(writer.variant.offset_type, *offsets)
+    fields[Tag.STRIP_BYTE_COUNTS] = _integers(writer.variant.offset_type, *sizes)
     if predict:
         fields[Tag.PREDICTOR] = _shorts(Predictor.HORIZONTAL_DIFFERENCING)
     return fields
-
-
-def _write_directory(stream: IO[bytes], frame: Frame, fields: _Fields, *, link: int, variant: Variant) -> int:
-    """`link` is where the page before points to this one. Returns where this one points to the next."""
-    stream.write(b"\0" * (stream.tell() % 2))  # offsets have to be even
-    offset = stream.tell()
-    tags = frame.tags | {(MAIN, tag): field for tag, field in fields.items()}
-    directory = pack_directory(tags, MAIN, offset, variant)
-    stream.seek(link)
-    stream.write(struct.pack("<" + variant.offset_code, offset))
-    stream.seek(offset)
-    stream.write(directory)
-    entries = int.from_bytes(directory[: variant.count_size], "little")
-    return offset + variant.count_size + entries * variant.entry_size
 
 
 def _stored_samples(frame: Frame) -> Samples:
@@ -119,12 +117,12 @@ def _stored_samples(frame: Frame) -> Samples:
     return samples
 
 
-def _encode_strip(rows: Samples, compression: Compression, *, predict: bool) -> bytes:
+def _encode_strip(rows: Samples, compression: Compression, byte_order: str, *, predict: bool) -> bytes:
     if rows.dtype == bool:
         rows = np.packbits(rows[..., 0], axis=1)
     elif predict:  # each pixel as its difference from the one to its left
         rows = np.concatenate([rows[:, :1], rows[:, 1:] - rows[:, :-1]], axis=1)
-    data = rows.astype(rows.dtype.newbyteorder("<"), copy=False).tobytes()
+    data = rows.astype(f"{byte_order}{rows.dtype.kind}{rows.itemsize}", copy=False).tobytes()
     if compression == Compression.DEFLATE:
         return bytes(imagecodecs.deflate_encode(data))
     if compression == Compression.LZW:
@@ -176,6 +174,10 @@ def _metadata_fields(frame: Frame) -> _Fields:
         fields[Tag.ICC_PROFILE] = _block(FieldType.UNDEFINED, frame.icc)
     elif frame.gamma:
         fields[Tag.ICC_PROFILE] = _block(FieldType.UNDEFINED, frame.gamma_profile())
+    if frame.resources:
+        fields[Tag.PHOTOSHOP_RESOURCES] = _block(FieldType.BYTE, pack_resources(frame.resources))
+    if archive := carried_archive(frame.parts):
+        fields[Tag.CARRIED_PARTS] = _block(FieldType.UNDEFINED, archive)
     return fields
 
 
@@ -200,15 +202,16 @@ def _resolution_fields(frame: Frame) -> _Fields:
 
 
 def _comment_fields(frame: Frame) -> _Fields:
-    """All comments as one text, in the first tag that is free and can hold it."""
+    """All comments as one text, in the first tag that is free and can hold it; or else among the parts."""
     if not frame.comments:
         return {}
-    lines = [value if key == "Comment" else f"{key}: {value}" for key, value in frame.comments.items()]
-    text = "\n".join(lines)
-    if (MAIN, Tag.IMAGE_DESCRIPTION) not in frame.tags and text.isascii() and "\0" not in text:
-        return {Tag.IMAGE_DESCRIPTION: _block(FieldType.ASCII, text.encode() + b"\0")}
-    if (MAIN, Tag.XP_COMMENT) not in frame.tags:
-        return {Tag.XP_COMMENT: _block(FieldType.BYTE, text.encode("utf-16-le") + b"\0\0")}
+    text = comments_as_text(frame.comments)
+    if "\0" not in text:
+        if (MAIN, Tag.IMAGE_DESCRIPTION) not in frame.tags and text.isascii():
+            return {Tag.IMAGE_DESCRIPTION: _block(FieldType.ASCII, text.encode() + b"\0")}
+        if (MAIN, Tag.XP_COMMENT) not in frame.tags:
+            return {Tag.XP_COMMENT: _block(FieldType.BYTE, text.encode("utf-16-le") + b"\0\0")}
+    frame.parts += [comment_part(keyword, comment) for keyword, comment in frame.comments.items()]
     return {}
 
 
