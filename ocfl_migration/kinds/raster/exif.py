@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .tiff_tags import STRUCTURAL, FieldType, Tag
+from .tiff_tags import FieldType, Tag
 
 # The directories (IFDs) of one page. A tag's number has a meaning only within its directory.
 MAIN = "main"
@@ -60,10 +60,6 @@ class Field(NamedTuple):
             pairs = zip(numbers[::2], numbers[1::2], strict=True)
             return tuple(_quotient(numerator, denominator) for numerator, denominator in pairs)
         return numbers
-
-    def text(self) -> str:
-        """The data read as UTF-8, which many programs put in ASCII fields."""
-        return self.data.rstrip(b"\0").decode(errors="replace")
 
     def numbers(self) -> tuple[float, ...]:
         """The values, with each byte of text or opaque data as a number."""
@@ -150,12 +146,3 @@ BIG_TIFF = Variant(
     entry_format="HHQ8s",
     entry_size=20,
 )
-
-
-def descriptive(tags: Tags) -> Tags:
-    """The fields that describe the picture, and so hold true however its pixels are stored."""
-    return {
-        (directory, tag): field
-        for (directory, tag), field in tags.items()
-        if directory != MAIN or tag not in STRUCTURAL
-    }

@@ -94,8 +94,6 @@ class Frame:
     xmp: bytes | None = None
     iptc: bytes | None = None
     comments: dict[str, str] = field(default_factory=dict)
-    #: Parts that no target of ours can hold, such as layers, with their counts.
-    extras: dict[str, int] = field(default_factory=dict)
     #: That of the file or block which held the tags: "<" or ">". Opaque values can depend on it.
     byte_order: str = "<"
     maker_note: MakerNote | None = None

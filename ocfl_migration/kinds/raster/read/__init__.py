@@ -1,1 +1,0 @@
-"""Readers of raster images, for the converters and the comparisons."""
