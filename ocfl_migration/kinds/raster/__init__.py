@@ -34,13 +34,13 @@ def _compare(comparison: Comparison) -> None:
 
 
 def _measure(file: File, limits: Limits) -> dict[str, int | str]:
-    from .walk.facts import measure
+    from .read.facts import measure
 
     return measure(file, limits)
 
 
 def _preview(file: File, side: int, limits: Limits) -> "Image":
-    from .walk.preview import preview
+    from .read.preview import preview
 
     return preview(file, side, limits)
 

@@ -8,7 +8,7 @@ import pikepdf
 from ....verify.comparison import Comparison, reading_output
 from ...raster.compare import all_frames, compare_metadata, compare_pixels, compare_profile, output_frames
 from ...raster.frame import COLOURS, Frame, Samples, from_array
-from ...raster.walk.preview import as_rgb_image
+from ...raster.read.preview import as_rgb_image
 from ..geometry import POINTS_PER_INCH, upright_resolution
 from ..read import draw, open_pdf, page_text, pages_of
 from .appearance import compare_drawings, scale_for

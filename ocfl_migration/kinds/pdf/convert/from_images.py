@@ -13,7 +13,7 @@ from ....files import File
 from ....limits import Limits
 from ...raster.formats import FORMATS as RASTER_FORMATS
 from ...raster.frame import COLOURS, Frame, Samples, rescale
-from ...raster.walk.frames import frames
+from ...raster.read.frames import frames
 from ..geometry import POINTS_PER_INCH, upright_resolution
 from . import pdfa
 

@@ -11,8 +11,8 @@ from ....limits import Limits
 from ....verify.comparison import Comparison, reading_output
 from ..formats import FORMATS
 from ..frame import Frame
-from ..walk.frames import READERS, frames
-from ..walk.metadata import same_resolution
+from ..read.frames import READERS, frames
+from ..read.metadata import same_resolution
 from .metadata import compare_metadata
 from .pixels import compare_pixels
 from .second_opinion import source_frames

@@ -8,9 +8,9 @@ from ....verify.comparison import OTHER_PARTS, Comparison
 from ..exif import EXIF, MAIN
 from ..frame import Frame, comments_as_text
 from ..parts import TRAILER, Part, comment_part
+from ..read.metadata import comment_text
 from ..resources import PHOTOSHOP_SIGNATURE, ResourceId
 from ..tiff_tags import Tag
-from ..walk.metadata import comment_text
 from .blocks import same_iptc, same_xmp
 from .tags import compare_tags, place_of
 

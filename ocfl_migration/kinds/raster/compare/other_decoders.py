@@ -12,10 +12,10 @@ import numpy as np
 from PIL import Image, ImageSequence
 
 from ..frame import COLOURS, Frame, Samples, from_array, from_indices, from_levels
+from ..read import jpeg, jpeg2000_boxes, pcx, pillow, tiff
+from ..read.jpeg_segments import split_pictures
+from ..read.png_chunks import split_chunks
 from ..tiff_tags import Compression, Photometric, PlanarConfiguration
-from ..walk import jpeg, jpeg2000_boxes, pcx, pillow, tiff
-from ..walk.jpeg_segments import split_pictures
-from ..walk.png_chunks import split_chunks
 
 if TYPE_CHECKING:
     from tifffile import TiffPage

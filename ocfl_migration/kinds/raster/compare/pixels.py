@@ -4,7 +4,7 @@ import numpy as np
 
 from ....verify.comparison import Comparison
 from ..frame import COLOURS, NO_MERGED_PICTURE, Frame
-from ..walk.preview import as_rgb_image
+from ..read.preview import as_rgb_image
 from .differences import Band, Differences, as_fractions, count_differences, paired_bands, paired_colours
 
 #: How far 8-bit previews in different colour models may be apart, on average. Profiles move colours far.

@@ -9,8 +9,8 @@ from ....files import File
 from ....verify.comparison import Comparison
 from ..formats import FORMATS
 from ..frame import COLOURS, Frame
-from ..walk.frames import READERS, frames
-from ..walk.psd_layers import is_blend_with_white
+from ..read.frames import READERS, frames
+from ..read.psd_layers import is_blend_with_white
 from .differences import as_fractions, count_differences, paired_bands, paired_colours
 from .other_decoders import OTHER_DECODERS, Opinion
 

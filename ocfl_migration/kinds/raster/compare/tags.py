@@ -7,8 +7,8 @@ from ....verify.comparison import Comparison
 from ..exif import EXIF, GPS, MAIN, MAKER_NOTE_KEY, RATIONAL_TYPES, Field, TagKey
 from ..frame import ORIENTATION_KEY, SRGB_CHROMATICITIES, Frame, comments_as_text
 from ..parts import Part, tag_name, tag_part
+from ..read.metadata import comment_text
 from ..tiff_tags import GEOTIFF, FieldType, Tag
-from ..walk.metadata import comment_text
 
 #: Programs that copy a fraction often go through its decimal digits.
 _FRACTION_TOLERANCE = 1e-6

@@ -19,8 +19,7 @@ from ....convert.protocol import Request
 from ....errors import RefusedError
 from ..frame import COLOURS, METRES_PER_INCH, ORIENTATION_KEY, Frame, Samples, rescale
 from ..parts import CARRYING_CHUNK, comment_part
-from ..resources import pack_resources
-from ..walk.png_chunks import (
+from ..read.png_chunks import (
     CHUNK_HEADER,
     GAMMA_SCALE,
     RAW_PROFILE,
@@ -29,7 +28,8 @@ from ..walk.png_chunks import (
     Chunk,
     split_chunks,
 )
-from ..walk.preview import as_rgb_image
+from ..read.preview import as_rgb_image
+from ..resources import pack_resources
 from .directories import pack_exif
 from .repair import repair_tags
 from .source import carried_archive, source_frames

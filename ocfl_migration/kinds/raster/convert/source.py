@@ -7,7 +7,7 @@ from ....convert.protocol import Request
 from ....errors import RefusedError
 from ..frame import NO_MERGED_PICTURE, Frame
 from ..parts import Part, pack_parts
-from ..walk.frames import frames
+from ..read.frames import frames
 
 
 def source_frames(request: Request) -> Iterator[Frame]:
