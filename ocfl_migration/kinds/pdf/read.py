@@ -1,13 +1,16 @@
 """What a PDF holds: its structure through pikepdf, its text and appearance through PDFium."""
 
+import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
+from urllib.parse import unquote
 
 import pikepdf
 
-from ...errors import RefusedError, needs_password, unreadable
+from ...errors import RefusedError, needs_password, unreadable, unsupported
 from ...files import File
 from ...limits import Limits
 
@@ -15,12 +18,27 @@ if TYPE_CHECKING:
     from PIL.Image import Image
     from pypdfium2 import PdfDocument, PdfPage
 
-#: Where the catalog's PieceInfo keeps an XMP packet that PDF/A does not permit as it is.
-PIECE_INFO_KEY = "/OCFLMigration"
-
 #: The fonts that have a font program. Type 0 leaves that to its descendant, and Type 3 draws its own glyphs.
 _FONTS_WITH_PROGRAM = ("/Type1", "/MMType1", "/TrueType", "/CIDFontType0", "/CIDFontType2")
 _FONT_FILE_KEYS = {"/FontFile", "/FontFile2", "/FontFile3"}
+#: The entries of an annotation that say how it looks.
+_ANNOTATION_LOOKS = (
+    "/Subtype",
+    "/Rect",
+    "/AP",
+    "/AS",
+    "/C",
+    "/IC",
+    "/CA",
+    "/BS",
+    "/Border",
+    "/QuadPoints",
+    "/InkList",
+)
+#: How deep fields, or forms that draw forms, are followed. In a damaged file they can run in a circle.
+DEEPEST_NESTING = 64
+#: Where the catalog's PieceInfo keeps an XMP packet that PDF/A does not permit as it is.
+PIECE_INFO_KEY = "/OCFLMigration"
 _CONTAINERS = (pikepdf.Dictionary, pikepdf.Array, pikepdf.Stream)
 
 
@@ -37,22 +55,24 @@ def open_pdf(path: Path, limits: Limits) -> pikepdf.Pdf:
     return pdf
 
 
-def all_dictionaries(pdf: pikepdf.Pdf) -> Iterator[pikepdf.Object]:
-    """Every dictionary and stream that the document uses, direct ones too, once each."""
+def reachable(start: pikepdf.Object) -> Iterator[pikepdf.Object]:
+    """Every dictionary, stream and array that `start` leads to, direct ones too, once each."""
     seen = set()
-    stack: list[pikepdf.Object] = [pdf.Root]
+    stack = [start]
     while stack:
         item = stack.pop()
         if item.is_indirect:
             if item.objgen in seen:
                 continue
             seen.add(item.objgen)
-        if isinstance(item, pikepdf.Array):
-            children = list(item)
-        else:
-            yield item
-            children = [value for _, value in item.items()]
+        yield item
+        children = list(item) if isinstance(item, pikepdf.Array) else [value for _, value in item.items()]
         stack.extend(child for child in children if isinstance(child, _CONTAINERS))
+
+
+def all_dictionaries(pdf: pikepdf.Pdf) -> Iterator[pikepdf.Object]:
+    """Every dictionary and stream that the document uses."""
+    return (item for item in reachable(pdf.Root) if not isinstance(item, pikepdf.Array))
 
 
 def is_dictionary(item: object) -> TypeGuard[pikepdf.Dictionary]:
@@ -62,7 +82,56 @@ def is_dictionary(item: object) -> TypeGuard[pikepdf.Dictionary]:
 
 def subdictionary(dictionary: pikepdf.Object, key: str) -> pikepdf.Object:
     """The dictionary under an optional key, or an empty one."""
-    return dictionary.get(key, pikepdf.Dictionary())
+    value = dictionary.get(key)
+    return value if is_dictionary(value) else pikepdf.Dictionary()
+
+
+def elements(value: object) -> list[pikepdf.Object]:
+    """The elements of an array. Many keys take one value in place of an array, or none."""
+    if isinstance(value, pikepdf.Array):
+        return list(value)
+    return [] if value is None else [cast(pikepdf.Object, value)]
+
+
+def text_of(value: object) -> str:
+    """A string, or a name without its slash, as text; "" for nothing."""
+    if isinstance(value, pikepdf.Name):  # its bytes need not be UTF-8
+        spelling = value.unparse(resolved=True)[1:].decode("ascii")
+        return unquote(spelling.replace("%", "%25").replace("#", "%"))
+    if isinstance(value, pikepdf.String):
+        try:
+            return str(value)
+        except UnicodeDecodeError:
+            return bytes(value).decode("latin-1")
+    if isinstance(value, pikepdf.Object):
+        return value.unparse(resolved=True).decode("latin-1")
+    return "" if value is None else str(value)
+
+
+def numbers(value: object) -> list[float]:
+    """The numbers in an array."""
+    return [float(each) for each in elements(value) if isinstance(each, int | Decimal)]
+
+
+def rectangle(value: object) -> pikepdf.Rectangle:
+    """A rectangle, from whichever two corners the array names. It is empty if the array is none."""
+    corners = numbers(value)
+    if len(corners) != 4:
+        return pikepdf.Rectangle(0, 0, 0, 0)
+    left, right = sorted(corners[::2])
+    bottom, top = sorted(corners[1::2])
+    return pikepdf.Rectangle(left, bottom, right, top)
+
+
+def inherited(field: pikepdf.Object, key: str) -> pikepdf.Object | None:
+    """An entry of a form field or its widget, which it may have from any of its ancestors."""
+    for _ in range(DEEPEST_NESTING):
+        if key in field:
+            return field[key]
+        field = subdictionary(field, "/Parent")
+        if not field.keys():
+            break
+    return None
 
 
 def lacks_program(font: pikepdf.Object) -> bool:
@@ -75,7 +144,7 @@ def lacks_program(font: pikepdf.Object) -> bool:
 
 def font_name(font: pikepdf.Object) -> str:
     """The font's PostScript name, or "?"."""
-    return str(font.get("/BaseFont", "/?"))[1:]
+    return text_of(font.get("/BaseFont")) or "?"
 
 
 def missing_fonts(dictionaries: Sequence[pikepdf.Object]) -> list[str]:
@@ -91,22 +160,41 @@ def annotations(page: pikepdf.Object) -> list[pikepdf.Dictionary]:
     return [entry for entry in entries if is_dictionary(entry)]
 
 
+def on_a_page_of_its_own(pdf: pikepdf.Pdf, annotation: pikepdf.Object) -> bytes:
+    """A PDF of one annotation, with a margin around it. The page is grey, so that white paint shows too."""
+    box = rectangle(annotation.get("/Rect"))
+    looks = pikepdf.Dictionary({key: annotation[key] for key in _ANNOTATION_LOOKS if key in annotation})
+    data = io.BytesIO()
+    with pikepdf.new() as single:
+        media_box = [box.llx - 1, box.lly - 1, box.urx + 1, box.ury + 1]
+        page = pikepdf.Dictionary(Type=pikepdf.Name.Page, MediaBox=media_box)
+        page.Annots = [single.copy_foreign(pdf.make_indirect(looks))]
+        page.Contents = single.make_stream(f"0.8 g {box.llx - 1:f} {box.lly - 1:f} 32000 32000 re f".encode())
+        single.pages.append(pikepdf.Page(page))
+        single.save(data)
+    return data.getvalue()
+
+
 def is_attachment(dictionary: pikepdf.Object) -> bool:
     """Whether this is the file specification of an embedded file."""
     return is_dictionary(dictionary.get("/EF"))
 
 
 @contextmanager
-def open_in_pdfium(path: Path) -> Iterator["PdfDocument"]:
-    """The document in PDFium, which can draw its pages and extract their text."""
+def open_in_pdfium(path: Path | bytes) -> Iterator["PdfDocument"]:
+    """The document in PDFium, which can draw its pages with their form fields, and extract their text."""
     import pypdfium2
 
     try:
         document = pypdfium2.PdfDocument(path)
     except pypdfium2.PdfiumError as error:
-        raise unreadable(f"the PDF cannot be drawn: {error}") from None
+        raise unsupported(f"this PDF is not supported by PDFium: {error}") from None
     try:
+        if document.get_formtype() == pypdfium2.raw.FORMTYPE_ACRO_FORM:
+            document.init_forms()
         yield document
+    except pypdfium2.PdfiumError as error:
+        raise unsupported(f"a page of this PDF is not supported by PDFium: {error}") from None
     finally:
         document.close()
 
