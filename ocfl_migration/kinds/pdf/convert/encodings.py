@@ -1,11 +1,13 @@
-"""The encodings of simple fonts: which glyph each one-byte character code stands for."""
+"""The encodings of fonts: which glyph, and which text, each character code stands for."""
+
+from collections.abc import Mapping
 
 import pikepdf
 from fontTools import agl
 from fontTools.encodings.MacRoman import MacRoman
 from fontTools.encodings.StandardEncoding import StandardEncoding
 
-from ..read import is_dictionary
+from ..read import is_dictionary, text_of
 
 #: A simple font has the character codes 0 to 255.
 CODE_COUNT = 256
@@ -18,6 +20,15 @@ _WIN_ANSI_EXCEPTIONS = {
     179: "threesuperior",
     185: "onesuperior",
 }
+
+
+_ENTRIES_PER_BLOCK = 100  # the most that a CMap takes
+_TO_UNICODE = """/CIDInit /ProcSet findresource begin 12 dict begin begincmap
+/CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def
+/CMapName /Adobe-Identity-UCS def /CMapType 2 def
+1 begincodespacerange <{first}> <{last}> endcodespacerange
+{blocks}
+endcmap CMapName currentdict /CMap defineresource pop end end"""
 
 
 def _win_ansi_name(code: int) -> str:
@@ -41,14 +52,18 @@ def glyph_names(font: pikepdf.Object) -> list[str]:
     encoding = font.get("/Encoding")
     if not is_dictionary(encoding):
         return _base_names(encoding)
+    return with_differences(_base_names(encoding.get("/BaseEncoding")), encoding)
 
-    names = _base_names(encoding.get("/BaseEncoding"))
+
+def with_differences(base_names: list[str], encoding: pikepdf.Object) -> list[str]:
+    """The glyph name of each code, after the Differences of an encoding dictionary."""
+    names = list(base_names)
     code = 0
     for entry in encoding.get("/Differences", ()):  # a code, then the names from that code on
         if isinstance(entry, int):
             code = entry
         elif code < CODE_COUNT:
-            names[code] = str(entry)[1:]
+            names[code] = text_of(entry)
             code += 1
     return names
 
@@ -61,3 +76,18 @@ def code_points(names: list[str]) -> dict[int, int]:
         if len(text) == 1:
             points[code] = ord(text)
     return points
+
+
+def to_unicode_map(texts: Mapping[int, str], code_size: int) -> bytes:
+    """The CMap that tells readers the text of each code, which has so many bytes."""
+    entries = [
+        f"<{code.to_bytes(code_size).hex()}> <{text.encode('utf-16-be').hex()}>"
+        for code, text in texts.items()
+    ]
+    blocks = []
+    for start in range(0, len(entries), _ENTRIES_PER_BLOCK):
+        block = entries[start : start + _ENTRIES_PER_BLOCK]
+        blocks.append(f"{len(block)} beginbfchar {' '.join(block)} endbfchar")
+    return _TO_UNICODE.format(
+        first="00" * code_size, last="ff" * code_size, blocks="\n".join(blocks)
+    ).encode()

@@ -12,6 +12,7 @@ from ....tools.programs import FONTCONFIG
 from ..read import font_name, is_dictionary, lacks_program
 from .encodings import CODE_COUNT, WIN_ANSI, code_points, glyph_names
 from .stand_ins import FontFlag, nearest_font_file, program_bytes, subset_of
+from .symbols import embed_symbols
 
 _SIMPLE_FONTS = ("/Type1", "/TrueType", "/MMType1")
 _STYLE_FLAGS = FontFlag.FIXED_PITCH | FontFlag.SERIF | FontFlag.ITALIC
@@ -44,7 +45,7 @@ def _stated_widths(font: pikepdf.Object) -> dict[int, float]:
     return {code: float(width) for code, width in enumerate(font.get("/Widths", ()), first_code)}
 
 
-def _scale(program: TTFont) -> float:
+def glyph_space_scale(program: TTFont) -> float:
     """From the program's units to PDF's glyph space."""
     return float(_GLYPH_SPACE_UNITS / program["head"].unitsPerEm)
 
@@ -53,7 +54,7 @@ def _fit_advances(program: TTFont, characters: Mapping[int, int], stated_widths:
     """Give the glyphs the widths that the PDF states: PDF/A wants the two to agree, and the layout stays."""
     glyphs = program.getBestCmap()
     metrics = program["hmtx"]
-    scale = _scale(program)
+    scale = glyph_space_scale(program)
     fitted = set()
     for code, character in characters.items():
         glyph = glyphs.get(character)
@@ -69,7 +70,7 @@ def _widths(
     """The width of every code: the stated one, or else the stand-in's own."""
     glyphs = program.getBestCmap()
     metrics = program["hmtx"]
-    scale = _scale(program)
+    scale = glyph_space_scale(program)
     widths = [0.0] * CODE_COUNT
     for code, character in characters.items():
         advance, _ = metrics[glyphs.get(character, ".notdef")]
@@ -96,10 +97,10 @@ def _encoding(
     return pikepdf.Dictionary(BaseEncoding=Name.WinAnsiEncoding, Differences=differences)
 
 
-def _descriptor(document: pikepdf.Pdf, program: TTFont, flags: int) -> pikepdf.Object:
+def descriptor_of(document: pikepdf.Pdf, program: TTFont, flags: int) -> pikepdf.Object:
     """A font descriptor that embeds the program."""
     font_file = program_bytes(program)
-    scale = _scale(program)
+    scale = glyph_space_scale(program)
     head = program["head"]
     ascent = round(program["hhea"].ascent * scale)
     descriptor = pikepdf.Dictionary(
@@ -121,6 +122,8 @@ def _embed(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
     """Turn `font` into an embedded TrueType font. Returns a note, or None if it is left as it is."""
     name = font_name(font)
     flags = _flags(font)
+    if stand_in := embed_symbols(document, font):
+        return _note(name, stand_in)
     if not _is_simple_text_font(font, flags):
         return None
     names = glyph_names(font)
@@ -139,9 +142,12 @@ def _embed(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
     font.FirstChar = 0
     font.LastChar = CODE_COUNT - 1
     font.Widths = widths
-    font.FontDescriptor = _descriptor(document, program, flags)
+    font.FontDescriptor = descriptor_of(document, program, flags)
     font.BaseFont = font.FontDescriptor.FontName
-    stand_in = program["name"].getDebugName(_FULL_NAME)
+    return _note(name, program["name"].getDebugName(_FULL_NAME))
+
+
+def _note(name: str, stand_in: str) -> str:
     return f"font {name} was not embedded; {stand_in} is embedded in its place"
 
 

@@ -31,8 +31,8 @@ _BITMAP_EMBEDDING_ONLY = 0x0200
 
 
 @functools.cache
-def _match(pattern: str) -> str:
-    return run([FONTCONFIG.path(), "-f", "%{file}", pattern], _FONTCONFIG_TIMEOUT).stdout.decode()
+def _match(pattern: str, answer: str = "%{file}") -> str:
+    return run([FONTCONFIG.path(), "-f", answer, pattern], _FONTCONFIG_TIMEOUT).stdout.decode()
 
 
 def _family(name: str) -> str:
@@ -53,14 +53,22 @@ def _fallback_family(flags: int) -> str:
     return "Arial"
 
 
-def nearest_font_file(name: str, flags: int) -> str:
+def nearest_font_file(name: str, flags: int, code_points: frozenset[int] = frozenset()) -> str:
     """The nearest installed TrueType font. Liberation's have the widths of Arial, Times and Courier."""
     pattern = f"{_family(name)},{_fallback_family(flags)}"
     if re.search("bold|black|demi", name, re.IGNORECASE):
         pattern += ":bold"
     if re.search("italic|oblique", name, re.IGNORECASE) or flags & FontFlag.ITALIC:
         pattern += ":italic"
+    if code_points:  # which it has to have
+        pattern += ":charset=" + " ".join(f"{point:x}" for point in sorted(code_points))
     return _match(f"{pattern}:fontformat=TrueType")
+
+
+def installed_cff_font(family: str) -> str | None:
+    """The OpenType file of just this family, if it is installed."""
+    found, _, path = _match(f"{family}:fontformat=CFF", "%{family}|%{file}").partition("|")
+    return path if found == family and path.endswith(".otf") else None
 
 
 def _can_embed(program: TTFont) -> bool:
