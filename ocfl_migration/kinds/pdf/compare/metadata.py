@@ -1,125 +1,210 @@
-"""A PDF's metadata: its document information and its XMP packet."""
+"""A PDF's metadata, key by key: its document information and its XMP packet."""
 
 import re
 from datetime import datetime
-from typing import NamedTuple
 
 import pikepdf
-from lxml import etree
 from pikepdf.models.metadata import decode_pdf_date
 
-from ....text import brief, single_spaced
+from ....text import brief, printable
 from ....verify.comparison import Comparison
-from ..read import PIECE_INFO_KEY, subdictionary
-from .structure import as_text
+from ..carried import Part, place_of
+from ..read import elements, is_dictionary, subdictionary, text_of
+from .document import Document, decoded
+from .entries import report_change
+from .matcher import Matcher
+from .xmp import Leaf, Properties, properties_of
 
-_RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
-#: All the text within an XMP property, and its attributes but for those of RDF and XML themselves.
-_XMP_VALUES = ".//text() | .//@*[not(contains(namespace-uri(), 'www.w3.org'))]"
-_FILE_PROPERTY = re.compile(
-    r"(.*})?(Producer|Creator(Tool)?|CreationDate|CreateDate|ModDate|ModifyDate|MetadataDate|Trapped|PDFVersion"
-    r"|format|InstanceID|DocumentID)|\{http://www.aiim.org/pdfa/.*"
+_DC = "{http://purl.org/dc/elements/1.1/}"
+_XMP = "{http://ns.adobe.com/xap/1.0/}"
+_PDF = "{http://ns.adobe.com/pdf/1.3/}"
+_MEDIA_MANAGEMENT = "{http://ns.adobe.com/xap/1.0/mm/}"
+#: The keys of the document information, and the XMP properties that mean the same.
+_XMP_TWINS = {
+    "/Title": f"{_DC}title",
+    "/Author": f"{_DC}creator",
+    "/Subject": f"{_DC}description",
+    "/Keywords": f"{_PDF}Keywords",
+    "/Creator": f"{_XMP}CreatorTool",
+    "/Producer": f"{_PDF}Producer",
+    "/CreationDate": f"{_XMP}CreateDate",
+    "/ModDate": f"{_XMP}ModifyDate",
+    "/Trapped": f"{_PDF}Trapped",
+}
+_TWINS = _XMP_TWINS | {xmp: key for key, xmp in _XMP_TWINS.items()}
+_DATES = {"/CreationDate", "/ModDate", f"{_XMP}CreateDate", f"{_XMP}ModifyDate", f"{_XMP}MetadataDate"}
+#: About the file and not the work. An output may gain them, but may not lose or replace them.
+_FILE_HISTORY = (_DATES - {f"{_XMP}MetadataDate"}) | {
+    "/Creator",
+    f"{_XMP}CreatorTool",
+    f"{_MEDIA_MANAGEMENT}DocumentID",
+}
+#: About these very bytes, so that whatever writes the file may state them anew.
+_RESTATED = re.compile(
+    r"/Producer|\{http://ns.adobe.com/.*\}(Producer|MetadataDate|PDFVersion|InstanceID)"
+    r"|\{http://purl.org/dc/elements/1.1/\}format|\{http://www.aiim.org/pdfa/.*"
 )
+_PLACEHOLDER_TITLES = ([Leaf("", "Untitled")], [Leaf("", "'Untitled'")])  # Ghostscript's
 _LONGEST_DETAIL = 600  # characters
 
 
-class Entry(NamedTuple):
-    """One value. The key is that of the document information, or "{namespace}name" of an XMP property."""
-
-    key: str
-    value: str
-
-    @property
-    def name(self) -> str:
-        """The key without its namespace."""
-        return self.key.rpartition("}")[2]
-
-    @property
-    def is_file_property(self) -> bool:
-        """Whether it is about the file as a file, so that whatever saves it may state it anew."""
-        return bool(_FILE_PROPERTY.fullmatch(self.key))
+def is_file_property(key: str) -> bool:
+    """Whether a key is about the file as a file."""
+    return key in _FILE_HISTORY or bool(_RESTATED.fullmatch(key))
 
 
-def information_entries(pdf: pikepdf.Pdf) -> list[Entry]:
-    """The entries of the document information dictionary, empty ones too."""
-    return [Entry(key[1:], as_text(value).strip()) for key, value in pdf.docinfo.items()]
+def short_name(key: str) -> str:
+    """A key without its slash or its namespace."""
+    return printable(key.rpartition("}")[2].removeprefix("/"))
 
 
-def _stream_bytes(stream: object) -> bytes:
-    return bytes(stream.read_bytes()) if isinstance(stream, pikepdf.Stream) else b""
+def _packet(document: Document) -> bytes:
+    stream = document.pdf.Root.get("/Metadata")
+    return (decoded(stream) or stream.read_raw_bytes()) if isinstance(stream, pikepdf.Stream) else b""
 
 
-def _xmp_packet(pdf: pikepdf.Pdf) -> bytes:
-    return _stream_bytes(pdf.Root.get("/Metadata"))
+def _is_text(value: object) -> bool:
+    return not isinstance(value, pikepdf.Dictionary | pikepdf.Array | pikepdf.Stream)
 
 
-def _packet_set_aside(pdf: pikepdf.Pdf) -> bytes:
-    """The original XMP packet, where the `pdfa` converter had to write another."""
-    piece_info = subdictionary(pdf.Root, "/PieceInfo")
-    piece = subdictionary(piece_info, PIECE_INFO_KEY)
-    return _stream_bytes(piece.get("/Private"))
+def _information(dictionary: object) -> Properties:
+    """The entries that are text. Writers in C leave a NUL at the end."""
+    entries = dictionary.items() if is_dictionary(dictionary) else ()
+    texts = {key: text_of(value).rstrip("\0").strip() for key, value in entries if _is_text(value)}
+    return {key: [Leaf("", text)] for key, text in texts.items() if text}
 
 
-def _xmp_entries(packet: bytes) -> list[Entry] | None:
-    """Each value with the name of its top-level property, or None if the packet is unreadable."""
-    packet = packet.strip(b"\0 \r\n")
-    if not packet:
-        return []
-    try:
-        root = etree.fromstring(packet, etree.XMLParser(resolve_entities=False))
-    except etree.XMLSyntaxError:
-        return None
-    entries = []
-    for description in root.iterfind(f".//{_RDF}RDF/{_RDF}Description"):
-        for key, value in description.items():  # a simple property may be written as an attribute
-            if "}" in key and not key.startswith(_RDF):
-                entries.append(Entry(key, value.strip()))
-        for element in description.iterchildren("{*}*"):
-            entries += [Entry(element.tag, value.strip()) for value in element.xpath(_XMP_VALUES)]
-    return [entry for entry in entries if entry.value]
+def metadata_of(document: Document) -> Properties:
+    """The document information and the XMP together. The keys of the first start with a slash."""
+    return _information(document.pdf.trailer.get("/Info")) | (properties_of(_packet(document)) or {})
 
 
 def _moment(text: str) -> datetime | str:
-    """A date in PDF's or XMP's spelling as a point in time; other text as it is."""
+    """A date in XMP's or PDF's spelling as a point in time; other text as it is."""
     try:
-        return decode_pdf_date(text) if text.startswith("D:") else datetime.fromisoformat(text)
+        if re.match(r"\d{4}-", text):
+            return datetime.fromisoformat(text)
+        return decode_pdf_date(text)
     except ValueError:
         return text
 
 
-def _missing_entries(wanted: list[Entry], output: pikepdf.Pdf) -> list[Entry]:
-    """A value may move to another key or become part of a longer one, and a date may be spelt anew."""
-    present = information_entries(output) + (_xmp_entries(_xmp_packet(output)) or [])
-    texts = [single_spaced(entry.value) for entry in present]
-    dates = {(entry.key, _moment(entry.value)) for entry in present if entry.key.endswith("Date")}
-    missing = []
-    for entry in wanted:
-        if (entry.key, _moment(entry.value)) in dates:
-            continue
-        value = single_spaced(entry.value)
-        if not any(value in text for text in texts):
-            missing.append(entry)
-    return missing
+def _same(key: str, before: list[Leaf] | None, after: list[Leaf] | None) -> bool:
+    if not before or not after:
+        return False
+    if key in _DATES and len(before) == len(after) == 1:
+        return _moment(before[0].text) == _moment(after[0].text)
+    return _plain(before) == _plain(after)
 
 
-def compare_metadata(comparison: Comparison, source: pikepdf.Pdf, output: pikepdf.Pdf) -> None:
-    """Report "metadata", which describes the work, and "file properties", which may change."""
-    wanted = [entry for entry in information_entries(source) if entry.value]
-    packet = _xmp_packet(source)
-    xmp_entries = _xmp_entries(packet)
-    if packet and packet == _packet_set_aside(output):
-        comparison.changed("metadata", "XMP that PDF/A does not permit is set aside whole in /PieceInfo")
-    elif xmp_entries is not None:
-        wanted += xmp_entries
-    elif packet != _xmp_packet(output):
+def _plain(leaves: list[Leaf]) -> list[Leaf]:
+    """XML has one way to end a line."""
+    return [Leaf(path, re.sub(r"\r\n?", "\n", text)) for path, text in leaves]
+
+
+def _as_information(key: str, leaves: list[Leaf] | None) -> list[list[Leaf]]:
+    """The ways in which the document information can state an XMP property: by one of its languages, or
+    with all its items in a row."""
+    if not leaves:
+        return []
+    if key in (f"{_DC}title", f"{_DC}description"):
+        return [[Leaf("", leaves[0].text)]]
+    return [[Leaf("", separator.join(leaf.text for leaf in leaves))] for separator in ("; ", ", ", ";")]
+
+
+def _is_stated_by_twin(key: str, value: list[Leaf], properties: Properties) -> bool:
+    """Whether all of a key's value is under the key's twin."""
+    twin = _TWINS.get(key, "")
+    if key.startswith("/"):
+        return any(_same(key, value, each) for each in _as_information(twin, properties.get(twin)))
+    return _same(key, value, properties.get(twin))
+
+
+def _only_gains_a_zone(key: str, before: list[Leaf] | None, after: list[Leaf]) -> bool:
+    """PDF/A-1 wants a time zone with each date."""
+    if key not in _DATES or not before:
+        return False
+    one, other = _moment(before[0].text), _moment(after[0].text)
+    return isinstance(other, datetime) and one == other.replace(tzinfo=None)
+
+
+def _follows_from_source(key: str, value: list[Leaf], source: Properties) -> bool:
+    twin = source.get(_TWINS.get(key, ""))
+    return (
+        _is_stated_by_twin(key, value, source)
+        or _only_gains_a_zone(key, source.get(key), value)
+        or _only_gains_a_zone(key, twin, value)
+    )
+
+
+def _carried_keys(comparison: Comparison, source: Document, output: Document) -> set[str]:
+    """The keys whose values the output holds in an original dictionary or packet."""
+    keys: set[str] = set()
+    information = _information(source.pdf.trailer.get("/Info"))
+    if information and information == _information(output.carried(Part.INFORMATION)):
+        comparison.carried("the original document information", place_of(Part.INFORMATION))
+        keys.update(information)
+    packet = _packet(source)
+    properties = properties_of(packet)
+    if packet and packet == output.carried_bytes(Part.XMP):
+        comparison.carried("the original XMP packet", place_of(Part.XMP))
+        keys.update(properties or ())
+    elif properties is None and packet != _packet(output):
         comparison.lost("metadata", "an XMP packet that is not well-formed was dropped")
+    return keys
 
-    missing = _missing_entries(wanted, output)
-    lost = [entry.name for entry in missing if not entry.is_file_property]
-    if lost:
-        comparison.lost("metadata", f"missing: {brief(dict.fromkeys(lost))}")
-    elif wanted:
-        comparison.kept("metadata")
-    restated = [f"{entry.name} was {entry.value}" for entry in missing if entry.is_file_property]
-    if restated:
-        comparison.changed("file properties", "; ".join(restated)[:_LONGEST_DETAIL])
+
+def _report(comparison: Comparison, how: str, keys: list[str], source: Properties) -> None:
+    """Each key under the property that it belongs to."""
+    if names := [short_name(key) for key in keys if not is_file_property(key)]:
+        comparison.lost("metadata", f"{how}: {brief(dict.fromkeys(names))}")
+    stated = {key: f"{short_name(key)} was {source[key][0].text}" for key in keys if key in source}
+    if history := [words for key, words in stated.items() if key in _FILE_HISTORY]:
+        comparison.lost("file properties", printable(f"{how}: {brief(history)}"))
+    if restated := [words for key, words in stated.items() if _RESTATED.fullmatch(key)]:
+        comparison.changed("file properties", printable("; ".join(restated)[:_LONGEST_DETAIL]))
+
+
+def _compare_values(
+    comparison: Comparison, source: Properties, output: Properties, carried: set[str]
+) -> None:
+    gone = []
+    set_aside = []
+    for key, value in source.items():
+        found = output.get(key)
+        if _same(key, value, found) or (not found and _is_stated_by_twin(key, value, output)):
+            comparison.kept("file properties" if is_file_property(key) else "metadata")
+        elif key in carried and (not found or _follows_from_source(key, found, source)):
+            set_aside.append(key)
+        else:
+            gone.append(key)
+    _report(comparison, "missing or altered", gone, source)
+    if names := [short_name(key) for key in set_aside if not _RESTATED.fullmatch(key)]:
+        comparison.changed("metadata", f"only in the carried original: {', '.join(names)}"[:_LONGEST_DETAIL])
+    added = [
+        key
+        for key, value in output.items()
+        if key not in source and not _follows_from_source(key, value, source)
+        if _TWINS.get(key) in source or value not in _PLACEHOLDER_TITLES
+    ]
+    _report(comparison, "added", added, source)
+    if contradicting := [key for key in added if key in _FILE_HISTORY and _TWINS.get(key) in source]:
+        comparison.lost(
+            "file properties", f"at odds with the source: {brief(map(short_name, contradicting))}"
+        )
+
+
+def compare_metadata(comparison: Comparison, matcher: Matcher) -> None:
+    """Report "metadata", which describes the work, and "file properties"."""
+    source, output = matcher.sides
+    carried = _carried_keys(comparison, source, output)
+    _compare_values(comparison, metadata_of(source), metadata_of(output), carried)
+    structured = (
+        {key: value for key, value in subdictionary(side.pdf.trailer, "/Info").items() if not _is_text(value)}
+        for side in matcher.sides
+    )
+    if keys := matcher.differing_keys(*structured):
+        comparison.lost("metadata", f"missing, altered or added: {brief(map(short_name, keys))}")
+    before, after = (elements(side.pdf.trailer.get("/ID"))[:1] for side in matcher.sides)
+    if before and isinstance(before[0], pikepdf.String) and before != after:
+        report_change(comparison, "file properties", f"the permanent identifier was {bytes(before[0]).hex()}")
