@@ -1,4 +1,4 @@
-"""Whether two drawings of a page look the same."""
+"""Whether two drawings of a page by different programs look alike. This cannot see a changed digit."""
 
 from typing import TYPE_CHECKING
 
@@ -26,7 +26,7 @@ def scale_for(page: "PdfPage") -> float:
     return float(min(_USUAL_SCALE, _LONGEST_SIDE_PIXELS / max(page.get_size())))
 
 
-def _largest_difference(source: Image.Image, output: Image.Image, scale: float) -> int:
+def largest_difference(source: Image.Image, output: Image.Image, scale: float) -> int:
     """Lay one grid over both drawings, and find the cell whose mean colour differs most."""
     cell_pixels = max(_CELL_POINTS * scale, _SMALLEST_CELL_PIXELS)
     columns = max(1, round(source.width / cell_pixels))
@@ -49,7 +49,7 @@ def compare_drawings(
     if source.size == output.size and source.tobytes() == output.tobytes():
         comparison.kept("appearance", "drawn identically")
         return
-    moved = _largest_difference(source, output, scale)
+    moved = largest_difference(source, output, scale)
     if moved > tolerance:
         comparison.lost("appearance", f"page {page_number} looks different: an area moved by {moved} of 255")
     else:

@@ -1,22 +1,35 @@
 """PDF against PDF: conformance, the pages, and the structure around the pages."""
 
+import functools
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
+from ....codes import ReasonCode
+from ....errors import RefusedError, UnsupportedError, cause_of
 from ....files import File
-from ....limits import Limits
+from ....text import brief, printable
 from ....verify.comparison import Comparison, reading_output
+from ..carried import Part, place_of
 from ..formats import PDFA_LEVELS
-from ..read import open_pdf
+from ..read import missing_fonts, open_in_pdfium, open_pdf
 from ..verapdf import conformance
-from .appearance import FONT_TOLERANCE, TOLERANCE
-from .metadata import compare_metadata, information_entries
-from .pages import compare_pages
-from .structure import Structure
+from .annotation_looks import compare_appearances
+from .annotations import compare_annotations, pair_annotations
+from .canvases import Canvas, Likeness, Matchers
+from .catalog import compare_catalog
+from .document import Document
+from .entries import report_change, report_loss
+from .forms import compare_form, label_fields
+from .inventory import inventory
+from .layers import label_layers
+from .matcher import Matcher
+from .metadata import compare_metadata
+from .pages import check_decoding, compare_hidden_layers, compare_page
+from .storage import report_deleted
 
 _PDF_1_7 = "fmt/276"
 
@@ -33,78 +46,129 @@ def validate(comparison: Comparison) -> None:
         comparison.validated(result.validator, result.passed, result.summary)
 
 
-def _compare_images(comparison: Comparison, source: Structure, output: Structure) -> None:
-    source_images = source.images()
-    output_images = output.images()
-    comparison.survive("images", source_images.shapes, output_images.shapes)
-    recompressed = output_images.lossy_digests - source_images.lossy_digests
-    if recompressed:
-        comparison.lost("images", f"{len(recompressed)} compressed anew with loss")
+@contextmanager
+def opened(comparison: Comparison, files: Sequence[File]) -> Iterator[list[Document]]:
+    """The comparison's sources or its outputs. A source has to decode."""
+    comparison.read_by("pikepdf", "PDFium")
+    with ExitStack() as stack:
+        documents = []
+        for file in files:
+            with reading_output() if file in comparison.outputs else nullcontext():
+                pdf = stack.enter_context(open_pdf(file.path, comparison.limits))
+            documents.append(Document(pdf, file.path))
+            if file not in comparison.outputs:
+                check_decoding(comparison, documents[-1])
+        yield documents
 
 
-def _compare_structure(comparison: Comparison, source: Structure, output: Structure) -> None:
-    output_parts = output.parts()
-    for name, items in source.parts().items():
-        comparison.survive(name, items, output_parts[name])
-    compare_metadata(comparison, source.pdf, output.pdf)
-    _compare_images(comparison, source, output)
-    if source.signatures:
-        comparison.lost("signatures", f"{source.signatures} would no longer match the file")
-    if source.pdf.is_encrypted and not output.pdf.is_encrypted:
-        comparison.changed("encryption", "removed, with the restrictions on its use")
+def canvases(comparison: Comparison, documents: Sequence[Document]) -> Iterator[tuple[Document, Canvas]]:
+    """Each page as both libraries read it. Each is closed when the next is asked for."""
+    for document in documents:
+        with open_in_pdfium(document.path) as shown:
+            if len(shown) != len(document.pages):
+                counts = f"pikepdf finds {len(document.pages)} pages, and PDFium {len(shown)}"
+                comparison.unchecked("independent reading", counts)
+            for stored, page in zip(document.pages, shown, strict=False):
+                yield document, Canvas(stored, page)
+                page.close()
+
+
+def _output_canvases(
+    comparison: Comparison, outputs: Sequence[Document]
+) -> Iterator[tuple[Document, Canvas]]:
+    try:
+        yield from canvases(comparison, outputs)
+    except UnsupportedError as error:  # PDFium has read the source
+        message = f"the output is broken: {cause_of(error)} Check the converter."
+        raise RefusedError(message, code=ReasonCode.BROKEN_OUTPUT) from None
+
+
+def _matchers(source: Document, output: Document) -> Matchers:
+    return Matchers(Matcher(source, output), Matcher(source, output, stand_ins=True))
+
+
+def _report_allowances(comparison: Comparison, matchers: Matchers) -> None:
+    """Say what the matchers have passed although it differs."""
+    source, output = matchers.exact.sides
+    for key in sorted(matchers.exact.carried_keys | matchers.with_stand_ins.carried_keys):
+        comparison.carried(f"the original {key}", place_of(Part.ENTRIES))
+    if matchers.exact.defines_cmyk or matchers.with_stand_ins.defines_cmyk:
+        report_change(comparison, "appearance", "device CMYK has a profile of ordinary four-colour printing")
+    missing = set(missing_fonts(source.dictionaries))
+    if missing and (replaced := sorted(missing - set(missing_fonts(output.dictionaries)))):
+        report_change(comparison, "fonts", printable(f"stand-ins embedded for {', '.join(replaced)}"))
+
+
+def _compare_pages(comparison: Comparison, matchers: Matchers) -> None:
+    source, output = matchers.exact.sides
+    comparison.same("pages", len(source.pages), len(output.pages))
+    rewritten = []
+    pairs = zip(canvases(comparison, [source]), _output_canvases(comparison, [output]), strict=False)
+    for number, ((_, before), (_, after)) in enumerate(pairs, 1):
+        if compare_page(comparison, matchers, before, after, f"page {number}") is Likeness.REWRITTEN:
+            rewritten.append(number)
+    if rewritten and "/OCProperties" in source.pdf.Root:
+        compare_hidden_layers(comparison, source, output, rewritten)
+
+
+def compare_documents(comparison: Comparison, source: Document, output: Document) -> Matcher:
+    """Compare all but the metadata."""
+    pairs = pair_annotations(source, output)
+    for document in (source, output):
+        label_fields(document)
+        label_layers(document)
+    matchers = _matchers(source, output)
+    _compare_pages(comparison, matchers)
+    compare_annotations(comparison, matchers.with_stand_ins, pairs)
+    compare_appearances(comparison, matchers, pairs)
+    compare_form(comparison, matchers.with_stand_ins)
+    compare_catalog(comparison, matchers.with_stand_ins)
+    _report_allowances(comparison, matchers)
+    return matchers.exact
 
 
 def compare(comparison: Comparison) -> None:
     """Compare one PDF with another."""
-    with open_pdf(comparison.sources[0].path, comparison.limits) as source_pdf:
-        with reading_output():
-            output_pdf = open_pdf(comparison.outputs[0].path, comparison.limits)
-        with output_pdf:
-            source = Structure(source_pdf)
-            output = Structure(output_pdf)
-            _compare_structure(comparison, source, output)
-            substituted_fonts = sorted(set(source.missing_fonts) - set(output.missing_fonts))
-    if substituted_fonts:
-        comparison.changed("fonts", f"stand-ins embedded for {', '.join(substituted_fonts)}")
-    compare_pages(comparison, FONT_TOLERANCE if substituted_fonts else TOLERANCE)
+    with (
+        opened(comparison, comparison.sources) as (source,),
+        opened(comparison, comparison.outputs) as (output,),
+    ):
+        matcher = compare_documents(comparison, source, output)
+        compare_metadata(comparison, matcher)
+    comparison.confirmed = True
 
 
-def report_structure_lost(comparison: Comparison) -> None:
+def report_structure_lost(comparison: Comparison, source: Document) -> None:
     """For outputs that have pages and nothing else."""
-    for file in comparison.sources:
-        with open_pdf(file.path, comparison.limits) as pdf:
-            structure = Structure(pdf)
-            for name, items in structure.parts().items():
-                comparison.survive(name, items, ())
-            comparison.survive("signatures", ["a signature"] * structure.signatures, ())
-            entries = information_entries(pdf)
-            keys = [entry.key for entry in entries if entry.value and not entry.is_file_property]
-            comparison.survive("metadata", keys, ())
+    for name, items in inventory(source).items():
+        report_loss(comparison, name, f"missing: {brief(dict.fromkeys(items))}")
+    report_deleted(comparison, source)
 
 
-def _count_parts(files: Sequence[File], limits: Limits, *, with_signatures: bool) -> Counter[str]:
-    """By property, how many items the files have together."""
+def _count_parts(documents: Sequence[Document]) -> Counter[str]:
+    """By property, how many items the documents have together."""
     counts: Counter[str] = Counter()
-    for file in files:
-        with open_pdf(file.path, limits) as pdf:
-            structure = Structure(pdf)
-            for name, items in structure.parts().items():
-                counts[name] += len(items)
-            if with_signatures:
-                counts["signatures"] += structure.signatures
+    for document in documents:
+        counts.update({name: len(items) for name, items in inventory(document).items()})
     return counts
 
 
 def compare_parts(comparison: Comparison) -> None:
-    """PDFs that were split or joined. Page numbers shift, so the structure is only counted."""
-    source_counts = _count_parts(comparison.sources, comparison.limits, with_signatures=True)
-    # A signature that is copied into another file does not match that file.
-    output_counts = _count_parts(comparison.outputs, comparison.limits, with_signatures=False)
-    for name, count in source_counts.items():
-        if count:
-            comparison.same(name, count, min(count, output_counts[name]))
-    comparison.unchecked("metadata", "not compared between several files")
-    compare_pages(comparison, TOLERANCE)
+    """PDFs that were split or joined. Page numbers shift, so what is not on a page is only counted."""
+    with opened(comparison, comparison.sources) as sources, opened(comparison, comparison.outputs) as outputs:
+        found = _count_parts(outputs)
+        found["signatures"] = 0  # one that is copied into another file does not match that file
+        for name, count in _count_parts(sources).items():
+            if name != "metadata" and found[name] < count:
+                report_loss(comparison, name, f"{count} became {found[name]}")
+        comparison.unchecked("metadata", "not compared between several files")
+        comparison.same("pages", *(sum(len(each.pages) for each in side) for side in (sources, outputs)))
+        for document in (*sources, *outputs):
+            label_layers(document)
+        matchers_of = functools.cache(_matchers)
+        pairs = zip(canvases(comparison, sources), _output_canvases(comparison, outputs), strict=False)
+        for number, ((source, before), (output, after)) in enumerate(pairs, 1):
+            compare_page(comparison, matchers_of(source, output), before, after, f"page {number}")
 
 
 @contextmanager
@@ -113,6 +177,7 @@ def through_pdf(comparison: Comparison) -> Iterator[tuple[Path, Comparison]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "reference.pdf")
         stand_in = File(path, comparison.sources[0].name, _PDF_1_7)
-        inner = replace(comparison, sources=(stand_in,))  # the two share one dictionary of properties
+        inner = replace(comparison, sources=(stand_in,))  # the two share their findings
+        inner._parts = comparison._parts
         yield path, inner
         comparison.confirmed = inner.confirmed
