@@ -58,7 +58,7 @@ def _compare_with_images(comparison: Comparison) -> None:
 
 
 def _compare_from_images(comparison: Comparison) -> None:
-    from .compare.page_images import images_to_pdf
+    from .compare.from_images import images_to_pdf
 
     images_to_pdf(comparison)
 

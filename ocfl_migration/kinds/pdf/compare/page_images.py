@@ -1,37 +1,88 @@
-"""Between PDF pages and page images."""
+"""PDF pages against images of them."""
 
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pikepdf
+import pypdfium2
+import pypdfium2.raw as pdfium
+from PIL import Image
 
-from ....verify.comparison import Comparison, reading_output
-from ...raster.compare import all_frames, compare_metadata, compare_pixels, compare_profile, output_frames
-from ...raster.frame import COLOURS, Frame, Samples, from_array
+from ....text import printable
+from ....verify.comparison import Comparison
+from ...raster.compare import output_frames
+from ...raster.frame import Frame
 from ...raster.read.preview import as_rgb_image
 from ..geometry import POINTS_PER_INCH, upright_resolution
-from ..read import draw, open_pdf, page_text, pages_of
-from .appearance import compare_drawings, scale_for
-from .documents import report_structure_lost
-from .pages import SIZE_TOLERANCE, paired_pages
+from ..read import missing_fonts, page_text, pages_of
+from .appearance import TOLERANCE, largest_difference
+from .documents import canvases, opened, report_structure_lost
+from .drawings import WHITE, Drawing, differing_pixels
+from .images import check_images_decode
+from .pages import check_size, paired_pages, unit_of
 
 if TYPE_CHECKING:
     from pypdfium2 import PdfPage
 
-#: How far the proportions of a page and of its image may differ, as a share.
-_PROPORTION_TOLERANCE = 0.02
-#: A page is drawn as fine as its image, up to this many times the usual scale: about 300 dpi.
-_FINEST_SCALE_FACTOR = 2.8
+#: How far a side of an image may be from the page's, in pixels. Each of the two sides is rounded.
+_SIDE_TOLERANCE = 2
+#: As a share. PNG states a resolution in whole dots a metre.
+_RESOLUTION_TOLERANCE = 0.001
+#: If this share of the pixels at the edges of marks is just as PDFium draws them, PDFium has drawn the image.
+_OWN_EDGES = 0.8
+_BORDER = 2  # pixels around an image, in which programs end a page in different ways
 
 
-def _compare_appearance(comparison: Comparison, page: "PdfPage", frame: Frame, page_number: int) -> None:
+def draw_at(page: "PdfPage", size: tuple[int, int]) -> Image.Image:
+    """The page with its annotations and fields, stretched over an image of this size."""
+    bitmap = pypdfium2.PdfBitmap.new_native(*size, pdfium.FPDFBitmap_BGR)
+    bitmap.fill_rect((WHITE,) * 4, 0, 0, *size)
+    pdfium.FPDF_RenderPageBitmap(bitmap, page, 0, 0, *size, 0, pdfium.FPDF_ANNOT)
+    if page.formenv:
+        pdfium.FPDF_FFLDraw(page.formenv, bitmap, page, 0, 0, *size, 0, pdfium.FPDF_ANNOT)
+    image: Image.Image = bitmap.to_pil()
+    return image.convert("RGB")
+
+
+def compare_proportions(comparison: Comparison, page: "PdfPage", frame: Frame, where: str) -> None:
+    """The frame has the page's shape, and its size too if it states a resolution."""
+    rows, columns = frame.upright().shape[:2]
+    x_dpi, y_dpi = upright_resolution(frame)
+    across = page.get_width() * x_dpi / POINTS_PER_INCH
+    down = page.get_height() * y_dpi / POINTS_PER_INCH
+    longer_share = columns / across if columns > rows else rows / down
+    if not _fits(across * longer_share, columns) or not _fits(down * longer_share, rows):
+        comparison.lost("size", f"{where} has other proportions")
+    elif frame.dpi and not (_fits(across, columns) and _fits(down, rows)):
+        comparison.lost("resolution", f"{where} would be printed in another size")
+    elif frame.dpi:
+        comparison.kept("resolution", "printed size")
+
+
+def _fits(length: float, pixels: int) -> bool:
+    return abs(length - pixels) <= _SIDE_TOLERANCE + _RESOLUTION_TOLERANCE * pixels
+
+
+def _is_drawn_by_pdfium(drawing: Drawing, image: Drawing) -> bool:
+    """Programs agree about flat areas, and differ in how they smooth an edge."""
+    green, other_green = drawing[..., 1], image[..., 1]
+    at_edge = (green[:, 1:-1] != green[:, :-2]) & (green[:, 1:-1] != green[:, 2:])
+    is_same = (green == other_green)[:, 1:-1][at_edge]
+    return bool(is_same.size and is_same.mean() >= _OWN_EDGES)
+
+
+def _compare_appearance(comparison: Comparison, page: "PdfPage", frame: Frame, where: str) -> None:
     image = as_rgb_image(frame)
-    stretch = image.width / image.height * page.get_height() / page.get_width() / frame.aspect
-    has_two_resolutions = frame.dpi and frame.dpi[0] != frame.dpi[1]
-    if abs(stretch - 1) > _PROPORTION_TOLERANCE and not has_two_resolutions:
-        comparison.lost("size", f"page {page_number} has other proportions")
-    scale = min(image.width / page.get_width(), _FINEST_SCALE_FACTOR * scale_for(page))
-    compare_drawings(comparison, draw(page, scale), image, page_number=page_number, scale=scale)
+    drawing = draw_at(page, image.size)
+    pixels = np.asarray(drawing), np.asarray(image)
+    if np.array_equal(*pixels):
+        comparison.kept("appearance", "drawn identically")
+        return
+    inner = slice(_BORDER, -_BORDER)
+    has_flaw = _is_drawn_by_pdfium(*pixels) and differing_pixels(*pixels)[inner, inner].any()
+    if has_flaw or largest_difference(drawing, image, image.width / page.get_width()) > TOLERANCE:
+        comparison.lost("appearance", f"{where} looks different")
+    else:
+        comparison.unchecked("appearance", f"{where} is not as PDFium draws it, but alike in areas of 8 pt")
 
 
 def report_text_lost(comparison: Comparison, page: "PdfPage") -> None:
@@ -44,90 +95,22 @@ def drawn_as_images(comparison: Comparison) -> None:
     """Compare each page of the sources with the frame of the outputs that shows it."""
     pairs = paired_pages(comparison, pages_of(comparison.sources), output_frames(comparison))
     for number, page, frame in pairs:
-        _compare_appearance(comparison, page, frame, number)
+        compare_proportions(comparison, page, frame, f"page {number}")
+        _compare_appearance(comparison, page, frame, f"page {number}")
         report_text_lost(comparison, page)
     comparison.confirmed = True
 
 
 def pdf_to_images(comparison: Comparison) -> None:
     """Compare PDFs with images of their pages."""
-    report_structure_lost(comparison)
+    with opened(comparison, comparison.sources) as sources:
+        for source in sources:
+            report_structure_lost(comparison, source)
+            if fonts := missing_fonts(source.dictionaries):
+                comparison.changed("fonts", printable(f"drawn with stand-ins for {', '.join(fonts)}"))
+        for number, (_, page) in enumerate(canvases(comparison, sources), 1):
+            check_size(comparison, page, f"page {number}")
+            check_images_decode(comparison, page.shown, f"page {number}")
+            if unit_of(page.stored) != 1:
+                comparison.unchecked("size", f"page {number} has a unit of its own, which PDFium passes over")
     drawn_as_images(comparison)
-
-
-def _samples(stream: pikepdf.Object) -> Samples:
-    bits = int(stream.get("/BitsPerComponent", 8))
-    if bits == 16 and stream.get("/Filter") == "/FlateDecode":  # Pillow would cut these to 8
-        samples = np.frombuffer(stream.read_bytes(), ">u2").astype(np.uint16)
-        return samples.reshape(int(stream.Height), int(stream.Width), -1)
-    image = pikepdf.PdfImage(cast(pikepdf.Stream, stream)).as_pil_image(apply_mask=False)
-    if image.mode == "1":
-        return np.asarray(image.convert("L")) > 0
-    if image.mode == "P":
-        return np.asarray(image.convert("RGB"))
-    return np.asarray(image)
-
-
-def _embedded_frame(page: pikepdf.Page) -> Frame | None:
-    """The page's only image, as it is stored."""
-    images = list(page.get_images().values())
-    if len(images) != 1:
-        return None
-    stream = images[0]
-    samples = _samples(stream)
-    bits = 1 if samples.dtype == bool else 8 * samples.itemsize
-    is_cmyk = samples.shape[2:] == (COLOURS["CMYK"],)
-    frame = from_array(samples, bits, "CMYK" if is_cmyk else "")
-    if "/SMask" in stream:
-        alpha = _samples(stream.SMask)
-        if alpha.shape[:2] == samples.shape[:2]:
-            frame = from_array(np.dstack([samples, alpha]), bits, frame.model)
-    colour_space = stream.get("/ColorSpace")
-    if isinstance(colour_space, pikepdf.Array) and colour_space[0] == "/ICCBased":
-        frame.icc = bytes(colour_space[1].read_bytes())
-    return frame
-
-
-def _compare_embedded(comparison: Comparison, frame: Frame, page: pikepdf.Page, page_number: int) -> None:
-    """The frame against the image that the page stores."""
-    embedded = _embedded_frame(page)
-    if embedded is None:
-        comparison.lost("samples", f"page {page_number} does not hold the image as one picture")
-        return
-    compare_pixels(comparison, frame, embedded, f"on page {page_number}, ")
-    compare_profile(comparison, frame, embedded)
-    compare_metadata(comparison, frame, embedded)
-
-
-def _compare_shown(comparison: Comparison, frame: Frame, page: "PdfPage", page_number: int) -> None:
-    """The frame against the page as a viewer shows it."""
-    if frame.dpi:
-        x_dpi, _ = upright_resolution(frame)
-        inches = frame.upright().shape[1] / x_dpi
-        fits = abs(inches * POINTS_PER_INCH - page.get_width()) < SIZE_TOLERANCE
-        comparison.same("resolution", "printed size", "printed size" if fits else "another")
-    if frame.duration is not None:
-        comparison.lost("frame timing", "pages have none")
-    if frame.icc or frame.gamma or frame.model == "CMYK":
-        # PDFium applies the profile, and `as_rgb_image` does not.
-        comparison.unchecked("appearance", "colour-managed pictures are compared by their samples only")
-    else:
-        _compare_appearance(comparison, page, frame, page_number)
-
-
-def images_to_pdf(comparison: Comparison) -> None:
-    """Compare images with a PDF that has a page for each of their frames."""
-    with reading_output():
-        documents = [open_pdf(file.path, comparison.limits) for file in comparison.outputs]
-    stored_pages = [page for document in documents for page in document.pages]
-    shown_pages = pages_of(comparison.outputs)
-    frame_count = 0
-    for frame in all_frames(comparison.sources, comparison.limits):
-        frame_count += 1
-        if frame_count > len(stored_pages):
-            continue
-        shown_page = next(shown_pages)
-        _compare_embedded(comparison, frame, stored_pages[frame_count - 1], page_number=frame_count)
-        _compare_shown(comparison, frame, shown_page, page_number=frame_count)
-    comparison.same("pages", frame_count, len(stored_pages))
-    comparison.confirmed = True
