@@ -173,7 +173,8 @@ def test_link_bookmark_attachment_and_title(trap):
     file, output, line = trap("link-bookmark-attachment.pdf", "pdfa")
     source = original("link-bookmark-attachment.pdf")
     assert line["targetFormat"] == "fmt/480"
-    assert {statuses(file)[name] for name in ("links", "bookmarks", "attachments", "metadata")} == {"kept"}
+    assert {statuses(file)[name] for name in ("bookmarks", "attachments", "metadata")} == {"kept"}
+    assert statuses(file)["links"] == "changed"  # PDF/A has its border printed
     assert tool("pdfdetach", "-list", output) == tool("pdfdetach", "-list", source)
     assert tool("pdfinfo", "-url", output) == tool("pdfinfo", "-url", source)
     assert (

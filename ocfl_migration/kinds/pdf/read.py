@@ -37,8 +37,6 @@ _ANNOTATION_LOOKS = (
 )
 #: How deep fields, or forms that draw forms, are followed. In a damaged file they can run in a circle.
 DEEPEST_NESTING = 64
-#: Where the catalog's PieceInfo keeps an XMP packet that PDF/A does not permit as it is.
-PIECE_INFO_KEY = "/OCFLMigration"
 _CONTAINERS = (pikepdf.Dictionary, pikepdf.Array, pikepdf.Stream)
 
 

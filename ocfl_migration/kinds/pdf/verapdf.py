@@ -3,17 +3,20 @@
 import functools
 import hashlib
 import os
+import shutil
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from lxml import etree
 
-from ...errors import ConversionError
+from ...codes import ReasonCode
+from ...errors import ConversionError, UnavailableError
 from ...tools.processes import Resident
 from ...tools.programs import VERAPDF, library_version
 
 _PROBLEMS_SHOWN = 3
+_INSTALL_JAVA = "Install it with: apt-get install default-jre-headless"
 _PIKEPDF_LEVELS = ("1b", "2b", "3b")
 
 
@@ -47,9 +50,20 @@ def _server(program: str) -> Resident:
     return Resident("veraPDF", arguments, env, greets=True)
 
 
+def _has_java() -> bool:
+    """veraPDF's own launcher looks in JAVA_HOME too."""
+    home = os.environ.get("JAVA_HOME")
+    return bool(shutil.which("java") or (home and shutil.which("java", path=os.path.join(home, "bin"))))
+
+
 def _ask_verapdf(program: str, path: Path, timeout: float) -> etree._Element:
     """veraPDF's report. In server mode it answers a file's path with the path of a report."""
-    report_path = Path(_server(program).ask(str(path), timeout))
+    try:
+        report_path = Path(_server(program).ask(str(path), timeout))
+    except ConversionError as error:
+        if error.code != ReasonCode.TIMED_OUT and not _has_java():
+            raise UnavailableError(f"{program} needs Java, which is not installed. {_INSTALL_JAVA}") from None
+        raise
     try:
         report = etree.parse(report_path).getroot()
     except (OSError, etree.XMLSyntaxError) as error:

@@ -1,11 +1,10 @@
 """`pdfa`: the gentlest route that conforms.
 
-First the file is repaired in place, and missing fonts are embedded; no page is touched. Only if
-fonts or colours still fail does Ghostscript redraw the pages. Its pages are then put back into the
-repaired file, so that links, bookmarks, forms and attachments never pass through it.
+First the file is repaired in place: missing fonts are embedded and device colours are given profiles,
+and no page's content is touched. Only if fonts or graphics still fail does Ghostscript redraw the pages.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pikepdf
@@ -15,15 +14,23 @@ from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import RefusedError
 from ....tools.programs import GHOSTSCRIPT, VERAPDF
-from .. import ghostscript
+from .. import postscript
+from ..carried import Part
+from ..dsc import statements_of
+from ..envelope import envelope_of
 from ..formats import FORMATS
 from ..read import all_dictionaries, is_attachment, missing_fonts, open_pdf
 from ..verapdf import Conformance, conformance
-from .repair import drop_keys, repair
+from . import colours
+from .carrier import Carrier
+from .metadata import declare
+from .redraw import redrawn
+from .repair import repair, set_aside_inner_metadata
 
 # Clauses of ISO 19005 on graphics, fonts and transparency. Part 3 numbers them as part 2 does.
 _DRAWING_CLAUSES_OF_PART_1 = ("6.1.10", "6.1.12", "6.2.", "6.3.", "6.4")
 _DRAWING_CLAUSES_OF_PART_2 = ("6.1.10", "6.1.13", "6.2.")
+_XMP_CLAUSES = ("6.6.2", "6.7.2", "6.7.5", "6.7.9")  # the first of part 2, the others of part 1
 #: The newest PDF that parts 2 and 3 permit.
 _NEWEST_VERSION = "1.7"
 
@@ -46,54 +53,6 @@ def _save(document: pikepdf.Pdf, level: str, path: Path) -> None:
     document.save(path, **settings)
 
 
-def _draw_with_ghostscript(level: str, request: Request) -> Path:
-    """A PDF of the destination's pages, drawn anew."""
-    plain_path = request.destination.parent.with_name("plain.pdf")
-    drawn_path = request.destination.parent.with_name("drawn.pdf")
-    with pikepdf.open(request.destination) as plain:
-        for page in plain.pages:  # so that Ghostscript keeps the coordinates, and draws the content only
-            drop_keys(page.obj, "/Annots", "/Rotate", "/CropBox", "/UserUnit")
-        plain.save(plain_path)
-    options = [f"-dPDFA={_part(level)}", "-dPDFACompatibilityPolicy=1", "-sColorConversionStrategy=RGB"]
-    ghostscript.distil(plain_path, drawn_path, request.timeout, *options)
-    request.used(GHOSTSCRIPT)
-    return drawn_path
-
-
-def _replace_content(
-    document: pikepdf.Pdf, page: pikepdf.Page, drawn: pikepdf.Pdf, drawn_page: pikepdf.Page
-) -> None:
-    """Give `page` the content of `drawn_page`, moved to the origin of its own media box."""
-    x_shift = float(page.mediabox[0]) - float(drawn_page.mediabox[0])
-    y_shift = float(page.mediabox[1]) - float(drawn_page.mediabox[1])
-    translation = f"1 0 0 1 {x_shift:.4f} {y_shift:.4f} cm\n".encode()
-    drawn_page.contents_coalesce()
-    content = drawn_page.obj.Contents.read_bytes() if "/Contents" in drawn_page else b""
-    page.obj.Contents = document.make_stream(translation + content)
-    for key in ("/Resources", "/Group"):
-        if key in drawn_page:
-            page.obj[key] = document.copy_foreign(drawn.make_indirect(drawn_page.obj[key]))
-        else:
-            drop_keys(page.obj, key)
-
-
-def _redraw(document: pikepdf.Pdf, level: str, request: Request) -> None:
-    """Put Ghostscript's drawing of each page into `document`, and save that to the destination again."""
-    with pikepdf.open(_draw_with_ghostscript(level, request)) as drawn:
-        if len(drawn.pages) != len(document.pages):
-            raise RefusedError(
-                "Ghostscript could not draw every page. Look for an undamaged copy.",
-                code=ReasonCode.WOULD_LOSE,
-            )
-        for page, drawn_page in zip(document.pages, drawn.pages, strict=True):
-            _replace_content(document, page, drawn, drawn_page)
-        # Tags and layers describe content that is gone.
-        drop_keys(document.Root, "/StructTreeRoot", "/MarkInfo", "/OCProperties")
-        pdfa.prepare(document, level)
-        _save(document, level, request.destination)
-    request.notes.append("pages redrawn by Ghostscript, colours converted to sRGB")
-
-
 def _needs_redrawing(result: Conformance, level: str) -> bool:
     drawing_clauses = _DRAWING_CLAUSES_OF_PART_1 if _part(level) == "1" else _DRAWING_CLAUSES_OF_PART_2
     return any(clause.startswith(drawing_clauses) for clause in result.clauses)
@@ -112,33 +71,81 @@ def _refusal(result: Conformance, level: str, *, needs_redrawing: bool) -> Refus
     return RefusedError(message, code=code)
 
 
-def make_conform(source: Path, request: Request) -> None:
-    """Write the PDF at `source` to the request's destination as PDF/A, or refuse."""
+def _validated(document: pikepdf.Pdf, level: str, request: Request) -> Conformance:
+    _save(document, level, request.destination)
+    return conformance(request.destination, level, request.timeout)
+
+
+def _repair_as_told(document: pikepdf.Pdf, carrier: Carrier, result: Conformance, request: Request) -> bool:
+    """Make the repairs that only a validator can tell are needed. Returns whether there were any."""
+    problems = " ".join(result.problems)
+    needs_cmyk = "DeviceCMYK" in problems and GHOSTSCRIPT.find() is not None
+    needs_rgb = "DeviceRGB" in problems
+    has_bad_xmp = any(clause.startswith(_XMP_CLAUSES) for clause in result.clauses)
+    if needs_cmyk:
+        request.used(GHOSTSCRIPT)
+        colours.define_cmyk(document, carrier)
+    if needs_rgb:
+        colours.define_rgb(document)
+    if has_bad_xmp:
+        set_aside_inner_metadata(document, carrier)
+    return needs_cmyk or needs_rgb or has_bad_xmp
+
+
+def _write(document: pikepdf.Pdf, carrier: Carrier, level: str, request: Request) -> Conformance:
+    """Save the document to the destination, and once more if the validator's findings can be mended."""
+    result = _validated(document, level, request)
+    if not result.passed and _repair_as_told(document, carrier, result, request):
+        return _validated(document, level, request)
+    return result
+
+
+def _carry_envelope(source: Path, carrier: Carrier) -> None:
+    for part, data in zip((Part.LEADING_BYTES, Part.TRAILING_BYTES), envelope_of(source), strict=True):
+        if data:
+            carrier.add(part, data)
+
+
+def make_conform(source: Path, request: Request, source_parts: Mapping[str, bytes] | None = None) -> None:
+    """Write the PDF at `source` to the request's destination as PDF/A, or refuse.
+
+    `source_parts` are those of the file that the PDF was made of, which the output is to carry.
+    """
     request.used("pikepdf")
     with open_pdf(source, request.limits) as document:
         dictionaries = list(all_dictionaries(document))
         level = request.options.get("level") or _default_level(dictionaries)
+        carrier = Carrier(document)
+        _carry_envelope(source, carrier)
+        for name, data in (source_parts or {}).items():
+            carrier.add_source_part(name, data)
         if missing_fonts(dictionaries):
             from .fonts import embed_fonts  # loads fontTools, which most files do not need
 
             request.notes.extend(embed_fonts(document, dictionaries))
-        request.notes.extend(repair(document, dictionaries, level))
-        _save(document, level, request.destination)
+        repair(document, dictionaries, carrier, level)
+        declare(document, carrier, level, colours.output_intent(document, carrier, level))
 
-        result = conformance(request.destination, level, request.timeout)
+        result = _write(document, carrier, level, request)
         needs_redrawing = _needs_redrawing(result, level)
         if not result.passed and needs_redrawing and GHOSTSCRIPT.find():
-            _redraw(document, level, request)
-            result = conformance(request.destination, level, request.timeout)
+            with redrawn(document, level, request):
+                result = _write(document, carrier, level, request)
     if not result.passed:
         raise _refusal(result, level, needs_redrawing=needs_redrawing)
 
 
+def _convert_postscript(request: Request) -> None:
+    request.used(GHOSTSCRIPT)
+    statements = statements_of(request.source)
+    distilled = request.destination.parent.with_name("distilled.pdf")
+    postscript.distil(request.source, statements, distilled, request.timeout)
+    make_conform(distilled, request, statements.parts)
+
+
 def convert(request: Request) -> None:
     """Write a PDF as PDF/A. PostScript and EPS are distilled to PDF first."""
-    source = request.source
     if FORMATS.group_of(request.source_format) == "postscript":
-        request.used(GHOSTSCRIPT)
-        source = request.destination.parent.with_name("distilled.pdf")
-        ghostscript.distil(request.source, source, request.timeout)
-    make_conform(source, request)
+        _convert_postscript(request)
+    else:
+        make_conform(request.source, request)

@@ -1,17 +1,21 @@
 """Changes to a PDF's structure that PDF/A asks for. None touches a page's content.
 
-What PDF/A forbids is removed here. Whether that is an acceptable loss is for the verification to say.
+What PDF/A forbids is removed here. Hints that a page can do without are carried. Whether the rest is an
+acceptable loss is for the verification to say.
 """
 
 from collections.abc import Sequence
 
 import pikepdf
-from pikepdf import Name, pdfa
+from pikepdf import Name
 
-from ....text import now
-from ..read import PIECE_INFO_KEY, all_dictionaries, annotations, is_attachment, is_dictionary, subdictionary
+from ..read import all_dictionaries, elements, is_attachment, is_dictionary, reachable, subdictionary, text_of
+from .annotations import repair_annotations
+from .carrier import Carrier
 
-_FORBIDDEN_KEYS = ("/AA", "/XFA", "/NeedsRendering", "/Alternates", "/OPI", "/PresSteps")
+_FORBIDDEN_KEYS = ("/XFA", "/NeedsRendering", "/PresSteps")
+#: Of images and forms: a wish for smoothing, and other versions of the same picture.
+_FORBIDDEN_HINTS = ("/Interpolate", "/Alternates", "/OPI")
 _FORBIDDEN_ACTIONS = {
     "/Launch",
     "/Sound",
@@ -25,15 +29,6 @@ _FORBIDDEN_ACTIONS = {
     "/GoTo3DView",
     "/JavaScript",
 }
-_FORBIDDEN_ANNOTATIONS = {"/3D", "/Sound", "/Screen", "/Movie", "/RichMedia"}
-#: Entries of the document information that stay out if `pdfa.prepare` has removed them.
-_NOT_RESTORED = ("/Trapped", "/CreationDate", "/ModDate")
-
-# The header of an ICC profile.
-_ICC_MAJOR_VERSION = 8
-_ICC_DEVICE_CLASS = slice(12, 16)
-_ICC_OUTPUT_AND_DISPLAY = (b"prtr", b"mntr")
-_ICC_VERSION_OF_PART_1 = 2
 
 
 def drop_keys(dictionary: pikepdf.Object, *keys: str) -> None:
@@ -43,140 +38,102 @@ def drop_keys(dictionary: pikepdf.Object, *keys: str) -> None:
             del dictionary[key]
 
 
-def _generate_appearances(document: pikepdf.Pdf) -> None:
-    """PDF/A does not let a form leave the drawing of its fields to the viewer."""
-    form = document.Root.get("/AcroForm")
-    if is_dictionary(form) and form.get("/NeedAppearances"):
-        document.generate_appearance_streams()
-        drop_keys(form, "/NeedAppearances")
-
-
-def _repair_dictionary(dictionary: pikepdf.Object, level: str) -> None:
-    drop_keys(dictionary, *_FORBIDDEN_KEYS)
+def _remove_actions(dictionary: pikepdf.Object) -> None:
+    triggers = dictionary.get("/AA")
+    if is_dictionary(triggers) and "/Subtype" not in triggers:  # a font can have that name too
+        del dictionary["/AA"]
     for key in ("/A", "/OpenAction", "/Next"):
         action = dictionary.get(key)
-        if is_dictionary(action) and str(action.get("/S")) in _FORBIDDEN_ACTIONS:
+        if is_dictionary(action) and "/" + text_of(action.get("/S")) in _FORBIDDEN_ACTIONS:
             del dictionary[key]
-    field_value = dictionary.get("/V")
-    if is_dictionary(field_value) and "/ByteRange" in field_value:
-        del dictionary["/V"]  # a signature over the old bytes would only ever show as forged
+
+
+def _repair_font(carrier: Carrier, dictionary: pikepdf.Object, level: str) -> None:
     if dictionary.get("/Subtype") == "/CIDFontType2" and "/CIDToGIDMap" not in dictionary:
         dictionary.CIDToGIDMap = Name.Identity  # the default, which PDF/A wants stated
     if level != "1b" and "/FontName" in dictionary:
         drop_keys(dictionary, "/CIDSet", "/CharSet")  # optional lists of glyphs, which are often wrong
+    for key in ("/BaseFont", "/FontName"):
+        name = dictionary.get(key)
+        if isinstance(name, Name) and "\ufffd" in text_of(name):  # not UTF-8, and nothing says what else
+            carrier.keep(dictionary, key)
+            dictionary[key] = Name(name.unparse(resolved=True).decode("ascii").replace("#", "_"))
 
 
-def _repair_widget(document: pikepdf.Pdf, widget: pikepdf.Object) -> None:
-    """A form field's annotation may have no action, and must have a normal appearance."""
-    drop_keys(widget, "/A")
-    left, bottom, right, top = map(float, widget.Rect)
-    if not is_dictionary(widget.get("/AP")) or "/N" not in widget.AP:
-        box = [0, 0, abs(right - left), abs(top - bottom)]
-        blank = document.make_stream(b"", Subtype=Name.Form, BBox=box)
-        widget.AP = pikepdf.Dictionary(N=blank)
-    field_types = (widget.get("/FT"), subdictionary(widget, "/Parent").get("/FT"))
-    if "/Btn" in field_types and isinstance(widget.AP.N, pikepdf.Stream):  # a button must name its states
-        widget.AS = widget.get("/AS", Name.Off)
-        widget.AP.N = pikepdf.Dictionary({str(widget.AS): widget.AP.N})
+def _repair_dictionary(carrier: Carrier, dictionary: pikepdf.Object, level: str) -> None:
+    drop_keys(dictionary, *_FORBIDDEN_KEYS)
+    _remove_actions(dictionary)
+    if isinstance(dictionary, pikepdf.Stream):
+        if not dictionary.get("/Interpolate"):  # that is the default
+            drop_keys(dictionary, "/Interpolate")
+        carrier.remove(dictionary, *_FORBIDDEN_HINTS)
+    for key in ("/TR", "/TR2"):
+        if dictionary.get(key) == Name.Identity:  # a transfer function that changes nothing
+            del dictionary[key]
+    field_value = dictionary.get("/V")
+    if is_dictionary(field_value) and "/ByteRange" in field_value:
+        del dictionary["/V"]  # a signature over the old bytes would only ever show as forged
+    _repair_font(carrier, dictionary, level)
 
 
-def _repair_annotations(document: pikepdf.Pdf, page: pikepdf.Object) -> None:
-    present = annotations(page)
-    permitted = [each for each in present if str(each.get("/Subtype")) not in _FORBIDDEN_ANNOTATIONS]
-    if len(permitted) < len(present):
-        page.Annots = pikepdf.Array(permitted)
-    for annotation in permitted:
-        if is_dictionary(annotation.get("/FS")):  # so that the catalog can refer to the same attachment
-            annotation.FS = document.make_indirect(annotation.FS)
-        if is_dictionary(annotation.get("/AP")):
-            drop_keys(annotation.AP, "/D", "/R")  # how it looks under the mouse
-        if annotation.get("/Subtype") == "/Widget":
-            _repair_widget(document, annotation)
+def _repair_layers(document: pikepdf.Pdf, carrier: Carrier) -> None:
+    """Each configuration needs a name, must list every layer if it lists any, and may switch none by use."""
+    properties = subdictionary(document.Root, "/OCProperties")
+    configurations = filter(is_dictionary, [properties.get("/D"), *elements(properties.get("/Configs"))])
+    for number, configuration in enumerate(configurations, 1):
+        if not text_of(configuration.get("/Name")):
+            configuration.Name = f"Configuration {number}"
+        carrier.remove(configuration, "/AS")
+        order = configuration.get("/Order")
+        if isinstance(order, pikepdf.Array):
+            listed = {item.objgen for item in reachable(order)}
+            layers = filter(is_dictionary, elements(properties.get("/OCGs")))
+            configuration.Order = [*order, *(layer for layer in layers if layer.objgen not in listed)]
 
 
-def _describe_attachment(attachment: pikepdf.Object) -> None:
+def _describe_attachment(carrier: Carrier, attachment: pikepdf.Object) -> None:
     """Give a file specification both its names, a relationship and a media type."""
     name = attachment.get("/UF") or attachment.get("/F") or "attachment"
     attachment.F = attachment.get("/F") or name
     attachment.UF = name
     attachment.AFRelationship = attachment.get("/AFRelationship", Name.Unspecified)
     for _, stream in attachment.EF.items():
-        media_type = str(stream.get("/Subtype", "/"))[1:]
-        if "/" not in media_type:
+        if "/" not in text_of(stream.get("/Subtype")):
+            carrier.keep(stream, "/Subtype")
             stream.Subtype = Name("/application/octet-stream")
 
 
-def _associate_attachments(document: pikepdf.Pdf) -> None:
+def _associate_attachments(document: pikepdf.Pdf, carrier: Carrier) -> None:
     """PDF/A-3 wants every embedded file typed and tied to the document, those of annotations too."""
     attachments = [dictionary for dictionary in all_dictionaries(document) if is_attachment(dictionary)]
     if not attachments:
         return
     associated = list(document.Root.get("/AF", ()))
     for attachment in attachments:
-        _describe_attachment(attachment)
+        _describe_attachment(carrier, attachment)
         indirect = document.make_indirect(attachment)
         if indirect.objgen not in {each.objgen for each in associated}:
             associated.append(indirect)
     document.Root.AF = pikepdf.Array(associated)
 
 
-def _is_usable_profile(profile: bytes, level: str) -> bool:
-    if profile[_ICC_DEVICE_CLASS] not in _ICC_OUTPUT_AND_DISPLAY:
-        return False
-    return level != "1b" or profile[_ICC_MAJOR_VERSION] == _ICC_VERSION_OF_PART_1
+def set_aside_inner_metadata(document: pikepdf.Pdf, carrier: Carrier) -> None:
+    """Carry the XMP of pages, images and fonts, for which PDF/A has the same rules as for the document's."""
+    for dictionary in list(all_dictionaries(document)):
+        has_metadata = isinstance(dictionary.get("/Metadata"), pikepdf.Stream)
+        if has_metadata and dictionary.objgen != document.Root.objgen:
+            carrier.remove(dictionary, "/Metadata")
 
 
-def _output_intent(document: pikepdf.Pdf, level: str) -> bytes | str:
-    """The document's output profile if it has a usable one: it says what its device colours mean."""
-    for intent in document.Root.get("/OutputIntents", ()):
-        if not is_dictionary(intent):
-            continue
-        stream = intent.get("/DestOutputProfile")
-        if isinstance(stream, pikepdf.Stream):
-            profile = bytes(stream.read_bytes())
-            if _is_usable_profile(profile, level):
-                return profile
-    return "sRGB"
-
-
-def _set_aside(document: pikepdf.Pdf, xmp_packet: bytes) -> None:
-    """Keep a packet as private data, of which PDF/A asks nothing."""
-    digits = "".join(filter(str.isdigit, now()))
-    if not is_dictionary(document.Root.get("/PieceInfo")):
-        document.Root.PieceInfo = pikepdf.Dictionary()
-    document.Root.PieceInfo[PIECE_INFO_KEY] = pikepdf.Dictionary(
-        LastModified=f"D:{digits}Z", Private=document.make_stream(xmp_packet)
-    )
-
-
-def _declare_pdfa(document: pikepdf.Pdf, level: str) -> list[str]:
-    """Have pikepdf write the metadata and the output intent, and keep what it drops. Returns notes."""
-    metadata = document.Root.get("/Metadata")
-    original_packet = metadata.read_bytes() if isinstance(metadata, pikepdf.Stream) else b""
-    original_information = dict(document.docinfo.items())
-    try:
-        result = pdfa.prepare(document, level, output_intent=_output_intent(document, level))
-    except ValueError:  # pikepdf does not take the document's own profile
-        result = pdfa.prepare(document, level)
-
-    for key, value in original_information.items():
-        if key not in document.docinfo and key not in _NOT_RESTORED:
-            document.docinfo[key] = value
-    if result.xmp_dropped or result.xmp_unreadable:
-        _set_aside(document, original_packet)
-        return [f"the original XMP packet is kept in /PieceInfo{PIECE_INFO_KEY}/Private"]
-    return []
-
-
-def repair(document: pikepdf.Pdf, dictionaries: Sequence[pikepdf.Object], level: str) -> list[str]:
-    """Change the document, and all its `dictionaries`, to fit `level`. Returns notes for the record."""
-    _generate_appearances(document)
+def repair(
+    document: pikepdf.Pdf, dictionaries: Sequence[pikepdf.Object], carrier: Carrier, level: str
+) -> None:
+    """Change the document, and all its `dictionaries`, to fit `level`."""
     for dictionary in dictionaries:
-        _repair_dictionary(dictionary, level)
-    for page in document.pages:
-        _repair_annotations(document, page.obj)
+        _repair_dictionary(carrier, dictionary, level)
+    repair_annotations(document, carrier)
+    _repair_layers(document, carrier)
     if level == "3b":
-        _associate_attachments(document)
+        _associate_attachments(document, carrier)
     drop_keys(document.trailer, "/DocChecksum")  # of the old bytes
     drop_keys(document.Root, "/Perms", "/Version")
-    return _declare_pdfa(document, level)
