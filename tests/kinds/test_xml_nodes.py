@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ocfl_migration import Comparison, File, Limits
+from ocfl_migration import Comparison, ConversionError, File, Limits, RefusedError
 from ocfl_migration.kinds.verdict import verify
 from ocfl_migration.kinds.xml.compare.order import first_out_of_order
+from ocfl_migration.kinds.xml.read import parse
 from tests.support.objects import picture
 from tests.support.verdicts import converted, found, identified
 
@@ -175,3 +176,49 @@ def test_the_work_grows_as_the_document_does(judge):
 @given(st.lists(st.sampled_from("abc"), max_size=6), st.lists(st.sampled_from("abc"), max_size=8))
 def test_order_agrees_with_a_regular_expression(wanted, there):
     assert (first_out_of_order(wanted, there) is None) == bool(re.search(".*".join(wanted), "".join(there)))
+
+
+@pytest.mark.parametrize(
+    "doctype", ['<!DOCTYPE a SYSTEM "a.dtd">', '<!DOCTYPE a [<!ENTITY % more SYSTEM "a.dtd">%more;]>']
+)
+def test_a_dtd_that_is_not_at_hand_may_have_default_values(judge, doctype):
+    source = f"{doctype}<a>1</a>"
+    assert "catalog" in found(judge(source, "<a>1</a>"), "unchecked")["values"]
+    assert "not at hand" in found(judge(source, "<a>1</a>", preserve=["/a"]), "lost")["other parts"]
+    assert not judge(source, '<!DOCTYPE a SYSTEM "b.dtd"><a>1</a>').verified
+
+
+def test_a_dtd_that_both_documents_name_need_not_be_at_hand(judge):
+    source = '<!DOCTYPE a SYSTEM "a.dtd"><a>1</a>'
+    assert judge(source, source + "\n").verified
+
+
+@pytest.mark.parametrize("form", ['<a {}><b type="{}:date"/></a>', "<a {}><b>{}:date</b></a>"])
+def test_a_prefix_in_a_value_keeps_its_meaning(judge, form):
+    source = form.format('xmlns:t="urn:terms"', "t")
+    assert judge(source, form.format('xmlns:u="urn:terms"', "u")).verified
+    assert not judge(source, form.format("", "t")).verified
+    assert not judge(source, form.format('xmlns:t="urn:other"', "t")).verified
+
+
+def test_a_line_break_is_a_space_in_an_element_that_has_running_text_elsewhere(judge):
+    source = "<a><p>It is <i>so</i>.</p><p><i>no</i>\n<i>table</i></p></a>"
+    assert not judge(source, source.replace("\n", "")).verified
+    assert judge(source, source.replace("<p>", "\n  <p>")).verified
+
+
+@pytest.mark.parametrize(
+    ("source", "code", "words"),
+    [
+        ('<?xml version="1.1"?><a>&#1;</a>', "unsupported", "XML 1.1"),
+        ('<!DOCTYPE a SYSTEM "a.dtd"><a>&eacute;</a>', "unsupported", "Add its DTD"),
+        ("<a>&eacute;</a>", "unreadable", "^it is not well-formed.*Correct it"),
+    ],
+)
+def test_only_a_faulty_document_is_called_so(judge, tmp_path, source, code, words):
+    (tmp_path / "a.xml").write_text(source)
+    with pytest.raises(ConversionError, match=words) as raised:
+        parse(tmp_path / "a.xml")
+    assert raised.value.code == code
+    with pytest.raises(RefusedError, match="the output is broken"):
+        judge("<a/>", source)

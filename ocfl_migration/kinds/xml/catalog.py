@@ -9,6 +9,9 @@ from lxml import etree
 from ...codes import ReasonCode
 from ...errors import ConversionError
 
+#: A DTD that is not at hand is replaced by one that declares only this entity, so that the tree tells of it.
+DTD_NOT_AT_HAND = "ocfl-migration.dtd-not-at-hand"
+
 
 class CatalogResolver(etree.Resolver):  # type: ignore[misc]
     """Serves what the catalogue maps, and files below `folders` or the catalogue's own folder."""
@@ -57,8 +60,8 @@ class CatalogResolver(etree.Resolver):  # type: ignore[misc]
                 self._trusted_folders.add(os.path.dirname(path))
             if any(Path(path).is_relative_to(folder) for folder in self._trusted_folders):
                 return self.resolve_filename(path, context)
-        if url.lower().endswith(".dtd"):  # harmless to go without: an entity that it defines is then an error
-            return self.resolve_string("", context)
+        if url.lower().endswith(".dtd"):  # most documents can be read without it
+            return self.resolve_string(f'<!ENTITY {DTD_NOT_AT_HAND} "">', context)
         raise ConversionError(
             f"it needs {url}, which is not in the rule's catalog. Add a local copy there.",
             code=ReasonCode.UNREADABLE,

@@ -8,8 +8,8 @@ from typing import Any
 from lxml import etree
 
 from ...codes import ReasonCode
-from ...errors import ConversionError
-from .catalog import CatalogResolver
+from ...errors import ConversionError, UnsupportedError, unsupported
+from .catalog import DTD_NOT_AT_HAND, CatalogResolver
 
 
 @functools.lru_cache(maxsize=32)
@@ -29,18 +29,33 @@ def parse(path: Path | str, catalog: str | None = None, trusted: tuple[str, ...]
         with open(path, "rb") as stream:
             tree = etree.parse(stream, parser, base_url=str(path))
     except etree.XMLSyntaxError as error:
-        remedy = "Add its DTD to the rule's catalog." if "Entity" in error.msg else "Correct it."
-        raise ConversionError(
-            f"{os.path.basename(path)} is not well-formed XML: {error.msg}. {remedy}",
-            code=ReasonCode.UNREADABLE,
-        ) from None
+        name = os.path.basename(path) if trusted else "it"  # a document is a scratch copy
+        raise _parsing_error(name, error.msg, parser.error_log) from None
     for entry in parser.error_log:
         if entry.type_name.endswith("UNDECLARED_ENTITY"):
-            raise ConversionError(
-                f"{entry.message} in line {entry.line}. Add its DTD to the rule's catalog.",
-                code=ReasonCode.UNREADABLE,
-            )
+            raise _needs_dtd(f"{entry.message} in line {entry.line}")
     return tree
+
+
+def _parsing_error(name: str, message: str, log: etree._ListErrorLog) -> ConversionError:
+    kinds = {entry.type_name for entry in log}
+    if "WAR_UNKNOWN_VERSION" in kinds:
+        return unsupported(f"{name} is XML 1.1, which lxml reads only as far as it is XML 1.0: {message}.")
+    if "WAR_UNDECLARED_ENTITY" in kinds:  # libxml2's name for it where a DTD might declare it
+        return _needs_dtd(message)
+    return ConversionError(
+        f"{name} is not well-formed XML: {message}. Correct it.", code=ReasonCode.UNREADABLE
+    )
+
+
+def _needs_dtd(message: str) -> UnsupportedError:
+    return UnsupportedError(f"{message}. Add its DTD to the rule's catalog.")
+
+
+def lacks_its_dtd(tree: etree._ElementTree) -> bool:
+    """Whether the document names a DTD that could not be loaded, and whose default values are unknown."""
+    subsets = (tree.docinfo.internalDTD, tree.docinfo.externalDTD)
+    return any(entity.name == DTD_NOT_AT_HAND for dtd in subsets if dtd for entity in dtd.iterentities())
 
 
 @functools.lru_cache(maxsize=32)

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
+from lxml import etree
+
 from ....text import brief
 from ....verify.comparison import OTHER_PARTS, Comparison
-from ..read import parse
+from ..read import lacks_its_dtd, parse
 from .embedded import compare_embedded_files
 from .named_values import compare_named_values
 from .nodes import Node, Role, local, nodes_of
@@ -38,13 +40,30 @@ def compare(comparison: Comparison) -> None:
     if len(comparison.sources) > 1:
         before = compare_embedded_files(comparison, before, after)
     rule_names_values = compare_named_values(comparison, source, output)
-    if source.docinfo.doctype not in ("", output.docinfo.doctype):
-        comparison.left_out(source.docinfo.doctype, "its entities and default values are written out")
+    _account_for_doctype(comparison, source, output, rule_names_values)
     if before == after:
         comparison.kept("values", "every node, in order")
     else:
         _compare_transformed(comparison, before, after, rule_names_values)
     comparison.confirmed = True
+
+
+def _account_for_doctype(
+    comparison: Comparison, source: etree._ElementTree, output: etree._ElementTree, rule_names_values: bool
+) -> None:
+    doctype = source.docinfo.doctype
+    is_kept = doctype == output.docinfo.doctype and lacks_its_dtd(source) == lacks_its_dtd(output)
+    if not doctype or is_kept:
+        return
+    unknown = f"any default values of the DTD, which is not at hand: {doctype}"
+    if not lacks_its_dtd(source):
+        why = "its entities and default values are written out; its declarations and comments are not"
+        comparison.left_out(doctype, why)
+    elif rule_names_values:
+        comparison.allowed.add(OTHER_PARTS)
+        comparison.unaccounted(unknown)
+    else:
+        comparison.unchecked("values", f"{unknown}. Add it to the rule's catalog")
 
 
 def _compare_transformed(

@@ -10,6 +10,7 @@ from lxml import etree
 
 WHITE_SPACE = " \t\r\n"  # XML's own: a no-break space is text
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
+_PREFIXED_NAME = re.compile(r"([\w.-]+):([\w.-]+)")
 
 
 class Role(StrEnum):
@@ -51,6 +52,7 @@ def nodes_of(tree: etree._ElementTree) -> Iterator[Node]:
         for entity in dtd.iterentities():
             if entity.system_url and entity.content and _is_notation(entity):
                 yield Node(Role.ENTITY, entity.name, entity.system_url)
+    with_running_text = {element.tag for element in tree.iter(etree.Element) if _has_words(element)}
     # For each open element: whether it asks that white space is preserved, and whether that is text there.
     preserving = [False]
     blank_is_text = [False]
@@ -58,9 +60,9 @@ def nodes_of(tree: etree._ElementTree) -> Iterator[Node]:
         if event == "start":
             space = element.get(_SPACE)
             preserving.append(space == "preserve" if space else preserving[-1])
-            blank_is_text.append(preserving[-1] or not len(element) or _has_words(element))
+            blank_is_text.append(preserving[-1] or not len(element) or element.tag in with_running_text)
             yield from _opening(element)
-            text = element.text
+            text = element.text and _resolved(element.text, element)
         else:
             if event == "end":
                 preserving.pop()
@@ -78,16 +80,25 @@ def _is_notation(entity: etree._Element) -> bool:
 
 def _has_words(element: etree._Element) -> bool:
     """Whether there is text beside its children, so that a line break between two of them is a space."""
+    if not len(element):
+        return False
     if element.text and element.text.strip(WHITE_SPACE):
         return True
     return any(child.tail and child.tail.strip(WHITE_SPACE) for child in element)
+
+
+def _resolved(value: str, element: etree._Element) -> str:
+    """A value such as the `dcterms:W3CDTF` of an `xsi:type` means what its prefix stands for."""
+    name = _PREFIXED_NAME.fullmatch(value) if ":" in value else None
+    namespace = name and element.nsmap.get(name[1])
+    return f"{{{namespace}}}{name[2]}" if name and namespace else value
 
 
 def _opening(element: etree._Element) -> Iterator[Node]:
     tag, attributes = element.tag, element.items()
     yield _tag(Role.START, tag)
     for name, value in sorted(attributes):
-        yield Node(Role.ATTRIBUTE, f"{tag}/@{name}", value)
+        yield Node(Role.ATTRIBUTE, f"{tag}/@{name}", _resolved(value, element))
     if not (attributes or element.text or len(element)):
         yield Node(Role.EMPTY, tag)  # such as <withdrawn/>, which says all by being there
 

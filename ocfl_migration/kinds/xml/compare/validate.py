@@ -2,15 +2,19 @@
 
 from lxml import etree
 
+from ....errors import ConversionError, UnsupportedError, cause_of
 from ....text import brief, single_spaced
 from ....verify.comparison import Comparison, reading_output
 from ..read import compiled, parse
 
 
 def parse_output(comparison: Comparison, number: int = 0) -> etree._ElementTree:
-    """An output's tree. One that is not well-formed is refused."""
+    """An output's tree. One that cannot be read is refused, since it could not be held to a schema."""
     with reading_output():
-        return parse(comparison.outputs[number].path, comparison.options.get("catalog"))
+        try:
+            return parse(comparison.outputs[number].path, comparison.options.get("catalog"))
+        except UnsupportedError as error:
+            raise ConversionError(cause_of(error)) from None
 
 
 def validate(comparison: Comparison) -> None:
