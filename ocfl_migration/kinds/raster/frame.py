@@ -18,6 +18,8 @@ Samples = NDArray[Any]
 #: How many channels hold colour, by colour model.
 COLOURS = {"grey": 1, "RGB": 3, "CMYK": 4, "Lab": 3}
 PALETTE_SIZE = 256
+#: The name of our own readers in a record.
+OWN_DECODER = "ocfl-migration"
 
 METRES_PER_INCH = 0.0254
 CENTIMETRES_PER_INCH = 2.54
@@ -107,6 +109,8 @@ class Frame:
     maxima: tuple[int, ...] = ()
     #: False where a key, a palette or an empty canvas makes pixels transparent, and they store no colour.
     clear_has_colour: bool = True
+    #: What decoded the pixels, for the record.
+    decoder: str = ""
     #: The samples stand in for a picture that only the file's layers hold.
     is_placeholder: bool = False
 

@@ -9,9 +9,8 @@ import numpy as np
 from ....files import File
 from ....limits import Limits
 from ....verify.comparison import Comparison, reading_output
-from ..formats import FORMATS
 from ..frame import Frame
-from ..read.frames import READERS, frames
+from ..read.frames import frames
 from ..read.metadata import same_resolution
 from .metadata import compare_metadata
 from .pixels import compare_pixels
@@ -34,9 +33,9 @@ def all_frames(files: Sequence[File], limits: Limits) -> Iterator[Frame]:
 def output_frames(comparison: Comparison) -> Iterator[Frame]:
     """The frames of all outputs. One that cannot be read is refused."""
     with reading_output():
-        for file in comparison.outputs:
-            yield from frames(file.path, file.pronom, comparison.limits)
-            comparison.read_by(READERS[FORMATS.family_of(file.pronom)].decoder)
+        for frame in all_frames(comparison.outputs, comparison.limits):
+            comparison.read_by(frame.decoder)
+            yield frame
 
 
 def compare(comparison: Comparison) -> None:

@@ -1,43 +1,21 @@
 """For each family, a decoder that the converters do not use. Each gives the pixels as they are stored."""
 
 import io
-import mmap
 import struct
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import cast
 
 import numpy as np
 from PIL import Image, ImageSequence
 
 from ..frame import COLOURS, Frame, Samples, from_array, from_indices, from_levels
-from ..read import jpeg, jpeg2000_boxes, pcx, pillow, tiff
+from ..read import jpeg, jpeg2000_boxes, pcx, pillow
 from ..read.jpeg_segments import split_pictures
 from ..read.png_chunks import split_chunks
-from ..tiff_tags import Compression, Photometric, PlanarConfiguration
-
-if TYPE_CHECKING:
-    from tifffile import TiffPage
-
-
-class Opinion(NamedTuple):
-    """One frame as another decoder sees it, and what that decoder is known not to see."""
-
-    decoder: str
-    frame: Frame
-    #: False if it passes over this kind of transparency.
-    knows_alpha: bool = True
-    #: It makes 8 bits of any depth, and rounds in its own way.
-    is_rounded: bool = False
-    #: Its rounding overflows, so that the brightest samples become 0.
-    white_wraps: bool = False
-    #: It leaves Photoshop's blend with white as it is.
-    may_be_blended: bool = False
-
-
-def _whole_range(samples: Samples, model: str = "") -> Frame:
-    return from_array(samples, 8 * samples.itemsize, model)
+from .opinion import Opinion, whole_range
+from .other_tiff_decoder import tiff_opinions
 
 
 def _by_pillow(file: Path | bytes, plugin: str) -> Frame:
@@ -55,11 +33,15 @@ def _bmp(path: Path) -> Iterator[Opinion]:
     elif header_size > 16 and compression in (1, 2):
         yield Opinion("a second run-length decoder", _bmp_with_runs(data))
     else:
-        samples = imagecodecs.bmp_decode(data)
+        try:
+            samples = imagecodecs.bmp_decode(data)
+        except imagecodecs.BmpError:  # as for a palette that is too long, or not needed
+            yield Opinion("Pillow", _by_pillow(data, "BMP"))
+            return
         if bits == 32 and not compression:  # it drops the spare byte, in which there may be alpha
-            yield Opinion("imagecodecs", _whole_range(samples), knows_alpha=False)
+            yield Opinion("imagecodecs", whole_range(samples), knows_alpha=False)
         else:
-            yield Opinion("imagecodecs", _whole_range(samples), is_rounded=bits in (16, 32))
+            yield Opinion("imagecodecs", whole_range(samples), is_rounded=bits in (16, 32))
 
 
 def _bmp_with_runs(data: bytes) -> Frame:
@@ -111,7 +93,7 @@ def _pcx(path: Path) -> Iterator[Opinion]:
     elif header.planes == 1:
         yield Opinion("Pillow", _by_pillow(data, "PCX"))
     else:
-        yield Opinion("Pillow", _whole_range(samples))
+        yield Opinion("Pillow", whole_range(samples))
 
 
 def _tga(path: Path) -> Iterator[Opinion]:
@@ -168,12 +150,12 @@ def _png(path: Path) -> Iterator[Opinion]:
     names = [chunk.name for chunk in split_chunks(data)[0]]
     before_the_pixels = names[: names.index(b"IDAT")]
     if b"acTL" not in before_the_pixels:
-        yield Opinion("libpng", _whole_range(imagecodecs.png_decode(data)))
+        yield Opinion("libpng", whole_range(imagecodecs.png_decode(data)))
         return
     has_hidden_first = b"fcTL" not in before_the_pixels
     decoded = imagecodecs.apng_decode(data)
     for samples in decoded[has_hidden_first:] if names.count(b"fcTL") + has_hidden_first > 1 else [decoded]:
-        yield Opinion("libpng", _whole_range(samples))
+        yield Opinion("libpng", whole_range(samples))
 
 
 def _jpeg(path: Path) -> Iterator[Opinion]:
@@ -184,9 +166,9 @@ def _jpeg(path: Path) -> Iterator[Opinion]:
     for picture in [main, *(picture for picture in further if jpeg.is_page(picture, main))]:
         samples = imagecodecs.jpeg8_decode(data[slice(*picture.span)])
         if samples.shape[2:] == (COLOURS["CMYK"],):  # stored with full ink at 0, as Photoshop does
-            yield Opinion("imagecodecs", _whole_range(~samples, "CMYK"))
+            yield Opinion("imagecodecs", whole_range(~samples, "CMYK"))
         else:
-            yield Opinion("imagecodecs", _whole_range(samples))
+            yield Opinion("imagecodecs", whole_range(samples))
 
 
 def _webp(path: Path) -> Iterator[Opinion]:
@@ -194,7 +176,7 @@ def _webp(path: Path) -> Iterator[Opinion]:
 
     decoded = imagecodecs.webp_decode(path.read_bytes(), index=None)
     for samples in decoded if decoded.ndim == 4 else [decoded]:
-        yield Opinion("imagecodecs", _whole_range(samples))
+        yield Opinion("imagecodecs", whole_range(samples))
 
 
 def _jpeg2000(path: Path) -> Iterator[Opinion]:
@@ -254,29 +236,6 @@ def _psd(path: Path) -> Iterator[Opinion]:
     yield Opinion("psd-tools", from_array(samples, header.depth, model), may_be_blended=True)
 
 
-def _tiff(path: Path) -> Iterator[Opinion]:
-    """libtiff gives the samples as they are stored, but for JPEG and YCbCr."""
-    import imagecodecs
-    import tifffile
-
-    with (
-        open(path, "rb") as stream,
-        mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data,
-        tifffile.TiffFile(path, is_lsm=False, is_scanimage=False) as file,
-    ):
-        for number, listed in enumerate(file.pages):
-            page = cast("TiffPage", listed)
-            samples = imagecodecs.tiff_decode(data, number)
-            if page.photometric == Photometric.YCBCR or page.compression == Compression.OLD_JPEG:
-                yield Opinion("libtiff", _whole_range(np.atleast_3d(samples)[..., :3]))
-                continue
-            if page.planarconfig == PlanarConfiguration.PLANAR and page.samplesperpixel > 1:
-                samples = samples.transpose(1, 2, 0)
-            yield Opinion(
-                "libtiff", tiff.interpret(page, samples.reshape(page.imagelength, page.imagewidth, -1))
-            )
-
-
 OTHER_DECODERS: dict[str, Callable[[Path], Iterator[Opinion]]] = {
     "bmp": _bmp,
     "gif": _gif,
@@ -289,6 +248,6 @@ OTHER_DECODERS: dict[str, Callable[[Path], Iterator[Opinion]]] = {
     "sgi": _sgi,
     "sun": _sun,
     "tga": _tga,
-    "tiff": _tiff,
+    "tiff": tiff_opinions,
     "webp": _webp,
 }

@@ -9,10 +9,11 @@ from ....files import File
 from ....verify.comparison import Comparison
 from ..formats import FORMATS
 from ..frame import COLOURS, Frame
-from ..read.frames import READERS, frames
+from ..read.frames import frames
 from ..read.psd_layers import is_blend_with_white
 from .differences import as_fractions, count_differences, paired_bands, paired_colours
-from .other_decoders import OTHER_DECODERS, Opinion
+from .opinion import Opinion
+from .other_decoders import OTHER_DECODERS
 
 log = logging.getLogger(__name__)
 
@@ -25,10 +26,10 @@ def source_frames(comparison: Comparison) -> Iterator[Frame]:
     for file in comparison.sources:
         opinions = _opinions(file)
         for frame in frames(file.path, file.pronom, comparison.limits):
-            decoder = READERS[FORMATS.family_of(file.pronom)].decoder
-            comparison.read_by(decoder)
-            _consult(comparison, frame, next(opinions, None), decoder)
+            _consult(comparison, frame, next(opinions, None))
             yield frame
+        if surplus := next(opinions, None):
+            comparison.unchecked("pages", f"{surplus.decoder} finds more pictures in the source")
 
 
 def _opinions(file: File) -> Iterator[Opinion]:
@@ -41,7 +42,9 @@ def _opinions(file: File) -> Iterator[Opinion]:
         log.debug("the second decoder cannot read %s", file.path.name, exc_info=True)
 
 
-def _consult(comparison: Comparison, frame: Frame, opinion: Opinion | None, decoder: str) -> None:
+def _consult(comparison: Comparison, frame: Frame, opinion: Opinion | None) -> None:
+    decoder = frame.decoder
+    comparison.read_by(decoder)
     if opinion is None:
         comparison.unchecked("samples", f"no second decoder reads this source, so only {decoder} has")
         return

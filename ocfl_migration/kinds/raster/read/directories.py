@@ -56,10 +56,14 @@ class Page:
     left_out: dict[str, str] = field(default_factory=dict)
     next_offset: int = 0
 
+    def numbers(self, tag: int) -> tuple[float, ...]:
+        """The values of a main tag, if it is there."""
+        stated = self.tags.get((MAIN, tag))
+        return stated.numbers() if stated else ()
+
     def offsets(self, tag: int) -> list[int]:
         """The values of a main tag that holds offsets or sizes."""
-        stated = self.tags.get((MAIN, tag))
-        return [int(value) for value in stated.values() if 0 <= value < 2**64] if stated else []
+        return [int(value) for value in self.numbers(tag) if 0 <= value < 2**64]
 
     def pixel_spans(self) -> list[Span]:
         """Where its strips or tiles lie."""

@@ -8,35 +8,33 @@ from typing import NamedTuple
 from ....errors import MigrationError, unreadable, unsupported
 from ....limits import Limits
 from ..formats import FORMATS
-from ..frame import Frame
+from ..frame import OWN_DECODER, Frame
 from . import bmp, gif, jpeg, jpeg2000, pcx, png, pnm, psd, sgi, sun, tga, tiff, webp
 
-_OWN = "ocfl-migration"
 
-
-class Reader(NamedTuple):
+class _Reader(NamedTuple):
     """How one family is read."""
 
     #: Raises `UnsupportedError` for a variant that it does not know. Any other error means damage.
     read: Callable[[Path, Limits], Iterator[Frame]]
-    #: What decodes the pixels.
+    #: What decodes the pixels, unless a frame says otherwise.
     decoder: str
 
 
-READERS = {
-    "bmp": Reader(bmp.read, _OWN),
-    "gif": Reader(gif.read, "giflib"),
-    "jpeg": Reader(jpeg.read, "Pillow"),
-    "jpeg2000": Reader(jpeg2000.read, "imagecodecs"),
-    "pcx": Reader(pcx.read, _OWN),
-    "png": Reader(png.read, "Pillow"),
-    "pnm": Reader(pnm.read, _OWN),
-    "psd": Reader(psd.read, _OWN),
-    "sgi": Reader(sgi.read, _OWN),
-    "sun": Reader(sun.read, _OWN),
-    "tga": Reader(tga.read, _OWN),
-    "tiff": Reader(tiff.read, "tifffile"),
-    "webp": Reader(webp.read, "Pillow"),
+_READERS = {
+    "bmp": _Reader(bmp.read, OWN_DECODER),
+    "gif": _Reader(gif.read, "giflib"),
+    "jpeg": _Reader(jpeg.read, "Pillow"),
+    "jpeg2000": _Reader(jpeg2000.read, "imagecodecs"),
+    "pcx": _Reader(pcx.read, OWN_DECODER),
+    "png": _Reader(png.read, "Pillow"),
+    "pnm": _Reader(pnm.read, OWN_DECODER),
+    "psd": _Reader(psd.read, OWN_DECODER),
+    "sgi": _Reader(sgi.read, OWN_DECODER),
+    "sun": _Reader(sun.read, OWN_DECODER),
+    "tga": _Reader(tga.read, OWN_DECODER),
+    "tiff": _Reader(tiff.read, "tifffile"),
+    "webp": _Reader(webp.read, "Pillow"),
 }
 
 
@@ -44,10 +42,12 @@ def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
     """Every page or frame. Whatever goes wrong is raised as one of our errors."""
     if puid not in FORMATS:
         raise unsupported(f"the raster format {puid} is not supported.")
+    reader = _READERS[FORMATS.family_of(puid)]
     try:
         count = 0
-        for count, frame in enumerate(READERS[FORMATS.family_of(puid)].read(path, limits), 1):
+        for count, frame in enumerate(reader.read(path, limits), 1):
             limits.enforce("pages", count, "the number of frames")
+            frame.decoder = frame.decoder or reader.decoder
             yield frame
         if not count:
             raise ValueError("it holds no picture")

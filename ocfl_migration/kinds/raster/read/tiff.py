@@ -10,7 +10,7 @@ import numpy as np
 
 from ....errors import unsupported
 from ....limits import Limits
-from ..frame import COLOURS, PALETTE_SIZE, Frame, Palette, Samples, from_array, turned
+from ..frame import COLOURS, OWN_DECODER, PALETTE_SIZE, Frame, Palette, Samples, from_array, turned
 from ..parts import Part
 from ..tiff_tags import (
     Compression,
@@ -27,6 +27,7 @@ from .directories import Directories, Page
 from .maker_note import read_maker_note
 from .metadata import FREE_SPACE, PREVIEW, apply_page, may_point_into
 from .remainder import add_trailer, gaps, is_padding
+from .tiff_ycbcr import is_plain_ycbcr, read_ycbcr
 
 if TYPE_CHECKING:
     from tifffile import TiffPage
@@ -62,7 +63,7 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
         for page in pages:
             _add_sub_images(directories, page)
         for number, page in enumerate(pages):
-            frame = _decode(path, number, cast("TiffPage", tiff.pages[number]), limits)
+            frame = _decode(path, number, cast("TiffPage", tiff.pages[number]), page, limits)
             frame.byte_order = directories.byte_order
             frame.maker_note = notes[number]
             apply_page(frame, page)
@@ -123,12 +124,14 @@ def _add_unclaimed(frame: Frame, directories: Directories, pages: list[Page]) ->
             frame.left_out["bytes that no tag refers to"] = FREE_SPACE
 
 
-def _decode(path: Path, number: int, page: "TiffPage", limits: Limits) -> Frame:
+def _decode(path: Path, number: int, page: "TiffPage", directory: Page, limits: Limits) -> Frame:
     enforce_size(limits, page.imagewidth, page.imagelength, page.samplesperpixel)
     _require_support(page)
     if page.compression != Compression.OLD_JPEG:  # its byte counts are often wrong
         _require_whole_page(page)
-    if needs_libtiff(page):
+    if is_plain_ycbcr(page):
+        return Frame(read_ycbcr(page, directory), "RGB", bits=8, decoder=OWN_DECODER)
+    if _needs_libtiff(page):
         return _decode_with_libtiff(path, number, page)
     try:
         planes = page.asarray(squeeze=False)[:, 0]  # planes, height, width, interleaved channels
@@ -164,7 +167,7 @@ def _require_whole_page(page: "TiffPage") -> None:
         raise ValueError("the file is cut off")
 
 
-def needs_libtiff(page: "TiffPage") -> bool:
+def _needs_libtiff(page: "TiffPage") -> bool:
     """tifffile turns YCbCr into RGB only as part of new-style JPEG."""
     if page.compression == Compression.OLD_JPEG:
         return True
@@ -173,11 +176,17 @@ def needs_libtiff(page: "TiffPage") -> bool:
 
 def _decode_with_libtiff(path: Path, number: int, page: "TiffPage") -> Frame:
     try:
-        with pillow.open_image(path, "TIFF") as image:
-            image.seek(number)
-            shown = pillow.to_frame(image)
+        return decode_with_pillow(path, number, page)
     except (OSError, SyntaxError, ValueError) as error:
-        raise unsupported(f"this kind of YCbCr TIFF is not supported: {error}.") from None
+        raise unsupported(f"this kind of old-style JPEG or YCbCr TIFF is not supported: {error}.") from None
+
+
+def decode_with_pillow(path: Path, number: int, page: "TiffPage") -> Frame:
+    """A page as it is stored, by the libtiff that Pillow brings."""
+    with pillow.open_image(path, "TIFF") as image:
+        image.seek(number)
+        shown = pillow.to_frame(image)
+    shown.decoder = "Pillow"
     # Pillow has turned it upright. Two orientations undo each other, and each of the others itself.
     stated = page.tags.valueof(Tag.ORIENTATION, Orientation.TOP_LEFT)
     undoing = {Orientation.RIGHT_TOP: Orientation.LEFT_BOTTOM, Orientation.LEFT_BOTTOM: Orientation.RIGHT_TOP}
@@ -233,4 +242,7 @@ def _palette_frame(samples: Samples, index_bits: int, colour_map: Samples) -> Fr
     samples = np.concatenate([colours[indices], further.astype(colours.dtype) * scale], axis=2)
     frame = from_array(samples, bits, "RGB")
     frame.palette = palette
+    if bits == 8 and (colour_map % 257).any():
+        stored = colour_map.astype("<u2").tobytes()
+        frame.parts.append(Part("TIFF colour map", stored, needless="compared as colours of 8 bits"))
     return frame

@@ -1,0 +1,25 @@
+"""What a second decoder makes of a frame."""
+
+from typing import NamedTuple
+
+from ..frame import Frame, Samples, from_array
+
+
+class Opinion(NamedTuple):
+    """One frame as another decoder sees it, and what that decoder is known not to see."""
+
+    decoder: str
+    frame: Frame
+    #: False if it passes over this kind of transparency.
+    knows_alpha: bool = True
+    #: It makes 8 bits of any depth, and rounds in its own way.
+    is_rounded: bool = False
+    #: Its rounding overflows, so that the brightest samples become 0.
+    white_wraps: bool = False
+    #: It leaves Photoshop's blend with white as it is.
+    may_be_blended: bool = False
+
+
+def whole_range(samples: Samples, model: str = "") -> Frame:
+    """A frame of samples that fill their type."""
+    return from_array(samples, 8 * samples.itemsize, model)
