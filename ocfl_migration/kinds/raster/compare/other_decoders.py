@@ -17,6 +17,8 @@ from ..read.png_chunks import split_chunks
 from .opinion import Opinion, whole_range
 from .other_tiff_decoder import tiff_opinions
 
+_PSD_MODELS = {"RGB": "RGB", "INDEXED": "RGB", "CMYK": "CMYK", "LAB": "Lab"}
+
 
 def _by_pillow(file: Path | bytes, plugin: str) -> Frame:
     with pillow.open_image(file, plugin) as image:
@@ -220,14 +222,16 @@ def _psd(path: Path) -> Iterator[Opinion]:
     planes = np.frombuffer(cast(bytes, document.image_data.get_data(header, split=False)), np.uint8)
     if header.depth == 1:
         planes = np.unpackbits(planes.reshape(header.height, -1), axis=1, count=header.width) == 0
-    elif header.depth == 16:
-        planes = planes.view(">u2").astype(np.uint16)
+    elif header.depth > 8:
+        number = "u2" if header.depth == 16 else "f4"
+        planes = planes.view(f">{number}").astype(number)
     samples = planes.reshape(header.channels, header.height, header.width).transpose(1, 2, 0)
-    model = {ColorMode.RGB: "RGB", ColorMode.INDEXED: "RGB", ColorMode.CMYK: "CMYK"}.get(
-        header.color_mode, "grey"
-    )
+    model = _PSD_MODELS.get(header.color_mode.name, "grey")
     if header.color_mode == ColorMode.CMYK:
         samples = np.dstack([~samples[..., :4], samples[..., 4:]])
+    elif header.color_mode == ColorMode.LAB:
+        signed = samples[..., 1:3] - samples.dtype.type(2**header.depth // 2)
+        samples = np.dstack([samples[..., :1], signed, samples[..., 3:]])
     elif header.color_mode == ColorMode.INDEXED:
         palette = np.frombuffer(document.color_mode_data.interleave(), np.uint8).reshape(-1, 3)
         key = document.image_resources.get_data(Resource.TRANSPARENCY_INDEX)

@@ -47,7 +47,10 @@ def _is_blank(frame: Frame) -> bool:
     colours = frame.samples[..., : COLOURS[frame.model]]
     if frame.alpha and not frame.samples[..., COLOURS[frame.model]].any():
         return True
-    return not colours.any() or bool((colours == 2**frame.bits - 1).all())
+    if (colours != colours[0, 0]).any():
+        return False
+    corner = as_rgb_image(Frame(colours[:1, :1], frame.model, frame.bits))
+    return corner.getpixel((0, 0)) in ((0, 0, 0), (255, 255, 255))
 
 
 def _report_placeholder(comparison: Comparison, source: Frame, output: Frame) -> None:

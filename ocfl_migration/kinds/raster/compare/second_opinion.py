@@ -86,4 +86,6 @@ def _is_blended(ours: Frame, theirs: Frame) -> bool:
     colours, blend = ours.samples[..., :count], theirs.samples[..., :count]
     if ours.model == "CMYK":  # there white is 0
         colours, blend = ~colours, ~blend
-    return is_blend_with_white(blend, colours, alpha=ours.samples[..., count : count + 1])
+    alpha = ours.samples[..., count : count + 1]
+    is_shown = alpha[..., 0] > 0
+    return is_blend_with_white(blend[is_shown], colours[is_shown], alpha[is_shown])

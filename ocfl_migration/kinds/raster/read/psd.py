@@ -31,15 +31,19 @@ class _Mode(IntEnum):
     INDEXED = 2
     RGB = 3
     CMYK = 4
+    DUOTONE = 8
+    LAB = 9
 
 
-#: Of the stored channels: indices are read as grey.
+#: Of the stored channels: indices, and the tones of a duotone, are read as grey.
 _MODELS: dict[int, str] = {
     _Mode.BITMAP: "grey",
     _Mode.GREYSCALE: "grey",
     _Mode.INDEXED: "grey",
     _Mode.RGB: "RGB",
     _Mode.CMYK: "CMYK",
+    _Mode.DUOTONE: "grey",
+    _Mode.LAB: "Lab",
 }
 
 
@@ -60,7 +64,7 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
     """The merged picture. Layers that hold anything more are a part that no target can take."""
     data = path.read_bytes()
     header = _Header(*_HEADER.unpack_from(data))
-    if header.version != _PSD_VERSION or header.mode not in _MODELS or header.bits not in (1, 8, 16):
+    if header.version != _PSD_VERSION or header.mode not in _MODELS or header.bits not in (1, 8, 16, 32):
         raise unsupported(f"Photoshop mode {header.mode} at {header.bits} bits is not supported.")
     enforce_size(limits, header.width, header.height, header.channels)
     if header.channels < header.colours:
@@ -81,7 +85,9 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
     if has_transparency:
         frame.alpha = "straight"
     frame.clear_has_colour = False
-    if not is_padding(colour_table):
+    if header.mode == _Mode.DUOTONE:  # without them it is shown in grey
+        frame.parts.append(Part("the inks of the duotone", colour_table, loss="colour model"))
+    elif not is_padding(colour_table):
         frame.parts.append(Part("Photoshop colour mode data", colour_table))
     apply_photoshop(frame, resource_block)
     apply_pixel_aspect(frame)
@@ -115,29 +121,39 @@ def _merged_samples(data: bytes, position: int, header: _Header) -> tuple[Sample
         planes = np.unpackbits(planes, axis=2, count=header.width) == 0
     elif header.bits == 16:
         planes = planes.view(">u2").astype(np.uint16)
+    elif header.bits == 32:
+        planes = planes.view(">f4").astype(np.float32)
     return planes.transpose(1, 2, 0), position + len(stored)
 
 
 def _direct(stored: Samples, header: _Header, *, has_transparency: bool) -> Frame:
     """Further channels are saved selections or spot inks, and so no alpha."""
-    samples = stored.copy()
-    colours = samples[..., : header.colours]
-    if has_transparency and header.bits > 1:
-        _undo_blend_with_white(colours, alpha=samples[..., header.colours])
+    frame = Frame(stored.copy(), _MODELS[header.mode], header.bits)
+    colours = frame.samples[..., : header.colours]
+    if has_transparency and header.bits > 1 and _undo_blend_with_white(colours, frame, header):
+        frame.left_out["the blend of translucent pixels with white"] = "undone, to the nearest level"
     if header.mode == _Mode.CMYK:  # Photoshop has full ink at 0
         colours[:] = ~colours
-    return Frame(samples, _MODELS[header.mode], header.bits)
+    elif header.mode == _Mode.LAB:  # and a and b around the middle, where TIFF has them signed
+        colours[..., 1:] ^= 1 << header.bits - 1
+    return frame
 
 
-def _undo_blend_with_white(colours: Samples, alpha: Samples) -> None:
+def _undo_blend_with_white(colours: Samples, frame: Frame, header: _Header) -> bool:
     """Photoshop blends the merged picture with white. Other writers do not, as a too dark pixel shows."""
-    white = int(np.iinfo(colours.dtype).max)
-    translucent = alpha < white
+    alpha = frame.samples[..., header.colours]
+    white = 1 if header.bits == 32 else 2**header.bits - 1
+    translucent = (alpha > 0) & (alpha < white)
+    if not translucent.any():
+        return False
+    if header.bits == 32 or header.mode == _Mode.LAB:
+        raise unsupported("translucent pixels in a Photoshop file of Lab or of 32 bits are not supported.")
     darkness = white - colours[translucent].astype(np.int64)
     opacity = alpha[translucent].astype(np.int64)[:, None]
-    if (darkness <= opacity + rounding(white)).all():
-        unblended = (darkness * white + opacity // 2) // np.maximum(opacity, 1)
-        colours[translucent] = white - np.minimum(unblended, white)
+    if (darkness > opacity + rounding(white)).any():
+        return False
+    colours[translucent] = white - np.minimum((darkness * white + opacity // 2) // opacity, white)
+    return True
 
 
 def _indexed(stored: Samples, colour_table: bytes, transparent_index: bytes) -> Frame:
@@ -154,7 +170,7 @@ def _indexed(stored: Samples, colour_table: bytes, transparent_index: bytes) -> 
 def _apply_layers(frame: Frame, layers: Layers, merged: Samples, header: _Header) -> bool:
     """False if the layers hold more than the merged picture."""
     record = None
-    if layers.layer_count == 1 and header.bits > 1:
+    if layers.layer_count == 1 and header.bits in (8, 16):
         record = lone_layer(layers, merged, header.colours)
     if layers.layer_count and record is None:
         name = "1 layer" if layers.layer_count == 1 else f"{layers.layer_count} layers"
