@@ -17,6 +17,9 @@ from ..read.png_chunks import split_chunks
 from .opinion import Opinion, whole_range
 from .other_tiff_decoder import tiff_opinions
 
+#: A codestream's number of components, the first one's bits less one, and the second one's step across.
+_JPEG2000_LAYOUT = struct.Struct(">40xHB3xB")
+_SYCC = b"\0\0\0\x12"  # the number of that colour space
 _PSD_MODELS = {"RGB": "RGB", "INDEXED": "RGB", "CMYK": "CMYK", "LAB": "Lab"}
 
 
@@ -186,11 +189,13 @@ def _jpeg2000(path: Path) -> Iterator[Opinion]:
     data = path.read_bytes()
     boxes = dict(reversed(jpeg2000_boxes.split_boxes(data)[0]))
     codestream = boxes[jpeg2000_boxes.CODESTREAM_BOX]
-    bits = codestream[42] + 1
+    components, depth, chroma_step = _JPEG2000_LAYOUT.unpack_from(codestream)
+    bits = depth + 1
+    is_ycc = boxes.get(b"colr", b"").endswith(_SYCC) or (components == 3 and chroma_step > 1)
     frame = _by_pillow(data, "JPEG2000")
     if bits < frame.bits and b"pclr" not in boxes:  # it has shifted them
         frame = from_array(frame.samples >> frame.bits - bits, bits, frame.model)
-    yield Opinion("Pillow", frame, is_rounded=bits > frame.bits, white_wraps=True)
+    yield Opinion("Pillow", frame, is_rounded=is_ycc or bits > frame.bits, white_wraps=bits > frame.bits)
 
 
 def _pnm(path: Path) -> Iterator[Opinion]:

@@ -58,12 +58,11 @@ class _Layout(NamedTuple):
     width: int
     components: int
     bits: int
+    is_subsampled: bool
 
 
 def read(path: Path, limits: Limits) -> Iterator[Frame]:
     """The first codestream of a JP2 or JPX file, or a bare one."""
-    import imagecodecs
-
     data = path.read_bytes()
     boxes, trailer = split_boxes(data)
     codestream, colour, palette, mapping, definitions = (
@@ -75,10 +74,13 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
     layout = _layout(segments[0][1])
     enforce_size(limits, layout.width, layout.height, layout.components)
     model, space = _colour_space(colour)
-    if space == _ColourSpace.SYCC:  # no target has it, so the decoder has to see the box and make RGB
-        samples, definitions = np.atleast_3d(imagecodecs.jpeg2k_decode(data)), b""
+    is_ycc = space == _ColourSpace.SYCC or (layout.is_subsampled and space == _ColourSpace.UNSTATED)
+    if layout.is_subsampled and not (is_ycc and layout.components == COLOURS["RGB"]):
+        raise unsupported("subsampled JPEG 2000 components are not supported, but for YCC's chroma.")
+    if is_ycc:  # no target has it, so the decoder has to see the box and make RGB
+        samples, definitions = _decode(data), b""
     else:
-        samples = np.atleast_3d(imagecodecs.jpeg2k_decode(codestream))
+        samples = _decode(codestream)
     if samples.shape != (layout.height, layout.width, layout.components):
         raise ValueError("the decoder finds another size than the file states")
 
@@ -95,6 +97,15 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
     yield frame
 
 
+def _decode(data: bytes) -> Samples:
+    import imagecodecs
+
+    try:
+        return np.atleast_3d(imagecodecs.jpeg2k_decode(data))
+    except NotImplementedError as error:
+        raise unsupported(f"this kind of JPEG 2000 is not supported: {error}.") from None
+
+
 def _pop(boxes: list[Box], name: bytes) -> bytes:
     """Take the first box of this name out of the list."""
     for index, box in enumerate(boxes):
@@ -106,9 +117,10 @@ def _pop(boxes: list[Box], name: bytes) -> bytes:
 def _layout(size_segment: bytes) -> _Layout:
     right, bottom, left, top, count = _SIZE.unpack_from(size_segment)
     components = take(size_segment, _SIZE.size, 3 * count)  # each a depth, and two steps of subsampling
-    if components != bytes([components[0], 1, 1]) * count:
-        raise unsupported("JPEG 2000 components that are subsampled, or differ in depth, are not supported.")
-    return _Layout(bottom - top, right - left, count, bits=(components[0] & _DEPTH_MASK) + 1)
+    if len(set(components[::3])) > 1:
+        raise unsupported("JPEG 2000 components that differ in depth are not supported.")
+    is_subsampled = components != bytes([components[0], 1, 1]) * count
+    return _Layout(bottom - top, right - left, count, (components[0] & _DEPTH_MASK) + 1, is_subsampled)
 
 
 def _colour_space(box: bytes) -> tuple[str, int | None]:
