@@ -93,6 +93,7 @@ class MakerNote(NamedTuple):
     """A camera maker's own directory. Its offsets often count from the start of the file that holds it."""
 
     offset: int
+    data: bytes
     #: What each entry leads to; None where that lies outside. Empty if the note is no directory.
     entries: dict[int, Field | None]
     #: Whether its offsets count from the note itself, so that it can be moved.

@@ -14,6 +14,8 @@ class Tag(IntEnum):
     COMPRESSION = 259
     PHOTOMETRIC_INTERPRETATION = 262
     THRESHHOLDING = 263  # as the specification spells it
+    CELL_WIDTH = 264
+    CELL_LENGTH = 265
     FILL_ORDER = 266
     DOCUMENT_NAME = 269
     IMAGE_DESCRIPTION = 270

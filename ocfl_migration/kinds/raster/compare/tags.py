@@ -4,7 +4,7 @@ import numpy as np
 
 from ....text import brief
 from ....verify.comparison import Comparison
-from ..exif import EXIF, GPS, MAIN, MAKER_NOTE_KEY, RATIONAL_TYPES, Field, TagKey
+from ..exif import EXIF, GPS, MAIN, MAKER_NOTE_KEY, RATIONAL_TYPES, Field, MakerNote, TagKey
 from ..frame import ORIENTATION_KEY, SRGB_CHROMATICITIES, Frame, comments_as_text
 from ..parts import Part, tag_name, tag_part
 from ..read.metadata import comment_text
@@ -75,11 +75,10 @@ def compare_tags(comparison: Comparison, source: Frame, output: Frame) -> None:
         if key not in source.tags and not _is_implied(key, field, source)
     ]
     for name in ("exif", "georeference"):
-        _report(
-            comparison,
-            name,
-            *([key for key in keys if _property_of(key) == name] for keys in (kept, missing, added)),
-        )
+        findings = ([key for key in keys if _property_of(key) == name] for keys in (kept, missing, added))
+        _report(comparison, name, *findings)
+    if _has_moved_an_opaque_note(source, output):
+        comparison.unchecked("exif", "the maker note has moved, and its unknown layout may hold offsets")
 
 
 def _property_of(key: TagKey) -> str:
@@ -143,9 +142,22 @@ def _same_maker_note(source: Frame, output: Frame) -> bool:
         return old_bytes == new_bytes
     if any(field and field != after.entries.get(tag) for tag, field in before.entries.items()):
         return False
-    if before.is_movable or before.offset == after.offset:
+    if before.is_movable or before.offset == after.offset or _is_copied_in_place(before, after):
         is_whole = all(before.entries.values()) and before.entries.keys() == after.entries.keys()
         return old_bytes == new_bytes or (is_whole and len(old_bytes) != len(new_bytes))
     # It has moved, so it needs new offsets. Those of directories within it are more than we can follow.
     has_directories = any(field is None or field.type == FieldType.IFD for field in before.entries.values())
     return not has_directories and before.entries.keys() == after.entries.keys()
+
+
+def _has_moved_an_opaque_note(source: Frame, output: Frame) -> bool:
+    before, after = source.maker_note, output.maker_note
+    if not before or not after or before.entries or before.is_movable:
+        return False
+    return before.offset != after.offset and not _is_copied_in_place(before, after)
+
+
+def _is_copied_in_place(before: MakerNote, after: MakerNote) -> bool:
+    """Whether the output still has the note where its offsets lead, though the tag points to a copy."""
+    start = before.offset - after.surroundings_offset
+    return start >= 0 and after.surroundings.startswith(before.data, start)

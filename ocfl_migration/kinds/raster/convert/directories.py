@@ -42,9 +42,18 @@ class TiffWriter:
         self.link = stream.write(variant.signature(byte_order))
         self.end = self.link + stream.write(bytes(variant.offset_size))
         self.reserved = range(0)
-        if note:
-            self.reserved = range(note.surroundings_offset, note.surroundings_offset + len(note.surroundings))
-            self._write_at(self.reserved.start, note.surroundings)
+        self.note_offset = self._reserve_for(note) if note else 0
+
+    def _reserve_for(self, note: MakerNote) -> int:
+        """Returns the offset for the note's tag. If its own is odd, which TIFF forbids, it is a copy's."""
+        start, data, offset = note.surroundings_offset, note.surroundings, note.offset
+        if offset % 2:
+            data += bytes((start + len(data)) % 2)
+            offset = start + len(data)
+            data += note.data
+        self.reserved = range(start, start + len(data))
+        self._write_at(start, data)
+        return offset
 
     def _write_at(self, offset: int, data: bytes) -> None:
         self.stream.seek(offset)
@@ -78,7 +87,7 @@ class TiffWriter:
         for tag, field in sorted(fields.items()):
             value = field.data if self.byte_order == "<" else swap_bytes(field.type, field.data)
             if note and (directory, tag) == MAKER_NOTE_KEY:
-                value = self._packed_offset(note.offset)
+                value = self._packed_offset(self.note_offset)
             elif len(value) > variant.offset_size:
                 value = self._packed_offset(self.append(value))
             table.append(

@@ -97,6 +97,7 @@ CHOICES: dict[TagKey, Container[float]] = {
     (EXIF, 37384): (*range(5), *range(9, 16), *range(17, 25), 255),  # LightSource
     (EXIF, 37385): (*_FLASH, 65, 69, 71, 73, 77, 79, 89, 93, 95),
     (EXIF, 40961): (1, 65535),  # ColorSpace
+    (EXIF, 41484): (),  # SpatialFrequencyResponse, at which JHOVE stops with an exception
     (EXIF, 41488): range(6),  # FocalPlaneResolutionUnit
     (EXIF, 41495): range(9),  # SensingMethod
     (EXIF, 41728): range(4),  # FileSource

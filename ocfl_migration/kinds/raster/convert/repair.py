@@ -12,14 +12,19 @@ from .field_rules import CHOICES, RULES, FieldRule
 _BYTE_TYPES = (FieldType.BYTE, FieldType.ASCII, FieldType.UNDEFINED)
 #: In place of the types that only BigTIFF has.
 _CLASSIC_TYPES: dict[int, FieldType] = {FieldType.LONG8: FieldType.LONG, FieldType.SLONG8: FieldType.SLONG}
+#: TIFF allows these only with an ordered dither.
+_DITHERING_CELL = ((MAIN, Tag.CELL_WIDTH), (MAIN, Tag.CELL_LENGTH))
+_ORDERED_DITHER = 2
 _DATE_TIME = re.compile(rb"\d{4}:(0[1-9]|1[0-2]):(0[1-9]|[12]\d|3[01]) ([01]\d|2[0-4]):[0-5]\d:\d\d\0+")
 
 
 def repair_tags(frame: Frame) -> list[str]:
     """Mend the frame's tags, or move them to its parts. Returns a sentence for each of the two."""
     mended, moved = [], []
+    thresholding = frame.tags.get((MAIN, Tag.THRESHHOLDING))
+    is_dithered = thresholding is not None and thresholding.number(0) == _ORDERED_DITHER
     for key, field in list(frame.tags.items()):
-        valid = _valid(key, field)
+        valid = None if key in _DITHERING_CELL and not is_dithered else _valid(key, field)
         if valid is None:
             frame.parts.append(tag_part(key, frame.tags.pop(key)))
             moved.append(tag_name(key))
@@ -30,7 +35,9 @@ def repair_tags(frame: Frame) -> list[str]:
     if mended:
         notes.append(f"Repaired the field type or length of {', '.join(mended)}; the values are the same.")
     if moved:
-        notes.append(f"Moved to the carried parts, as invalid in a TIFF directory: {', '.join(moved)}.")
+        notes.append(
+            f"Moved to the carried parts, since validators reject them in a TIFF directory: {', '.join(moved)}."
+        )
     return notes
 
 

@@ -58,9 +58,11 @@ def read_maker_note(directories: Directories, page: Page, *, keep_all: bool) -> 
 
     if keep_all:
         spans.append(Span(LONGEST_HEADER, directories.size))
+    elif (original := directories.read(near.start, max(0, offset - near.start)).find(note)) >= 0:
+        spans.append(Span(near.start + original, offset))  # the note is a copy, made for an even offset
     start = min(span.start for span in spans)
     surroundings = directories.read(start, max(span.end for span in spans) - start)
-    return MakerNote(offset, values, layout is not None, surroundings, start)
+    return MakerNote(offset, note, values, layout is not None, surroundings, start)
 
 
 def _find_directory(directories: Directories, starts: list[int], end: int) -> tuple[list[Entry], str]:
