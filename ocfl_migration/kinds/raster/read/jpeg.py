@@ -41,6 +41,8 @@ _FRAME_HEADER = struct.Struct(">BHHB")  # precision, height, width and component
 #: Markers that start a frame. The three others in their range are tables.
 _FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _HIERARCHICAL = frozenset({0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF})
+#: Baseline, extended and progressive. The decoder knows these fully, so its failure means damage.
+_COMMON_CODINGS = frozenset({0xC0, 0xC1, 0xC2})
 #: Frames, scans and their tables.
 _CODING = (frozenset(range(0xC0, 0xD0)) - {0xC8}) | frozenset(range(0xDA, 0xE0))
 
@@ -89,11 +91,18 @@ def _read_picture(data: bytes, picture: Picture, limits: Limits) -> Frame:
     if header is None:
         raise ValueError("it has no frame header")
     precision, height, width, components = _FRAME_HEADER.unpack_from(header.data)
-    if precision != 8 or not height or components not in (1, 3, 4) or header.marker in _HIERARCHICAL:
+    if not height:
+        raise unsupported("a JPEG that states its height only after its pixels is not supported.")
+    if precision != 8 or components not in (1, 3, 4) or header.marker in _HIERARCHICAL:
         raise unsupported(f"this kind of JPEG, with {components} × {precision} bits, is not supported.")
     enforce_size(limits, width, height)
-    with pillow.open_image(_without_metadata(data, picture), "JPEG") as image:
-        frame = pillow.to_frame(image)
+    try:
+        with pillow.open_image(_without_metadata(data, picture), "JPEG") as image:
+            frame = pillow.to_frame(image)
+    except OSError:
+        if header.marker in _COMMON_CODINGS:
+            raise
+        raise unsupported("this kind of lossless or arithmetic JPEG is not supported.") from None
     if frame.samples.shape != (height, width, components):
         raise ValueError("the decoder finds another size than the file states")
     _apply_segments(frame, picture.segments)
