@@ -66,8 +66,9 @@ class Header(NamedTuple):
         screen = (self.bits, self.planes, *self.size)
         if screen == _CGA_COLOUR:
             raise unsupported("a PCX file with CGA colours is not supported.")
-        is_cga = screen == _CGA_MONOCHROME and not any(listed[1:])
-        if is_cga or self.version in _VERSIONS_WITHOUT_PALETTE or listed == listed[:3] * count:
+        if screen == _CGA_MONOCHROME and listed[0] >> 4 and not any(listed[1:]):
+            listed = bytes(3) + _EGA_COLOURS[3 * (listed[0] >> 4) :][:3]  # on black
+        elif self.version in _VERSIONS_WITHOUT_PALETTE or listed == listed[:3] * count:
             listed = _BLACK_AND_WHITE if count == 2 else _EGA_COLOURS[: 3 * count]
         return np.frombuffer(listed, np.uint8).reshape(count, 3)
 
@@ -98,8 +99,7 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
         raise ValueError("its palette is cut off")
     else:
         frame = from_array(planes, bits=8)
-    if (header.x_dpi, header.y_dpi) != header.size:  # old programs state the picture's size there
-        frame.set_resolution(header.x_dpi, header.y_dpi, per_inch=1.0)
+    frame.set_resolution(header.x_dpi, header.y_dpi, per_inch=1.0)
     if header.left or header.top or any(data[_FILLER]):
         frame.parts.append(
             Part("PCX header", data[:HEADER_SIZE], needless="a place on the screen, and filler")
