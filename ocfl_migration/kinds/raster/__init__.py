@@ -82,7 +82,7 @@ KIND = Kind(
         "sub-images",
         "georeference",
     ),
-    essential=("pages", "frames", "size", "samples", "depth", "alpha"),
+    essential=("pages", "frames", "size", "samples", "depth", "alpha", "colour model", "colour profile"),
     rule_sets={"images": Path(__file__).with_name("images.toml")},
     facts={"width": float, "height": float, "channels": float, "depth": float, "pages": float, "colour": str},
     measures={"raster": _measure},
