@@ -9,9 +9,11 @@ import numpy as np
 from ....files import File
 from ....limits import Limits
 from ....verify.comparison import Comparison, reading_output
+from ..exif import MAIN
 from ..frame import Frame
 from ..read.frames import frames
 from ..read.metadata import same_resolution
+from ..tiff_tags import Tag
 from .metadata import compare_metadata
 from .pixels import compare_pixels
 from .second_opinion import source_frames
@@ -19,9 +21,11 @@ from .second_opinion import source_frames
 _ICC_HEADER_SIZE = 128  # bytes, which hold the time at which the profile was made
 _DURATION_TOLERANCE = 0.5  # milliseconds
 _ASPECT_TOLERANCE = 1e-3  # as a share
-_GAMMA_TOLERANCE = 1e-4
 #: Levels of 255 by which a profile may move a colour and still be sRGB: published ones differ by rounding.
 _SRGB_TOLERANCE = 2
+#: Values of NewSubfileType: a single picture, and one page of many.
+_FULL_PAGES = (0, 2)
+_OLD_REDUCED_COPY = 2  # in SubfileType
 
 
 def all_frames(files: Sequence[File], limits: Limits) -> Iterator[Frame]:
@@ -55,7 +59,10 @@ def compare(comparison: Comparison) -> None:
 
 
 def _compare_frame(comparison: Comparison, source: Frame, output: Frame, number: int) -> None:
-    compare_pixels(comparison, source, output, where=f"in frame {number}, " if number > 1 else "")
+    where = f"on page {number}, " if source.duration is None else f"in frame {number}, "
+    compare_pixels(comparison, source, output, where if number > 1 else "")
+    if _is_auxiliary(output) and not _is_auxiliary(source):
+        comparison.lost("pages", f"page {number} is marked as a reduced copy or a mask, which viewers skip")
     if source.dpi:
         _compare_resolution(comparison, source, output)
     else:
@@ -63,6 +70,13 @@ def _compare_frame(comparison: Comparison, source: Frame, output: Frame, number:
     compare_profile(comparison, source, output)
     compare_metadata(comparison, source, output)
     _compare_timing(comparison, source, output, number)
+
+
+def _is_auxiliary(frame: Frame) -> bool:
+    role, old_role = (frame.tags.get((MAIN, tag)) for tag in (Tag.NEW_SUBFILE_TYPE, Tag.SUBFILE_TYPE))
+    if old_role and old_role.number(0) == _OLD_REDUCED_COPY:
+        return True
+    return bool(role and role.number(0) not in _FULL_PAGES)
 
 
 def _dpi_text(dpi: tuple[float, float] | None) -> str:
@@ -118,7 +132,7 @@ def compare_profile(comparison: Comparison, source: Frame, output: Frame) -> Non
         else:
             comparison.lost("colour profile", "the ICC profile is missing or another")
     elif source.gamma:
-        if output.gamma and np.allclose(source.full_gamma, output.full_gamma, rtol=0, atol=_GAMMA_TOLERANCE):
+        if output.gamma and source.full_gamma == output.full_gamma:
             comparison.kept("colour profile", "gamma")
         elif output.icc and output.icc[_ICC_HEADER_SIZE:] == source.gamma_profile()[_ICC_HEADER_SIZE:]:
             comparison.changed("colour profile", "PNG's gamma and primaries became an ICC profile")

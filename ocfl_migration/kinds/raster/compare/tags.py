@@ -1,17 +1,17 @@
 """TIFF, Exif and GPS tags by their values, and a maker note by the values that its offsets lead to."""
 
+import math
+
 import numpy as np
 
 from ....text import brief
 from ....verify.comparison import Comparison
-from ..exif import EXIF, GPS, MAIN, MAKER_NOTE_KEY, RATIONAL_TYPES, Field, MakerNote, TagKey
+from ..exif import EXIF, GPS, MAIN, MAKER_NOTE_KEY, Field, MakerNote, TagKey
 from ..frame import ORIENTATION_KEY, SRGB_CHROMATICITIES, Frame, comments_as_text
 from ..parts import Part, tag_name, tag_part
 from ..read.metadata import comment_text
 from ..tiff_tags import GEOTIFF, FieldType, Tag
 
-#: Programs that copy a fraction often go through its decimal digits.
-_FRACTION_TOLERANCE = 1e-6
 _CHROMATICITY_TOLERANCE = 0.002
 _BYTE_TYPES = (FieldType.BYTE, FieldType.ASCII, FieldType.UNDEFINED)
 
@@ -129,9 +129,8 @@ def same_values(before: Field, after: Field) -> bool:
         return before.data.rstrip(padding) == after.data.rstrip(padding)
     if FieldType.ASCII in (before.type, after.type) or before.count != after.count:
         return False
-    if before.type in RATIONAL_TYPES and after.type in RATIONAL_TYPES:
-        return np.allclose(before.numbers(), after.numbers(), _FRACTION_TOLERANCE, 0, equal_nan=True)
-    return before == after or before.numbers() == after.numbers()
+    pairs = zip(before.numbers(), after.numbers(), strict=True)
+    return all(one == other or (math.isnan(one) and math.isnan(other)) for one, other in pairs)
 
 
 def _same_maker_note(source: Frame, output: Frame) -> bool:

@@ -35,9 +35,7 @@ def repair_tags(frame: Frame) -> list[str]:
     if mended:
         notes.append(f"Repaired the field type or length of {', '.join(mended)}; the values are the same.")
     if moved:
-        notes.append(
-            f"Moved to the carried parts, since validators reject them in a TIFF directory: {', '.join(moved)}."
-        )
+        notes.append(f"Moved to the carried parts, since validators reject them as tags: {', '.join(moved)}.")
     return notes
 
 

@@ -1,6 +1,7 @@
 """TIFF through tifffile, and old-style JPEG in TIFF through libtiff."""
 
 import hashlib
+import itertools
 import math
 from collections.abc import Iterator
 from pathlib import Path
@@ -88,6 +89,7 @@ def _add_sub_images(directories: Directories, page: Page) -> None:
     """No converter of ours writes SubIFDs. Another's keeps one if it copies its tags and its coded pixels."""
     pending = page.offsets(Tag.SUB_IFDS)
     seen = {0}
+    numbers = itertools.count(1)
     while pending:
         if (offset := pending.pop(0)) in seen:
             continue
@@ -104,7 +106,7 @@ def _add_sub_images(directories: Directories, page: Page) -> None:
         )
         for start, end in child.pixel_spans():
             digest.update(directories.read(start, end - start))
-        page.parts.append(Part("a picture in a SubIFD", digest.digest(), loss="sub-images"))
+        page.parts.append(Part(f"the picture in SubIFD {next(numbers)}", digest.digest(), loss="sub-images"))
 
 
 def _add_unclaimed(frame: Frame, directories: Directories, pages: list[Page]) -> None:
