@@ -1,6 +1,8 @@
 """XMP packets and IPTC blocks by their values, since programs that copy them often write them anew."""
 
+import struct
 from collections.abc import Iterator
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -12,6 +14,7 @@ _RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 _SYNTAX = (f"{_RDF}parseType", f"{_RDF}about", "about")
 
 _DATASET_MARK = 0x1C
+_DATASET_HEAD = struct.Struct(">xBBH")
 _LONG_SIZE = 0x8000  # the other bits then count the bytes of the size
 #: The version of each record, which any writer states anew.
 _VERSIONS = ((1, 0), (2, 0))
@@ -20,12 +23,13 @@ _VERSIONS = ((1, 0), (2, 0))
 _Statement = tuple[tuple[str, ...], str]
 
 
-def same_xmp(before: bytes, after: bytes) -> bool:
-    """Whether two packets have the same properties with the same values."""
-    if before.strip(_PADDING) == after.strip(_PADDING):
-        return True
-    statements = _xmp_statements(before)
-    return statements is not None and statements == _xmp_statements(after)
+def xmp_properties(packet: bytes) -> dict[str, object]:
+    """All that each property states, by its name. A packet that is no XML is a single value."""
+    statements = _xmp_statements(packet)
+    if statements is None:
+        return {"the packet": packet.strip(_PADDING)}
+    by_name = groupby(statements, key=lambda statement: statement[0][:1])
+    return {"".join(name): list(values) for name, values in by_name}
 
 
 def _xmp_statements(packet: bytes) -> list[_Statement] | None:
@@ -56,23 +60,19 @@ def _statements(element: "_Element", path: tuple[str, ...]) -> Iterator[_Stateme
             yield from _statements(child, (*path, str(position) if child.tag == f"{_RDF}li" else child.tag))
 
 
-def same_iptc(before: bytes, after: bytes) -> bool:
-    """Whether two blocks have the same datasets, and those that are repeated in the same order."""
-    return _datasets(before) == _datasets(after)
-
-
-def _datasets(block: bytes) -> tuple[dict[tuple[int, int], list[bytes]], bytes]:
-    """The values by record and number, and whatever follows them."""
-    values: dict[tuple[int, int], list[bytes]] = {}
+def iptc_datasets(block: bytes) -> dict[str, object]:
+    """Each dataset's values in their order, by its record and number; and whatever follows the last."""
+    values: dict[str, list[bytes]] = {}
     position = 0
-    while position + 5 <= len(block) and block[position] == _DATASET_MARK:
-        key = (block[position + 1], block[position + 2])
-        size = int.from_bytes(block[position + 3 : position + 5])
-        position += 5
+    while position + _DATASET_HEAD.size <= len(block) and block[position] == _DATASET_MARK:
+        record, number, size = _DATASET_HEAD.unpack_from(block, position)
+        position += _DATASET_HEAD.size
         if size & _LONG_SIZE:
             start, position = position, position + size - _LONG_SIZE
             size = int.from_bytes(block[start:position])
-        if key not in _VERSIONS:
-            values.setdefault(key, []).append(block[position : position + size])
+        if (record, number) not in _VERSIONS:
+            values.setdefault(f"{record}:{number}", []).append(block[position : position + size])
         position += size
-    return values, block[position:].strip(_PADDING)
+    if rest := block[position:].strip(_PADDING):
+        values["the bytes after the datasets"] = [rest]
+    return dict(values)

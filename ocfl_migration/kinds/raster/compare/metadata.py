@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
 
 from ....text import brief
 from ....verify.comparison import OTHER_PARTS, Comparison
@@ -11,7 +12,7 @@ from ..parts import TRAILER, Part, comment_part
 from ..read.metadata import comment_text
 from ..resources import PHOTOSHOP_SIGNATURE, ResourceId
 from ..tiff_tags import Tag
-from .blocks import same_iptc, same_xmp
+from .blocks import iptc_datasets, xmp_properties
 from .tags import compare_tags, place_of
 
 #: Keywords under which programs note themselves and the time of saving.
@@ -37,22 +38,38 @@ _NEEDLESS_RESOURCES: dict[int, str] = {
 def compare_metadata(comparison: Comparison, source: Frame, output: Frame) -> None:
     """Tags, XMP, IPTC, comments, Photoshop's resources, and every other part of the source."""
     compare_tags(comparison, source, output)
-    for name, before, after, same in (
-        ("xmp", source.xmp, output.xmp, same_xmp),
-        ("iptc", source.iptc, output.iptc, same_iptc),
-    ):
-        if before and after and same(before, after):
-            comparison.kept(name)
-        elif before:
-            comparison.lost(name, "altered" if after else "missing")
-        elif after:
-            comparison.changed(name, "added")
+    _compare_block(comparison, "xmp", source.xmp, output.xmp, xmp_properties)
+    _compare_block(comparison, "iptc", source.iptc, output.iptc, iptc_datasets)
     _compare_comments(comparison, source, output)
     _compare_resources(comparison, source, output)
     _compare_parts(comparison, source, output)
     for name, why in source.left_out.items():
         if name not in output.left_out:
             comparison.left_out(name, why)
+
+
+def _compare_block(
+    comparison: Comparison,
+    name: str,
+    before: bytes | None,
+    after: bytes | None,
+    values_of: Callable[[bytes], dict[str, object]],
+) -> None:
+    if before == after:
+        if before:
+            comparison.kept(name)
+        return
+    old, new = (values_of(block) if block else {} for block in (before, after))
+    if missing := [key for key in old if old[key] != new.get(key)]:
+        comparison.lost(name, f"missing or altered: {_without_namespaces(missing)}")
+    elif added := [key for key in new if key not in old]:
+        comparison.changed(name, f"added: {_without_namespaces(added)}")
+    elif before:
+        comparison.kept(name)
+
+
+def _without_namespaces(keys: list[str]) -> str:
+    return brief(key.rpartition("}")[2] for key in keys)
 
 
 def _tag_text(frame: Frame, tag: int) -> str:
