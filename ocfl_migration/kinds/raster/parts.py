@@ -11,6 +11,8 @@ from .exif import Field, TagKey
 #: The private PNG chunk that holds the archive: ancillary, and safe to copy.
 CARRYING_CHUNK = b"prTs"
 TRAILER = "bytes after the end"
+#: Those in a TIFF file, which another TIFF file can hold in the same tag.
+TIFF_LAYERS = "Photoshop's layers"
 
 _ARCHIVE_COMMENT = b"Parts of the source image"
 _UNFIT_FOR_A_NAME = re.compile(rb"[^A-Za-z0-9_.-]+")

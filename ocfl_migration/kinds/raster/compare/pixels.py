@@ -18,7 +18,7 @@ def compare_pixels(comparison: Comparison, source: Frame, output: Frame, where: 
     if not comparison.same("size", _size_text(source), _size_text(output)):
         comparison.lost("samples", f"{where}the picture has another shape")
         return
-    if any(part.loss == "layers" for part in source.parts) and _is_blank(output):
+    if _has_layers(source) and not _has_layers(output) and _is_blank(output):
         comparison.lost("samples", f"{where}the picture is blank without its layers")
     before, after = (_NUMBER_KINDS[frame.samples.dtype.kind] for frame in (source, output))
     if source.is_placeholder:
@@ -40,6 +40,10 @@ def compare_pixels(comparison: Comparison, source: Frame, output: Frame, where: 
 def _size_text(frame: Frame) -> str:
     height, width, _ = frame.upright().shape
     return f"{width} × {height}"
+
+
+def _has_layers(frame: Frame) -> bool:
+    return any(part.loss == "layers" for part in frame.parts)
 
 
 def _is_blank(frame: Frame) -> bool:

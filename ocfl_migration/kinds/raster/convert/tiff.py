@@ -14,7 +14,7 @@ import numpy as np
 from ....convert.protocol import Request
 from ..exif import BIG_TIFF, CLASSIC_TIFF, MAIN, STRUCT_CODES, Field, Variant
 from ..frame import COLOURS, ONE_DOT_A_METRE, Frame, Samples, comments_as_text, rescale
-from ..parts import comment_part
+from ..parts import TIFF_LAYERS, comment_part
 from ..resources import pack_resources
 from ..tiff_tags import (
     Compression,
@@ -176,6 +176,9 @@ def _metadata_fields(frame: Frame) -> _Fields:
         fields[Tag.ICC_PROFILE] = _block(FieldType.UNDEFINED, frame.gamma_profile())
     if frame.resources:
         fields[Tag.PHOTOSHOP_RESOURCES] = _block(FieldType.BYTE, pack_resources(frame.resources))
+    for part in frame.parts:
+        if part.name == TIFF_LAYERS:
+            fields[Tag.IMAGE_SOURCE_DATA] = _block(FieldType.UNDEFINED, part.data)
     if archive := carried_archive(frame.parts):
         fields[Tag.CARRIED_PARTS] = _block(FieldType.UNDEFINED, archive)
     return fields

@@ -1,13 +1,17 @@
 """The boxes of a JP2 or JPX file, the marker segments of a codestream, and the metadata in both."""
 
+import io
 import re
 import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..exif import MAIN
 from ..frame import METRES_PER_INCH, Frame
 from ..parts import Part, label
+from ..tiff_tags import GEOTIFF
 from .bounds import take
+from .directories import Directories
 from .metadata import (
     add_comment,
     add_iptc,
@@ -84,14 +88,14 @@ def split_boxes(data: bytes) -> tuple[list[Box], bytes]:
 def apply_boxes(frame: Frame, boxes: list[Box]) -> None:
     """Account for the boxes that the pixels have not used."""
     xml_count = 0
-    for name, data in sorted(boxes, key=lambda box: (box.name != b"resc", box.name != b"resd")):
+    for name, data in sorted(boxes, key=_precedence):
         part = Part(f"JP2 box {label(name)}", data)
         if name in (b"resc", b"resd") and len(data) == _RESOLUTION.size:  # of capture, and for display
             _apply_resolution(frame, part)
         elif name == b"uuid" and data[:4] in _UUIDS:
             _UUIDS[data[:4]](frame, data[_UUID_SIZE:])
         elif name == b"uuid" and data.startswith(_GEOTIFF_UUID):
-            frame.parts.append(Part("the GeoJP2 box", data, loss="georeference"))
+            _apply_geotiff(frame, data[_UUID_SIZE:])
         elif name == b"asoc" and b"gml.root-instance" in data:
             frame.parts.append(Part("the GMLJP2 box", data, loss="georeference"))
         elif name == b"xml ":
@@ -101,6 +105,26 @@ def apply_boxes(frame: Frame, boxes: list[Box]) -> None:
             frame.parts.append(Part("a further codestream", data, loss="layers"))
         elif name not in _STRUCTURE and not (name == b"free" and is_padding(data)):
             frame.parts.append(part)
+
+
+def _precedence(box: Box) -> tuple[bool, ...]:
+    """The resolution of capture counts first. GeoTIFF's tags are added to Exif's, and so come last."""
+    return box.name != b"resc", box.name != b"resd", box.data.startswith(_GEOTIFF_UUID)
+
+
+def _apply_geotiff(frame: Frame, tiff: bytes) -> None:
+    """The box holds a TIFF file of one pixel, whose GeoTIFF tags are meant for the picture."""
+    try:
+        directories = Directories(io.BytesIO(tiff))
+        tags = directories.page(directories.first_offset).tags
+    except (ValueError, OverflowError):
+        tags = {}
+    stated = {key: field for key, field in tags.items() if key[0] == MAIN and key[1] in GEOTIFF}
+    if stated and stated.keys().isdisjoint(frame.tags):
+        frame.tags |= stated
+        frame.parts.append(Part("the GeoJP2 box", tiff, needless="compared as GeoTIFF's tags"))
+    else:
+        frame.parts.append(Part("the GeoJP2 box", tiff, loss="georeference"))
 
 
 def _apply_resolution(frame: Frame, box: Part) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..exif import MAIN, MAKER_NOTE_KEY, Field, Tags
 from ..frame import CENTIMETRES_PER_INCH, ONE_DOT_A_METRE, ORIENTATION_KEY, Frame
-from ..parts import Part, tag_part, unpack_parts
+from ..parts import TIFF_LAYERS, Part, tag_part, unpack_parts
 from ..resources import PHOTOSHOP_SIGNATURE, Resource, ResourceId, split_resources
 from ..tiff_tags import ABOUT_THE_CODING, STRUCTURAL, FieldType, ResolutionUnit, Tag
 from .directories import Directories, Page
@@ -129,7 +129,8 @@ def apply_page(frame: Frame, page: Page) -> None:
     if Tag.PHOTOSHOP_RESOURCES in main:
         apply_photoshop(frame, main[Tag.PHOTOSHOP_RESOURCES].data)
     if Tag.IMAGE_SOURCE_DATA in main:
-        frame.parts.append(Part("Photoshop's layers", main[Tag.IMAGE_SOURCE_DATA].data, loss="layers"))
+        place = f"TIFF tag {Tag.IMAGE_SOURCE_DATA}"
+        frame.parts.append(Part(TIFF_LAYERS, main[Tag.IMAGE_SOURCE_DATA].data, loss="layers", place=place))
     if Tag.CARRIED_PARTS in main:
         frame.parts += unpack_parts(main[Tag.CARRIED_PARTS].data, f"TIFF tag {Tag.CARRIED_PARTS}")
 
