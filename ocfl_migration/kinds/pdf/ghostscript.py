@@ -37,7 +37,8 @@ _OWN_FONT = re.compile(r"^Loading (\S+) font from ", re.MULTILINE)
 _WARNING = re.compile(r"^.*(?:\berror\b|\bwarning\b|\*\*\*\*).*$", re.MULTILINE | re.IGNORECASE)
 _INK_BOX = re.compile(r"^%%BoundingBox: (-?\d+) (-?\d+) (-?\d+) (-?\d+)", re.MULTILINE)
 _PRINT_CMYK_PROFILE = """
-    currentuserparams /ICCProfilesDir get (default_cmyk.icc) concatstrings (r) file /profile exch def
+    currentuserparams /ICCProfilesDir get dup dup length 1 sub get (/) 0 get ne { (/) concatstrings } if
+    (default_cmyk.icc) concatstrings (r) file /profile exch def
     (%stdout) (w) file /output exch def
     { profile 4096 string readstring exch output exch writestring not { exit } if } loop output flushfile
 """
