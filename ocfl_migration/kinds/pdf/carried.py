@@ -21,6 +21,21 @@ class Part(StrEnum):
     SOURCE_PARTS = "/SourceParts"
 
 
+class ImagePart(StrEnum):
+    """What the source parts hold of an image that has become a page."""
+
+    EXIF = "Exif"
+    XMP = "XMP"
+    IPTC = "IPTC"
+    RESOURCES = "Photoshop resources"
+    #: A ZIP archive, as TIFF and PNG outputs have it.
+    OTHERS = "other parts"
+
+    def name_for(self, page_number: int) -> str:
+        """Its name among the source parts."""
+        return f"{self} of page {page_number}"
+
+
 def place_of(part: Part) -> str:
     """Where the part lies, for a record."""
     return f"/PieceInfo{PIECE_INFO_KEY}/Private{part}"

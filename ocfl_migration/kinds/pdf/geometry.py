@@ -6,6 +6,17 @@ if TYPE_CHECKING:
     from ..raster.frame import Frame
 
 POINTS_PER_INCH = 72
+#: By the value of TIFF's Orientation: the matrix that shows stored samples upright in a square of one unit.
+UPRIGHT_MATRICES = {
+    1: (1, 0, 0, 1, 0, 0),
+    2: (-1, 0, 0, 1, 1, 0),
+    3: (-1, 0, 0, -1, 1, 1),
+    4: (1, 0, 0, -1, 0, 1),
+    5: (0, -1, -1, 0, 1, 1),
+    6: (0, -1, 1, 0, 0, 1),
+    7: (0, 1, 1, 0, 0, 0),
+    8: (0, 1, -1, 0, 1, 0),
+}
 
 
 def upright_resolution(frame: "Frame") -> tuple[float, float]:

@@ -73,12 +73,11 @@ def canvases(comparison: Comparison, documents: Sequence[Document]) -> Iterator[
                 page.close()
 
 
-def _output_canvases(
-    comparison: Comparison, outputs: Sequence[Document]
-) -> Iterator[tuple[Document, Canvas]]:
+def output_canvases(comparison: Comparison, outputs: Sequence[Document]) -> Iterator[tuple[Document, Canvas]]:
+    """The same of outputs. One that PDFium cannot read is refused."""
     try:
         yield from canvases(comparison, outputs)
-    except UnsupportedError as error:  # PDFium has read the source
+    except UnsupportedError as error:
         message = f"the output is broken: {cause_of(error)} Check the converter."
         raise RefusedError(message, code=ReasonCode.BROKEN_OUTPUT) from None
 
@@ -103,7 +102,7 @@ def _compare_pages(comparison: Comparison, matchers: Matchers) -> None:
     source, output = matchers.exact.sides
     comparison.same("pages", len(source.pages), len(output.pages))
     rewritten = []
-    pairs = zip(canvases(comparison, [source]), _output_canvases(comparison, [output]), strict=False)
+    pairs = zip(canvases(comparison, [source]), output_canvases(comparison, [output]), strict=False)
     for number, ((_, before), (_, after)) in enumerate(pairs, 1):
         if compare_page(comparison, matchers, before, after, f"page {number}") is Likeness.REWRITTEN:
             rewritten.append(number)
@@ -166,7 +165,7 @@ def compare_parts(comparison: Comparison) -> None:
         for document in (*sources, *outputs):
             label_layers(document)
         matchers_of = functools.cache(_matchers)
-        pairs = zip(canvases(comparison, sources), _output_canvases(comparison, outputs), strict=False)
+        pairs = zip(canvases(comparison, sources), output_canvases(comparison, outputs), strict=False)
         for number, ((source, before), (output, after)) in enumerate(pairs, 1):
             compare_page(comparison, matchers_of(source, output), before, after, f"page {number}")
 

@@ -1,93 +1,160 @@
 """Images against a PDF that has a page for each of their frames."""
 
-from typing import TYPE_CHECKING, cast
+from dataclasses import replace
 
 import numpy as np
 import pikepdf
+import pypdfium2.raw as pdfium
 
 from ....verify.comparison import Comparison, reading_output
-from ...raster.compare import all_frames, compare_metadata, compare_pixels, compare_profile
-from ...raster.frame import COLOURS, Frame, Samples, from_array
+from ...raster.compare import compare_metadata, compare_pixels, compare_profile, source_frames
+from ...raster.exif import Field
+from ...raster.frame import ORIENTATION_KEY, Frame
 from ...raster.read.preview import as_rgb_image
-from ..read import open_pdf, pages_of
-from .appearance import compare_drawings
+from ...raster.tiff_tags import FieldType, Orientation
+from ..carried import ImagePart, Part, place_of
+from ..geometry import UPRIGHT_MATRICES
+from ..read import annotations, numbers, subdictionary
+from .appearance import TOLERANCE, largest_difference, scale_for
+from .canvases import Canvas
+from .colours import is_ordinary_default
+from .content import content_of
+from .documents import opened, output_canvases
+from .embedded import carried_parts, jpeg_frame, stored_frame, with_metadata
+from .images import PLACE_TOLERANCE
 from .page_images import compare_proportions, draw_at
 
-if TYPE_CHECKING:
-    from pypdfium2 import PdfPage
+#: By a page's rotation, the orientation that turns it in the same way.
+_TURNS = {
+    0: Orientation.TOP_LEFT,
+    90: Orientation.RIGHT_TOP,
+    180: Orientation.BOTTOM_RIGHT,
+    270: Orientation.LEFT_BOTTOM,
+}
+#: Those that place an image, and those that set the invisible text of OCR.
+_PLAIN_OPERATORS = {
+    "q",
+    "Q",
+    "cm",
+    "Do",
+    "BT",
+    "ET",
+    "Tf",
+    "Tr",
+    "Tm",
+    "Td",
+    "TD",
+    "Tz",
+    "Tc",
+    "Tw",
+    "Tj",
+    "TJ",
+}
+#: The entries of an image that `stored_frame` takes account of, and those that do not bear on its samples.
+_PLAIN_ENTRIES = {
+    *(
+        "/Width",
+        "/Height",
+        "/BitsPerComponent",
+        "/ColorSpace",
+        "/SMask",
+        "/Filter",
+        "/DecodeParms",
+    ),
+    *("/Type", "/Subtype", "/Name", "/Length", "/Interpolate", "/Intent", "/Metadata"),
+}
 
 
-def _samples(stream: pikepdf.Object) -> Samples:
-    bits = int(stream.get("/BitsPerComponent", 8))
-    if bits == 16 and stream.get("/Filter") == "/FlateDecode":  # Pillow would cut these to 8
-        samples = np.frombuffer(stream.read_bytes(), ">u2").astype(np.uint16)
-        return samples.reshape(int(stream.Height), int(stream.Width), -1)
-    image = pikepdf.PdfImage(cast(pikepdf.Stream, stream)).as_pil_image(apply_mask=False)
-    if image.mode == "1":
-        return np.asarray(image.convert("L")) > 0
-    if image.mode == "P":
-        return np.asarray(image.convert("RGB"))
-    return np.asarray(image)
+def _only_image(page: Canvas) -> pikepdf.Object | None:
+    drawn = (resource.value for resource in content_of(page.stored).resources if resource.kind == "/XObject")
+    images = [each for each in drawn if isinstance(each, pikepdf.Stream) and each.get("/Subtype") == "/Image"]
+    return images[0] if len(images) == 1 else None
 
 
-def _embedded_frame(page: pikepdf.Page) -> Frame | None:
-    """The page's only image, as it is stored."""
-    images = list(page.get_images().values())
-    if len(images) != 1:
+def _orientation(page: Canvas) -> int | None:
+    """How the page turns its image. None unless that is drawn once, and fills the page."""
+    placed = list(page.shown.get_objects(filter=[pdfium.FPDF_PAGEOBJ_IMAGE], max_depth=1))
+    left, bottom, right, top = page.shown.get_bbox()
+    if len(placed) != 1 or right <= left or top <= bottom:
         return None
-    stream = images[0]
-    samples = _samples(stream)
-    bits = 1 if samples.dtype == bool else 8 * samples.itemsize
-    is_cmyk = samples.shape[2:] == (COLOURS["CMYK"],)
-    frame = from_array(samples, bits, "CMYK" if is_cmyk else "")
-    if "/SMask" in stream:
-        alpha = _samples(stream.SMask)
-        if alpha.shape[:2] == samples.shape[:2]:
-            frame = from_array(np.dstack([samples, alpha]), bits, frame.model)
-    colour_space = stream.get("/ColorSpace")
-    if isinstance(colour_space, pikepdf.Array) and colour_space[0] == "/ICCBased":
-        frame.icc = bytes(colour_space[1].read_bytes())
-    return frame
+    to_unit_square = pikepdf.Matrix(right - left, 0, 0, top - bottom, left, bottom).inverse()
+    turn = pikepdf.Matrix(*UPRIGHT_MATRICES[_TURNS[page.shown.get_rotation()]])
+    shown = pikepdf.Matrix(*placed[0].get_matrix().get()) @ to_unit_square @ turn
+    tolerance = PLACE_TOLERANCE / max(page.shown.get_size())
+    fitting = (
+        key for key, each in UPRIGHT_MATRICES.items() if np.allclose(shown.shorthand, each, 0, tolerance)
+    )
+    return next(fitting, None)
 
 
-def _compare_embedded(comparison: Comparison, frame: Frame, page: pikepdf.Page, page_number: int) -> None:
-    """The frame against the image that the page stores."""
-    embedded = _embedded_frame(page)
-    if embedded is None:
-        comparison.lost("samples", f"page {page_number} does not hold the image as one picture")
+def _shows_nothing_else(page: Canvas, image: pikepdf.Object) -> bool:
+    """Whether nothing covers, clips or tints the image."""
+    operators = {str(instruction.operator) for instruction in pikepdf.parse_content_stream(page.stored)}
+    texts = page.shown.get_objects(filter=[pdfium.FPDF_PAGEOBJ_TEXT], max_depth=1)
+    modes = {pdfium.FPDFTextObj_GetTextRenderMode(text) for text in texts}
+    spaces = subdictionary(subdictionary(page.stored, "/Resources"), "/ColorSpace").items()
+    return (
+        operators <= _PLAIN_OPERATORS
+        and modes <= {pdfium.FPDF_TEXTRENDERMODE_INVISIBLE}
+        and not any(page.shown.get_objects(filter=[pdfium.FPDF_PAGEOBJ_FORM], max_depth=1))
+        and not annotations(page.stored)
+        and image.keys() - {"/Decode"} <= _PLAIN_ENTRIES
+        and numbers(image.get("/Decode")) in ([0, 1] * channels for channels in range(5))
+        and all(is_ordinary_default(key, space) for key, space in spaces if key.startswith("/Default"))
+    )
+
+
+def _looks_different(frame: Frame, page: Canvas) -> bool:
+    """By PDFium's drawing, which applies a profile. `as_rgb_image` does not, so that cannot tell then."""
+    if frame.icc or frame.gamma or frame.model == "CMYK":
+        return False
+    image = as_rgb_image(frame)
+    longest_side = max(round(max(page.shown.get_size()) * scale_for(page.shown)), 1)
+    image.thumbnail((longest_side, longest_side))
+    scale = image.width / page.shown.get_width()
+    return largest_difference(draw_at(page.shown, image.size), image, scale) > TOLERANCE
+
+
+def _compare_page(
+    comparison: Comparison, frame: Frame, page: Canvas, parts: dict[ImagePart, bytes], where: str
+) -> None:
+    image = _only_image(page)
+    if image is None:
+        comparison.lost("samples", f"{where} does not hold the image as one picture")
         return
-    compare_pixels(comparison, frame, embedded, f"on page {page_number}, ")
-    compare_profile(comparison, frame, embedded)
-    compare_metadata(comparison, frame, embedded)
-
-
-def _compare_shown(comparison: Comparison, frame: Frame, page: "PdfPage", page_number: int) -> None:
-    """The frame against the page as a viewer shows it."""
+    with reading_output():
+        jpeg = jpeg_frame(image, comparison.limits)
+    stored = stored_frame(image, jpeg)
+    orientation = _orientation(page)
+    turn = Field(FieldType.SHORT, 1, (orientation or Orientation.TOP_LEFT).to_bytes(2, "little"))
+    compare_pixels(comparison, frame, replace(stored, tags={ORIENTATION_KEY: turn}), f"on {where}, ")
+    compare_profile(comparison, frame, stored)
+    compare_proportions(comparison, page.shown, frame, where)
+    compare_metadata(comparison, frame, jpeg if jpeg and not parts else with_metadata(stored, parts))
+    for part in parts.keys() - {ImagePart.OTHERS}:
+        comparison.carried(part, place_of(Part.SOURCE_PARTS))
     if frame.duration is not None:
         comparison.lost("frame timing", "pages have none")
-    compare_proportions(comparison, page, frame, f"page {page_number}")
-    if frame.icc or frame.gamma or frame.model == "CMYK":
-        # PDFium applies the profile, and `as_rgb_image` does not.
-        comparison.unchecked("appearance", "colour-managed pictures are compared by their samples only")
+
+    if _looks_different(frame, page):
+        comparison.lost("appearance", f"{where} looks different")
+    elif orientation and _shows_nothing_else(page, image):
+        comparison.kept("appearance", "the image fills its page")
     else:
-        image = as_rgb_image(frame)
-        scale = image.width / page.get_width()
-        compare_drawings(comparison, draw_at(page, image.size), image, page_number=page_number, scale=scale)
+        comparison.unchecked("appearance", f"{where} does more than to show its image")
 
 
 def images_to_pdf(comparison: Comparison) -> None:
     """Compare images with a PDF that has a page for each of their frames."""
-    with reading_output():
-        documents = [open_pdf(file.path, comparison.limits) for file in comparison.outputs]
-    stored_pages = [page for document in documents for page in document.pages]
-    shown_pages = pages_of(comparison.outputs)
-    frame_count = 0
-    for frame in all_frames(comparison.sources, comparison.limits):
-        frame_count += 1
-        if frame_count > len(stored_pages):
-            continue
-        shown_page = next(shown_pages)
-        _compare_embedded(comparison, frame, stored_pages[frame_count - 1], page_number=frame_count)
-        _compare_shown(comparison, frame, shown_page, page_number=frame_count)
-    comparison.same("pages", frame_count, len(stored_pages))
+    with opened(comparison, comparison.outputs) as outputs:
+        parts = {document: document.carried_source_parts() for document in outputs}
+        numbers = [number for document in outputs for number in range(1, len(document.pages) + 1)]
+        pages = zip(numbers, output_canvases(comparison, outputs), strict=False)
+        count = 0
+        for count, frame in enumerate(source_frames(comparison), 1):
+            if counterpart := next(pages, None):
+                number, (document, page) = counterpart
+                its_parts = carried_parts(parts[document], number)
+                _compare_page(comparison, frame, page, its_parts, f"page {count}")
+        comparison.same("pages", count, len(numbers))
     comparison.confirmed = True

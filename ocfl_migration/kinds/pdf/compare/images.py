@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pypdfium2 import PdfImage, PdfPage
 
 #: How far an image's corners may move, in points.
-_PLACE_TOLERANCE = 0.25
+PLACE_TOLERANCE = 0.25
 _LOSSY_FILTERS = {"DCTDecode", "JPXDecode"}
 
 
@@ -51,7 +51,7 @@ def _difference(before: "PdfImage", after: "PdfImage") -> str:
     """How an image differs, in words, or ""."""
     if before.get_px_size() != after.get_px_size():
         return "became {} × {}".format(*after.get_px_size())
-    if np.abs(_corners(before) - _corners(after)).max() > _PLACE_TOLERANCE:
+    if np.abs(_corners(before) - _corners(after)).max() > PLACE_TOLERANCE:
         return "has moved"
     same_data = bytes(before.get_data()) == bytes(after.get_data())
     one, other = _pixels(before), _pixels(after)

@@ -11,10 +11,16 @@ from ....convert.protocol import Request
 from ....errors import MigrationError, RefusedError, restated
 from ....files import File
 from ....limits import Limits
+from ...raster.convert.directories import pack_exif
+from ...raster.convert.source import carried_archive
 from ...raster.formats import FORMATS as RASTER_FORMATS
 from ...raster.frame import COLOURS, Frame, Samples, rescale
+from ...raster.parts import comment_part
 from ...raster.read.frames import frames
-from ..geometry import POINTS_PER_INCH, upright_resolution
+from ...raster.resources import pack_resources
+from ...raster.tiff_tags import Orientation
+from ..carried import ImagePart
+from ..geometry import POINTS_PER_INCH, UPRIGHT_MATRICES, upright_resolution
 from . import pdfa
 
 _DEVICE_SPACES = {"grey": Name.DeviceGray, "RGB": Name.DeviceRGB, "CMYK": Name.DeviceCMYK}
@@ -52,8 +58,8 @@ def _colour_space(document: pikepdf.Pdf, frame: Frame) -> pikepdf.Object:
     return pikepdf.Array([Name.ICCBased, document.make_stream(profile, N=COLOURS[frame.model])])
 
 
-def _frame_image(document: pikepdf.Pdf, frame: Frame, jpeg: bytes | None) -> pikepdf.Stream:
-    """The upright frame with its transparency. `jpeg` is the frame's file, if that is a JPEG."""
+def _frame_image(document: pikepdf.Pdf, frame: Frame) -> pikepdf.Stream:
+    """The upright frame with its transparency."""
     if frame.model not in _DEVICE_SPACES or frame.samples.dtype.kind not in _UNSIGNED_OR_BOOLEAN:
         raise RefusedError(
             f"a PDF page cannot hold these {frame.model} samples. Use the tiff converter.",
@@ -62,41 +68,71 @@ def _frame_image(document: pikepdf.Pdf, frame: Frame, jpeg: bytes | None) -> pik
     samples = frame.upright()
     colours = COLOURS[frame.model]
     image = _image(document, samples[..., :colours], frame.bits, _colour_space(document, frame))
-    if jpeg and frame.is_upright and frame.model != "CMYK":
-        image.write(jpeg, filter=Name.DCTDecode)  # as it is: smaller, and not compressed again
     if frame.alpha:
         alpha = samples[..., colours : colours + 1]
         image.SMask = _image(document, alpha, frame.bits, Name.DeviceGray)
     return image
 
 
-def _add_page(document: pikepdf.Pdf, frame: Frame, jpeg: bytes | None) -> None:
-    """Add a page that the frame fills, at its printed size."""
-    image = _frame_image(document, frame, jpeg)
+def _jpeg_image(document: pikepdf.Pdf, frame: Frame, jpeg: bytes) -> pikepdf.Stream:
+    """The file as it is, with all its metadata: smaller, and not compressed again."""
+    height, width, _ = frame.samples.shape
+    image = document.make_stream(b"", Type=Name.XObject, Subtype=Name.Image, Width=width, Height=height)
+    image.write(jpeg, filter=Name.DCTDecode)
+    image.ColorSpace = _colour_space(document, frame)
+    image.BitsPerComponent = frame.bits
+    return image
+
+
+def _add_page(document: pikepdf.Pdf, frame: Frame, image: pikepdf.Stream, orientation: int) -> None:
+    """Add a page that the frame's image fills, at its printed size."""
+    rows, columns, _ = frame.upright().shape
     x_dpi, y_dpi = upright_resolution(frame)
-    width = round(int(image.Width) * POINTS_PER_INCH / x_dpi, 3)
-    height = round(int(image.Height) * POINTS_PER_INCH / y_dpi, 3)
+    width = round(columns * POINTS_PER_INCH / x_dpi, 3)
+    height = round(rows * POINTS_PER_INCH / y_dpi, 3)
+    matrix = pikepdf.Matrix(*UPRIGHT_MATRICES[orientation]) @ pikepdf.Matrix().scaled(width, height)
     page = pikepdf.Dictionary(Type=Name.Page, MediaBox=[0, 0, width, height])
     page.Resources = pikepdf.Dictionary(XObject=pikepdf.Dictionary(Im0=image))
-    page.Contents = document.make_stream(f"{width} 0 0 {height} 0 0 cm /Im0 Do".encode())
+    page.Contents = document.make_stream(matrix.encode() + b" cm /Im0 Do")
     document.pages.append(pikepdf.Page(page))
 
 
-def _add_pages(document: pikepdf.Pdf, source: File, limits: Limits) -> None:
+def _parts_of(frame: Frame, page_number: int) -> dict[str, bytes]:
+    """All that the frame has beside its samples, for the PDF to carry."""
+    comments = [comment_part(keyword, text) for keyword, text in frame.comments.items()]
+    parts = {
+        ImagePart.EXIF: pack_exif(frame) if frame.tags else None,
+        ImagePart.XMP: frame.xmp,
+        ImagePart.IPTC: frame.iptc,
+        ImagePart.RESOURCES: pack_resources(frame.resources),
+        ImagePart.OTHERS: carried_archive(frame.parts + comments),
+    }
+    return {part.name_for(page_number): data for part, data in parts.items() if data}
+
+
+def _add_pages(document: pikepdf.Pdf, source: File, limits: Limits) -> dict[str, bytes]:
+    """Returns the parts that the pages do not hold."""
     is_jpeg = RASTER_FORMATS.family_of(source.pronom) == "jpeg"
+    parts: dict[str, bytes] = {}
     for index, frame in enumerate(frames(source.path, source.pronom, limits)):
-        jpeg = source.path.read_bytes() if is_jpeg and index == 0 else None
-        _add_page(document, frame, jpeg)
+        if is_jpeg and index == 0 and frame.model != "CMYK":  # readers disagree on whether that is inverted
+            image = _jpeg_image(document, frame, source.path.read_bytes())
+            _add_page(document, frame, image, frame.orientation)
+        else:
+            _add_page(document, frame, _frame_image(document, frame), Orientation.TOP_LEFT)
+            parts |= _parts_of(frame, len(document.pages))
+    return parts
 
 
 def convert(request: Request) -> None:
     """Write one PDF/A with a page for each frame of each source."""
     merged = request.destination.parent.with_name("merged.pdf")
+    parts: dict[str, bytes] = {}
     with pikepdf.new() as document:
         for source in request.sources:
             try:
-                _add_pages(document, source, request.limits)
+                parts |= _add_pages(document, source, request.limits)
             except MigrationError as error:
                 raise restated(error, f"{source.path.name}: {error}") from error
         document.save(merged)
-    pdfa.make_conform(merged, request)
+    pdfa.make_conform(merged, request, parts)
