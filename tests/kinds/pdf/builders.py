@@ -1,6 +1,8 @@
 """Small PDFs for the tests, and Poppler's view of them."""
 
 import io
+import subprocess
+import sys
 import zlib
 
 import numpy as np
@@ -9,6 +11,7 @@ from pikepdf import Dictionary, Name
 from PIL import Image
 
 from tests.support.helpers import needs, tool
+from tests.support.pages import blocks
 from tests.support.verdicts import converted, found, judged
 
 TEXT = b"BT /F1 12 Tf 40 200 Td (The tide was high in 1968.) Tj 0 -20 Td (Nothing else happened.) Tj ET "
@@ -128,3 +131,11 @@ def drawn(path, dpi=72):
 def inked_box(image):
     """The left, top, right and bottom of all that is not white."""
     return image.convert("L").point(lambda grey: 255 * (grey < 200)).getbbox()
+
+
+def taken_out(output, folder):
+    """The files that the recipe writes, and what it prints."""
+    (recipe,) = [text for language, text in blocks("spec/carried/pdf.md") if language == "python"]
+    folder.mkdir()
+    done = subprocess.run([sys.executable, "-c", recipe, output], cwd=folder, capture_output=True, check=True)
+    return {path.name: path.read_bytes() for path in folder.iterdir()}, done.stdout.decode()

@@ -1,25 +1,22 @@
 """What PDF/A has no place for is carried, and comes out by the recipe of spec/carried/pdf.md."""
 
-import subprocess
-import sys
-
 import pikepdf
 from pikepdf import Name
 
-from tests.kinds.pdf.builders import altered, as_pdfa, document, grey_image, grey_samples, place, saved
-from tests.support.pages import blocks
+from tests.kinds.pdf.builders import (
+    altered,
+    as_pdfa,
+    document,
+    grey_image,
+    grey_samples,
+    place,
+    saved,
+    taken_out,
+)
 from tests.support.verdicts import found, judged
 
 XMP = b"""<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
 <rdf:Description rdf:about="" xmlns:sea="https://example.org/sea/" sea:depth="12"/></rdf:RDF></x:xmpmeta>"""
-
-
-def taken_out(output, folder):
-    """The files that the recipe writes, and what it prints."""
-    (recipe,) = [text for language, text in blocks("spec/carried/pdf.md") if language == "python"]
-    folder.mkdir()
-    done = subprocess.run([sys.executable, "-c", recipe, output], cwd=folder, capture_output=True, check=True)
-    return {path.name: path.read_bytes() for path in folder.iterdir()}, done.stdout.decode()
 
 
 def test_the_parts_of_a_pdf(tmp_path):
