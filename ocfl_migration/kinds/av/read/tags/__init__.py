@@ -1,0 +1,1 @@
+"""Tag blocks, which several containers share."""
