@@ -1,0 +1,70 @@
+"""WAVE, with its broadcast and 64-bit variants."""
+
+import math
+import struct
+
+from ..carried import CARRIER_ID, unpacked
+from ..contents import Bytes, Contents, Need, Part, Pcm, Track, cut, label
+from ..tags.id3 import read_id3
+from ..tags.loose import take_rest
+from .chunks import HEADER_SIZE, LIST_HEADER_SIZE, PADDING_IDS, Chunk, chunks, doubt_if_cut, read_info
+
+_DS64_DATA_SIZE_OFFSET = 28
+_SIZE_UNKNOWN = 0xFFFFFFFF
+_EXTENSIBLE = 0xFFFE
+_PCM, _FLOAT, _A_LAW, _MU_LAW = 1, 3, 6, 7
+#: The encodings with one block for each sample.
+_UNCOMPRESSED = (_PCM, _FLOAT, _A_LAW, _MU_LAW)
+
+
+def wave_chunks(data: Bytes, start: int = 0) -> list[Chunk]:
+    """The chunks of the WAVE file that starts here."""
+    data_size = 0
+    if data[start + LIST_HEADER_SIZE : start + LIST_HEADER_SIZE + 4] == b"ds64":
+        (data_size,) = struct.unpack_from("<Q", data, start + _DS64_DATA_SIZE_OFFSET)
+    return list(chunks(data, start + LIST_HEADER_SIZE, len(data), data_size=data_size))
+
+
+def _track(data: Bytes, description: Chunk, sound: Chunk) -> Track:
+    encoding, channels, rate, _, block_size, bits = struct.unpack_from("<HHIIHH", data, description.body)
+    if encoding == _EXTENSIBLE:
+        (encoding,) = struct.unpack_from("<H", data, description.body + 24)
+    track = Track("audio", channels=channels, rate=rate)
+    if encoding in _UNCOMPRESSED:
+        track.samples = (sound.end - sound.body if sound.size == _SIZE_UNKNOWN else sound.size) // block_size
+    sample_bytes = block_size // channels
+    if encoding in (_PCM, _FLOAT) and sample_bytes == math.ceil(bits / 8):
+        kind = "f" if encoding == _FLOAT else "u" if sample_bytes == 1 else "i"
+        track.pcm = Pcm(sound.body, sound.end, kind, sample_bytes, is_big_endian=False)
+    return track
+
+
+def _part(chunk_id: bytes, chunk: bytes) -> Part:
+    body = chunk[HEADER_SIZE:]
+    if chunk_id == CARRIER_ID:
+        return unpacked(body, "a WAVE chunk orig")
+    if chunk_id.lower() == b"id3 ":
+        return read_id3(body)
+    if chunk_id == b"LIST" and body.startswith(b"INFO"):
+        return read_info(chunk)
+    name = f"WAVE chunk {label(chunk_id)}"
+    if chunk_id in (b"PEAK", b"levl"):  # computed from the samples
+        return Part(name, chunk, Need.NOTHING, is_native=True)
+    is_second_of_its_kind = chunk_id in (b"fmt ", b"data")
+    return Part(name, chunk, lost_as="bwf chunks", is_native=not is_second_of_its_kind)
+
+
+def walk(contents: Contents, data: Bytes, start: int) -> None:
+    """Walk a WAVE file."""
+    found = wave_chunks(data, start)
+    first = {chunk.id: chunk for chunk in reversed(found)}
+    contents.tracks.append(_track(data, first[b"fmt "], first[b"data"]))
+    if first[b"data"].size != _SIZE_UNKNOWN:
+        doubt_if_cut(contents, first[b"data"])
+    for chunk in found:
+        if chunk.id in PADDING_IDS:
+            name = f"WAVE chunk {label(chunk.id)}"
+            contents.add_free_space(name, cut(data, chunk.start, chunk.end), HEADER_SIZE)
+        elif chunk.id not in (b"fact", b"ds64") and chunk not in (first[b"fmt "], first[b"data"]):
+            contents.parts.append(_part(chunk.id, cut(data, chunk.start, chunk.end)))
+    take_rest(contents, data, found[-1].next)
