@@ -1,0 +1,134 @@
+"""Ogg: its pages, and the headers of each logical stream."""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..contents import Bytes, Contents, Need, Part, Track, check_size, cut, label, number
+from ..tags.loose import take_rest
+from ..tags.vorbis import read_comments
+from . import flac
+
+MAGIC = b"OggS"
+_PAGE_HEADER = struct.Struct("<5xBqI8xB")
+_BEGINS_STREAM = 0x02
+_FULL_SEGMENT = 255
+_OPUS_RATE = 48000
+#: The first bytes of each codec's stream, and of the packet with its comments.
+_COMMENT_PREFIXES = {
+    b"\x01vorbis": b"\x03vorbis",
+    b"OpusHead": b"OpusTags",
+    b"Speex   ": b"",
+    b"\x80theora": b"\x81theora",
+}
+_FLAC = b"\x7fFLAC"
+_FLAC_STREAM_INFO_OFFSET = 17
+_SKELETON = b"fishead\0"
+
+
+class _Page(NamedTuple):
+    start: int
+    body: int
+    end: int
+    granule: int
+    lacing: bytes
+
+
+@dataclass
+class _Stream:
+    #: Streams of one link of a chain play together, and those of the next link after them.
+    link: int
+    pages: list[_Page] = field(default_factory=list)
+
+
+def _streams(contents: Contents, data: Bytes, position: int) -> list[_Stream]:
+    streams: list[_Stream] = []
+    by_serial: dict[int, _Stream] = {}
+    link, in_headers = 0, True
+    while position + _PAGE_HEADER.size <= len(data):
+        if data[position : position + len(MAGIC)] != MAGIC:
+            following = data.find(MAGIC, position)
+            if following < 0:
+                break
+            contents.add_unknown("bytes between Ogg pages", cut(data, position, following))
+            position = following
+            continue
+        flags, granule, serial, segments = _PAGE_HEADER.unpack_from(data, position)
+        body = position + _PAGE_HEADER.size + segments
+        lacing = data[body - segments : body]
+        if body + sum(lacing) > len(data):
+            contents.doubts.append("it ends within a page")
+            break
+        begins = bool(flags & _BEGINS_STREAM)
+        link += begins and not in_headers
+        in_headers = begins
+        if begins or serial not in by_serial:
+            by_serial[serial] = _Stream(link)
+            streams.append(by_serial[serial])
+        by_serial[serial].pages.append(_Page(position, body, body + sum(lacing), granule, lacing))
+        position = body + sum(lacing)
+    take_rest(contents, data, position)
+    return streams
+
+
+def _packets(data: Bytes, stream: _Stream) -> Iterator[bytes]:
+    pieces = []
+    for page in stream.pages:
+        position = page.body
+        for size in page.lacing:
+            pieces.append(data[position : position + size])
+            position += size
+            if size < _FULL_SEGMENT:
+                yield b"".join(pieces)
+                pieces = []
+
+
+def _stated_track(header: bytes, granule: int) -> Track:
+    """`granule` is the position of the stream's last page, which for sound counts samples."""
+    if header.startswith(b"\x80theora"):
+        return Track("video", width=number(header, 14, 3), height=number(header, 17, 3))
+    if header.startswith(b"OpusHead"):
+        channels, skipped = struct.unpack_from("<BH", header, 9)
+        rate, granule = _OPUS_RATE, granule - skipped
+    elif header.startswith(b"Speex"):
+        rate, channels = struct.unpack_from("<I8xI", header, 36)
+    elif header.startswith(_FLAC):
+        stated = flac.stated_track(header[_FLAC_STREAM_INFO_OFFSET:])
+        rate, channels = stated.rate, stated.channels
+    else:
+        channels, rate = struct.unpack_from("<BI", header, 11)
+    return Track("audio", channels=channels, rate=rate, seconds=granule / rate)
+
+
+def _take_stream(contents: Contents, data: Bytes, stream: _Stream) -> Track | None:
+    packets = _packets(data, stream)
+    header = next(packets, b"")
+    codec = next((magic for magic in (*_COMMENT_PREFIXES, _FLAC) if header.startswith(magic)), None)
+    if codec is None:
+        check_size(sum(page.end - page.start for page in stream.pages))
+        pages = b"".join(data[page.start : page.end] for page in stream.pages)
+        need = Need.NOTHING if header.startswith(_SKELETON) else Need.WHOLE  # which is an index
+        contents.parts.append(Part(f"Ogg stream {label(header[1:5])}", pages, need, "data streams"))
+        return None
+    if codec == _FLAC:
+        for packet in packets:
+            if packet[0] == 0xFF:  # the first frame
+                break
+            flac.take_block(contents, packet[0] & ~flac.IS_LAST, packet[flac.BLOCK_HEADER_SIZE :])
+    else:
+        contents.parts.append(read_comments(next(packets, b"").removeprefix(_COMMENT_PREFIXES[codec])))
+    return _stated_track(header, max(page.granule for page in stream.pages))
+
+
+def walk(contents: Contents, data: Bytes, start: int) -> None:
+    """Walk an Ogg file. The links of a chain count as one track."""
+    for stream in _streams(contents, data, start):
+        track = _take_stream(contents, data, stream)
+        if track is None:
+            continue
+        earlier = [each for each in contents.tracks if each.type == track.type]
+        if stream.link and earlier:
+            earlier[0].seconds += track.seconds
+        else:
+            contents.tracks.append(track)
