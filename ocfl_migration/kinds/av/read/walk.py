@@ -1,0 +1,95 @@
+"""Walking a file of any container that we know, by its first bytes."""
+
+import mmap
+import struct
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+
+from .containers import (
+    aiff,
+    asf,
+    au,
+    audio_frames,
+    avi,
+    flac,
+    flv,
+    matroska,
+    mpeg_program,
+    mpeg_transport,
+    ogg,
+    quicktime,
+    wave,
+)
+from .contents import Bytes, Contents
+from .tags.loose import take_leading_tags, without_abridged
+
+WAVE, FLAC, OGG, MATROSKA, QUICKTIME = "WAVE", "FLAC", "Ogg", "Matroska", "QuickTime"
+PROGRAM_STREAM, TRANSPORT_STREAM = "MPEG program stream", "MPEG transport stream"
+
+_Walker = Callable[[Contents, Bytes, int], None]
+_BY_MAGIC: dict[bytes, tuple[str, _Walker]] = {
+    asf.MAGIC: ("ASF", asf.walk),
+    b".snd": ("AU", au.walk),
+    flac.MAGIC: (FLAC, flac.walk),
+    b"FLV\x01": ("FLV", flv.walk),
+    matroska.MAGIC: (MATROSKA, matroska.walk),
+    mpeg_program.PACK: (PROGRAM_STREAM, mpeg_program.walk),
+    mpeg_program.SEQUENCE_HEADER: ("MPEG video", mpeg_program.walk_bare_video),
+    ogg.MAGIC: (OGG, ogg.walk),
+}
+#: By the first chunk's ID and type.
+_BY_FORM: dict[bytes, tuple[str, _Walker]] = {
+    **dict.fromkeys((b"RIFFWAVE", b"RF64WAVE", b"BW64WAVE"), (WAVE, wave.walk)),
+    **dict.fromkeys((b"FORMAIFF", b"FORMAIFC"), ("AIFF", aiff.walk)),
+    b"RIFFAVI ": ("AVI", avi.walk),
+}
+#: ffmpeg's names of the formats that have no signature, and may start with anything.
+_BY_FORMAT_NAME: dict[str, tuple[str, _Walker]] = {
+    **dict.fromkeys(("mp3", "ac3", "aac"), ("audio frames", audio_frames.walk)),
+    "mpeg": (PROGRAM_STREAM, mpeg_program.walk),
+}
+#: What reading a field raises where the file is not laid out as its format says.
+MALFORMED = (
+    ValueError,
+    LookupError,
+    ArithmeticError,
+    StopIteration,
+    RecursionError,
+    struct.error,
+    zlib.error,
+)
+
+
+def _walker(data: Bytes, start: int, format_name: str) -> tuple[str, _Walker] | None:
+    head = data[start : start + 16]
+    for magic, found in _BY_MAGIC.items():
+        if head.startswith(magic):
+            return found
+    if head[4:8] in quicktime.FIRST_TYPES:
+        return QUICKTIME, quicktime.walk
+    if mpeg_transport.packet_distance(data, start):
+        return TRANSPORT_STREAM, mpeg_transport.walk
+    return _BY_FORM.get(head[:4] + head[8:12]) or _BY_FORMAT_NAME.get(format_name)
+
+
+def walk_bytes(data: Bytes, format_name: str) -> Contents:
+    """`format_name` is ffmpeg's. For a file that cannot be walked, the result names no container."""
+    contents = Contents("")
+    try:
+        start = take_leading_tags(contents, data, 0)
+        found = _walker(data, start, format_name)
+        if found is None:
+            return Contents("")
+        contents.container, walker = found
+        walker(contents, data, start)
+    except MALFORMED:
+        return Contents("")
+    contents.parts = without_abridged(contents.parts)
+    return contents
+
+
+def walk(path: Path, format_name: str) -> Contents:
+    """Walk a file that is not empty, without reading it into memory."""
+    with open(path, "rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return walk_bytes(data, format_name)
