@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -130,9 +130,12 @@ def run(
 
 
 @contextmanager
-def piped(arguments: Arguments) -> Iterator[IO[bytes]]:
-    """The output of a program, as a stream. Raises if it was read to its end and the program failed."""
-    with tempfile.TemporaryFile() as stderr:
+def piped(arguments: Arguments, messages: IO[bytes] | None = None) -> Iterator[IO[bytes]]:
+    """The output of a program, as a stream. Raises if it was read to its end and the program failed.
+
+    `messages` is a file for all that the program says on its standard error.
+    """
+    with nullcontext(messages) if messages else tempfile.TemporaryFile() as stderr:
         process = _start(arguments, subprocess.DEVNULL, subprocess.PIPE, stderr)
         assert process.stdout
         try:

@@ -1,7 +1,7 @@
-"""Audio and video as ffprobe and ffmpeg see them."""
+"""Audio and video as ffprobe sees them, and how ffmpeg is to open them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -46,6 +46,16 @@ class Probe:
         return str(self.raw["format"]["format_name"])
 
     @property
+    def start(self) -> float:
+        """The time on the file's own clock at which it starts."""
+        return float(self.raw["format"].get("start_time", 0))
+
+    @property
+    def duration(self) -> float:
+        """In seconds. For some formats it is an estimate."""
+        return float(self.raw["format"].get("duration", 0))
+
+    @property
     def tags(self) -> dict[str, str]:
         """The descriptive tags of the file as a whole."""
         tags = tags_of(self.raw["format"])
@@ -64,6 +74,18 @@ class Probe:
         return ""
 
 
+def side_data(stream: Stream, name: str) -> Mapping[str, Any]:
+    """A stream's side data of one type, or nothing."""
+    return next((each for each in stream.get("side_data_list", ()) if each.get("side_data_type") == name), {})
+
+
+def input_arguments(path: Path, end: int = 0) -> list[str]:
+    """What opens a file, up to `end` if that is given. No reference in it can lead to the network."""
+    if end:
+        return ["-protocol_whitelist", "file,subfile", "-i", f"subfile,,start,0,end,{end},,:file:{path}"]
+    return ["-protocol_whitelist", "file", "-i", f"file:{path}"]
+
+
 def _is_descriptive(key: str, value: str) -> bool:
     return bool(value) and not _TECHNICAL_TAG.fullmatch(key) and (key, value) != _UNDETERMINED_LANGUAGE
 
@@ -74,15 +96,10 @@ def tags_of(section: Mapping[str, Any]) -> dict[str, str]:
     return {key: value for key, value in tags.items() if _is_descriptive(key, value)}
 
 
-def _input_arguments(path: Path) -> list[str]:
-    """A playlist or a reference in the file must not lead ffmpeg to the network."""
-    return ["-protocol_whitelist", "file", "-i", f"file:{path}"]
-
-
 def command(path: Path, *input_options: str) -> list[str]:
     """The start of an ffmpeg command that reads `path` as it is stored."""
     start = [FFMPEG.path(), "-nostdin", "-v", "error", "-noautorotate"]
-    return [*start, *input_options, *_input_arguments(path)]
+    return [*start, *input_options, *input_arguments(path)]
 
 
 def select(stream: Stream) -> list[str]:
@@ -90,10 +107,18 @@ def select(stream: Stream) -> list[str]:
     return ["-map", f"0:{stream['index']}"]
 
 
-def probe(path: Path, timeout: float) -> Probe:
-    """Run ffprobe on a file."""
+def probe(path: Path, timeout: float, arguments: Sequence[str] = ()) -> Probe:
+    """Run ffprobe on a file. `arguments` open it in another way than the plain one."""
     sections = ["-show_format", "-show_streams", "-show_chapters"]
-    arguments = [FFPROBE.path(), "-v", "error", "-of", "json", *sections, *_input_arguments(path)]
+    arguments = [
+        FFPROBE.path(),
+        "-v",
+        "error",
+        "-of",
+        "json",
+        *sections,
+        *(arguments or input_arguments(path)),
+    ]
     raw = orjson.loads(run(arguments, timeout).stdout.decode(errors="replace"))
     raw["format"].pop("filename", None)  # a path in scratch space, which does not belong in a record
     return Probe(raw)
@@ -102,7 +127,7 @@ def probe(path: Path, timeout: float) -> Probe:
 def measure(file: File, limits: Limits) -> dict[str, Any]:
     """What a rule's `where` can ask, of the first audio and video streams. The video codec counts."""
     probed = probe(file.path, limits.seconds)
-    facts: dict[str, Any] = {"duration": float(probed.raw["format"].get("duration", 0))}
+    facts: dict[str, Any] = {"duration": probed.duration}
     if audio := probed.streams("audio"):
         facts["codec"] = audio[0].get("codec_name")
         facts["channels"] = audio[0].get("channels")
