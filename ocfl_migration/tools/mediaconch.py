@@ -15,6 +15,14 @@ from .validity import Validity
 
 log = logging.getLogger(__name__)
 
+#: Its table of elements lacks those that turn and flip a picture, which Matroska has in just these places.
+_FALSE_ALARMS = (
+    "Video is not a valid Parent Element of Projection.",
+    "Projection is not a valid Parent Element of ProjectionType.",
+    "Projection is not a valid Parent Element of ProjectionPoseYaw.",
+    "Projection is not a valid Parent Element of ProjectionPoseRoll.",
+)
+
 
 def _report(program: str, path: Path, timeout: float) -> etree._Element:
     # It remembers verdicts by path, in a database in the user's home, and our scratch paths repeat.
@@ -39,6 +47,7 @@ def validate(program: str, path: Path, timeout: float) -> Validity:
     if report is None or report.find(".//{*}test") is None:
         return Validity(validator, None, "it ran no test")
     failed = report.iterfind(".//{*}test[@outcome='fail']")
+    failed = (test for test in failed if test.get("reason") not in _FALSE_ALARMS)
     problems = dict.fromkeys(
         f"{test.getparent().get('icid')} {test.get('reason', '')}".strip() for test in failed
     )
