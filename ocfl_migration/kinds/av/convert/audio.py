@@ -1,4 +1,4 @@
-"""`wav` and `flac`: every decoded sample, with the source's tags."""
+"""`wav` and `flac`: every decoded sample, with the source's tags and its other parts."""
 
 from ....codes import ReasonCode
 from ....convert.protocol import Request
@@ -6,68 +6,50 @@ from ....errors import ConversionError
 from ....tools.processes import run
 from ....tools.programs import FFMPEG
 from ..read import ffmpeg
+from ..read.contents import Part
 from ..read.encodings import Stream, depth, pcm_codec
-from ..read.id3 import pack_id3, read_id3
-from ..read.riff import ID3_CHUNK, Chunk, side_chunks
-from .wave_chunks import insert_chunks
+from ..read.inventory import Inventory, take_inventory
+from ..read.tagging import file_tags
+from ..read.walk import FLAC, OGG, WAVE
+from .flac_blocks import write_blocks
+from .wave_chunks import chunks_for, insert_chunks
 
 
-def _first_audio_stream(probe: ffmpeg.Probe) -> Stream:
-    streams = probe.streams("audio")
+def _first_sound(source: Inventory) -> Stream:
+    streams = source.media.streams("audio")
     if not streams:
         raise ConversionError("it holds no sound. Narrow the rule.", code=ReasonCode.UNSUPPORTED)
     return streams[0]
 
 
-def _encode(request: Request, probe: ffmpeg.Probe, output_options: list[str]) -> None:
-    """Write the first audio stream to the destination."""
+def _encode(request: Request, source: Inventory, options: list[str]) -> None:
+    """Write the first audio stream to the destination, without tags."""
     request.used(FFMPEG)
-    arguments = ffmpeg.command(request.source, "-xerror")
-    arguments += ["-map", "0:a:0"]
-    if probe.container == "ogg":  # which keeps its tags with the stream
-        arguments += ["-map_metadata", "0:s:a:0"]
-    arguments += output_options
+    arguments = [*source.media.command("-xerror"), *ffmpeg.select(_first_sound(source)), *options]
+    arguments += ["-map_metadata", "-1", "-map_chapters", "-1"]
     arguments += ["-fflags", "+bitexact"]  # leaves ffmpeg's version out of the file
     run([*arguments, f"file:{request.destination}"], request.timeout)
 
 
-def _tags_not_written(request: Request, probe: ffmpeg.Probe) -> dict[str, str]:
-    """The source's tags that the destination lacks: WAVE's own tags have few names."""
-    if not probe.tags:
-        return {}
-    written = ffmpeg.probe(request.destination, request.timeout).tags
-    return {key: value for key, value in probe.tags.items() if written.get(key) != value}
-
-
-def _chunks_to_add(request: Request, probe: ffmpeg.Probe) -> list[Chunk]:
-    """What ffmpeg has not carried over: a WAVE source's side chunks, and the tags as ID3."""
-    chunks = side_chunks(request.source) if probe.container == "wav" else []
-    id3_tag = read_id3(request.source)
-    if id3_tag:
-        others = [chunk for chunk in chunks if chunk.id != ID3_CHUNK]
-        return [*others, Chunk(ID3_CHUNK, id3_tag)]
-    if chunks:
-        return chunks
-    tags = _tags_not_written(request, probe)
-    return [Chunk(ID3_CHUNK, pack_id3(tags))] if tags else []
+def _parts(source: Inventory, target: str) -> list[Part]:
+    """Within one container, chapters stay where they are."""
+    needs_chapter_list = source.chapters and source.media.contents.container != target
+    return [*source.parts, source.chapter_list] if needs_chapter_list else source.parts
 
 
 def to_wav(request: Request) -> None:
     """Write PCM of the depth that the source decodes to, as RF64 if it is too large for RIFF."""
-    probe = ffmpeg.probe(request.source, request.timeout)
-    codec = pcm_codec(_first_audio_stream(probe))
-    _encode(request, probe, ["-c:a", codec, "-rf64", "auto", "-f", "wav"])
-    chunks = _chunks_to_add(request, probe)
-    if chunks:
+    source = take_inventory(request.source, request.deadline)
+    _encode(request, source, ["-c:a", pcm_codec(_first_sound(source)), "-rf64", "auto", "-f", "wav"])
+    is_wave = source.media.contents.container == WAVE
+    if chunks := chunks_for(_parts(source, WAVE), file_tags(source), source.pictures, is_wave):
         insert_chunks(request.destination, chunks)
 
 
 def to_flac(request: Request) -> None:
-    """Write FLAC, with the source's cover pictures as they are."""
-    probe = ffmpeg.probe(request.source, request.timeout)
-    sample_format = "s16" if depth(_first_audio_stream(probe)) <= 16 else "s32"
-    options = []
-    for cover in probe.streams("cover"):
-        options += ffmpeg.select(cover)
-    options += ["-c:v", "copy", "-c:a", "flac", "-sample_fmt", sample_format, "-f", "flac"]
-    _encode(request, probe, options)
+    """Write FLAC of 16 or 24 bits."""
+    source = take_inventory(request.source, request.deadline)
+    sample_format = "s16" if depth(_first_sound(source)) <= 16 else "s32"
+    _encode(request, source, ["-c:a", "flac", "-sample_fmt", sample_format, "-f", "flac"])
+    is_flac = source.media.contents.container in (FLAC, OGG)  # which may hold FLAC's blocks
+    write_blocks(request.destination, _parts(source, FLAC), file_tags(source), source.pictures, is_flac)

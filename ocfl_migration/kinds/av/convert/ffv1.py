@@ -1,4 +1,8 @@
-"""`ffv1`: FFV1 version 3 in Matroska, with every stream that Matroska can hold."""
+"""`ffv1`: FFV1 version 3 in Matroska, with every stream and every other part of the source."""
+
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from ....codes import ReasonCode
 from ....convert.protocol import Request
@@ -6,25 +10,42 @@ from ....errors import ConversionError
 from ....tools.processes import run
 from ....tools.programs import FFMPEG
 from ..read import ffmpeg
-from ..read.encodings import UNSTATED, Stream, ffv1_pixel_format, pcm_codec
+from ..read.carried import is_worth_carrying
+from ..read.contents import Tag
+from ..read.cues import as_subrip, read_captions
+from ..read.display import chroma_position, display_of, stated_interlacing
+from ..read.encodings import Stream, ffv1_pixel_format, pcm_codec
+from ..read.frames import PROGRESSIVE, TOP_FIRST, first_picture
+from ..read.inventory import Inventory, take_inventory
+from ..read.layouts import LAYOUT_KEY, layout_of
+from ..read.tagging import file_tags, stream_tags
+from .matroska_head import Head, TrackHead, attachments_for, write_head
+from .matroska_video import Showing
 
-#: In the order in which the output has them.
-_STREAM_TYPES = ("video", "audio", "subtitle", "attachment", "cover")
-#: ffmpeg's option for each colour property that ffprobe reports.
-_COLOUR_OPTIONS = {
-    "color_space": "colorspace",
-    "color_primaries": "color_primaries",
-    "color_transfer": "color_trc",
-}
-#: ffprobe reports these by names that `color_trc` does not take. The numbers are those of ITU-T H.273.
-_COLOUR_CODE_POINTS = {"bt470m": "4", "bt470bg": "5"}
+#: Their frames may be interlaced or not, one by one.
+_CODECS_THAT_MIX_FIELDS = ("mpeg2video", "h264", "hevc", "vc1")
 
 
-def _video_options(stream: Stream) -> dict[str, str]:
-    pixel_format = stream.get("pix_fmt")
-    if not pixel_format:
+@dataclass
+class _Plan:
+    """ffmpeg's arguments for the tracks of the output, and what is then to be said of each."""
+
+    further_inputs: list[str] = field(default_factory=list)
+    arguments: list[str] = field(default_factory=list)
+    tracks: list[TrackHead] = field(default_factory=list)
+
+    def add(self, selection: list[str], options: dict[str, str], head: TrackHead) -> None:
+        self.arguments += selection
+        for option, value in options.items():
+            self.arguments += [f"-{option}:{len(self.tracks)}", value]
+        self.tracks.append(head)
+
+
+def _add_video(plan: _Plan, source: Inventory, stream: Stream) -> None:
+    shape = first_picture(source.media, stream) if stream.get("pix_fmt") else None
+    if shape is None:
         raise ConversionError(
-            f"ffmpeg cannot decode the video codec {stream.get('codec_tag_string')}.",
+            f"ffmpeg cannot decode the video codec {stream.get('codec_tag_string')}. Use a command rule.",
             code=ReasonCode.UNSUPPORTED,
         )
     options = {
@@ -32,67 +53,79 @@ def _video_options(stream: Stream) -> dict[str, str]:
         "level": "3",
         "g": "1",  # every frame is a key frame, so that damage does not spread
         "slicecrc": "1",
-        "pix_fmt": ffv1_pixel_format(pixel_format),
+        "pix_fmt": ffv1_pixel_format(shape.pixel_format),
         "enc_time_base": "1/1000",  # Matroska's own
     }
-    if pixel_format.startswith("yuvj"):  # full range: relabel the samples, do not squeeze them
-        options["filter"] = "scale=in_range=full:out_range=full"
+    filters = []
+    if shape.pixel_format.startswith("yuvj"):  # full range: relabel the samples, do not squeeze them
+        filters.append("scale=in_range=full:out_range=full")
         options["color_range"] = "pc"
-    field_order = stream.get("field_order", "unknown")
-    if field_order != "unknown":
-        options["field_order"] = field_order
-    for key, option in _COLOUR_OPTIONS.items():
-        if stream.get(key) not in UNSTATED:
-            value = str(stream[key])
-            options[option] = _COLOUR_CODE_POINTS.get(value, value)
-    return options
+    interlacing = shape.interlacing
+    if interlacing == PROGRESSIVE:
+        interlacing = stated_interlacing(stream)
+        if interlacing != PROGRESSIVE and stream.get("codec_name") not in _CODECS_THAT_MIX_FIELDS:
+            filters.append("setfield=tff" if interlacing == TOP_FIRST else "setfield=bff")
+    if filters:
+        options["filter"] = ",".join(filters)
+    showing = Showing(display_of(source, stream, shape), interlacing, chroma_position(stream))
+    plan.add(ffmpeg.select(stream), options, TrackHead(stream_tags(source, stream), showing))
 
 
-def _stream_options(stream_type: str, stream: Stream) -> dict[str, str]:
-    """How to encode one stream, by the names of ffmpeg's options."""
-    if stream_type == "video":
-        return _video_options(stream)
-    if stream_type == "audio":
-        return {"c": pcm_codec(stream)}
-    if stream.get("codec_name") == "mov_text":  # QuickTime's subtitles, which Matroska cannot hold
-        return {"c": "ass"}
-    return {"c": "copy"}
+def _add_sound(plan: _Plan, source: Inventory, stream: Stream) -> None:
+    tags = [] if source.is_one_sound else stream_tags(source, stream)
+    if layout := layout_of(source.media, stream):
+        tags.append(Tag(LAYOUT_KEY, layout))
+    plan.add(ffmpeg.select(stream), {"c": pcm_codec(stream)}, TrackHead(tags))
 
 
-def _stream_arguments(probe: ffmpeg.Probe) -> list[str]:
-    arguments = []
-    output_index = 0
-    for stream_type in _STREAM_TYPES:
-        for stream in probe.streams(stream_type):
-            arguments += ffmpeg.select(stream)
-            for option, value in _stream_options(stream_type, stream).items():
-                arguments += [f"-{option}:{output_index}", value]
-            output_index += 1
-    return arguments
+def _add_captions(plan: _Plan, source: Inventory, folder: Path) -> None:
+    """FFV1 has no room for closed captions, so they become a text track."""
+    inputs = 0
+    for stream in source.captioned:
+        if cues := read_captions(source.media, stream):
+            inputs += 1
+            path = folder / f"{inputs}.srt"
+            path.write_text(as_subrip(cues, source.media.probe.start), "utf-8")
+            plan.further_inputs += ffmpeg.input_arguments(path)
+            plan.add(["-map", f"{inputs}:0"], {"c": "copy", "disposition": "0"}, TrackHead([]))
 
 
-def _tag_arguments(probe: ffmpeg.Probe) -> list[str]:
-    """The tags that ffmpeg does not carry over by itself."""
-    tags = {"timecode": probe.timecode, "creation_time": probe.tags.get("creation_time")}
-    arguments = []
-    for key, value in tags.items():
-        if value:
-            arguments += ["-metadata", f"{key}={value}"]
-    return arguments
-
-
-def convert(request: Request) -> None:
-    """Write the video as FFV1 and the audio as PCM, and copy the other streams."""
-    request.used(FFMPEG)
-    probe = ffmpeg.probe(request.source, request.timeout)
-    if not probe.streams("video") and not probe.streams("audio"):
+def _plan(source: Inventory, folder: Path) -> _Plan:
+    plan = _Plan()
+    for stream in source.media.streams("video"):
+        _add_video(plan, source, stream)
+    for stream in source.media.streams("audio"):
+        _add_sound(plan, source, stream)
+    if not plan.tracks:
         raise ConversionError(
             "it holds no picture and no sound. Look for the files that it refers to.",
             code=ReasonCode.UNSUPPORTED,
         )
-    arguments = ffmpeg.command(request.source, "-xerror")
-    arguments += _stream_arguments(probe)
-    arguments += _tag_arguments(probe)
-    arguments += ["-fps_mode", "passthrough", "-noautoscale"]  # no frame is dropped, repeated or resized
-    arguments += ["-allow_raw_vfw", "1", "-f", "matroska"]
-    run([*arguments, f"file:{request.destination}"], request.timeout)
+    for stream in source.subtitles:
+        codec = "ass" if stream["codec_name"] == "mov_text" else "copy"  # Matroska cannot hold QuickTime's
+        plan.add(ffmpeg.select(stream), {"c": codec}, TrackHead(stream_tags(source, stream)))
+    _add_captions(plan, source, folder)
+    return plan
+
+
+def _head(source: Inventory, plan: _Plan) -> Head:
+    tags = file_tags(source)
+    if source.timecode:
+        tags.append(Tag("timecode", source.timecode))
+    pictures = [picture for part in source.parts if not part.attachment for picture in part.pictures]
+    return Head(tags, plan.tracks, attachments_for(list(filter(is_worth_carrying, source.parts)), pictures))
+
+
+def convert(request: Request) -> None:
+    """Write the video as FFV1 and the audio as PCM, copy the subtitles, and attach the rest."""
+    request.used(FFMPEG)
+    source = take_inventory(request.source, request.deadline)
+    with tempfile.TemporaryDirectory() as folder:
+        plan = _plan(source, Path(folder))
+        head = _head(source, plan)
+        arguments = [*source.media.command("-xerror"), *plan.further_inputs, *plan.arguments]
+        arguments += ["-map_metadata:g", "-1", "-map_metadata:s", "-1"]  # which leaves the chapters' titles
+        arguments += ["-fps_mode", "passthrough"]  # no frame is dropped or repeated
+        arguments += ["-metadata_header_padding", str(head.room), "-allow_raw_vfw", "1", "-f", "matroska"]
+        run([*arguments, f"file:{request.destination}"], request.timeout)
+    write_head(request.destination, head)
