@@ -112,7 +112,8 @@ def test_broadcast_chunks(convert):
     file, output = convert("a.wav", made, "wav")
     assert statuses(file)["bwf chunks"] == "kept"
     assert tool("exiftool", "-s3", "-Originator", output) == b"Radio\n"
-    assert "bwf chunks" in convert("a.wav", None, "flac")[0].reason
+    assert statuses(convert("a.wav", None, "flac")[0])["carried parts"] == "kept"
+    assert "bwf chunks" in convert("a.wav", None, "-c:a flac flac")[0].reason
 
 
 @pytest.mark.parametrize("converter", ["wav", "flac"])

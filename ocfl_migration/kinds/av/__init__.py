@@ -101,7 +101,7 @@ KIND = Kind(
         "attachments",
         "data streams",
     ),
-    essential=("audio tracks", "samples", "channels", "video tracks", "frames"),
+    essential=("audio tracks", "samples", "channels", "sample rate", "video tracks", "frames", "size"),
     rule_sets={
         "audio": Path(__file__).with_name("audio.toml"),
         "video": Path(__file__).with_name("video.toml"),

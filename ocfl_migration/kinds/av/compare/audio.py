@@ -1,25 +1,27 @@
 """One audio stream against another, sample for sample."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from ....tools.processes import piped
-from ....verify.comparison import Comparison, reading_output
-from ..read import ffmpeg
+from ....verify.comparison import Comparison
+from ..read import pcm
 from ..read.encodings import Stream, depth, is_float, is_lossy
+from ..read.frames import SoundShape, decode
+from ..read.layouts import layout_of
+from ..read.walk import MATROSKA
+from .sides import Side, describe, in_step, runs
 
-_BLOCK_BYTES = 1 << 21
 _FULL_SCALE = 1.0
 #: Stands for a sample that is not a number, so that it equals only another of its kind.
 _NAN_STAND_IN = 1e9
-#: How many steps of the output's depth a sample may move, and count as rounded.
-_ROUNDING_STEPS = 2
+#: How many steps of the output's depth a sample may move, and count as rounded. Dither takes a second one.
+_ROUNDING_STEPS, _DITHERING_STEPS = 1, 2
 #: A lossy codec has no depth of its own: so many bits hold all that it ever held.
 _ENOUGH_BITS_FOR_LOSSY = 24
-#: Layouts that say no more than the number of channels does.
-_PLAIN_LAYOUTS = ("unknown", "mono", "stereo")
+#: What players take six and eight channels for, if nothing labels them.
+_USUAL_LAYOUTS = ("5.1", "5.1(side)", "7.1")
 
 
 @dataclass
@@ -32,48 +34,56 @@ class _Difference:
     output_samples: int = 0
 
 
-def _decoder(path: Path, stream: Stream) -> list[str]:
-    """64-bit floats hold every integer and float sample exactly, and clip nothing."""
-    return [*ffmpeg.command(path, "-xerror"), *ffmpeg.select(stream), "-f", "f64le", "-"]
-
-
-def _difference(comparison: Comparison, source: Stream, output: Stream) -> _Difference:
-    difference = _Difference()
-    with (
-        piped(_decoder(comparison.sources[0].path, source)) as source_pipe,
-        reading_output(),
-        piped(_decoder(comparison.outputs[0].path, output)) as output_pipe,
-    ):
-        while True:
-            source_block = np.frombuffer(source_pipe.read(_BLOCK_BYTES), "<f8")
-            output_block = np.frombuffer(output_pipe.read(_BLOCK_BYTES), "<f8")
-            if not source_block.size and not output_block.size:
-                return difference
-            difference.source_samples += source_block.size
-            difference.output_samples += output_block.size
-            shared = min(source_block.size, output_block.size)
-            if not shared:
-                continue
-            source_block = np.nan_to_num(source_block[:shared], nan=_NAN_STAND_IN)
-            output_block = np.nan_to_num(output_block[:shared], nan=_NAN_STAND_IN)
-            difference.largest = max(difference.largest, float(np.abs(source_block - output_block).max()))
-            difference.source_peak = max(difference.source_peak, float(np.abs(source_block).max()))
-
-
-def _compare_layout(comparison: Comparison, source: Stream, output: Stream) -> None:
-    source_layout = source.get("channel_layout", "unknown")
-    output_layout = output.get("channel_layout", "unknown")
-    if source_layout == output_layout or source_layout in _PLAIN_LAYOUTS:
-        return
-    if output_layout == "unknown":  # Matroska's PCM has no place for it
-        detail = f"the order is kept, but it is no longer labelled {source_layout}"
-        comparison.changed("channel layout", detail)
+def _samples(comparison: Comparison, side: Side) -> Iterator[pcm.Samples]:
+    """Plain samples are read without ffmpeg."""
+    track = side.track
+    if track.pcm and pcm.can_read(track.pcm) and str(side.stream.get("codec_name")).startswith("pcm_"):
+        comparison.read_by("our own reader of PCM")
+        count = 0
+        for block in pcm.read_samples(side.file.media.path, track.pcm, track.channels):
+            count += block.size
+            yield block
+        side.frames.add_sound(0, SoundShape(track.channels, "", track.rate), count // track.channels)
     else:
-        comparison.lost("channels", f"{source_layout} became {output_layout}")
+        for data in decode(side.file.media, side.stream, side.frames):
+            yield np.frombuffer(data, "<f8", len(data) // 8)
+
+
+def _difference(comparison: Comparison, source: Side, output: Side) -> _Difference:
+    difference = _Difference()
+    for before, after in in_step(_samples(comparison, source), _samples(comparison, output), np.empty(0)):
+        difference.source_samples += before.size
+        difference.output_samples += after.size
+        shared = min(before.size, after.size)
+        if np.array_equal(before[:shared], after[:shared]):
+            continue
+        before = np.nan_to_num(before[:shared], nan=_NAN_STAND_IN)
+        after = np.nan_to_num(after[:shared], nan=_NAN_STAND_IN)
+        difference.largest = max(difference.largest, float(np.abs(before - after).max()))
+        difference.source_peak = max(difference.source_peak, float(np.abs(before).max()))
+    return difference
+
+
+def _compare_layout(comparison: Comparison, source: Side, output: Side) -> None:
+    before, after = (layout_of(side.file.media, side.stream) for side in (source, output))
+    changes = [describe(sound.layout for sound in side.frames.sounds) for side in (source, output)]
+    if any(len(runs(sound.layout for sound in side.frames.sounds)) > 1 for side in (source, output)):
+        comparison.same("channel layout", *changes)
+    elif not before:
+        if after:
+            comparison.changed("channel layout", f"the order is kept, and it is now labelled {after}")
+    elif not after and before in _USUAL_LAYOUTS and output.file.media.contents.container == MATROSKA:
+        comparison.changed("channel layout", f"the order is kept, but it is no longer labelled {before}")
+    else:
+        comparison.same("channel layout", before, after or "unlabelled")
 
 
 def _depth_label(stream: Stream) -> str:
     return f"{depth(stream)} bits float" if is_float(stream) else f"{depth(stream)} bits"
+
+
+def _is_deep_enough(source: Stream, output: Stream) -> bool:
+    return is_lossy(source) and depth(output) >= _ENOUGH_BITS_FOR_LOSSY
 
 
 def _is_rounding(difference: _Difference, source: Stream, output: Stream) -> bool:
@@ -81,8 +91,8 @@ def _is_rounding(difference: _Difference, source: Stream, output: Stream) -> boo
     if difference.source_samples != difference.output_samples or is_float(output):
         return False
     is_shallower = is_float(source) or depth(output) < depth(source)
-    step = 2.0 ** (1 - depth(output))
-    return is_shallower and 0 < difference.largest <= _ROUNDING_STEPS * step
+    steps = _ROUNDING_STEPS if _is_deep_enough(source, output) else _DITHERING_STEPS
+    return is_shallower and 0 < difference.largest <= steps * 2.0 ** (1 - depth(output))
 
 
 def _report_samples(
@@ -103,8 +113,7 @@ def _report_samples(
 def _report_depth(comparison: Comparison, source: Stream, output: Stream, *, rounded: bool) -> None:
     source_depth = _depth_label(source)
     output_depth = _depth_label(output)
-    is_deep_enough = is_lossy(source) and depth(output) >= _ENOUGH_BITS_FOR_LOSSY
-    if rounded and not is_deep_enough:
+    if rounded and not _is_deep_enough(source, output):
         comparison.lost("depth", f"{source_depth} became {output_depth}")
     elif source_depth == output_depth:
         comparison.kept("depth", source_depth)
@@ -112,15 +121,29 @@ def _report_depth(comparison: Comparison, source: Stream, output: Stream, *, rou
         comparison.changed("depth", f"{source_depth} became {output_depth}")
 
 
-def compare_audio(comparison: Comparison, source: Stream, output: Stream) -> None:
-    """Report the sample rate, channels, samples and depth of one pair of streams."""
-    same_rate = comparison.same("sample rate", source.get("sample_rate"), output.get("sample_rate"))
-    same_channels = comparison.same("channels", source.get("channels"), output.get("channels"))
-    if not (same_rate and same_channels):
+def _shapes(side: Side) -> list[SoundShape]:
+    """Those of the blocks; or, for a stream without any, what ffprobe says."""
+    probed = SoundShape(side.stream.get("channels", 0), "", int(side.stream.get("sample_rate", 0)))
+    return side.frames.sounds or [probed]
+
+
+def compare_audio(comparison: Comparison, source: Side, output: Side) -> None:
+    """Decode one pair of streams, and report their rate, channels, samples and depth."""
+    difference = _difference(comparison, source, output)
+    rates = [describe(shape.rate for shape in _shapes(side)) for side in (source, output)]
+    channels = [describe(shape.channels for shape in _shapes(side)) for side in (source, output)]
+    is_same_rate, has_same_channels = (
+        comparison.same("sample rate", *rates),
+        comparison.same("channels", *channels),
+    )
+    if not (is_same_rate and has_same_channels):
         comparison.lost("samples", "they were resampled or mixed")
         return
+    if any(len(runs(_shapes(side))) > 1 for side in (source, output)):
+        comparison.unchecked(
+            "samples", "their rate or channels change in mid-stream, where ffmpeg mixes them"
+        )
     _compare_layout(comparison, source, output)
-    difference = _difference(comparison, source, output)
-    rounded = _is_rounding(difference, source, output)
-    _report_samples(comparison, difference, output, rounded=rounded)
-    _report_depth(comparison, source, output, rounded=rounded)
+    rounded = _is_rounding(difference, source.stream, output.stream)
+    _report_samples(comparison, difference, output.stream, rounded=rounded)
+    _report_depth(comparison, source.stream, output.stream, rounded=rounded)

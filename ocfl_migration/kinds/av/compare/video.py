@@ -1,134 +1,96 @@
 """One video stream against another, frame for frame."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from fractions import Fraction
-from itertools import zip_longest
-from pathlib import Path
-from typing import IO, NamedTuple
+import re
 
-from ....tools.processes import piped
-from ....verify.comparison import Comparison, reading_output
-from ..read import ffmpeg
-from ..read.encodings import UNSTATED, Stream, ffv1_pixel_format, without_range
+from ....verify.comparison import Comparison
+from ..read import messages
+from ..read.encodings import ffv1_pixel_format, without_range
+from ..read.frames import Frames, decode
+from .display import compare_display
+from .sides import Side, describe, in_step, runs, same_throughout
 
-_FIELD_ORDERS = {"tt": "top first", "tb": "top first", "bb": "bottom first", "bt": "bottom first"}
-_COLOUR_KEYS = ("color_range", "color_space", "color_primaries", "color_transfer")
-#: Milliseconds. Matroska rounds the time of each frame to one.
-_TIME_TOLERANCE = 1
-
-# Columns of ffmpeg's framehash format.
-_PTS_COLUMN = 2
-_HASH_COLUMN = 5
+#: Side data of frames that is compared as something else, or only repeats what the container says.
+_COMPARED_SIDE_DATA = re.compile("spherical|stereo|ambient", re.IGNORECASE)
+_MASTERING_SIDE_DATA = re.compile("mastering|light level", re.IGNORECASE)
+_CAPTIONS_SIDE_DATA = re.compile("closed captions", re.IGNORECASE)
+_TIMECODE_SIDE_DATA = re.compile("SMPTE 12-1")
 
 
-class _Frame(NamedTuple):
-    milliseconds: int
-    digest: bytes
+def _common_formats(source: str, output: str) -> list[str]:
+    """The pixel formats in which to compare.
+
+    One is enough if both only arrange the same samples in their own ways. Otherwise ffmpeg's conversion to
+    either might hide a difference, so the frames have to be equal in both.
+    """
+    held = (ffv1_pixel_format(source), ffv1_pixel_format(output))
+    return list(
+        dict.fromkeys("bgra" if each == "bgr0" else each for each in held)
+    )  # whose fourth byte is undefined
 
 
-@dataclass
-class _FrameCounts:
-    source: int = 0
-    output: int = 0
-    different: int = 0
-    mistimed: int = 0
+def _first_difference(source: Side, output: Side, pixel_format: str) -> float | None:
+    """The share of the source's bytes that come before the first that differs."""
+    decoders = []
+    for side in (source, output):
+        side.frames = Frames()
+        options = ["-pix_fmt", pixel_format] if without_range(side.stream["pix_fmt"]) != pixel_format else []
+        decoders.append(decode(side.file.media, side.stream, side.frames, options))
+    size, first = 0, None
+    for before, after in in_step(decoders[0], decoders[1], b""):
+        if first is None and not (before.startswith(after) or after.startswith(before)):
+            first = size + next(place for place, byte in enumerate(before) if byte != after[place])
+        size += len(before)
+    return None if first is None else first / size
 
 
-def _hasher(path: Path, stream: Stream, pixel_format: str) -> list[str]:
-    """The command that prints the time and a hash of each frame, decoded to `pixel_format`."""
-    arguments = [*ffmpeg.command(path, "-xerror"), *ffmpeg.select(stream), "-fps_mode", "passthrough"]
-    if pixel_format == "bgr0":  # its fourth byte is undefined
-        arguments += ["-pix_fmt", "bgra"]
-    elif without_range(stream["pix_fmt"]) != pixel_format:
-        arguments += ["-pix_fmt", pixel_format]
-    arguments += ["-enc_time_base", "1/1000", "-noautoscale"]
-    return [*arguments, "-f", "framehash", "-hash", "murmur3", "-"]
-
-
-def _frames(lines: IO[bytes]) -> Iterator[_Frame]:
-    for line in lines:
-        if not line.startswith(b"#"):
-            columns = line.split(b",")
-            yield _Frame(int(columns[_PTS_COLUMN]), columns[_HASH_COLUMN].strip())
-
-
-def _count_frames(comparison: Comparison, source: Stream, output: Stream, pixel_format: str) -> _FrameCounts:
-    """Times count from the first frame, since a container may move the start of the whole stream."""
-    counts = _FrameCounts()
-    first_shift = None
-    with (
-        piped(_hasher(comparison.sources[0].path, source, pixel_format)) as source_pipe,
-        reading_output(),
-        piped(_hasher(comparison.outputs[0].path, output, pixel_format)) as output_pipe,
-    ):
-        for source_frame, output_frame in zip_longest(_frames(source_pipe), _frames(output_pipe)):
-            if source_frame is not None:
-                counts.source += 1
-            if output_frame is not None:
-                counts.output += 1
-            if source_frame is None or output_frame is None:
-                continue
-            if source_frame.digest != output_frame.digest:
-                counts.different += 1
-            shift = output_frame.milliseconds - source_frame.milliseconds
-            if first_shift is None:
-                first_shift = shift
-            if abs(shift - first_shift) > _TIME_TOLERANCE:
-                counts.mistimed += 1
-    return counts
-
-
-def _compare_frames(comparison: Comparison, source: Stream, output: Stream, pixel_format: str) -> None:
-    counts = _count_frames(comparison, source, output, pixel_format)
-    comparison.same("frames", counts.source, counts.output)
-    if counts.different:
-        formats = f"{source['pix_fmt']} became {output['pix_fmt']}"
-        comparison.lost("samples", f"{counts.different:,} of {counts.source:,} frames differ ({formats})")
-    else:
+def _compare_samples(comparison: Comparison, source: Side, output: Side) -> None:
+    share = None
+    for pixel_format in _common_formats(source.stream["pix_fmt"], output.stream["pix_fmt"]):
+        share = _first_difference(source, output, pixel_format)
+        if share is not None:
+            break
+    formats = [[shape.pixel_format for shape in side.frames.pictures] for side in (source, output)]
+    became = f"{describe(formats[0])} became {describe(formats[1])}"
+    changes = [len(runs(map(without_range, each))) - 1 for each in formats]
+    if share is not None:
+        comparison.lost(
+            "samples", f"they differ, first in frame {int(share * len(formats[0])) + 1:,} ({became})"
+        )
+    elif max(changes) <= 0:
         comparison.kept("samples", "identical")
-    if counts.mistimed:
-        comparison.lost("timing", f"{counts.mistimed:,} frames are shown at another time")
+    elif formats[0] == formats[1]:
+        comparison.unchecked("samples", "their format changes in mid-stream, where ffmpeg converts them")
     else:
-        comparison.kept("timing")
+        comparison.lost("samples", f"they were converted ({became})")
 
 
-def _size(stream: Stream) -> str:
-    return f"{stream.get('width')} × {stream.get('height')}"
+def _compare_side_data(comparison: Comparison, source: Side, output: Side) -> None:
+    """The decoder must not find anything with the frames that the walk and the scan have missed."""
+    said = source.file.said[source.stream["index"]]
+    is_scanned = source.stream["codec_name"] in messages.CODECS
+    for name in sorted(source.frames.side_data - output.frames.side_data):
+        if _CAPTIONS_SIDE_DATA.search(name):
+            if not any(part.name.endswith(messages.CAPTIONS) for part in said.parts):
+                comparison.lost("subtitles", "closed captions inside the video")
+        elif _TIMECODE_SIDE_DATA.search(name):
+            if not source.file.timecode:
+                comparison.lost("timecode", "the one inside the video")
+        elif _MASTERING_SIDE_DATA.search(name):
+            if not (said.mastering or source.track.display.mastering):
+                comparison.lost("mastering data", "that inside the video")
+        elif not is_scanned and not _COMPARED_SIDE_DATA.search(name):
+            comparison.unaccounted(f"side data of the frames: {name}")
 
 
-def _pixel_aspect(stream: Stream) -> float:
-    """ffprobe says "0:1" where the file states none, and then the pixels are square."""
-    ratio = Fraction(str(stream.get("sample_aspect_ratio", "1:1")).replace(":", "/"))
-    return round(float(ratio) or 1.0, 2)
-
-
-def _rotation(stream: Stream) -> int:
-    return sum(int(side_data.get("rotation", 0)) for side_data in stream.get("side_data_list", ())) % 360
-
-
-def _interlacing(stream: Stream) -> str:
-    return _FIELD_ORDERS.get(stream.get("field_order", ""), "progressive")
-
-
-def _compare_colour(comparison: Comparison, source: Stream, output: Stream, pixel_format: str) -> None:
-    has_range = pixel_format.startswith(("yuv", "gray"))  # RGB is always of the full range
-    for key in _COLOUR_KEYS:
-        if source.get(key) in UNSTATED or (key == "color_range" and not has_range):
-            continue
-        comparison.same("colour", f"{key} {source[key]}", f"{key} {output.get(key, 'unknown')}")
-
-
-def compare_video(comparison: Comparison, source: Stream, output: Stream) -> None:
-    """Report how one pair of streams is to be shown, and then their frames."""
-    comparison.same("size", _size(source), _size(output))
-    comparison.same("aspect", _pixel_aspect(source), _pixel_aspect(output))
-    if _rotation(source) or _rotation(output):
-        comparison.same("rotation", _rotation(source), _rotation(output))
-    if source.get("field_order") not in UNSTATED:
-        comparison.same("interlacing", _interlacing(source), _interlacing(output))
-    if source.get("closed_captions") and not output.get("closed_captions"):
-        comparison.lost("subtitles", "closed captions inside the video stream")
-    pixel_format = ffv1_pixel_format(source["pix_fmt"])
-    _compare_colour(comparison, source, output, pixel_format)
-    _compare_frames(comparison, source, output, pixel_format)
+def compare_video(comparison: Comparison, source: Side, output: Side) -> None:
+    """Decode one pair of streams, and report their frames and how those are shown."""
+    _compare_samples(comparison, source, output)
+    comparison.same("frames", len(source.frames.pictures), len(output.frames.pictures))
+    sizes = [
+        [f"{shape.width} × {shape.height}" for shape in side.frames.pictures] for side in (source, output)
+    ]
+    if not same_throughout(comparison, "size", *sizes):
+        comparison.lost("samples", "they were scaled or cropped")
+    if source.frames.pictures and output.frames.pictures:
+        compare_display(comparison, source, output)
+    _compare_side_data(comparison, source, output)
