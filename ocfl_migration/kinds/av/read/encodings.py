@@ -9,7 +9,20 @@ from typing import Any
 Stream = Mapping[str, Any]
 
 #: How the names of the lossless audio codecs start.
-_LOSSLESS_CODECS = ("pcm_", "flac", "alac", "wavpack", "ape", "tta", "mlp", "truehd", "wmalossless")
+_LOSSLESS_CODECS = (
+    "pcm_",
+    "flac",
+    "alac",
+    "wavpack",
+    "ape",
+    "tta",
+    "mlp",
+    "truehd",
+    "wmalossless",
+    "shorten",
+    "tak",
+    "mp4als",
+)
 _SAMPLE_BITS = {"u8": 8, "s16": 16, "s32": 32, "flt": 32, "s64": 64, "dbl": 64}
 _BITS_OF_UNKNOWN_FORMAT = 32
 
@@ -27,9 +40,6 @@ _REARRANGED = {
     "monob": "gray",
     "gbrap": "bgra",
 }
-
-#: Values of a colour property that state nothing. "gbr" only repeats what an RGB pixel format says.
-UNSTATED = (None, "unknown", "reserved", "gbr")
 
 
 def is_float(stream: Stream) -> bool:

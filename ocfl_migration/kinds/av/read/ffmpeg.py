@@ -1,6 +1,5 @@
 """Audio and video as ffprobe sees them, and how ffmpeg is to open them."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,16 +10,8 @@ import orjson
 from ....files import File
 from ....limits import Limits
 from ....tools.processes import run
-from ....tools.programs import FFMPEG, FFPROBE
+from ....tools.programs import FFPROBE
 from .encodings import Stream, depth
-
-#: Tags that describe the old container or the program that wrote it, not the work.
-_TECHNICAL_TAG = re.compile(
-    r"encoder|major_brand|minor_version|compatible_brands|handler_name|vendor_id|duration|software|timecode"
-    r"|wmfsdk.*|isvbr|deviceconformancetemplate|itunsmpb|tlen|_statistics.*|bps|number_of_(frames|bytes)"
-    r"|waveformatextensible_channel_mask"
-)
-_UNDETERMINED_LANGUAGE = ("language", "und")
 
 
 def _stream_type(stream: Stream) -> str | None:
@@ -56,15 +47,6 @@ class Probe:
         return float(self.raw["format"].get("duration", 0))
 
     @property
-    def tags(self) -> dict[str, str]:
-        """The descriptive tags of the file as a whole."""
-        tags = tags_of(self.raw["format"])
-        if self.container == "ogg":  # which keeps them with the stream
-            for stream in self.streams("audio"):
-                tags |= tags_of(stream)
-        return tags
-
-    @property
     def timecode(self) -> str:
         """The timecode of the first frame, or "". Containers differ in where they keep it."""
         for section in (self.raw["format"], *self.raw.get("streams", ())):
@@ -84,22 +66,6 @@ def input_arguments(path: Path, end: int = 0) -> list[str]:
     if end:
         return ["-protocol_whitelist", "file,subfile", "-i", f"subfile,,start,0,end,{end},,:file:{path}"]
     return ["-protocol_whitelist", "file", "-i", f"file:{path}"]
-
-
-def _is_descriptive(key: str, value: str) -> bool:
-    return bool(value) and not _TECHNICAL_TAG.fullmatch(key) and (key, value) != _UNDETERMINED_LANGUAGE
-
-
-def tags_of(section: Mapping[str, Any]) -> dict[str, str]:
-    """The tags of a stream or container that describe the work, by their names in lower case."""
-    tags = {key.lower(): str(value).strip() for key, value in section.get("tags", {}).items()}
-    return {key: value for key, value in tags.items() if _is_descriptive(key, value)}
-
-
-def command(path: Path, *input_options: str) -> list[str]:
-    """The start of an ffmpeg command that reads `path` as it is stored."""
-    start = [FFMPEG.path(), "-nostdin", "-v", "error", "-noautorotate"]
-    return [*start, *input_options, *input_arguments(path)]
 
 
 def select(stream: Stream) -> list[str]:
