@@ -1,0 +1,123 @@
+"""Sound and its tags, to WAVE and FLAC."""
+
+import array
+import base64
+import struct
+import wave
+
+import pytest
+
+from tests.support.helpers import tool
+from tests.support.objects import picture
+from tests.support.verdicts import converted, found, judged
+
+from .blocks import ape, asf_attributes, id3v1, id3v2, lyrics3, with_asf_object, with_chunk
+from .containers import plain
+from .inputs import TONE, made, mediainfo, remade, replaced, written
+from .verdicts import losses, migrated
+
+BARE = "-id3v2_version 0 -write_xing 0"
+
+
+def exiftool(path, *tags):
+    return tool("exiftool", "-s3", *(f"-{tag}" for tag in tags), path).decode().splitlines()
+
+
+def test_a_rise_in_channels_is_not_mixed_down_on_both_sides(tmp_path):
+    source = written(tmp_path, "a.mp3", made("mp3", f"{TONE} {BARE}") + made("mp3", f"{TONE} {BARE} -ac 2"))
+    verdict = judged(source, converted(source, "wav"))
+    assert found(verdict, "lost")["channels"] == "1, then 2 became 1"
+    assert "allow_loss" not in verdict.refusal
+
+
+def test_tags_at_the_end_of_an_mp3(tmp_path):
+    ending = ape(Conductor=b"Ash\0Birch", Notes=b"\xc3\xbf" * 900) + lyrics3(b"La la") + id3v1(b"Tide")
+    source = written(tmp_path, "a.mp3", made("mp3", f"{TONE} {BARE}") + ending)
+    output, _ = migrated(source, "wav")
+    assert exiftool(output, "RIFF:Title", "Lyrics-XXX") == ["Tide", "La la"]
+    assert b"Conductor\0Ash\0Birch" in output.read_bytes()
+    assert (
+        losses(source, remade(source, "b.wav", "-c:a pcm_f32le"))["tags"]
+        == "missing: Conductor, Notes, lyrics"
+    )
+
+
+def test_an_id3_tag_stays_whole_and_what_has_no_room_beside_it_is_carried(tmp_path):
+    tag = id3v2((b"TIT2", b"\0Tide"), (b"TPE1", b"\0Wren"), (b"PRIV", b"owner\0\1"))
+    source = written(tmp_path, "a.mp3", tag + made("mp3", f"{TONE} {BARE}") + ape(Conductor=b"Ash"))
+    output, verdict = migrated(source, "wav")
+    assert tag in output.read_bytes()
+    assert found(verdict, "kept")["carried parts"] == "APE tag in a WAVE chunk orig"
+    assert "Conductor" in losses(source, replaced(output, b"Ash", b"Elm"))["tags"]
+    assert "title" in losses(source, replaced(output, b"Tide", b"Wren"))["tags"]  # in the list INFO alone
+    assert losses(source, replaced(output, b"owner\0\1", b"owner\0\2")).keys() == {"tags"}
+
+
+def test_repeated_keys_and_the_language_of_wma(tmp_path):
+    values = asf_attributes(("WM/Conductor", "Ash"), ("WM/Conductor", "Birch"))
+    data = made("wma", f"{TONE} -metadata:s:a language=eng")
+    source = written(tmp_path, "a.wma", with_asf_object(data, values))
+    output, _ = migrated(source, "flac")
+    (general,) = mediainfo(output, "General")
+    assert general["WM_CONDUCTOR"] == "Ash / Birch"
+    assert exiftool(output, "Language") == ["eng"]
+    assert "['Ash', 'Birch'] to ['Birch']" in losses(source, remade(source, "b.flac", ""))["tags"]
+
+
+def test_the_chunks_of_aiff(tmp_path):
+    data = plain("aiff")
+    for chunk_id, body in ((b"ANNO", b"First"), (b"ANNO", b"Second"), (b"MARK", b"\0\0")):
+        data = with_chunk(data, chunk_id, body)
+    source = written(tmp_path, "a.aif", data)
+    output, verdict = migrated(source, "wav")
+    assert exiftool(output, "Comment") == ["First; Second"]
+    assert "our own reader of PCM" in verdict.readers
+    assert losses(source, remade(source, "b.wav", "")).keys() == {"tags", "bwf chunks"}
+
+
+def test_the_cover_and_the_chapters_of_ogg(tmp_path):
+    cover = picture(form="PNG")
+    block = struct.pack(">II9sI4s16xI", 4, 9, b"image/png", 4, b"back", len(cover)) + cover
+    tags = [f"METADATA_BLOCK_PICTURE={base64.b64encode(block).decode()}"]
+    tags += ["CHAPTER001=00:00:00.100", "CHAPTER001NAME=One"]
+    source = written(tmp_path, "a.ogg", made("ogg", " -metadata ".join([TONE, *tags])))
+    output, verdict = migrated(source, "wav")
+    assert tool("exiftool", "-b", "-Picture", output) == cover
+    assert "chapters in a WAVE chunk orig" in found(verdict, "kept")["carried parts"]
+    assert losses(source, replaced(output, b"\4back\0", b"\3back\0")).keys() == {"cover art"}
+
+
+def test_a_layout_has_to_keep_its_label(tmp_path):
+    source = written(tmp_path, "a.wav", made("wav", f"{TONE} -af pan=quad|c0=c0|c3=c0"))
+    migrated(source, "flac")
+    mask = struct.pack("<HI", 16, 0x33)
+    assert losses(source, replaced(source, mask, struct.pack("<HI", 16, 0x107))) == {
+        "channel layout": "quad became 4.0"
+    }
+
+
+@pytest.mark.parametrize(("steps", "lost"), [(0, set()), (2, {"samples"})])
+def test_lossy_sound_may_be_rounded_by_one_step_of_24_bits(tmp_path, steps, lost):
+    source = written(tmp_path, "a.mp3", made("mp3", f"{TONE} {BARE}"))
+    exact = array.array("d", tool("ffmpeg", "-v", "error", "-i", source, "-f", "f64le", "-"))
+    rounded = [round(sample * 2**23) for sample in exact]
+    rounded[-1] += steps
+    with wave.open(str(tmp_path / "b.wav"), "wb") as output:
+        output.setparams((1, 3, 44100, 0, "NONE", ""))
+        output.writeframes(b"".join(sample.to_bytes(3, "little", signed=True) for sample in rounded))
+    assert losses(source, tmp_path / "b.wav").keys() == lost
+
+
+def test_sound_that_falls_short_of_what_its_header_states_is_unverified(tmp_path):
+    data = plain("aiff")
+    count_at = data.index(b"COMM") + 10
+    source = written(tmp_path, "a.aif", data[:count_at] + struct.pack(">I", 17641) + data[count_at + 4 :])
+    verdict = judged(source, converted(source, "wav"))
+    assert (verdict.refusal, verdict.verified) == ("", False)
+    assert found(verdict, "unchecked") == {"samples": "the source states 17,641, and ffmpeg decodes 17,640"}
+
+
+def test_a_container_that_we_cannot_walk_is_unverified(tmp_path):
+    source = written(tmp_path, "a.amr", b"#!AMR\n" + (b"\x3c" + bytes(31)) * 50)
+    verdict = judged(source, converted(source, "wav"))
+    assert (found(verdict, "kept")["samples"], verdict.verified) == ("identical", False)

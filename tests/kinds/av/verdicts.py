@@ -1,0 +1,15 @@
+"""What the tests here ask of a verdict."""
+
+from tests.support.verdicts import converted, found, judged
+
+
+def migrated(source, converter):
+    """The built-in converter's output, which has to be verified, and the verdict."""
+    output = converted(source, converter)
+    verdict = judged(source, output)
+    assert (verdict.refusal, found(verdict, "unchecked"), verdict.verified) == ("", {}, True), verdict
+    return output, verdict
+
+
+def losses(source, output):
+    return found(judged(source, output), "lost")
