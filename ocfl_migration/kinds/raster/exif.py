@@ -96,6 +96,8 @@ class MakerNote(NamedTuple):
     data: bytes
     #: What each entry leads to; None where that lies outside. Empty if the note is no directory.
     entries: dict[int, Field | None]
+    #: The values of the directories that entries point to, by the outer and the inner tag.
+    nested: dict[tuple[int, int], Field]
     #: Whether its offsets count from the note itself, so that it can be moved.
     is_movable: bool
     #: The note, with all that it may point to; and the offset of those bytes.

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ....text import brief
+from ....text import brief, counted
 from ....verify.comparison import Comparison
-from ..exif import EXIF, GPS, MAIN, MAKER_NOTE_KEY, Field, MakerNote, TagKey
+from ..exif import EXIF, GPS, INTEROP, MAIN, MAKER_NOTE_KEY, Field, MakerNote, TagKey
 from ..frame import ORIENTATION_KEY, SRGB_CHROMATICITIES, Frame, comments_as_text
 from ..parts import Part, tag_name, tag_part
 from ..read.metadata import comment_text
@@ -39,6 +39,8 @@ _CLAIMS = {
     (EXIF, Tag.DATE_TIME_ORIGINAL),
     *_SRGB,
 }
+_COLOUR_RULES = (INTEROP, 1)
+_ADOBE_RGB = Field(FieldType.ASCII, 4, b"R03\0")
 
 
 def place_of(part: Part, output: Frame) -> str:
@@ -77,8 +79,10 @@ def compare_tags(comparison: Comparison, source: Frame, output: Frame) -> None:
     for name in ("exif", "georeference"):
         findings = ([key for key in keys if _property_of(key) == name] for keys in (kept, missing, added))
         _report(comparison, name, *findings)
-    if _has_moved_an_opaque_note(source, output):
-        comparison.unchecked("exif", "the maker note has moved, and its unknown layout may hold offsets")
+    if output.tags.get(_COLOUR_RULES) == _ADOBE_RGB != source.tags.get(_COLOUR_RULES):
+        comparison.lost("colour profile", "the output's Exif says Adobe RGB, and the source's does not")
+    if source.maker_note and output.maker_note:
+        _report_blind_spots(comparison, source.maker_note, output.maker_note)
 
 
 def _property_of(key: TagKey) -> str:
@@ -96,7 +100,7 @@ def _report(
     if added:
         comparison.changed(name, f"added: {brief(map(tag_name, added))}")
     if kept:
-        comparison.kept(name, f"{len(kept)} tags")
+        comparison.kept(name, counted(len(kept), "tag"))
 
 
 def _repeats_srgb(key: TagKey, field: Field) -> bool:
@@ -141,6 +145,8 @@ def _same_maker_note(source: Frame, output: Frame) -> bool:
         return old_bytes == new_bytes
     if any(field and field != after.entries.get(tag) for tag, field in before.entries.items()):
         return False
+    if not before.nested.items() <= after.nested.items():
+        return False
     if before.is_movable or before.offset == after.offset or _is_copied_in_place(before, after):
         is_whole = all(before.entries.values()) and before.entries.keys() == after.entries.keys()
         return old_bytes == new_bytes or (is_whole and len(old_bytes) != len(new_bytes))
@@ -149,11 +155,13 @@ def _same_maker_note(source: Frame, output: Frame) -> bool:
     return not has_directories and before.entries.keys() == after.entries.keys()
 
 
-def _has_moved_an_opaque_note(source: Frame, output: Frame) -> bool:
-    before, after = source.maker_note, output.maker_note
-    if not before or not after or before.entries or before.is_movable:
-        return False
-    return before.offset != after.offset and not _is_copied_in_place(before, after)
+def _report_blind_spots(comparison: Comparison, before: MakerNote, after: MakerNote) -> None:
+    for tag, value in before.entries.items():
+        if value is None:
+            comparison.left_out(f"maker note entry {tag}", "it leads out of the Exif data, as to a preview")
+    has_moved = before.offset != after.offset and not _is_copied_in_place(before, after)
+    if has_moved and not before.entries and not before.is_movable:
+        comparison.unchecked("exif", "the maker note has moved, and its unknown layout may hold offsets")
 
 
 def _is_copied_in_place(before: MakerNote, after: MakerNote) -> bool:

@@ -1,10 +1,12 @@
 """Following the offsets in a camera maker's note, as a program that shows its values would."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..exif import CLASSIC_TIFF, MAKER_NOTE_KEY, STRUCT_CODES, Field, MakerNote
+from ..tiff_tags import FieldType
 from .directories import LONGEST_HEADER, Directories, Entry, Page
-from .remainder import Span
+from .remainder import Span, gaps
 
 
 class _Layout(NamedTuple):
@@ -37,43 +39,89 @@ def read_maker_note(directories: Directories, page: Page, *, keep_all: bool) -> 
     offset = page.value_offsets.get(MAKER_NOTE_KEY)
     if offset is None:
         return None
-    note = page.tags[MAKER_NOTE_KEY].data
-    layout = next((layout for name, layout in _MOVABLE.items() if note.startswith(name)), None)
+    data = page.tags[MAKER_NOTE_KEY].data
+    layout = next((layout for name, layout in _MOVABLE.items() if data.startswith(name)), None)
+    walk = _Walk(directories, Span(offset, offset + len(data)), base=offset + layout.base if layout else 0)
     starts = [layout.directory] if layout else range(0, _LONGEST_NAME + 1, 2)
-    entries, byte_order = _find_directory(
-        directories, [offset + start for start in starts], offset + len(note)
-    )
-
-    near = Span(max(LONGEST_HEADER, offset - _FARTHEST_VALUE), offset + len(note) + _FARTHEST_VALUE)
-    spans = [Span(offset, offset + len(note))]
-    values: dict[int, Field | None] = {}
-    for entry in entries:
-        value, span = directories.field(entry, byte_order, base=offset + layout.base if layout else 0)
-        if span and near.start <= span.start and span.end <= near.end:
-            spans.append(span)
-        elif span:
-            value = None
-        values.setdefault(entry.tag, value)
-    directories.claimed += spans
+    entries = walk.first_directory(offset + start for start in starts)
+    nested = walk.follow(entries)
+    directories.claimed += walk.spans
 
     if keep_all:
-        spans.append(Span(LONGEST_HEADER, directories.size))
-    elif (original := directories.read(near.start, max(0, offset - near.start)).find(note)) >= 0:
-        spans.append(Span(near.start + original, offset))  # the note is a copy, made for an even offset
-    start = min(span.start for span in spans)
-    surroundings = directories.read(start, max(span.end for span in spans) - start)
-    return MakerNote(offset, note, values, layout is not None, surroundings, start)
+        walk.spans.append(Span(LONGEST_HEADER, directories.size))
+    elif (original := directories.read(walk.near.start, max(0, offset - walk.near.start)).find(data)) >= 0:
+        walk.spans.append(Span(walk.near.start + original, offset))  # this is a copy at an even offset
+    start = min(span.start for span in walk.spans)
+    return MakerNote(
+        offset=offset,
+        data=data,
+        entries=entries,
+        nested=nested,
+        is_movable=layout is not None,
+        surroundings=directories.read(start, max(span.end for span in walk.spans) - start),
+        surroundings_offset=start,
+    )
 
 
-def _find_directory(directories: Directories, starts: list[int], end: int) -> tuple[list[Entry], str]:
-    """The first table before `end` that has mostly proper entries, and its byte order."""
-    for start in starts:
-        for byte_order in dict.fromkeys((directories.byte_order, "<", ">")):
-            try:
-                entries, table_end = directories.entries(start, byte_order, CLASSIC_TIFF)
-            except ValueError:
-                continue
-            proper = [entry for entry in entries if entry.type in STRUCT_CODES]
-            if table_end <= end and len(entries) / 2 < len(proper) <= _MOST_ENTRIES:
-                return proper, byte_order
-    return [], directories.byte_order
+class _Walk:
+    """Reads one note's directories. `spans` gathers all that they lead to."""
+
+    def __init__(self, directories: Directories, note: Span, base: int) -> None:
+        self.directories = directories
+        self.note = note
+        self.base = base
+        self.byte_order = directories.byte_order
+        self.near = Span(max(LONGEST_HEADER, note.start - _FARTHEST_VALUE), note.end + _FARTHEST_VALUE)
+        self.spans = [note]
+        #: Where a directory within the note can lie: in the note, or in bytes that nothing else claims.
+        self.rooms = [note, *gaps(directories.claimed, directories.size)]
+
+    def first_directory(self, starts: Iterable[int]) -> dict[int, Field | None]:
+        """The values of the first table that has mostly proper entries. It settles the byte order."""
+        for start in starts:
+            for byte_order in dict.fromkeys((self.directories.byte_order, "<", ">")):
+                if entries := self._entries(start, self.note.end, byte_order):
+                    self.byte_order = byte_order
+                    return self._values(entries)
+        return {}
+
+    def follow(self, entries: dict[int, Field | None]) -> dict[tuple[int, int], Field]:
+        """The values of the directories that entries point to, by both tags."""
+        nested = {}
+        for tag, field in entries.items():
+            if target := self._claim_target(field):
+                values = self._values(self._entries(*target, self.byte_order))
+                nested |= {(tag, inner): value for inner, value in values.items() if value}
+        for value in nested.values():
+            self._claim_target(value)  # as for a preview
+        return nested
+
+    def _claim_target(self, field: Field | None) -> Span | None:
+        """If a field can be an offset: from there to the end of its room, which has to stay in place."""
+        if not field or field.count != 1 or field.type not in (FieldType.LONG, FieldType.IFD):
+            return None
+        start = self.base + int(field.number(0))
+        for room in self.rooms:
+            if room.start <= start < room.end and self.near.start <= start < self.near.end:
+                self.spans.append(Span(start, room.end))
+                return self.spans[-1]
+        return None
+
+    def _entries(self, start: int, end: int, byte_order: str) -> list[Entry]:
+        try:
+            entries, table_end = self.directories.entries(start, byte_order, CLASSIC_TIFF)
+        except ValueError:
+            return []
+        proper = [entry for entry in entries if entry.type in STRUCT_CODES]
+        return proper if table_end <= end and len(entries) / 2 < len(proper) <= _MOST_ENTRIES else []
+
+    def _values(self, entries: list[Entry]) -> dict[int, Field | None]:
+        values: dict[int, Field | None] = {}
+        for entry in entries:
+            value, span = self.directories.field(entry, self.byte_order, self.base)
+            if span and self.near.start <= span.start and span.end <= self.near.end:
+                self.spans.append(span)
+            elif span:
+                value = None
+            values.setdefault(entry.tag, value)
+        return values

@@ -60,9 +60,9 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
         pages = _pages(directories, limits)
         if len(pages) != len(tiff.pages):
             raise ValueError("it names a further page that cannot be read")
-        notes = [read_maker_note(directories, page, keep_all=False) for page in pages]
         for page in pages:
             _add_sub_images(directories, page)
+        notes = [read_maker_note(directories, page, keep_all=False) for page in pages]
         for number, page in enumerate(pages):
             frame = _decode(path, number, cast("TiffPage", tiff.pages[number]), page, limits)
             frame.byte_order = directories.byte_order
