@@ -10,6 +10,8 @@ from .exif import Field, TagKey
 
 #: The private PNG chunk that holds the archive: ancillary, and safe to copy.
 CARRYING_CHUNK = b"prTs"
+#: Where a file holds a part that is not in the archive.
+OWN_PLACE = "a part of the same kind"
 TRAILER = "bytes after the end"
 #: Those in a TIFF file, which another TIFF file can hold in the same tag.
 TIFF_LAYERS = "Photoshop's layers"
@@ -29,7 +31,7 @@ class Part(NamedTuple):
     #: For content that would be of no use in a private tag, such as layers: the property that is lost.
     loss: str = ""
     #: Where the file that was read holds it.
-    place: str = "a part of the same kind"
+    place: str = OWN_PLACE
 
 
 def label(identifier: bytes) -> str:

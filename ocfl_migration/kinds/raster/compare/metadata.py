@@ -8,7 +8,7 @@ from ....text import brief
 from ....verify.comparison import OTHER_PARTS, Comparison
 from ..exif import EXIF, MAIN
 from ..frame import Frame, comments_as_text
-from ..parts import TRAILER, Part, comment_part
+from ..parts import OWN_PLACE, TRAILER, Part, comment_part
 from ..read.metadata import comment_text
 from ..resources import PHOTOSHOP_SIGNATURE, ResourceId
 from ..tiff_tags import Tag
@@ -146,8 +146,16 @@ def _compare_parts(comparison: Comparison, source: Frame, output: Frame) -> None
             comparison.left_out(part.name, part.needless)
         else:
             comparison.unaccounted(part.name)
-    for added in (part for parts in unmatched.values() for part in parts):
-        if added.loss:
-            comparison.lost(added.loss, f"the output has {added.name}, which the source has not")
-        elif added.name == TRAILER:
+    _report_added(comparison, source, [part for parts in unmatched.values() for part in parts])
+
+
+def _report_added(comparison: Comparison, source: Frame, added: list[Part]) -> None:
+    """What the output has in its archive of carried parts is no addition: it came from tags and comments."""
+    for part in added:
+        if part.loss:
+            comparison.lost(part.loss, f"the output has {part.name}, which the source has not")
+        elif part.name == TRAILER:
             comparison.unaccounted(f"the output has {TRAILER}, which the source has not")
+    known = {part.name for part in source.parts}
+    if names := [part.name for part in added if part.name not in known and part.place == OWN_PLACE]:
+        comparison.changed(OTHER_PARTS, f"added: {brief(dict.fromkeys(names))}")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....text import counted
 from ....verify.comparison import Comparison
 from ..frame import COLOURS, NO_MERGED_PICTURE, Frame
 from ..read.preview import as_rgb_image
@@ -20,6 +21,8 @@ def compare_pixels(comparison: Comparison, source: Frame, output: Frame, where: 
         return
     if _has_layers(source) and not _has_layers(output) and _is_blank(output):
         comparison.lost("samples", f"{where}the picture is blank without its layers")
+    if _is_invisible(output) and not _is_invisible(source):
+        comparison.lost("samples", f"{where}the picture has become all transparent")
     before, after = (_NUMBER_KINDS[frame.samples.dtype.kind] for frame in (source, output))
     if source.is_placeholder:
         _report_placeholder(comparison, source, output)
@@ -46,10 +49,14 @@ def _has_layers(frame: Frame) -> bool:
     return any(part.loss == "layers" for part in frame.parts)
 
 
+def _is_invisible(frame: Frame) -> bool:
+    return bool(frame.alpha) and not frame.samples[..., COLOURS[frame.model]].any()
+
+
 def _is_blank(frame: Frame) -> bool:
     """Whether it is all white, all black or all transparent."""
     colours = frame.samples[..., : COLOURS[frame.model]]
-    if frame.alpha and not frame.samples[..., COLOURS[frame.model]].any():
+    if _is_invisible(frame):
         return True
     if (colours != colours[0, 0]).any():
         return False
@@ -73,8 +80,9 @@ def _depth_text(frame: Frame) -> str:
     maxima = _maxima(frame)
     if any(largest & (largest + 1) for largest in maxima):
         return f"{maxima[0] + 1:,} levels"
-    depths = maxima if len(set(maxima)) > 1 else maxima[:1]
-    return "/".join(str(largest.bit_length()) for largest in depths) + " bits"
+    if len(set(maxima)) == 1:
+        return counted(maxima[0].bit_length(), "bit")
+    return "/".join(str(largest.bit_length()) for largest in maxima) + " bits"
 
 
 def _is_shallower(output: Frame, source: Frame) -> bool:

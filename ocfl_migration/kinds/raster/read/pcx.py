@@ -81,7 +81,7 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
     enforce_size(limits, width, height)
     is_deep = header.bits == 8 and header.planes in (1, 3, 4)
     if not is_deep and not (header.bits in (1, 2, 4) and 0 < header.bits * header.planes <= 4):
-        raise unsupported(f"a PCX file with {header.planes} planes of {header.bits} bits is not supported.")
+        raise unsupported(f"a PCX file with {header.planes} × {header.bits} bits is not supported.")
     if header.row_size * 8 < width * header.bits:
         raise ValueError("its rows are shorter than its width")
     stored, end = _stored_bytes(data, header, size=height * header.planes * header.row_size)
