@@ -11,15 +11,13 @@ import numpy as np
 from PIL import Image, ImageSequence
 
 from ..frame import COLOURS, Frame, Samples, from_array, from_indices, from_levels
-from ..read import jpeg, jpeg2000_boxes, pcx, pillow
+from ..read import jpeg, pcx, pillow
 from ..read.jpeg_segments import split_pictures
 from ..read.png_chunks import split_chunks
 from .opinion import Opinion, whole_range
+from .other_jpeg2000_decoder import jpeg2000_opinions
 from .other_tiff_decoder import tiff_opinions
 
-#: A codestream's number of components, the first one's bits less one, and the second one's step across.
-_JPEG2000_LAYOUT = struct.Struct(">40xHB3xB")
-_SYCC = b"\0\0\0\x12"  # the number of that colour space
 _PSD_MODELS = {"RGB": "RGB", "INDEXED": "RGB", "CMYK": "CMYK", "LAB": "Lab"}
 
 
@@ -103,9 +101,16 @@ def _pcx(path: Path) -> Iterator[Opinion]:
 
 def _tga(path: Path) -> Iterator[Opinion]:
     """Pillow has other rules for when a spare bit or byte is alpha."""
-    with open(path, "rb") as stream:
-        map_bits, bits = struct.unpack("7xB8xB", stream.read(17))
-    frame = _by_pillow(path, "TGA")
+    data = path.read_bytes()
+    id_size, has_map, kind, map_length, map_bits, width, height, bits = struct.unpack_from(
+        "<BBB2xHB4xHHB", data
+    )
+    if kind > 8 and bits >= 8:  # its plug-in lets no run go on in the next row, so they are one long row here
+        start = 18 + id_size + has_map * map_length * ((map_bits + 7) // 8)
+        mode = ("L", "LA", "RGB", "RGBA")[(bits - 1) // 8]
+        row = Image.frombytes(mode, (width * height, 1), data[start:], "tga_rle", mode, 1, 8 * len(mode))
+        data = data[:2] + bytes([kind - 8]) + data[3:start] + row.tobytes()
+    frame = _by_pillow(data, "TGA")
     if frame.model == "RGB" and {bits, map_bits} & {15, 16}:
         yield Opinion("Pillow", from_array(frame.samples[..., :3], bits=8), is_rounded=True)
     else:
@@ -184,20 +189,6 @@ def _webp(path: Path) -> Iterator[Opinion]:
         yield Opinion("imagecodecs", whole_range(samples))
 
 
-def _jpeg2000(path: Path) -> Iterator[Opinion]:
-    """Pillow applies no profile, but it has only 8 bits for colour."""
-    data = path.read_bytes()
-    boxes = dict(reversed(jpeg2000_boxes.split_boxes(data)[0]))
-    codestream = boxes[jpeg2000_boxes.CODESTREAM_BOX]
-    components, depth, chroma_step = _JPEG2000_LAYOUT.unpack_from(codestream)
-    bits = depth + 1
-    is_ycc = boxes.get(b"colr", b"").endswith(_SYCC) or (components == 3 and chroma_step > 1)
-    frame = _by_pillow(data, "JPEG2000")
-    if bits < frame.bits and b"pclr" not in boxes:  # it has shifted them
-        frame = from_array(frame.samples >> frame.bits - bits, bits, frame.model)
-    yield Opinion("Pillow", frame, is_rounded=is_ycc or bits > frame.bits, white_wraps=bits > frame.bits)
-
-
 def _pnm(path: Path) -> Iterator[Opinion]:
     import netpbmfile
 
@@ -249,7 +240,7 @@ OTHER_DECODERS: dict[str, Callable[[Path], Iterator[Opinion]]] = {
     "bmp": _bmp,
     "gif": _gif,
     "jpeg": _jpeg,
-    "jpeg2000": _jpeg2000,
+    "jpeg2000": jpeg2000_opinions,
     "pcx": _pcx,
     "png": _png,
     "pnm": _pnm,

@@ -73,6 +73,8 @@ def _agrees_but_for_rounding(ours: Frame, theirs: Frame, *, white_wraps: bool) -
     for before, after in paired_bands(ours, theirs):
         pairs = [*paired_colours(before, after), *zip(before.further, after.further, strict=False)]
         for exact, rounded in pairs:
+            if exact.largest == rounded.largest and np.array_equal(exact.values, rounded.values):
+                continue
             distances = np.abs(as_fractions(exact) - as_fractions(rounded))
             if white_wraps:
                 distances = np.where(rounded.values == 0, np.minimum(distances, 1 - distances), distances)

@@ -34,6 +34,7 @@ _LONG_SIZE_FOLLOWS = 1
 _SUPERBOXES = (b"jp2h", b"res ")
 #: The signature, what a reader has to know, and the samples' layout, which the codestream repeats.
 _STRUCTURE = (b"jP  ", b"ftyp", b"rreq", b"ihdr", b"bpcc")
+_XMP_START = re.compile(rb"\s*(<\?[^>]*>\s*)*<x:xmpmeta")
 _RESOLUTION = struct.Struct(">HHHHbb")
 
 # A uuid box starts with a UUID that says what it holds. The first four bytes tell them apart.
@@ -98,6 +99,8 @@ def apply_boxes(frame: Frame, boxes: list[Box]) -> None:
             _apply_geotiff(frame, data[_UUID_SIZE:])
         elif name == b"asoc" and b"gml.root-instance" in data:
             frame.parts.append(Part("the GMLJP2 box", data, loss="georeference"))
+        elif name == b"xml " and _XMP_START.match(data):
+            add_xmp(frame, data)
         elif name == b"xml ":
             xml_count += 1
             add_comment(frame, comment_text(data), f"XML {xml_count}")
