@@ -70,6 +70,7 @@ class _Writer:
         self.sequence_number = 0
         #: Where acTL stands. It holds the number of frames, which is known only at the end.
         self.animation_control_offset: int | None = None
+        self.archive = b""
         stream.write(SIGNATURE)
 
     def add(self, frame: Frame) -> None:
@@ -89,6 +90,8 @@ class _Writer:
         self.plays = frame.plays
 
     def finish(self) -> None:
+        if self.archive:  # last, where programs that read ZIP find it
+            self._write(CARRYING_CHUNK, self.archive)
         self._write(b"IEND", b"")
         if self.animation_control_offset is not None:
             self.stream.seek(self.animation_control_offset)
@@ -101,6 +104,7 @@ class _Writer:
             self._write_animation_control()  # to hold its place
         for chunk in _metadata_chunks(frame):
             self._write(chunk.name, chunk.data)
+        self.archive = _archive_of(frame)
 
     def _write_animation_control(self) -> None:
         self._write(b"acTL", struct.pack(">II", self.frame_count, self.plays))
@@ -199,9 +203,11 @@ def _metadata_chunks(frame: Frame) -> Iterator[Chunk]:
     if frame.tags:
         yield Chunk(b"eXIf", pack_exif(frame))
     yield from _text_chunks(frame)
+
+
+def _archive_of(frame: Frame) -> bytes:
     unfit = [comment_part(*comment) for comment in frame.comments.items() if not _fits_a_text_chunk(*comment)]
-    if archive := carried_archive(frame.parts + unfit):
-        yield Chunk(CARRYING_CHUNK, archive)
+    return carried_archive(frame.parts + unfit)
 
 
 def _colour_chunks(frame: Frame) -> Iterator[Chunk]:

@@ -87,7 +87,7 @@ class _Walk:
 
     def follow(self, entries: dict[int, Field | None]) -> dict[tuple[int, int], Field]:
         """The values of the directories that entries point to, by both tags."""
-        nested = {}
+        nested: dict[tuple[int, int], Field] = {}
         for tag, field in entries.items():
             if target := self._claim_target(field):
                 values = self._values(self._entries(*target, self.byte_order))
