@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ....text import brief
 from ....verify.comparison import Comparison
-from ..document import Cells, CellValue
+from ..tally.document import Cells, CellValue
 
 
 def _is_same_number(source: float, output: float) -> bool:

@@ -6,10 +6,10 @@ from collections import Counter
 
 from ....text import brief
 from ....verify.comparison import Comparison, reading_output
-from ..document import Document
 from ..formats import FORMATS, ODF_FAMILIES
-from ..read.documents import read_document
-from ..read.odf import odf_problem
+from ..tally.document import Document
+from ..tally.documents import read_document
+from ..tally.odf import odf_problem
 from .cells import compare_cells
 
 _SOFT_HYPHEN = "\xad"

@@ -10,8 +10,8 @@ from ...pdf.compare.pages import paired_pages
 from ...pdf.read import annotations, draw, open_pdf, page_text, pages_of
 from ...raster.formats import FORMATS as RASTER_FORMATS
 from .. import libreoffice
-from ..document import Document
 from ..formats import FORMATS
+from ..tally.document import Document
 from .documents import at_least, compare_pages, compare_text, read_source
 
 _FPDF_PAGEOBJ_IMAGE = 3

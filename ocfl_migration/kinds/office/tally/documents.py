@@ -4,8 +4,8 @@ from pathlib import Path
 
 from ....errors import MigrationError, unreadable
 from ....limits import Limits
-from ..document import Document
 from ..formats import FORMATS, ODF_FAMILIES, OOXML_FAMILIES
+from .document import Document
 from .excel import read_excel
 from .lotus import read_lotus
 from .odf import read_odf

@@ -8,7 +8,7 @@ from pathlib import Path
 import olefile
 
 from ....errors import needs_password
-from ..document import Document
+from .document import Document
 from .ole import count_parts, count_pictures, stream_bytes
 
 # Offsets in the FIB, the File Information Block at the start of a Word document.

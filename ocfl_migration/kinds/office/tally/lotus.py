@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 from pathlib import Path
 
-from ..document import Cells, CellValue, Document
+from .document import Cells, CellValue, Document
 
 
 class _Opcode(IntEnum):

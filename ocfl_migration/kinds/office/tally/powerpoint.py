@@ -9,7 +9,7 @@ from typing import NamedTuple
 import olefile
 
 from ....errors import needs_password
-from ..document import Document
+from .document import Document
 from .ole import count_pictures, stream_bytes
 
 

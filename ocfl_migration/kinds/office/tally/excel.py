@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import olefile
 
 from ....errors import needs_password
-from ..document import Cells, Document
+from .document import Cells, Document
 from .ole import count_parts, count_pictures, stream_bytes
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from ..document import Document
+from .document import Document
 
 #: Windows' single-byte code pages, as the header declares them.
 _CODE_PAGE = re.compile(rb"\\ansicpg(125\d|874)")

@@ -8,7 +8,7 @@ from pathlib import Path
 from lxml import etree
 
 from ....limits import Limits
-from ..document import Cells, CellValue, Document
+from .document import Cells, CellValue, Document
 from .package import day_number, open_package, parse_part
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"

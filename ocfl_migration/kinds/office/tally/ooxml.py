@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from lxml import etree
 
 from ....limits import Limits
-from ..document import Cells, CellValue, Document
+from .document import Cells, CellValue, Document
 from .package import DAY_ZERO, day_number, open_package, parse_part
 
 if TYPE_CHECKING:
