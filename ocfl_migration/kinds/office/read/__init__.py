@@ -1,0 +1,1 @@
+"""Readers of office documents, for the converters and the comparisons."""
