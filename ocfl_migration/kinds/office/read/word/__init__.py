@@ -1,0 +1,1 @@
+"""Word before OOXML, and Windows Write. The names are those of [MS-DOC]."""
