@@ -1,0 +1,1 @@
+"""Excel before OOXML. The names are those of [MS-XLS]."""
