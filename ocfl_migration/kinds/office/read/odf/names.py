@@ -1,0 +1,21 @@
+"""The namespaces of OpenDocument, as lxml writes them before a name."""
+
+_OASIS = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
+OFFICE = _OASIS % "office"
+TEXT = _OASIS % "text"
+TABLE = _OASIS % "table"
+STYLE = _OASIS % "style"
+META = _OASIS % "meta"
+FORM = _OASIS % "form"
+MANIFEST = _OASIS % "manifest"
+PRESENTATION = _OASIS % "presentation"
+DRAW = _OASIS % "drawing"
+NUMBER = _OASIS % "datastyle"
+SVG = _OASIS % "svg-compatible"
+DC = "{http://purl.org/dc/elements/1.1/}"
+HREF = "{http://www.w3.org/1999/xlink}href"
+# LibreOffice's extensions.
+FIELD = "{urn:openoffice:names:experimental:ooo-ms-interop:xmlns:field:1.0}"
+CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+
+MANIFEST_PART = "META-INF/manifest.xml"
