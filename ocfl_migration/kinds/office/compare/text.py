@@ -1,0 +1,189 @@
+"""The stories of one document against those of another: their text, its emphasis, and its links."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from operator import attrgetter
+
+from ....text import brief, counted
+from ....verify.comparison import Comparison
+from ..document import Document, Place, StoryKind
+from ..story import MARKS, Paragraph, Run, Story
+from .sequences import first_difference
+
+#: Formats repeat these for each section or layout, each in its own way. So their order says nothing.
+_REPEATED = (StoryKind.HEADERS, StoryKind.FOOTERS, StoryKind.MASTERS)
+#: Each of these is a whole of its own. The shapes of a slide are read as one text.
+_SEPARATE = (StoryKind.FOOTNOTES, StoryKind.ENDNOTES, StoryKind.COMMENTS, StoryKind.TEXT_BOXES)
+_TEXT_BOXES = Place(StoryKind.TEXT_BOXES)
+#: LibreOffice makes such a link of a page number in a table of contents.
+_LINK_TO_A_HEADING = "#__RefHeading__"
+#: A dropped capital has lines of text beside it. This keeps a table's short cells apart.
+_SHORTEST_AFTER_AN_INITIAL = 40
+
+Stories = dict[Place, list[Story]]
+
+
+class _Unboxer:
+    """OpenDocument has frames for text boxes, and also for paragraphs that Word places on the page.
+
+    A frame whose text the source has in a text box is one. Any other is read where it is anchored.
+    """
+
+    def __init__(self, source_boxes: Iterable[Story]) -> None:
+        self._expected = {box.texts for box in source_boxes}
+        self.boxes: list[Story] = []
+
+    def flat(self, story: Story, *, optional: bool = False) -> Story:
+        flat = Story(label=story.label, optional=optional or story.optional)
+        position = 0
+        for anchor, box in story.boxes:
+            flat.paragraphs += story.paragraphs[position:anchor]
+            position = anchor
+            inner = self.flat(box, optional=flat.optional)
+            if inner.texts in self._expected:
+                self.boxes.append(inner)
+            else:
+                flat.paragraphs += inner.paragraphs
+        flat.paragraphs += story.paragraphs[position:]
+        return flat
+
+
+def _flat_stories(document: Document, source: Document) -> Stories:
+    unboxer = _Unboxer(source.stories.get(_TEXT_BOXES, []))
+    stories: Stories = {}
+    for place, originals in document.stories.items():
+        stories[place] = [flat for flat in map(unboxer.flat, originals) if flat.paragraphs]
+    stories.setdefault(_TEXT_BOXES, []).extend(unboxer.boxes)
+    return stories
+
+
+def _name(place: Place, document: Document) -> str:
+    if not place.number:
+        return f"the {place.kind}"
+    return f"the {place.kind} of {'slide' if document.sheets is None else 'sheet'} {place.number}"
+
+
+def _whole(story: Story) -> str:
+    text = " ¶ ".join(story.texts)
+    return f"{story.label}: {text}" if story.label else text
+
+
+def _paragraphs(stories: Iterable[Story]) -> list[Paragraph]:
+    return [paragraph for story in stories for paragraph in story.paragraphs]
+
+
+def _unspaced(runs: Iterable[Run]) -> str:
+    return "".join("".join(run.text for run in runs).split())
+
+
+def _emphases(paragraphs: Iterable[Paragraph]) -> Iterator[str]:
+    """Each stretch that is struck out, hidden, raised, lowered or a tracked change."""
+    for paragraph in paragraphs:
+        visible = (run for run in paragraph.runs if run.text.strip())
+        offset = 0
+        for emphasis, runs in groupby(visible, lambda run: run.emphasis):
+            text = MARKS.sub("", _unspaced(runs))
+            if emphasis and text:
+                yield f"{text} ({str(emphasis.name).lower()}, after {offset} characters)"
+            offset += len(text)
+
+
+def _links(paragraphs: Iterable[Paragraph]) -> Iterator[str]:
+    """Each linked stretch, with its target."""
+    for paragraph in paragraphs:
+        visible = (run for run in paragraph.runs if run.text.strip())
+        for link, runs in groupby(visible, lambda run: run.link):
+            if link and not link.startswith(_LINK_TO_A_HEADING):
+                yield f"{link} at {_unspaced(runs)}"
+
+
+def _shown(stories: list[Story], others: list[Story]) -> list[Story]:
+    """Those that are shown here, or whose like is shown among `others`."""
+    shown = {story.texts for story in others if not story.optional}
+    return [story for story in stories if not story.optional or story.texts in shown]
+
+
+def _once_each(stories: list[Story]) -> list[Story]:
+    first: dict[tuple[str, ...], Story] = {}
+    for story in stories:
+        first.setdefault(story.texts, story)
+    return list(first.values())
+
+
+def _comparable(place: Place, before: list[Story], after: list[Story]) -> tuple[list[Story], list[Story]]:
+    """The stories that have to be the same, in the order in which they have to be."""
+    old, new = _shown(before, after), _shown(after, before)
+    if place.kind in _REPEATED:
+        by_text = attrgetter("texts")
+        return sorted(_once_each(old), key=by_text), sorted(_once_each(new), key=by_text)
+    if place == _TEXT_BOXES:  # those in a header are repeated with it
+        required = Counter(story.texts for story in before if not story.optional)
+        if required <= Counter(story.texts for story in after):
+            return _once_each(old), _once_each(new)
+    return old, new
+
+
+def _with_initials_joined(before: list[Paragraph], after: list[Paragraph]) -> list[Paragraph]:
+    """Word has a dropped capital in a paragraph of its own, and OpenDocument at the start of the next."""
+    joined: list[Paragraph] = []
+    for paragraph in before:
+        initial = joined[-1].text if joined else ""
+        is_letter = (
+            len(initial) == 1 and initial.isalpha() and len(paragraph.text) > _SHORTEST_AFTER_AN_INITIAL
+        )
+        if is_letter and len(joined) <= len(after) and after[len(joined) - 1].text != initial:
+            paragraph = Paragraph([*joined.pop().runs, *paragraph.runs])
+        joined.append(paragraph)
+    return joined
+
+
+def compare_stories(comparison: Comparison, source: Document, output: Document) -> None:
+    """Report the text of every place, and the links in it."""
+    source_stories, output_stories = _flat_stories(source, source), _flat_stories(output, source)
+    faults: dict[str, list[str]] = {"text": [], "links": []}
+    paragraph_count = link_count = 0
+    for place in dict.fromkeys([*source_stories, *output_stories]):
+        before, after = _comparable(place, source_stories.get(place, []), output_stories.get(place, []))
+        new = _paragraphs(after)
+        old = _with_initials_joined(_paragraphs(before), new)
+        if place.kind in (*_SEPARATE, *_REPEATED):
+            difference = first_difference([_whole(each) for each in before], [_whole(each) for each in after])
+        else:
+            difference = first_difference([each.text for each in old], [each.text for each in new])
+        if source.has_emphasis and output.has_emphasis:
+            difference = difference or first_difference(list(_emphases(old)), list(_emphases(new)))
+        links = list(_links(old))
+        for name, fault in ("text", difference), ("links", first_difference(links, list(_links(new)))):
+            if fault:
+                faults[name].append(f"in {_name(place, source)}, {fault}")
+        paragraph_count += len(old)
+        link_count += len(links)
+    for name, details in faults.items():
+        if details:
+            comparison.lost(
+                name, "; ".join(details[:3]) + f"; and in {len(details) - 3} more places" * (len(details) > 3)
+            )
+    if paragraph_count:
+        comparison.kept("text", f"{counted(paragraph_count, 'paragraph')}, in order")
+    if link_count:
+        comparison.kept("links", "the same targets, in order")
+
+
+def compare_words(comparison: Comparison, words: list[str], output_text: str) -> None:
+    """Where only a source's ASCII words can be read: the output has to have them in order."""
+    text = "".join(output_text.split())
+    position = 0
+    for index, word in enumerate(words):
+        position = text.find(word, position)
+        if position < 0:
+            comparison.lost("text", f"missing or out of order: {brief(words[index:][:4])}")
+            return
+        position += len(word)
+
+
+def all_text(document: Document) -> str:
+    """That of every story, with each frame where it is anchored."""
+    unboxer = _Unboxer(())
+    stories = [unboxer.flat(story) for stories in document.stories.values() for story in stories]
+    return " ".join(paragraph.text for paragraph in _paragraphs(stories))
