@@ -11,15 +11,15 @@ from .formats import FORMATS, ODF_FAMILIES, OFFICE
 
 
 def _to_odf(request: Request) -> None:
-    from .convert import to_odf
+    from .convert.odf import convert
 
-    to_odf(request)
+    convert(request)
 
 
 def _to_pdfa(request: Request) -> None:
-    from .convert import to_pdfa
+    from .convert.pdfa import convert
 
-    to_pdfa(request)
+    convert(request)
 
 
 def _validate(comparison: Comparison) -> None:

@@ -21,6 +21,12 @@ _SETTINGS = (
     ("Common/Security/Scripting", "BlockUntrustedRefererLinks", "true"),
     ("Common/Security/Scripting", "DisableActiveContent", "true"),
     ("Common/Save/Document", "GenerateThumbnail", "false"),
+    ("Common/Save/URL", "FileSystem", "false"),  # so that only relative links lead into scratch space
+    # Embedded objects stay as they are, since nothing would check their conversion.
+    ("Common/Filter/Microsoft/Import", "MathTypeToMath", "false"),
+    ("Common/Filter/Microsoft/Import", "WinWordToWriter", "false"),
+    ("Common/Filter/Microsoft/Import", "ExcelToCalc", "false"),
+    ("Common/Filter/Microsoft/Import", "PowerPointToImpress", "false"),
     ("Common/Misc", "UseLocking", "false"),
     ("Writer/Content/Update", "Link", "2"),  # never
     ("Calc/Content/Update", "Link", "1"),  # never

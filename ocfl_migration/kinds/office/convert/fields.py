@@ -1,0 +1,125 @@
+"""LibreOffice works fields out anew: a letter's date becomes today's. This puts the saved results back."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import groupby
+
+from lxml import etree
+
+from ..document import Document, StoryKind
+from ..read.odf.names import OFFICE, TEXT
+from ..read.odf.package import Package
+from ..story import MARKS, Paragraph
+
+#: They show the day or the file at hand, so they would lose their results again when the output is opened.
+_OF_THE_MOMENT = (TEXT + "date", TEXT + "time", TEXT + "file-name")
+_VALUES = (TEXT + "date-value", TEXT + "time-value")
+_UNKNOWN = "\ufffd"
+
+
+def _paragraphs(document: Document) -> Iterator[tuple[StoryKind, Paragraph]]:
+    for place, stories in document.stories.items():
+        for story in stories:
+            yield from ((place.kind, paragraph) for paragraph in story.all_paragraphs())
+
+
+def _has_fields(paragraph: Paragraph) -> bool:
+    return any(run.field is not None for run in paragraph.runs)
+
+
+def _results(paragraph: Paragraph, saved: str) -> dict[etree._Element, str] | None:
+    """What each field has to show for the paragraph to read `saved`. None if no results would do that."""
+    results: dict[etree._Element, str] = {}
+    pieces = [
+        (is_field, list(runs))
+        for is_field, runs in groupby(paragraph.runs, lambda run: run.field is not None)
+    ]
+    waiting = None  # the field whose result ends where the next plain text starts
+    for index, (is_field, runs) in enumerate(pieces):
+        if is_field:
+            results |= {run.field: "" for run in runs}
+            waiting = runs[0].field
+            continue
+        plain = " ".join("".join(run.text for run in runs).split())
+        if not plain:
+            continue
+        start = saved.rfind(plain) if index == len(pieces) - 1 else saved.find(plain)
+        if start < 0 or (waiting is None and saved[:start].strip()):
+            return None
+        if waiting is not None:
+            results[waiting] = saved[:start].strip()
+        waiting, saved = None, saved[start + len(plain) :]
+    if waiting is not None:
+        results[waiting] = saved.strip()
+    elif saved.strip():
+        return None
+    return None if any(MARKS.search(result) for result in results.values()) else results
+
+
+def restore_results(source: Document, output: Document) -> int:
+    """Give the fields of `output`, which was read from a package, their saved results. Returns how many."""
+    if source.sheets is not None or source.slides is not None:  # they save no results
+        return 0
+    source_texts = {paragraph.text for _, paragraph in _paragraphs(source)}
+    output_texts = Counter(paragraph.text for _, paragraph in _paragraphs(output))
+    unmatched = []
+    for kind, paragraph in _paragraphs(source):
+        output_texts[paragraph.text] -= 1
+        if output_texts[paragraph.text] < 0 and _has_fields(paragraph):
+            unmatched.append((kind, paragraph.text))
+    used: list[tuple[StoryKind, str]] = []  # the output may repeat a header
+    count = 0
+    for kind, paragraph in _paragraphs(output):
+        if not _has_fields(paragraph) or paragraph.text in source_texts:
+            continue
+        for candidate in (*unmatched, *used):
+            if candidate[0] in (kind, StoryKind.TEXT_BOXES) and (
+                results := _results(paragraph, candidate[1])
+            ):
+                for element, result in results.items():
+                    count += element.text != result
+                    element.text = result
+                    for child in element:
+                        child.tail = None
+                if candidate in unmatched:
+                    unmatched.remove(candidate)
+                    used.append(candidate)
+                break
+    return count
+
+
+def _live_fields(package: Package) -> list[etree._Element]:
+    fields = (*package.content.iter(*_OF_THE_MOMENT), *package.styles.iter(*_OF_THE_MOMENT))
+    return [field for field in fields if field.get(TEXT + "fixed") != "true"]
+
+
+def empty_live_fields(package: Package) -> None:
+    """Take out the day and the name that LibreOffice has filled in. The fields stay."""
+    for field in _live_fields(package):
+        field.text = None
+        for attribute in _VALUES:
+            field.attrib.pop(attribute, None)
+
+
+@contextmanager
+def unknown_results(package: Package) -> Iterator[None]:
+    """Meanwhile the emptied fields show something, since a paragraph without text is not read."""
+    fields = _live_fields(package)
+    for field in fields:
+        field.text = _UNKNOWN
+    yield
+    for field in fields:
+        if field.text == _UNKNOWN:
+            field.text = None
+
+
+def freeze_live_fields(package: Package) -> int:
+    """Turn the fields of a text document that have a saved date or name into plain text. Returns how many."""
+    if package.body.tag != OFFICE + "text":
+        return 0
+    saved = [field for field in _live_fields(package) if field.text]
+    for field in saved:
+        field.tag = TEXT + "span"
+        field.attrib.clear()
+    return len(saved)

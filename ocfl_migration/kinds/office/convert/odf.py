@@ -1,0 +1,83 @@
+"""`odf`: OpenDocument by LibreOffice, with what that alters put back, and the source's parts carried."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from urllib.parse import unquote
+
+from ....convert.protocol import Request
+from ....limits import Limits
+from ....text import counted
+from ..document import Document
+from ..read.odf.document import read_package
+from ..read.odf.names import HREF
+from ..read.odf.package import Package
+from ..read.package import read_members
+from ..staging import unstaged
+from . import fields, results
+from .package import add_member, carry, write
+from .properties import remove_dates_of_the_run, restore_properties
+from .source import export, read_source
+
+#: A link counts from inside the package, as if that were a folder.
+_OUT_OF_THE_PACKAGE = "../"
+_IN_THE_PROFILE = re.compile(r"/libreoffice-\w+/user/")
+
+
+def _exported_package(path: Path, limits: Limits) -> Package:
+    members = read_members(path.read_bytes(), limits)
+    for name, data in members.items():
+        if name.endswith((".xml", ".rdf")):
+            members[name] = unstaged(data.decode("latin-1"), start=_OUT_OF_THE_PACKAGE).encode("latin-1")
+    return Package(members)
+
+
+def _embed_sounds(package: Package, sounds: Mapping[str, bytes]) -> None:
+    """LibreOffice unpacks a presentation's sounds into its profile, and links to them there."""
+    numbers = {name: number for number, name in enumerate(sounds, 1)}
+    for part in package.content, package.styles:
+        for element in part.iterfind(f".//*[@{HREF}]"):
+            address = unquote(element.get(HREF))
+            if not _IN_THE_PROFILE.search(address):
+                continue
+            name = address.rpartition("/")[2]
+            element.set(HREF, f"Media/sound{numbers[name]}.wav" if name in sounds else "")
+            if name in sounds:
+                add_member(package, element.get(HREF), sounds[name])
+
+
+def _restore(package: Package, source: Document, request: Request) -> None:
+    with fields.unknown_results(package):
+        output = read_package(package, request.limits)
+        field_count = fields.restore_results(source, output)
+    restore_properties(package, source.properties, output.properties)
+    if count := results.restore_results(source, output, package):
+        request.notes.append(
+            f"restored the saved results of {counted(count, 'formula')}, which LibreOffice calculates anew"
+        )
+    if field_count:
+        request.notes.append(f"restored the saved results of {counted(field_count, 'field')}")
+    if count := fields.freeze_live_fields(package):
+        request.notes.append(
+            f"turned {counted(count, 'field')} for a date, a time or the file's name into text"
+        )
+
+
+def mended(exported: Path, source: Document | None, request: Request) -> Package:
+    """The package that LibreOffice has written, without traces of this run."""
+    package = _exported_package(exported, request.limits)
+    remove_dates_of_the_run(package)
+    fields.empty_live_fields(package)
+    _embed_sounds(package, source.sounds if source else {})
+    if source:
+        _restore(package, source, request)
+    return package
+
+
+def convert(request: Request) -> None:
+    """Write OpenDocument, of the type that the destination's extension names."""
+    source = read_source(request)
+    export(request, request.destination)
+    package = mended(request.destination, source, request)
+    carry(package, source.parts if source else ())
+    write(package, request.destination)

@@ -1,0 +1,66 @@
+"""LibreOffice calculates TODAY() and the like anew as it reads. This puts the saved results back."""
+
+from lxml import etree
+
+from ..document import Cell, CellValue, Document, ErrorValue
+from ..read.odf.names import CALC, OFFICE, TEXT
+from ..read.odf.package import Package
+from ..read.odf.sheets import filled_cells, tables
+from ..values import is_same_value
+from .package import xml_text
+
+#: Their results depend on the moment, on chance, or on where the file is.
+_VOLATILE = ("NOW(", "TODAY(", "RAND(", "RANDBETWEEN(", "CELL(", "INFO(", "DATEVALUE(")
+_VALUE_ATTRIBUTES = ("value", "date-value", "time-value", "boolean-value", "string-value", "currency")
+
+
+def _is_volatile(workbook: Document) -> bool:
+    formulas = [cell.formula for sheet in workbook.sheets or [] for cell in sheet.cells.values()]
+    formulas += (formula for named in workbook.names.values() for formula in named)
+    return any(term.startswith(_VOLATILE) for formula in formulas for term in formula)
+
+
+def _set_result(element: etree._Element, value: CellValue) -> None:
+    """The cell keeps its number format, by which a program shows the value."""
+    for name in _VALUE_ATTRIBUTES:
+        element.attrib.pop(OFFICE + name, None)
+    element.attrib.pop(CALC + "value-type", None)
+    for paragraph in element.findall(TEXT + "p"):
+        element.remove(paragraph)
+    text = value.text if isinstance(value, ErrorValue) else xml_text(str(value))
+    etree.SubElement(element, TEXT + "p").text = text
+    element.set(OFFICE + "value-type", "float" if isinstance(value, float) else "string")
+    element.set(OFFICE + ("value" if isinstance(value, float) else "string-value"), text)
+    if isinstance(value, ErrorValue):  # as LibreOffice writes one
+        element.set(OFFICE + "string-value", "")
+        element.set(CALC + "value-type", "error")
+
+
+def _is_to_restore(old: Cell, new: Cell, *, is_volatile: bool) -> bool:
+    """Any other new result shows that the formula no longer works, which must not be covered up."""
+    if is_same_value(old, new):
+        return False
+    if isinstance(new.value, ErrorValue):
+        return isinstance(old.value, ErrorValue)
+    return is_volatile and bool(old.formula and new.formula)
+
+
+def restore_results(source: Document, output: Document, package: Package) -> int:
+    """Give formulas their saved results, where the moment or an error's name differs. Returns how many."""
+    is_volatile = _is_volatile(source)
+    count = 0
+    for before, after, table in zip(
+        source.sheets or [], output.sheets or [], tables(package.body), strict=False
+    ):
+        restored = {
+            address: old.value
+            for address, old in before.cells.items()
+            if address in after.cells
+            and address not in before.uncalculated
+            and _is_to_restore(old, after.cells[address], is_volatile=is_volatile)
+        }
+        for rows, columns, element in filled_cells(table) if restored else ():
+            if (rows[0], columns[0]) in restored:
+                _set_result(element, restored[rows[0], columns[0]])
+                count += 1
+    return count

@@ -1,0 +1,41 @@
+"""The source of a conversion, as LibreOffice and as our own readers get it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from ....codes import ReasonCode
+from ....convert.protocol import Request
+from ....errors import ConversionError, UnsupportedError
+from ....tools.programs import SOFFICE
+from .. import libreoffice
+from ..document import Document
+from ..formats import FORMATS, OFFICE
+from ..read.documents import read_document
+from ..staging import staged
+
+
+def source_group(request: Request) -> str:
+    """One of `OFFICE`. A format that is none of ours is taken for a text document."""
+    if not request.source_format:
+        raise ConversionError(
+            "LibreOffice would open an unidentified file as plain text. Narrow the rule.",
+            code=ReasonCode.UNSUPPORTED,
+        )
+    group = FORMATS.group_of(request.source_format)
+    return group if group in OFFICE else "text"
+
+
+def read_source(request: Request) -> Document | None:
+    """None if it is beyond our readers. LibreOffice may still convert it, and the output is unverified."""
+    try:
+        return read_document(request.source, request.source_format, request.limits)
+    except UnsupportedError:
+        return None
+
+
+def export(request: Request, destination: Path, options: Mapping[str, int] | None = None) -> None:
+    """Have LibreOffice save the source in the format of `destination`'s extension."""
+    group = source_group(request)
+    request.used(SOFFICE)
+    with staged(request.sources[0]) as path:
+        libreoffice.export(path, group, destination, request.timeout, options=options)
