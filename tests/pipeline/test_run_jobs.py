@@ -162,7 +162,7 @@ def test_the_finale_route(tmp_path):
     (file,) = migrate(obj, FIXTURES / "finale/rules.toml").files
     assert [(output.path, output.verification) for output in file.outputs] == [
         ("song.odt", "verified"),
-        ("song.pdf", "verified"),
+        ("song.pdf", "unverified"),  # only LibreOffice draws the source
     ], file.reason
     assert [step["converter"] for step in lines(obj)[1]["migration"]["steps"]] == [
         "office-pdfa",

@@ -1,59 +1,152 @@
-"""The cells of one workbook against those of another."""
+"""The sheets and cells of one workbook against those of another."""
 
 import math
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 
-from ....text import brief
+from ....text import brief, counted
 from ....verify.comparison import Comparison
-from ..tally.document import Cells, CellValue
+from ..document import UNREAD_FORMULA, Address, Cell, Document, ErrorValue, Formula, Sheet, cell_name
+from ..read.formulas import ERRORS, REFERENCE_ERROR
+from ..read.number_formats import shown
+from ..values import is_same_value
+from .sequences import first_difference
+
+#: Numbers that differ by less are a loss of `precision`, which a rule can sensibly allow.
+_ROUNDED = 1e-6
+_ROUNDED_NEAR_ZERO = 1e-7
+
+#: The name of a property, and what became of it.
+Fault = tuple[str, str]
+_EMPTY = Cell("")
+#: OpenDocument's writers state a truth value or an error as a formula. The cell's value tells which.
+_CONSTANTS = {(term,) for term in ("TRUE(0)", "FALSE(0)", "NA(0)", *ERRORS.values())}
 
 
-def _is_same_number(source: float, output: float) -> bool:
-    """To the 15 digits that ODF has."""
-    return math.isclose(source, output, rel_tol=1e-14, abs_tol=1e-10)
+def _described(sheet: Sheet) -> str:
+    return sheet.name + " (hidden)" * sheet.hidden
 
 
-def _is_rounded(source: float, output: float) -> bool:
-    """Right to about six digits."""
-    return math.isclose(source, output, rel_tol=1e-6, abs_tol=1e-7)
+def _compare_sheets(comparison: Comparison, before: list[Sheet], after: list[Sheet]) -> None:
+    if all(sheet.name for sheet in before):
+        difference = first_difference(
+            [_described(each) for each in before], [_described(each) for each in after]
+        )
+    else:  # a format of one sheet, whose charts get sheets of their own
+        count = sum(bool(sheet.cells) for sheet in after[1:]) + bool(after)
+        difference = "" if count == len(before) else f"{len(before)} became {count}"
+    if difference:
+        comparison.lost("sheets", difference)
+    else:
+        comparison.kept("sheets", str(len(before)))
 
 
-def _lost_property(source: CellValue, output: CellValue | None) -> str:
-    """The property that is lost between two cell values, or ""."""
-    if isinstance(source, str):
-        output_text = "" if output is None else str(output)
-        return "" if source.split() == output_text.split() else "cell values"
-    if not isinstance(output, float):
-        return "cell values"
-    if _is_same_number(source, output):
-        return ""
-    return "precision" if _is_rounded(source, output) else "cell values"
+def _printed(cell: Cell) -> str:
+    return cell.value.text if isinstance(cell.value, ErrorValue) else repr(cell.value)
 
 
-def _paired_sheets(source: Mapping[str, Cells], output: Mapping[str, Cells]) -> list[tuple[Cells, Cells]]:
-    """Sheets are paired by name, since the output may have more, for charts; the others in order."""
-    renamed = (cells for name, cells in output.items() if name not in source)
-    pairs = []
-    for name, source_cells in source.items():
-        output_cells = output[name] if name in output else next(renamed, {})
-        pairs.append((source_cells, output_cells))
-    return pairs
+def _value_faults(old: Cell, new: Cell) -> Iterator[Fault]:
+    if is_same_value(old, new):
+        return
+    change = f"{_printed(old)} became {_printed(new)}"
+    if isinstance(old.value, float) and isinstance(new.value, float):
+        is_rounded = math.isclose(old.value, new.value, rel_tol=_ROUNDED, abs_tol=_ROUNDED_NEAR_ZERO)
+        yield "precision" if is_rounded else "cell values", change
+    else:
+        yield "cell values", change
 
 
-def compare_cells(
-    comparison: Comparison, source: Mapping[str, Cells], output: Mapping[str, Cells], reader: str
-) -> None:
-    """Report the sheets, and every cell of the source that the output has otherwise."""
-    comparison.same("sheets", len(source), min(len(source), len(output)))
-    losses: dict[str, list[str]] = {}
-    for number, (source_cells, output_cells) in enumerate(_paired_sheets(source, output), 1):
-        for (row, column), source_value in source_cells.items():
-            output_value = output_cells.get((row, column))
-            lost = _lost_property(source_value, output_value)
-            if lost:
-                place = f"sheet {number} row {row + 1} column {column + 1}"
-                losses.setdefault(lost, []).append(f"{place}: {source_value!r} became {output_value!r}")
-    for name, details in losses.items():
+def _spelled(formula: Formula) -> str:
+    return f"[{' '.join(formula)}]" if formula else "none"
+
+
+def _formula_faults(old: Formula, new: Formula) -> Iterator[Fault]:
+    old, new = (() if formula in _CONSTANTS else formula for formula in (old, new))
+    if old != new and not (old and new and UNREAD_FORMULA in (old, new)):
+        yield "formulas", f"{_spelled(old)} became {_spelled(new)}"
+
+
+def _format_faults(old: Cell, new: Cell) -> Iterator[Fault]:
+    if not isinstance(old.value, float) or not isinstance(new.value, float):
+        return
+    if old.number_format is None or new.number_format is None:
+        return
+    before, after = shown(old.number_format, old.value), shown(new.number_format, old.value)
+    if before != after and not (before.is_date and after.is_date and (before.is_local or after.is_local)):
+        yield "number formats", f"{before} became {after}"
+
+
+def _link(target: str) -> str:
+    """Excel writes a place as 'Sheet 2'!A1, and OpenDocument as $'Sheet 2'.A1."""
+    address, mark, place = target.partition("#")
+    return address + mark + place.translate(str.maketrans("!", ".", "$'"))
+
+
+def _cell_faults(before: Sheet, after: Sheet, address: Address, *, has_formulas: bool) -> Iterator[Fault]:
+    old, new = before.cells.get(address, _EMPTY), after.cells.get(address, _EMPTY)
+    if address not in before.uncalculated:
+        yield from _value_faults(old, new)
+    if has_formulas:
+        yield from _formula_faults(old.formula, new.formula)
+    yield from _format_faults(old, new)
+    old_link, new_link = (_link(sheet.links.get(address, "")) for sheet in (before, after))
+    if old_link != new_link:
+        yield "links", f"{old_link or 'none'} became {new_link or 'none'}"
+
+
+def _name_faults(source: Document, output: Document) -> Iterator[str]:
+    for name, formulas in source.names.items():
+        found = output.names.get(name, [])
+        is_unread = found and UNREAD_FORMULA in (*formulas, *found)
+        working = Counter(formula for formula in formulas if REFERENCE_ERROR not in formula)
+        if working - Counter(found) and not is_unread:
+            yield f"the name {name}: {_spelled(formulas[0])} became {_spelled(found[0] if found else ())}"
+
+
+def _report_unread(comparison: Comparison, source: Document, output: Document) -> None:
+    formulas = [
+        formula for name in source.names for side in (source, output) for formula in side.names.get(name, [])
+    ]
+    for sheet in (*(source.sheets or []), *(output.sheets or [])):
+        formulas += (cell.formula for cell in sheet.cells.values())
+        if sheet.unread:
+            comparison.unchecked(
+                "cell values", f"the reader cannot tell those of {counted(len(sheet.unread), 'cell')}"
+            )
+    if UNREAD_FORMULA in formulas:
+        comparison.unchecked("formulas", "some are there, but the reader cannot decode them")
+
+
+def _report_kept(comparison: Comparison, sheets: list[Sheet]) -> None:
+    """A loss outranks these."""
+    cells = [cell for sheet in sheets for cell in sheet.cells.values()]
+    comparison.kept("cell values", counted(len(cells), "cell"))
+    if formulas := sum(bool(cell.formula) for cell in cells):
+        comparison.kept("formulas", f"{formulas:,}")
+    if any(isinstance(cell.value, float) for cell in cells):
+        comparison.kept("number formats")
+    if any(sheet.links for sheet in sheets):
+        comparison.kept("links", "the same targets, in order")
+
+
+def compare_cells(comparison: Comparison, source: Document, output: Document) -> None:
+    """Report the sheets, and every cell that either workbook has."""
+    source_sheets, output_sheets = source.sheets or [], output.sheets or []
+    _compare_sheets(comparison, source_sheets, output_sheets)
+    has_formulas = "formulas" not in source.unread | output.unread
+    faults: defaultdict[str, list[str]] = defaultdict(list)
+    for number, (before, after) in enumerate(zip(source_sheets, output_sheets, strict=False), 1):
+        addresses = (before.cells.keys() | after.cells.keys()) - before.unread - after.unread
+        for address in sorted(addresses) if before.is_read else ():
+            for name, change in _cell_faults(before, after, address, has_formulas=has_formulas):
+                faults[name].append(f"sheet {number}, {cell_name(address)}: {change}")
+    for fault in _name_faults(source, output):
+        faults["formulas"].append(fault)
+    if source.day_zero != output.day_zero:
+        faults["cell values"].append(
+            f"dates count from {output.day_zero.year}, not from {source.day_zero.year}"
+        )
+    for name, details in faults.items():
         comparison.lost(name, brief(details))
-    cell_count = sum(len(cells) for cells in source.values())
-    comparison.kept("cell values", f"{cell_count:,} cells, read by {reader}")  # a loss outranks this
+    _report_unread(comparison, source, output)
+    _report_kept(comparison, source_sheets)

@@ -1,19 +1,19 @@
 """Office documents, read on both sides by something other than LibreOffice."""
 
-import re
-import unicodedata
 from collections import Counter
 
 from ....text import brief
 from ....verify.comparison import Comparison, reading_output
+from ..carried import FOLDER
+from ..document import Document
 from ..formats import FORMATS, ODF_FAMILIES
-from ..tally.document import Document
-from ..tally.documents import read_document
-from ..tally.odf import odf_problem
+from ..read.documents import read_document
+from ..read.odf.document import odf_problem
 from .cells import compare_cells
-
-_SOFT_HYPHEN = "\xad"
-_LETTERS_AND_DIGITS = re.compile(r"[^\W_]+")
+from .parts import Holdings, account_for_parts
+from .pictures import compare_pictures
+from .properties import compare_objects, compare_pages, compare_properties
+from .text import all_text, compare_stories, compare_words
 
 
 def validate(comparison: Comparison) -> None:
@@ -26,91 +26,62 @@ def validate(comparison: Comparison) -> None:
             comparison.validated("the ODF package check", passed=False, problem=problem)
 
 
-def _words(text: str) -> list[str]:
-    normalised = unicodedata.normalize("NFKC", text.replace(_SOFT_HYPHEN, ""))
-    return _LETTERS_AND_DIGITS.findall(normalised.casefold())
-
-
-def _lost_words(source_words: list[str], output_words: list[str]) -> list[str]:
-    """Notes and frames move about, so words are counted, not followed in order.
-
-    Readers also disagree on where words end. So a missing word is not lost if the output has it when its
-    words are run together, and the words that only the output has can supply the letters.
-    """
-    source_counts = Counter(source_words)
-    output_counts = Counter(output_words)
-    missing = source_counts - output_counts
-    if not missing:
-        return []
-    surplus = output_counts - source_counts
-    spare_letters = Counter("".join(surplus.elements()))
-    run_together = "".join(output_words)
-    lost = []
-    for word, count in missing.items():
-        needed_letters = Counter(word * count)
-        if word in run_together and needed_letters <= spare_letters:
-            spare_letters -= needed_letters
-        else:
-            lost.append(word)
-    return lost
-
-
-def compare_text(comparison: Comparison, source_text: str, output_text: str, reader: str) -> None:
-    """The text is kept if every word of the source is in the output."""
-    source_words = _words(source_text)
-    lost = _lost_words(source_words, _words(output_text))
-    if lost:
-        comparison.lost("text", f"missing words: {brief(lost)}")
-    else:
-        comparison.kept("text", f"{len(source_words):,} words, read by {reader}")
-
-
-def at_least(comparison: Comparison, name: str, source_count: int | None, output_count: int | None) -> None:
-    """The property is kept if the output has as many as the source, or more. None is an unknown count."""
-    if not source_count:
-        return
-    if output_count is None:
-        comparison.unchecked(name, "the output's reader cannot count them")
-    else:
-        comparison.same(name, source_count, min(source_count, output_count))
-
-
-def compare_pages(comparison: Comparison, source_count: int | None, output_count: int | None) -> None:
-    """Another number of pages is no loss, since each program lays out the text in its own way."""
-    if not source_count or not output_count:
-        return
-    if source_count == output_count:
-        comparison.kept("pages", str(source_count))
-    else:
-        comparison.changed("pages", f"the source states {source_count}; laid out anew it has {output_count}")
-
-
 def read_source(comparison: Comparison) -> Document | None:
     """The source; or None, with its content reported as unchecked, if it has no independent reader."""
     file = comparison.sources[0]
     source = read_document(file.path, file.pronom, comparison.limits)
     if source is None:
         comparison.unchecked("content", "this format has no reader but the converter's own")
+    else:
+        comparison.read_by(*source.readers)
     return source
 
 
 def _is_blank(document: Document) -> bool:
-    has_cells = any((document.sheets or {}).values())
-    return not (_words(document.text or "") or document.images or has_cells)
+    has_cells = any(sheet.cells for sheet in document.sheets or [])
+    return not (all_text(document) or document.pictures or has_cells)
+
+
+def _holdings(output: Document) -> Holdings:
+    carried = {
+        part.name.removeprefix(FOLDER): part.data for part in output.parts if part.name.startswith(FOLDER)
+    }
+    return Holdings(FOLDER, carried, {part.data for part in output.parts if not part.name.startswith(FOLDER)})
+
+
+def _compare_slides(comparison: Comparison, before: list[bool], after: list[bool]) -> None:
+    if len(before) != len(after):
+        comparison.lost("slides", f"{len(before)} became {len(after)}")
+    elif changed := [
+        number for number, (old, new) in enumerate(zip(before, after, strict=True), 1) if old != new
+    ]:
+        comparison.lost("slides", f"hidden in only one of the two: slide {brief(changed)}")
+    else:
+        comparison.kept("slides", str(len(before)))
+
+
+def _compare_shape_links(comparison: Comparison, source: Document, output: Document) -> None:
+    if missing := Counter(source.shape_links) - Counter(output.shape_links):
+        comparison.lost("links", f"missing from shapes and pictures: {brief(missing)}")
 
 
 def _compare_content(comparison: Comparison, source: Document, output: Document) -> None:
     if source.sheets is not None:
-        compare_cells(comparison, source.sheets, output.sheets or {}, source.reader)
-    else:
-        compare_text(comparison, source.text or "", output.text or "", source.reader)
+        compare_cells(comparison, source, output)
     if source.slides is not None:
-        comparison.same("slides", source.slides, output.slides)
+        _compare_slides(comparison, source.slides, output.slides or [])
+    if source.ascii_words is not None:
+        compare_words(comparison, source.ascii_words, all_text(output))
+    elif "text" not in source.unread | output.unread:
+        compare_stories(comparison, source, output)
+    _compare_shape_links(comparison, source, output)
     compare_pages(comparison, source.pages, output.pages)
-    at_least(comparison, "images", source.images, output.images)
-    at_least(comparison, "formulas", source.formulas, output.formulas)
-    for name, count in source.parts.items():
-        at_least(comparison, name, count, output.parts.get(name, 0))
+    compare_pictures(comparison, source, output)
+    compare_objects(comparison, source, output)
+    compare_properties(comparison, source.properties, output.properties)
+    account_for_parts(comparison, source, _holdings(output))
+    for name, why in output.unread.items():
+        comparison.unchecked(name, f"in the output, {why}")
     comparison.confirmed = True
 
 
@@ -123,6 +94,7 @@ def compare(comparison: Comparison) -> None:
     if output is None:
         comparison.unchecked("content", "the output's format has no reader here")
     elif source is not None:
+        comparison.read_by(*output.readers)
         _compare_content(comparison, source, output)
     elif _is_blank(output):
         comparison.lost("text", "the output is blank")

@@ -1,127 +1,181 @@
 """Office documents against PDFs and page images of them. Only these comparisons load the PDF libraries."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ....verify.comparison import Comparison, reading_output
-from ...pdf.compare.appearance import FONT_TOLERANCE, compare_drawings, scale_for
-from ...pdf.compare.documents import through_pdf
-from ...pdf.compare.page_images import drawn_as_images, report_text_lost
-from ...pdf.compare.pages import paired_pages
-from ...pdf.read import annotations, draw, open_pdf, page_text, pages_of
-from ...raster.formats import FORMATS as RASTER_FORMATS
-from .. import libreoffice
-from ..formats import FORMATS
-from ..tally.document import Document
-from .documents import at_least, compare_pages, compare_text, read_source
+import pikepdf
 
-_FPDF_PAGEOBJ_IMAGE = 3
-_PDFIUM_HYPHEN = "\ufffe"  # its mark for a hyphen at a line's end
+from ....text import brief, counted
+from ....verify.comparison import Comparison, reading_output
+from ...pdf.carried import Part, place_of
+from ...pdf.compare.document import Document as PdfDocument
+from ...pdf.read import annotations, open_pdf, page_text, pages_of, subdictionary
+from .. import information
+from ..carried import stored_name
+from ..document import Document, StoryKind
+from ..read.hyperlinks import target
+from ..read.properties import Name
+from ..story import Story
+from .documents import read_source
+from .drawn import against_own_drawing
+from .parts import Holdings, account_for_parts
+from .pictures import Graphic, Sort, digest_of_pixels
+from .printed_text import compare_printed_text, squeezed
+from .properties import compare_pages, compare_properties
+from .text import compare_words
 
 
 class _Printout(NamedTuple):
-    """What a PDF has of a document's content."""
+    """What a PDF has of a document, but for its pictures."""
 
-    page_texts: list[str]
+    pages: list[str]
     comments: list[str]
-    images: int
+    links: list[str]
+    information: dict[str, str]
+    carried: dict[str, bytes]
 
 
-def _report_what_print_lacks(comparison: Comparison, source: Document) -> None:
-    for name, count in source.parts.items():
-        at_least(comparison, name, count, 0)
+def _read_printout(comparison: Comparison) -> _Printout:
+    with open_pdf(comparison.outputs[0].path, comparison.limits) as pdf:
+        marks = [annotation for page in pdf.pages for annotation in annotations(page.obj)]
+        comments = [str(mark.get("/Contents", "")) for mark in marks]
+        actions = (subdictionary(mark, "/A") for mark in marks)
+        links = [target(str(action.get("/URI", action.get("/F", "")))) for action in actions]
+        entries = {key: str(value) for key, value in subdictionary(pdf.trailer, "/Info").items()}
+        parts = PdfDocument(pdf, comparison.outputs[0].path).carried_source_parts()
+        carried = {stored_name(name): data or b"" for name, data in parts.items()}
+    pages = [page_text(page) for page in pages_of(comparison.outputs)]
+    return _Printout(pages, comments, links, entries, carried)
+
+
+def _report_what_print_lacks(comparison: Comparison, source: Document, holdings: Holdings) -> None:
+    account_for_parts(comparison, source, holdings)
+    if source.objects and all(map(holdings.carries, source.parts)):
+        comparison.changed(
+            "embedded objects", f"{len(source.objects)}, printed as pictures and carried whole"
+        )
+    elif source.objects:
+        comparison.lost("embedded objects", f"{len(source.objects)}, of which a print has only pictures")
     if source.sheets is not None:
         comparison.lost("cell values", "they are printed as formatted, and can no longer be computed with")
 
 
-def _drawn_as_pdf(comparison: Comparison) -> None:
-    """Compare the pages of a PDF with those of a PDF that has no text, and may be of another size."""
-    pairs = paired_pages(comparison, pages_of(comparison.sources), pages_of(comparison.outputs))
-    for number, source, output in pairs:
-        scale = scale_for(source)
-        output_scale = scale * source.get_width() / output.get_width()
-        compare_drawings(
-            comparison,
-            draw(source, scale),
-            draw(output, output_scale),
-            page_number=number,
-            scale=scale,
-            tolerance=FONT_TOLERANCE,
-        )
-        report_text_lost(comparison, source)
-    comparison.confirmed = True
-
-
-def _against_own_drawing(comparison: Comparison) -> None:
-    """For outputs without text: compare them with the pages as LibreOffice lays them out."""
-    source = comparison.sources[0]
-    with through_pdf(comparison) as (path, inner):
-        group = FORMATS.group_of(source.pronom)
-        libreoffice.export(source.path, group, path, comparison.timeout, options=libreoffice.PDF_OPTIONS)
-        if comparison.outputs[0].pronom in RASTER_FORMATS:
-            drawn_as_images(inner)
-        else:
-            _drawn_as_pdf(inner)
-
-
 def to_images(comparison: Comparison) -> None:
     """Compare a document with pictures of its pages."""
-    source = read_source(comparison)
-    if source:
-        _report_what_print_lacks(comparison, source)
-    _against_own_drawing(comparison)
-    if source is None:  # LibreOffice was compared with itself only
-        comparison.confirmed = False
+    if source := read_source(comparison):
+        _report_what_print_lacks(comparison, source, Holdings("", {}))
+    against_own_drawing(comparison)
 
 
-def _read_printout(comparison: Comparison) -> _Printout:
-    comments = []
-    with open_pdf(comparison.outputs[0].path, comparison.limits) as document:
-        for page in document.pages:
-            comments += [str(annotation.get("/Contents", "")) for annotation in annotations(page.obj)]
-    page_texts = []
-    images = 0
-    for page in pages_of(comparison.outputs):
-        page_texts.append(page_text(page).replace(_PDFIUM_HYPHEN, ""))
-        images += sum(item.type == _FPDF_PAGEOBJ_IMAGE for item in page.get_objects())
-    return _Printout(page_texts, comments, images)
-
-
-def _cell_labels(source: Document) -> str:
+def _add_labels_as_stories(source: Document) -> None:
     """The text in a workbook's cells. Numbers are printed as formatted, so they cannot be looked for."""
-    labels = []
-    for cells in (source.sheets or {}).values():
-        labels += [value for value in cells.values() if isinstance(value, str)]
-    return " ".join(labels)
+    for number, sheet in enumerate(source.sheets or [], 1):
+        for cell in sheet.cells.values():
+            if isinstance(cell.value, str):
+                source.add(StoryKind.TEXT_BOXES, Story.of(cell.value), number)
 
 
-def _compare_images(comparison: Comparison, source_count: int | None, output_count: int) -> None:
-    if not source_count:
+def _external_links(source: Document) -> Iterator[str]:
+    for place, stories in source.stories.items():
+        for story in stories if place.kind not in (StoryKind.COMMENTS, StoryKind.MASTERS) else ():
+            for paragraph in () if story.optional else story.all_paragraphs():
+                yield from (run.link for run in paragraph.runs if run.text.strip())
+    for sheet in source.sheets or []:
+        yield from sheet.links.values()
+    yield from source.shape_links
+
+
+def _compare_links(comparison: Comparison, source: Document, output: _Printout) -> None:
+    """A link within the document leads to a place on a page, which the source cannot tell."""
+    wanted = {link for link in _external_links(source) if link and not link.startswith("#")}
+    if missing := wanted - set(output.links):
+        comparison.lost("links", f"missing: {brief(sorted(missing))}")
+    elif wanted:
+        comparison.kept("links", counted(len(wanted), "target"))
+
+
+def _printed_pictures(comparison: Comparison) -> list[bytes | None]:
+    """The digest of each image's pixels, or None for one that is not stored as plain samples or JPEG."""
+    digests: list[bytes | None] = []
+    with open_pdf(comparison.outputs[0].path, comparison.limits) as pdf:
+        images = [
+            item
+            for item in pdf.objects
+            if isinstance(item, pikepdf.Stream) and item.get("/Subtype") == "/Image"
+        ]
+        masks = {image.SMask.objgen for image in images if "/SMask" in image}
+        for image in (image for image in images if image.objgen not in masks):
+            try:
+                stored = pikepdf.PdfImage(image)
+                comparison.limits.enforce("pixels", stored.width * stored.height, "a picture")
+                digests.append(digest_of_pixels(stored.as_pil_image()))
+            except (
+                pikepdf.PdfError,
+                pikepdf.UnsupportedImageTypeError,
+                NotImplementedError,
+                OSError,
+                ValueError,
+            ):
+                digests.append(None)
+    return digests
+
+
+def _compare_pictures(comparison: Comparison, source: Document) -> None:
+    shown = {picture.data for picture in source.pictures if not picture.optional}
+    if not shown:
         return
-    if output_count < source_count:
-        detail = f"{output_count} of {source_count} found; the others may be drawn as vectors"
-        comparison.unchecked("images", detail)
+    graphics = [Graphic(data, comparison.limits) for data in shown]
+    printed = _printed_pictures(comparison)
+    absent = [graphic for graphic in graphics if not graphic.pixels or graphic.pixels not in printed]
+    has_others = set(printed) - {graphic.pixels for graphic in graphics if graphic.pixels}
+    if not has_others and any(graphic.sort is Sort.BITMAP for graphic in absent):
+        comparison.lost("images", f"{len(absent)} of {len(graphics)} are missing")
+    elif absent:
+        comparison.unchecked(
+            "images", f"{len(absent)} of {len(graphics)} may be cropped, or drawn as vectors"
+        )
     else:
-        comparison.kept("images", str(source_count))
+        comparison.kept("images", str(len(graphics)))
+
+
+def _compare_information(comparison: Comparison, source: Document, output: _Printout) -> None:
+    entries = {name: information.entry(name, value) for name, value in source.properties.items()}
+    before = {name: text for name, (_, text) in entries.items()}
+    after = {name: output.information[key] for name, (key, _) in entries.items() if key in output.information}
+    for name in after.keys() & {Name.CREATED, Name.MODIFIED}:  # UTC has several spellings
+        after[name] = after[name].replace("+00'00'", "Z").replace("+00'00", "Z")
+    compare_properties(comparison, before, after)
+
+
+def _compare_slides(comparison: Comparison, source: Document, page_count: int) -> None:
+    """A page of notes for each slide may follow the slides."""
+    slide_count = len(source.slides or [])
+    comparison.same("slides", slide_count, slide_count if page_count == 2 * slide_count else page_count)
 
 
 def to_pdf(comparison: Comparison) -> None:
     """Compare a document with a PDF of it: by its text, or by its appearance if the PDF has no text."""
     with reading_output():
         output = _read_printout(comparison)
-    if not "".join(output.page_texts).strip():
-        to_images(comparison)
-        return
     source = read_source(comparison)
+    has_text = bool("".join(output.pages).strip())
+    if not has_text:
+        against_own_drawing(comparison)
     if source is None:
         return
-
-    _report_what_print_lacks(comparison, source)
-    source_text = source.text or _cell_labels(source)
-    output_text = " ".join([*output.page_texts, *output.comments])
-    compare_text(comparison, source_text, output_text, source.reader)
-    page_count = len(output.page_texts)
+    comparison.read_by("PDFium", "pikepdf")
+    _report_what_print_lacks(comparison, source, Holdings(place_of(Part.SOURCE_PARTS), output.carried))
+    _compare_information(comparison, source, output)
+    if not has_text:
+        return
+    if source.ascii_words is not None:
+        compare_words(comparison, list(map(squeezed, source.ascii_words)), squeezed("".join(output.pages)))
+    else:
+        _add_labels_as_stories(source)
+        compare_printed_text(comparison, source, output.pages, output.comments)
     if source.slides is not None:
-        comparison.same("slides", source.slides, page_count)
-    compare_pages(comparison, source.pages, page_count)
-    _compare_images(comparison, source.images, output.images)
+        _compare_slides(comparison, source, len(output.pages))
+    compare_pages(comparison, source.pages, len(output.pages))
+    _compare_links(comparison, source, output)
+    _compare_pictures(comparison, source)
     comparison.confirmed = True

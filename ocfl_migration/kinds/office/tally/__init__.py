@@ -1,1 +1,0 @@
-"""Readers of office documents, for the converters and the comparisons."""
