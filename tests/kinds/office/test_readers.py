@@ -1,0 +1,99 @@
+"""The readers on cut and altered files, and on what LibreOffice does not write."""
+
+import contextlib
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from ocfl_migration import ConversionError, Limits
+from ocfl_migration.kinds.office.read.documents import read_document
+from ocfl_migration.kinds.office.read.formula_text import parse_excel, parse_openformula
+from ocfl_migration.kinds.office.read.hyperlinks import packaged_target, target
+from ocfl_migration.kinds.office.read.number_formats import shown
+from tests.support.verdicts import identified
+
+from .documents import field, rtf
+
+
+def source_of(good, folder, extension):
+    if extension == "rtf":
+        return rtf(
+            folder / "a.rtf", r"{\info{\title T}}{\header H\par}\u233?\'e9" + field("DATE", "x") + r"\par"
+        )
+    return good("doc")[1] if extension == "odt" else good(extension)[0]
+
+
+@pytest.mark.parametrize("extension", ["doc", "xls", "ppt", "rtf", "docx", "odt"])
+def test_a_spoilt_file_gives_a_document_or_our_own_error(good, tmp_path, extension):
+    source = source_of(good, tmp_path, extension)
+    whole, puid = source.read_bytes(), identified(source).pronom
+    places = st.sampled_from(
+        [place for place, byte in enumerate(whole) if byte][:: max(len(whole) // 4000, 1)]
+    )
+
+    @settings(
+        max_examples=25,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(st.dictionaries(places, st.integers(0, 255), max_size=6), st.none() | places)
+    def read(changes, end):
+        data = bytearray(whole)
+        for place, byte in changes.items():
+            data[place] = byte
+        (tmp_path / "spoilt").write_bytes(data[:end])
+        with contextlib.suppress(ConversionError):
+            document = read_document(tmp_path / "spoilt", puid, Limits())
+            assert document is None or document.readers
+
+    read()
+
+
+def test_rtf_that_is_cut_short_is_damaged(tmp_path):
+    (tmp_path / "a.rtf").write_text(r"{\rtf1\ansi The board did")
+    with pytest.raises(ConversionError, match="cut short") as error:
+        read_document(tmp_path / "a.rtf", "fmt/45", Limits())
+    assert error.value.code == "unreadable"
+
+
+@pytest.mark.parametrize(
+    ("excel", "openformula", "is_same"),
+    [
+        ("SUM(A1:B2)*-2", "of:=SUM([.A1:.B2])*-2", True),
+        ("'My rates'!$A$1&\"x\"", "of:=[$'My rates'.$A$1]&\"x\"", True),
+        ("SUM(A:A)", "of:=SUM([.A1:.A1048576])", True),
+        ("(1+2)*3", "of:=1+2*3", False),
+        ("$A$1", "of:=[.A1]", False),
+    ],
+)
+def test_formulas_are_compared_by_meaning(excel, openformula, is_same):
+    assert (parse_excel(excel, "S") == parse_openformula(openformula, "S")) == is_same
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_same"),
+    [
+        ('#,##0.00_);[Red]("-"#,##0.00)', "#,###0.00", True),
+        ('0.0 "kg"', r"0.0\k\g", True),
+        ('0.0 "kg"', '0.0 "g"', False),
+        ("0%", "0", False),
+        ("dd/mm/yy", "mm/dd/yy", False),
+    ],
+)
+def test_number_formats_are_compared_by_what_they_show(one, other, is_same):
+    assert (shown(one, 1.0) == shown(other, 1.0)) == is_same
+
+
+@pytest.mark.parametrize(
+    ("address", "href"),
+    [
+        (r"annexes\a b.doc", "../annexes/a%20b.doc"),
+        (r"c:\files\a.doc", "file:///C:/files/a.doc"),
+        (r"\\server\share\a.doc", "file://server/share/a.doc"),
+    ],
+)
+def test_a_target_has_one_spelling(address, href):
+    assert target(address) == packaged_target(href) != packaged_target(href.replace("/a", "/../a"))
