@@ -205,3 +205,17 @@ def test_an_allowed_loss_of_alpha_admits_no_invisible_picture(tmp_path):
     source = written(tmp_path / "a.png", saved(noise(), "PNG"))
     output = written(tmp_path / "b.png", saved(np.dstack([noise(), noise(1) * 0]), "PNG"))
     assert "all transparent" in judged(source, output, ["alpha"]).refusal
+
+
+def test_run_length_jumps(tmp_path):
+    colours = noise(4, shape=(1, 256))[0]
+    runs = bytes([2, 7, 0, 2, 1, 0, 1, 8, 0, 2, 1, 2, 3, 9, 0, 1])  # to the right, and then also up
+    indices = np.zeros((HEIGHT, WIDTH), int)
+    indices[-1, :4], indices[-3, 5:8] = (7, 7, 0, 8), 9
+    output, _ = migrated(written(tmp_path / "a.bmp", bmp(runs, 8, compression=1, palette=colours.tobytes())))
+    assert np.array_equal(shown(output), colours[indices][..., 2::-1])
+
+
+def test_pcx_runs_across_the_pieces_in_which_they_are_decoded(tmp_path):
+    samples = 255 - noise(largest=90, shape=(200, 300))
+    assert np.array_equal(shown(migrated(written(tmp_path / "a.pcx", saved(samples, "PCX")))[0]), samples)

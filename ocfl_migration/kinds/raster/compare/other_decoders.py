@@ -68,7 +68,7 @@ def _bmp_with_runs(data: bytes) -> Frame:
                 run = bytes(half for byte in run for half in divmod(byte, 16))
             rows[y][x : x + (count or value)] = run[: count or value]
             x += count or value
-    indices = np.array([row[:width] for row in rows], np.uint8)
+    indices = np.frombuffer(b"".join(row[:width] for row in rows), np.uint8).reshape(height, width)
     palette = np.frombuffer(data[14 + header_size : start], np.uint8)
     colours = palette[: len(palette) // 4 * 4].reshape(-1, 4)[:, 2::-1]
     return from_indices(indices[::-1] if signed_height > 0 else indices, colours)

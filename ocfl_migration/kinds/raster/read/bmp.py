@@ -41,6 +41,9 @@ _CALIBRATED, _EMBEDDED, _LINKED = bytes(4), b"DEBM", b"KNIL"
 _DEFAULT_MASKS = {16: (0x7C00, 0x03E0, 0x001F), 32: (0xFF0000, 0xFF00, 0xFF)}
 # In run-length data, what a count of 0 is followed by. A larger number counts literal pixels.
 _END_OF_ROW, _END_OF_PICTURE, _JUMP = range(3)
+#: The indices that each byte stands for, at 8 and at 4 bits.
+_BYTES = [bytes([byte]) for byte in range(256)]
+_HALVES = [bytes(divmod(byte, 16)) for byte in range(256)]
 
 
 class Compression(IntEnum):
@@ -131,35 +134,52 @@ def _rows(data: bytes, start: int, header: Header) -> tuple[Samples, int]:
 
 def _decode_runs(data: bytes, position: int, header: Header) -> tuple[Samples, int]:
     """Pixels that the runs jump over get index 0. What runs past a row's end is padding."""
-    height = abs(header.height)
-    indices = np.zeros((height, header.width), np.uint8)
-    row = column = 0
+    width, height = header.width, abs(header.height)
+    indices = np.zeros((height, width), np.uint8)
+    row = 0
+    line = bytearray()
     while row < height:
-        if position == len(data) and row == height - 1 and column >= header.width:
+        position = _follow_runs(data, position, header.bits, line, width)
+        indices[row, : len(line)] = memoryview(line)[:width]
+        if position == len(data) and row == height - 1 and len(line) >= width:
             break  # whole, but for the mark at its end
-        count, value = take(data, position, 2)
+        _, mark = take(data, position, 2)
         position += 2
-        if count:
-            stored = bytes([value]) * count
-        elif value == _END_OF_PICTURE:
+        if mark == _END_OF_PICTURE:
             return indices, position
-        elif value == _END_OF_ROW:
-            row, column = row + 1, 0
-            continue
-        elif value == _JUMP:
-            right, down = take(data, position, 2)
-            row, column, position = row + down, column + right, position + 2
-            continue
+        if mark == _END_OF_ROW:
+            row, line = row + 1, bytearray()
         else:
-            count = value
-            stored = take(data, position, (count * header.bits + 15) // 16 * 2)
-            position += len(stored)
-        run = indices[row, column : column + count]
-        run[:] = unpack_bits(np.frombuffer(stored, np.uint8)[None], header.bits, len(run))
-        column += count
+            right, down = take(data, position, 2)
+            position += 2
+            if down:
+                row, line = row + down, bytearray(len(line))
+            if len(line) < width:
+                line += bytes(right)
     if data.startswith(bytes([0, _END_OF_PICTURE]), position):
         position += 2
     return indices, position
+
+
+def _follow_runs(data: bytes, position: int, bits: int, line: bytearray, width: int) -> int:
+    """Append indices to the line up to the next mark, or the end of the data. Returns where that is."""
+    pixels_of = _BYTES if bits == 8 else _HALVES
+    end = len(data) - 1
+    while position < end:
+        count, value = data[position], data[position + 1]
+        if count:
+            run = pixels_of[value] * count
+            position += 2
+        elif value > _JUMP:
+            count = value
+            stored = take(data, position + 2, (count * bits + 15) // 16 * 2)
+            run = stored if bits == 8 else b"".join(_HALVES[byte] for byte in stored)
+            position += 2 + len(stored)
+        else:
+            break
+        if len(line) < width:
+            line += run[:count]
+    return position
 
 
 def _indexed(data: bytes, room: Span, header: Header, info: bytes, indices: Samples) -> tuple[Frame, int]:

@@ -22,6 +22,7 @@ _PALETTE_MARK = b"\x0c"
 _PALETTE_BYTES = 1 + 3 * PALETTE_SIZE
 #: A byte with both top bits set counts how often the next one is repeated.
 _RUN = 0xC0
+_PIECE_SIZE = 1 << 16  # bytes that are decoded at a time
 #: Bits, planes, width and height of the CGA's screens. Their files name colours by the adapter's registers.
 _CGA_MONOCHROME = (1, 1, 640, 200)
 _CGA_COLOUR = (2, 1, 320, 200)
@@ -120,14 +121,25 @@ def _stored_bytes(data: bytes, header: Header, size: int) -> tuple[Samples, int]
     """`size` bytes of rows, and where their data ends."""
     if not header.has_runs:
         return np.frombuffer(take(data, HEADER_SIZE, size), np.uint8), HEADER_SIZE + size
-    codes = np.frombuffer(data, np.uint8, offset=HEADER_SIZE)
-    # In a stretch of high bytes, counts and their values take turns.
-    positions = np.arange(1, len(codes) + 1, dtype=np.min_scalar_type(len(codes)))
+    stored = bytearray()
+    position = HEADER_SIZE
+    while len(stored) < size:
+        codes = np.frombuffer(data[position : position + _PIECE_SIZE], np.uint8)
+        is_count = _counts_among(codes)
+        if is_count[-1:].any():  # its value is in the next piece
+            codes, is_count = codes[:-1], is_count[:-1]
+        if not len(codes):
+            raise ValueError("the file is cut off")
+        repeats = (~is_count).astype(np.uint8)
+        repeats[1:][is_count[:-1]] = codes[is_count] - _RUN
+        used = min(len(codes), int(np.searchsorted(np.cumsum(repeats), size - len(stored))) + 1)
+        stored += np.repeat(codes[:used], repeats[:used]).data
+        position += used
+    return np.frombuffer(stored, np.uint8, size), position
+
+
+def _counts_among(codes: Samples) -> Samples:
+    """In a stretch of high bytes, counts and their values take turns."""
+    positions = np.arange(1, len(codes) + 1, dtype=np.uint32)
     last_low = np.maximum.accumulate(positions * (codes < _RUN))
-    is_count = (positions - last_low) % 2 == 1
-    repeats = (~is_count).astype(np.uint8)
-    repeats[1:][is_count[:-1]] = codes[:-1][is_count[:-1]] - _RUN
-    used = int(np.searchsorted(np.cumsum(repeats, dtype=np.int64), size)) + 1
-    if used > len(codes):
-        raise ValueError("the file is cut off")
-    return np.repeat(codes[:used], repeats[:used])[:size], HEADER_SIZE + used
+    return np.asarray((positions - last_low) & 1, bool)
