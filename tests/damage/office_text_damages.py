@@ -1,0 +1,189 @@
+"""Damages to the text, links, pictures and slides of documents and presentations."""
+
+from PIL import Image
+
+from tests.damage.office_edits import (
+    STYLES,
+    element,
+    exchange,
+    first,
+    picture_name,
+    repacking,
+    repaint,
+    replace,
+)
+from tests.damage.office_sources import PLAN, SEAL
+from tests.damage.suite import Damages
+
+DAMAGES = Damages()
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def minus_sign_dropped(parts, chance):
+    replace(parts, "-1,204.50", "1,204.50")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def two_words_swapped(parts, chance):
+    exchange(parts, "buyer", "seller")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def word_added(parts, chance):
+    replace(parts, "buyer pays", "buyer never pays")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def paragraph_split(parts, chance):
+    replace(parts, "buyer pays", "buyer</text:p><text:p>pays")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def one_digit_of_a_footnote(parts, chance):
+    replace(parts, "3.5%", f"3.{chance.randrange(5)}%")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def footnote_and_endnote_change_places(parts, chance):
+    exchange(parts, "Less 3.5% for cash", "See folio 9")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def header_and_footer_change_places(parts, chance):
+    exchange(parts, "Draft 2", "Quay 4", STYLES)
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def comment_dropped(parts, chance):
+    replace(parts, element(parts, "office:annotation", "Checked twice"), "")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def capital_in_a_text_box(parts, chance):
+    replace(parts, "Paid in full", "Paid in Full")
+
+
+@DAMAGES.to("text", "rtf")
+@repacking
+def ring_gone_from_a_letter(parts, chance):
+    replace(parts, "Skåne", "Skane")
+
+
+@DAMAGES.to("text", "rtf")
+@repacking
+def digit_moved_to_the_next_cell(parts, chance):
+    replace(parts, ">12<", ">1<")
+    replace(parts, ">34<", ">234<")
+
+
+@DAMAGES.to("text", "ppt")
+@repacking
+def one_digit_of_the_speaker_notes(parts, chance):
+    replace(parts, "quay 4", f"quay {chance.randrange(4)}")
+
+
+@DAMAGES.to("text", "ppt")
+@repacking
+def text_of_two_slides_changes_places(parts, chance):
+    exchange(parts, "Outlook", "Reserve figures")
+
+
+@DAMAGES.to("text", "ppt")
+@repacking
+def speaker_notes_shown_on_the_slide(parts, chance):
+    exchange(parts, "Dues fell by 3.5%", "Mention quay 4")
+
+
+@DAMAGES.to("slides", "ppt")
+@repacking
+def blank_slide_dropped(parts, chance):
+    replace(parts, element(parts, "draw:page", 'draw:name="page4"'), "")
+
+
+@DAMAGES.to("slides", "ppt")
+@repacking
+def blank_slide_added(parts, chance):
+    blank = element(parts, "draw:page", 'draw:name="page4"')
+    replace(parts, blank, blank + blank.replace("page4", "page5"))
+
+
+@DAMAGES.to("slides", "ppt")
+@repacking
+def hidden_slide_shown(parts, chance):
+    replace(parts, 'presentation:visibility="hidden"', 'presentation:visibility="visible"')
+
+
+@DAMAGES.to("slides", "ppt")
+@repacking
+def another_slide_hidden(parts, chance):
+    shown, hidden = (first(parts, rf'(?<="page{number}" )draw:style-name="\w+"') for number in (2, 3))
+    replace(parts, f'"page2" {shown}', f'"page2" {hidden}')
+    replace(parts, f'"page3" {hidden}', f'"page3" {shown}')
+
+
+@DAMAGES.to("links", "doc")
+@repacking
+def targets_of_two_links_swapped(parts, chance):
+    exchange(parts, "tariff/1986", "tariff/1987")
+
+
+@DAMAGES.to("links", "doc")
+@repacking
+def link_becomes_plain_text(parts, chance):
+    replace(parts, element(parts, "text:a", "tariff/1986"), "tariff")
+
+
+@DAMAGES.to("links", "rtf")
+@repacking
+def fragment_gone_from_an_address(parts, chance):
+    replace(parts, "pilot#tides", "pilot")
+
+
+@DAMAGES.to("links", "ppt")
+@repacking
+def one_digit_of_an_address_on_a_slide(parts, chance):
+    replace(parts, "tariff/1988", f"tariff/198{chance.randrange(8)}")
+
+
+@DAMAGES.to("images", "doc")
+@repacking
+def one_sample_off_by_one(parts, chance):
+    def nudged(picture):
+        samples = bytearray(picture.tobytes())
+        samples[chance.randrange(len(samples))] ^= 1
+        return Image.frombytes(picture.mode, picture.size, bytes(samples))
+
+    repaint(parts, PLAN, nudged)
+
+
+@DAMAGES.to("images", "doc")
+@repacking
+def picture_still_packed_but_not_shown(parts, chance):
+    replace(parts, element(parts, "draw:frame", picture_name(parts, SEAL)), "")
+
+
+@DAMAGES.to("images", "doc")
+@repacking
+def one_picture_shown_in_place_of_the_other(parts, chance):
+    replace(parts, picture_name(parts, SEAL), picture_name(parts, PLAN))
+
+
+@DAMAGES.to("images", "rtf")
+@repacking
+def picture_mirrored(parts, chance):
+    repaint(parts, SEAL, lambda picture: picture.transpose(Image.Transpose.FLIP_LEFT_RIGHT))
+
+
+@DAMAGES.to("images", "ppt")
+@repacking
+def last_row_of_a_picture_cut_off(parts, chance):
+    repaint(parts, PLAN, lambda picture: picture.crop((0, 0, picture.width, picture.height - 1)))
