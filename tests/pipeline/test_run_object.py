@@ -134,7 +134,7 @@ def test_rules_of_one_set_do_not_feed_each_other_on_a_rerun(tmp_path):
 
 
 def test_one_content_is_converted_once_and_equal_output_is_stored_once(tmp_path):
-    same_pixels = picture()[:6] + b"\1" + picture()[7:]
+    same_pixels = picture() + bytes(4)  # mere padding
     obj = make_object(tmp_path / "o", {"a.bmp": picture(), "d/b.bmp": picture(), "c.bmp": same_pixels})
     result = migrate(obj, TIFF)
     assert len(result.objects[0].measurements) == 2
@@ -150,7 +150,7 @@ def test_a_failure_stops_nothing_and_keeps_its_original(tmp_path):
     assert not result.ok
     assert set(state(obj)) == {"good.tif", "cut.bmp"}
     (failure,) = (line for line in lines(obj) if "error" in line["migration"])
-    assert "truncated" in failure["migration"]["error"]
+    assert "cut off" in failure["migration"]["error"]
     assert not (obj / failure["path"]).exists()
     before = snapshot(obj)
     assert by_path(migrate(obj, TIFF))["cut.bmp"].outcome == "failed"

@@ -38,7 +38,7 @@ def test_a_migration_through_the_service_equals_the_local_one(tmp_path, url):
     result = migrate(remote, url)
     assert state(remote)["a.tif"].read_bytes() == state(local)["a.tif"].read_bytes()
     assert result.files[0].outputs[0].verification == "verified"
-    assert "truncated" in result.files[1].reason
+    assert "cut off" in result.files[1].reason
     assert "tifffile" in lines(remote)[0]["migration"]["steps"][0]["tools"]
 
 
