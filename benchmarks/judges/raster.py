@@ -200,6 +200,8 @@ def _pixels(before: np.ndarray, after: np.ndarray, facts: dict[str, str]) -> Ite
         yield Difference(what, judge_errs="ImageMagick takes a TGA's unused spare bit for transparency")
     elif facts.get("FileType") in JPEG_2000 and distances.max() <= ONE_LEVEL and differing.mean() < 1e-5:
         yield Difference(what, judge_errs="builds of OpenJPEG round a few lossy samples the other way")
+    elif facts.get("FileType") == "GIF" and not after[differing, -1].any():
+        yield Difference(what, PARTS, "background")
     elif distances.max() > ONE_LEVEL:
         yield Difference(what, judge_errs=_known_fault(facts) if _are_alike_in_pattern(before, after) else "")
     elif facts.get("FileType") == "PSD" and (before[differing, -1] < OPAQUE).all():

@@ -60,10 +60,11 @@ def test_jpeg_2000_with_subsampled_chroma(tmp_path):
 def test_run_length_rows_of_odd_width(tmp_path, bits):
     indices, colours = noise(1, largest=15)[..., 0], noise(4, shape=(1, 2**bits))[0]
     rows = b""
-    for row in indices[::-1]:  # three literal pixels, which need padding, and then runs of one
-        first, second, third = row[:3]
-        literal = [first, second, third, 0] if bits == 8 else [first << 4 | second, third << 4]
-        rows += bytes([0, 3, *literal, *(byte for index in row[3:] for byte in (1, index << 8 - bits)), 0, 0])
+    for row in indices[::-1]:  # a run of two, and then literal pixels, of which the last is the row's padding
+        row[1] = row[0]
+        pixels = np.append(row, np.uint8(0))
+        stored = pixels if bits == 8 else pixels[::2] << 4 | pixels[1::2]
+        rows += bytes([2, stored[0], 0, len(pixels) - 2, *stored[bits // 4 :], 0, 0])
     data = bmp(rows + b"\0\1", bits, compression=8 // bits, palette=colours.tobytes())
     output, _ = migrated(written(tmp_path / "a.bmp", data))
     assert np.array_equal(shown(output), colours[indices][..., 2::-1])
@@ -109,7 +110,9 @@ def test_a_pcx_resolution_may_equal_the_size(tmp_path):
 def test_the_margin_of_a_gif_is_transparent(tmp_path):
     data = bytearray(saved(noise(), "GIF"))
     struct.pack_into("<HH", data, 6, WIDTH + 3, HEIGHT + 2)
-    pixels = shown(migrated(written(tmp_path / "a.gif", data))[0], "RGBA")
+    output, verdict = migrated(written(tmp_path / "a.gif", data))
+    assert "the background colour" in found(verdict, "changed")["left out"]
+    pixels = shown(output, "RGBA")
     assert np.array_equal(pixels[:HEIGHT, :WIDTH, :3], noise())
     assert np.array_equal(pixels[..., 3], np.pad(np.full((HEIGHT, WIDTH), 255), ((0, 2), (0, 3))))
 

@@ -89,6 +89,8 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
             first = frame
             if aspect:  # a pixel's width over its height, in 64ths, less 15
                 frame.set_resolution(64, aspect + 15, per_inch=None)
+            if (patch.width, patch.height) != (width, height):
+                frame.left_out["the background colour"] = "the margin is transparent, as browsers show it"
             for extension in contents.extensions:
                 _apply_extension(frame, extension)
             add_trailer(frame, contents.trailer)
