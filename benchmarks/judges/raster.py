@@ -101,7 +101,8 @@ def _tags(path: Path) -> list[Tag]:
 
 def _metadata(before: list[Tag], after: list[Tag]) -> Iterator[Difference]:
     found = {(tag.group, tag.name, tag.value) for tag in after}
-    found |= {("XML", name, value) for group, name, value in found if group == "XMP"}  # from a JP2's XML box
+    # In a JP2's XML box it does not take XMP for such, and calls its properties by either name.
+    found |= {("XML", name, tag.value) for tag in after if tag.group == "XMP" for name in (tag.name, tag.id)}
     texts = "\n".join(tag.value for tag in after if tag.name in ("ImageDescription", "XPComment"))
     missing = defaultdict(list)
     for tag in before:
