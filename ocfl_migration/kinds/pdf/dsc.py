@@ -113,6 +113,16 @@ class Statements:
             return media.get(name or self.default_medium, next(iter(media.values())))
         return Size(box.right, box.top) if box and box.left == box.bottom == 0 else None
 
+    def media_open_to(self, index: int) -> list[Size]:
+        """A page that names no medium may ask for any of the document's."""
+        is_named = self.default_medium or any(self.page_media[index : index + 1])
+        return [] if is_named or self.is_encapsulated else list(self.media.values())
+
+    @property
+    def is_landscape(self) -> bool:
+        """Whether the pages are drawn across their sheets."""
+        return not self.is_encapsulated and self.comments.get("Orientation") == "Landscape"
+
     @property
     def fonts(self) -> set[str]:
         """Those that the file says it uses."""

@@ -6,7 +6,9 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from ...errors import UnavailableError, unreadable
+from ...codes import ReasonCode
+from ...errors import ConversionError, UnavailableError, restated, unreadable
+from ...text import printable
 from ...tools.processes import run
 from ...tools.programs import GHOSTSCRIPT
 from .dsc import Box
@@ -35,6 +37,7 @@ _CUTS_JPEGS = ((10, 6, 0), (10, 6, 99))
 _SUBSTITUTION = re.compile(r"Substituting (?:CID )?font (?:resource)?/?(\S+) for /?(\S+?)[.,]?(?:\s|$)")
 _OWN_FONT = re.compile(r"^Loading (\S+) font from ", re.MULTILINE)
 _WARNING = re.compile(r"^.*(?:\berror\b|\bwarning\b|\*\*\*\*).*$", re.MULTILINE | re.IGNORECASE)
+_FATAL_ERROR = re.compile(r"(?<=Error: )/.{1,200}")
 _INK_BOX = re.compile(r"^%%BoundingBox: (-?\d+) (-?\d+) (-?\d+) (-?\d+)", re.MULTILINE)
 _PRINT_CMYK_PROFILE = """
     currentuserparams /ICCProfilesDir get dup dup length 1 sub get (/) 0 get ne { (/) concatstrings } if
@@ -78,30 +81,47 @@ def _program() -> str:
     return GHOSTSCRIPT.path()
 
 
+def _run(arguments: list[str], timeout: float) -> tuple[str, str]:
+    """All that Ghostscript writes to standard output and to standard error, even if it fails."""
+    with tempfile.TemporaryDirectory() as folder:
+        printed, errors = Path(folder, "printed"), Path(folder, "errors")
+        redirecting = ["sh", "-c", 'exec "$@" >"$0/printed" 2>"$0/errors"', folder]
+        command = [*redirecting, _program(), *_BATCH, *arguments]
+        try:
+            run(command, timeout, capture=False)
+        except ConversionError as error:
+            if error.code != ReasonCode.CONVERTER_FAILED:
+                raise restated(error, str(error).replace("sh ", "gs ", 1)) from None
+            said = printed.read_text("latin-1") + errors.read_text("latin-1")
+            cause = found[0] if (found := _FATAL_ERROR.search(said)) else " ".join(said.split()[-30:])
+            message = f"Ghostscript cannot run it: {printable(cause) or 'no message'}."
+            raise ConversionError(
+                message, remedy="Look for an undamaged copy, or try a command rule."
+            ) from None
+        return printed.read_text("latin-1"), errors.read_text("latin-1")
+
+
 def distil(source: Path, destination: Path, timeout: float, *options: str) -> Messages:
     """Write PostScript, EPS or PDF out as a new PDF."""
     output_file = str(destination).replace("%", "%%")  # a single % stands for the page number
     settings = [*_TO_PDF, f"-sOutputFile={output_file}", *_LOSSLESS, *options, *_EMBED_EVERY_FONT]
-    finished = run([_program(), *_BATCH, *settings, "-f", source], timeout)
+    said, complained = _run([*settings, "-f", str(source)], timeout)
     if not destination.exists():
         raise unreadable("Ghostscript found no page to draw.")
-    said = finished.stdout.decode(errors="replace")
-    substitutions = _SUBSTITUTION.findall(f"{said}\n{finished.stderr}")
+    substitutions = _SUBSTITUTION.findall(f"{said}\n{complained}")
     return Messages(
         substitutes={missing: stand_in for stand_in, missing in substitutions},
         loaded_fonts=_OWN_FONT.findall(said),
-        warnings=[line.strip() for line in (*_WARNING.findall(said), finished.stderr) if line],
+        warnings=[
+            line.strip() for line in (*_WARNING.findall(said), *complained.splitlines()) if line.strip()
+        ],
     )
 
 
 def ink_boxes(source: Path, timeout: float) -> list[Box]:
     """For each page of a PostScript file, the box around its marks on a sheet without bounds."""
-    with tempfile.TemporaryDirectory() as folder:
-        report = Path(folder, "boxes")
-        # The device writes to standard error, of which `run` keeps only the end.
-        command = [_program(), "-q", *_BATCH, "-sDEVICE=bbox", "-r144", "-f", str(source)]
-        run(["sh", "-c", 'exec "$@" 2>"$0"', report, *command], timeout, capture=False)
-        return [Box(*map(float, edges)) for edges in _INK_BOX.findall(report.read_text("latin-1"))]
+    _, report = _run(["-q", "-sDEVICE=bbox", "-r144", "-f", str(source)], timeout)
+    return [Box(*map(float, edges)) for edges in _INK_BOX.findall(report)]
 
 
 def cmyk_profile() -> bytes:

@@ -48,6 +48,13 @@ def _cut_to_size(pdf: pikepdf.Pdf, statements: Statements, sheet: Size) -> None:
             page.obj.MediaBox = [0, 0, *size]
 
 
+def _turn_landscape_pages(pdf: pikepdf.Pdf) -> None:
+    for page in pdf.pages:
+        box = rectangle(page.obj.get("/MediaBox"))
+        if box.height > box.width and not page.obj.get("/Rotate"):
+            page.obj.Rotate = 90
+
+
 def _is_since(date: object, start: datetime) -> bool:
     try:
         return decode_pdf_date(text_of(date)).astimezone(UTC) >= start - timedelta(seconds=2)
@@ -79,6 +86,8 @@ def distil(source: Path, statements: Statements, destination: Path, timeout: flo
             raise unreadable("Ghostscript found no page to draw.")
         if sheet:
             _cut_to_size(pdf, statements, sheet)
+        if statements.is_landscape:
+            _turn_landscape_pages(pdf)
         _forget_the_run(pdf, start)
         pdf.save(destination, fix_metadata_version=False)
     return messages

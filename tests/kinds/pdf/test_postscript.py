@@ -5,6 +5,7 @@ from datetime import date
 
 import pytest
 
+from ocfl_migration import ConversionError
 from tests.kinds.pdf.builders import as_pdfa, drawn, inked_box, words
 from tests.support.helpers import job, needs, output_of, tool
 from tests.support.objects import make_object
@@ -86,3 +87,20 @@ def test_a_bare_program_is_migrated_if_its_extension_is_accepted(tmp_path, pool)
     (file,) = job(obj, pool, rule).files
     assert words(output_of(obj, file)) == "Harbour dues"
     assert file.outputs[0].verification == "unverified"
+
+
+def test_a_landscape_page_is_turned(tmp_path):
+    body = "%%Page: 1 1\n90 rotate 0 -595 translate 100 100 600 10 rectfill showpage\n"
+    output, _ = as_pdfa(written(tmp_path, ["%%Pages: 1", A4, "%%Orientation: Landscape"], body))
+    assert inked_box(drawn(output)) == (100, 485, 700, 495)
+
+
+def test_a_page_may_ask_for_any_stated_medium(tmp_path):
+    body = page(1) + page(2).replace("\n", "\n<< /PageSize [400 300] >> setpagedevice ", 1)
+    output, _ = as_pdfa(written(tmp_path, ["%%Pages: 2", A4, "%%+ Card 400 300 0 () ()"], body))
+    assert b"400 x 300" in tool("pdfinfo", "-l", 2, output)
+
+
+def test_an_error_in_the_program_is_quoted(tmp_path):
+    with pytest.raises(ConversionError, match="cannot run it: /undefined in unheard"):
+        converted(written(tmp_path, ["%%Pages: 1", A4], "unheard\n"), "pdfa")
