@@ -53,7 +53,7 @@ def test_levels_leave_the_page_untouched(source, level, puid):
     assert identified(output).pronom == puid
     assert content_of(output) == TEXT
     assert words(output) == WORDS
-    assert found(verdict, "changed")["fonts"] == "stand-ins embedded for Helvetica"
+    assert found(verdict, "changed")["fonts"] == "stand-ins for Helvetica"
     assert verdict.readers == ("pikepdf", "PDFium")
 
 
@@ -213,3 +213,19 @@ def test_verapdf_without_java_says_what_to_install(tmp_path, source, monkeypatch
     monkeypatch.delenv("JAVA_HOME", raising=False)
     with pytest.raises(UnavailableError, match=r"verapdf needs Java, which is not installed\. Install it"):
         converted(saved(document(b"0 0 7 9 re f"), source), "pdfa")
+
+
+def test_a_code_without_a_width_keeps_its_place(source):
+    pdf = document()
+    font = pdf.pages[0].Resources.Font.F1
+    font.FirstChar, font.LastChar, font.Widths = 33, 126, [600] * 94
+    output, _ = as_pdfa(saved(pdf, source))
+    assert inked_box(drawn(output)) == pytest.approx(inked_box(drawn(source)), abs=2)
+
+
+def test_the_document_information_may_be_the_form_too(source):
+    pdf = document()
+    pdf.Root.AcroForm = pdf.docinfo
+    pdf.docinfo.NeedAppearances = True
+    output, _ = as_pdfa(saved(pdf, source))
+    assert b"true" in tool("exiftool", "-PDF:NeedAppearances", output).lower()

@@ -17,7 +17,7 @@ MISSING = "missing"
 #: PDF's real numbers have about five significant digits.
 _REAL_PRECISION = 1e-5
 #: Entries that PDF/A forbids and that do not change what a page holds. If one is gone, it may be carried.
-_REMOVABLE = frozenset({"/Interpolate", "/Alternates", "/OPI", "/OPM", "/Metadata"})
+_REMOVABLE = frozenset({"/Interpolate", "/Alternates", "/OPI", "/OPM", "/Metadata", "/HalftoneName"})
 #: PDF/A wants a font's name to be UTF-8. If it was spelt anew, the old one may be carried.
 _FONT_NAMES = frozenset({"/BaseFont", "/FontName"})
 #: What describes a font's program, and so changes with a stand-in.

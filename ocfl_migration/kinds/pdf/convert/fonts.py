@@ -9,7 +9,7 @@ from fontTools.ttLib import TTFont
 from pikepdf import Name
 
 from ....tools.programs import FONTCONFIG
-from ..read import font_name, is_dictionary, lacks_program
+from ..read import font_name, is_dictionary, lacks_program, numbers, subdictionary
 from .encodings import CODE_COUNT, WIN_ANSI, code_points, glyph_names
 from .stand_ins import FontFlag, nearest_font_file, program_bytes, subset_of
 from .symbols import embed_symbols
@@ -42,7 +42,9 @@ def _is_simple_text_font(font: pikepdf.Object, flags: int) -> bool:
 def _stated_widths(font: pikepdf.Object) -> dict[int, float]:
     """By code. A standard font need not state any."""
     first_code = int(font.get("/FirstChar", 0))
-    return {code: float(width) for code, width in enumerate(font.get("/Widths", ()), first_code)}
+    stated = dict(enumerate(numbers(font.get("/Widths")), first_code))
+    for_others = sum(numbers(subdictionary(font, "/FontDescriptor").get("/MissingWidth")))
+    return dict.fromkeys(range(CODE_COUNT), for_others) | stated if stated else {}
 
 
 def glyph_space_scale(program: TTFont) -> float:
@@ -56,9 +58,12 @@ def _fit_advances(program: TTFont, characters: Mapping[int, int], stated_widths:
     metrics = program["hmtx"]
     scale = glyph_space_scale(program)
     fitted = set()
-    for code, character in characters.items():
-        glyph = glyphs.get(character)
-        if glyph and stated_widths.get(code) and glyph not in fitted:
+    # Of two codes for one glyph, one may be unused, and have no width.
+    for code in sorted(
+        characters.keys() & stated_widths.keys(), key=lambda code: (not stated_widths[code], code)
+    ):
+        glyph = glyphs.get(characters[code])
+        if glyph and glyph not in fitted:
             _, left_side_bearing = metrics[glyph]
             metrics[glyph] = (round(stated_widths[code] / scale), left_side_bearing)
             fitted.add(glyph)

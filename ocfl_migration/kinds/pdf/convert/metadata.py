@@ -86,6 +86,12 @@ def _restore_information(
         carrier.add(Part.INFORMATION, original)
 
 
+def detach_information(document: pikepdf.Pdf) -> None:
+    """Some writers let one object serve as the document information and as, say, the form."""
+    if is_dictionary(information := document.trailer.get("/Info")):
+        document.trailer.Info = document.make_indirect(information.copy())
+
+
 def declare(document: pikepdf.Pdf, carrier: Carrier, level: str, output_intent: bytes | str | None) -> None:
     """Have pikepdf make the last repairs and write the XMP, and carry the old packet if need be."""
     packet = _packet(document)

@@ -23,7 +23,7 @@ from ..read import all_dictionaries, is_attachment, missing_fonts, open_pdf
 from ..verapdf import Conformance, conformance
 from . import colours
 from .carrier import Carrier
-from .metadata import declare
+from .metadata import declare, detach_information
 from .redraw import redrawn
 from .repair import repair, set_aside_inner_metadata
 
@@ -113,6 +113,7 @@ def make_conform(source: Path, request: Request, source_parts: Mapping[str, byte
     """
     request.used("pikepdf")
     with open_pdf(source, request.limits) as document:
+        detach_information(document)
         dictionaries = list(all_dictionaries(document))
         level = request.options.get("level") or _default_level(dictionaries)
         carrier = Carrier(document)
@@ -130,7 +131,8 @@ def make_conform(source: Path, request: Request, source_parts: Mapping[str, byte
         needs_redrawing = _needs_redrawing(result, level)
         if not result.passed and needs_redrawing and GHOSTSCRIPT.find():
             with redrawn(document, level, request):
-                result = _write(document, carrier, level, request)
+                second = _write(document, carrier, level, request)
+            result = second if second.passed else result  # a refusal is to name the faults of the source
     if not result.passed:
         raise _refusal(result, level, needs_redrawing=needs_redrawing)
 

@@ -67,6 +67,7 @@ def _repair_dictionary(carrier: Carrier, dictionary: pikepdf.Object, level: str)
         if not dictionary.get("/Interpolate"):  # that is the default
             drop_keys(dictionary, "/Interpolate")
         carrier.remove(dictionary, *_FORBIDDEN_HINTS)
+    carrier.remove(dictionary, "/HalftoneName")
     for key in ("/TR", "/TR2"):
         if dictionary.get(key) == Name.Identity:  # a transfer function that changes nothing
             del dictionary[key]
