@@ -1,16 +1,22 @@
 """PDF against PDF, as for a user's command."""
 
+import copy
+import io
 import zlib
 
 import pikepdf
 import pytest
+from fontTools.ttLib import TTFont
 from pikepdf import Dictionary, Name
 
 from ocfl_migration import ConversionError
 from tests.kinds.pdf.builders import (
     TEXT,
     altered,
+    annotate,
+    as_pdfa,
     document,
+    form,
     grey_image,
     grey_samples,
     link,
@@ -75,6 +81,7 @@ DAMAGES = {
     "alternative text dropped": ("tags", lambda pdf: pdf.Root.StructTreeRoot.K[0].__delitem__("/Alt")),
     "value that another has too": ("metadata", lambda pdf: pdf.docinfo.__delitem__("/Author")),
     "date replaced": ("file properties", lambda pdf: pdf.docinfo.__setitem__("/CreationDate", "D:2001")),
+    "identifier replaced": ("file properties", lambda pdf: pdf.trailer.__setitem__("/ID", [b"new", b"new"])),
     "outline dropped": ("bookmarks", lambda pdf: pdf.Root.__delitem__("/Outlines")),
     "page added": ("pages", lambda pdf: pdf.add_blank_page()),
 }
@@ -107,17 +114,17 @@ def test_each_tolerance_ends(source, name, within, past):
 
 
 def test_the_size_of_text_may_differ_by_a_hundredth(source):
-    assert "another size" not in lost_by(source, rewriting(b"/F1 9 ", b"/F1 9.08 ")).get("appearance", "")
-    assert "another size" in lost_by(source, rewriting(b"/F1 9 ", b"/F1 9.1 "))["appearance"]
+    assert "another size" not in lost_by(source, rewriting(b"/F1 9 ", b"/F1 9.08 ")).get("text", "")
+    assert "another size" in lost_by(source, rewriting(b"/F1 9 ", b"/F1 9.1 "))["text"]
 
 
 def test_other_numbers_and_compression_change_nothing(source, tmp_path):
     with pikepdf.open(source) as pdf:
         streams = pikepdf.ObjectStreamMode.generate
-        copy = saved(
+        other = saved(
             pdf, tmp_path / "b.pdf", linearize=True, object_stream_mode=streams, compress_streams=False
         )
-    verdict = judged(source, copy)
+    verdict = judged(source, other)
     assert (verdict.refusal, verdict.verified) == ("", True)
     assert found(verdict, "kept")["appearance"] == "the content and its resources are unchanged"
 
@@ -176,7 +183,7 @@ def test_a_wrong_length_is_no_damage_to_the_page(tmp_path):
     source = saved(document(), tmp_path / "a.pdf", compress_streams=False)
     source.write_bytes(source.read_bytes().replace(b"/Length %d" % len(TEXT), b"/Length 11"))
     verdict = judged(source, altered(source, lambda pdf: None))
-    assert (verdict.verified, found(verdict, "kept")["appearance"]) == (True, "drawn identically")
+    assert (verdict.verified, verdict.refusal) == (True, "")
 
 
 def test_lossy_recompression_is_refused(tmp_path):
@@ -186,3 +193,71 @@ def test_lossy_recompression_is_refused(tmp_path):
     lossy = ("-dAutoFilterGrayImages=false", "-dGrayImageFilter=/DCTEncode")
     tool("gs", "-q", "-sDEVICE=pdfwrite", *lossy, "-o", output, source)
     assert "compressed anew with loss" in found(judged(source, output), "lost")["images"]
+
+
+def set_default_rgb(pdf):
+    swapped = Dictionary(
+        WhitePoint=[0.95, 1, 1.09], Matrix=[0.18, 0.07, 0.95, 0.36, 0.72, 0.12, 0.41, 0.21, 0.02]
+    )
+    pdf.pages[0].Resources.ColorSpace = Dictionary(DefaultRGB=[Name.CalRGB, swapped])
+
+
+def blend_in_grey(pdf):
+    pdf.pages[0].Group = Dictionary(S=Name.Transparency, CS=Name.DeviceGray)
+
+
+@pytest.mark.parametrize("change", [set_default_rgb, blend_in_grey])
+def test_colours_may_not_get_another_meaning_that_pdfium_passes_over(source, change):
+    assert "colour space" in lost_by(source, change)["appearance"]
+
+
+def test_an_object_that_viewers_do_not_draw_is_named_if_it_is_dropped(tmp_path):
+    pdf = document()
+    place(pdf, "/Print", pdf.make_stream(b"(for the printer) pop", Subtype=Name.PS))
+    assert set(lost_by(saved(pdf, tmp_path / "a.pdf"), rewriting(b"/Print Do", b""))) == {"other parts"}
+
+
+def test_an_output_that_miscounts_its_pages_is_refused(tmp_path):
+    pdf = document()
+    pdf.add_blank_page()
+    source = saved(pdf, tmp_path / "a.pdf")
+    (tmp_path / "b.pdf").write_bytes(source.read_bytes().replace(b"/Count 2", b"/Count 1"))
+    assert "pages" in found(judged(source, tmp_path / "b.pdf"), "lost")
+
+
+def test_the_record_names_a_date_that_the_output_adds(source):
+    dated = altered(source, lambda pdf: pdf.docinfo.__setitem__("/ModDate", "D:2001"))
+    assert "added: ModDate" in found(judged(source, dated), "changed")["file properties"]
+
+
+@pytest.mark.parametrize(("shift", "status", "name"), [(0, "lost", "appearance"), (60, "unchecked", "fonts")])
+def test_the_glyphs_of_a_stand_in_have_to_be_their_letters(tmp_path, shift, status, name):
+    def draw_six_as_eight(pdf):
+        stream = pdf.pages[0].Resources.Font.F1.FontDescriptor.FontFile2
+        program, data = TTFont(io.BytesIO(stream.read_bytes())), io.BytesIO()
+        six, eight = (program.getBestCmap()[ord(digit)] for digit in "68")
+        program["glyf"][six] = copy.deepcopy(program["glyf"][eight])
+        program["glyf"][six].coordinates.translate((0, shift))
+        program.save(data)
+        stream.write(data.getvalue())
+
+    source = saved(document(), tmp_path / "a.pdf")
+    output, _ = as_pdfa(source)
+    assert "'6'" in found(judged(source, altered(output, draw_six_as_eight)), status)[name]
+
+
+@pytest.mark.parametrize(
+    ("subtype", "content"), [("StrikeOut", b"1 0 0 RG 0 1 m 100 1 l S"), ("Text", b"0 0 100 20 re f")]
+)
+def test_a_new_appearance_has_to_show_what_the_comment_is(tmp_path, subtype, content):
+    def draw(pdf):
+        pdf.pages[0].Annots[0].AP = Dictionary(N=form(pdf, content))
+
+    pdf = document()
+    annotate(pdf, subtype, C=[1, 0, 0], QuadPoints=[40, 60, 140, 60, 40, 40, 140, 40])
+    assert "appearance" in lost_by(saved(pdf, tmp_path / "a.pdf"), draw)
+
+
+def test_every_loss_of_a_property_is_listed(source):
+    details = lost_by(source, lambda pdf: pdf.pages[0].obj.__delitem__("/Annots"))["links"]
+    assert details == "missing: Link on page 1 at 0, 0 pt; missing: Link on page 1 at 20, 0 pt"

@@ -1,7 +1,7 @@
 """`pages`, and the comparison of a PDF with images of its pages."""
 
 import pytest
-from pikepdf import Name
+from pikepdf import Dictionary, Name
 from PIL import Image
 
 from tests.kinds.pdf.builders import (
@@ -70,3 +70,22 @@ def test_an_image_that_pdfium_leaves_out_is_not_passed_over(tmp_path):
     place(pdf, "/One", image)
     source = saved(pdf, tmp_path / "a.pdf")
     assert "images" in found(judged(source, first_page(source)), "unchecked")
+
+
+def test_a_letter_that_no_installed_font_has_is_a_loss(tmp_path):
+    pdf = document(b"BT /F1 12 Tf 40 200 Td <65E5672C> Tj ET")
+    japanese = Dictionary(Type=Name.Font, Subtype=Name.CIDFontType0, BaseFont=Name.HeiseiMin)
+    japanese.CIDSystemInfo = Dictionary(Registry="Adobe", Ordering="Japan1", Supplement=2)
+    font = pdf.pages[0].Resources.Font.F1
+    font.Subtype, font.Encoding, font.DescendantFonts = Name.Type0, Name("/UniJIS-UCS2-H"), [japanese]
+    source = saved(pdf, tmp_path / "a.pdf")
+    output = first_page(source)
+    is_blank = inked_box(Image.open(output)) is None  # unless the machine has a Japanese font
+    verdict = judged(source, output)
+    assert ("appearance" in found(verdict, "lost")) == is_blank
+    assert "HeiseiMin" in found(verdict, "unchecked")["fonts"]
+
+
+def test_letters_in_place_of_signs_are_unverified(tmp_path):
+    source = saved(document(font_name="/Wingdings"), tmp_path / "a.pdf")
+    assert "Wingdings" in found(judged(source, first_page(source)), "unchecked")["fonts"]

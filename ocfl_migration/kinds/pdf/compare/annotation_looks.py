@@ -35,8 +35,13 @@ from .entries import report_change, report_loss
 if TYPE_CHECKING:
     from pypdfium2 import PdfPage
 
+    from .drawings import Drawing
+
 #: A new appearance may cover this share of its rectangle, unless the field states a background.
 _MOST_COVER = 0.6
+_COMMENT_SCALE = 3.0  # pixels per point
+_LONGEST_DRAWING = 2400  # pixels
+_DARK = 64  # of 255
 _LARGEST_SIDE = 14_400  # points
 #: Stands for the content of an appearance that one side lacks.
 _NOTHING = pikepdf.Dictionary(Type=pikepdf.Name.Page)
@@ -141,33 +146,57 @@ def _check_new_field(comparison: Comparison, output: Document, before: Annotatio
         report_change(comparison, "forms", "fields that viewers had to draw have appearances of their own")
 
 
-def _check_new_comment(
-    comparison: Comparison, matchers: Matchers, before: Annotation, after: Annotation
-) -> None:
-    """The source leaves the drawing of this annotation to the viewer. PDFium is that viewer here."""
-    from .appearance import FONT_TOLERANCE, largest_difference, scale_for
+def _drawing(document: Document, annotation: Annotation) -> "Drawing":
+    """The annotation on its grey page, as PDFium shows it."""
+    import numpy as np
+
+    with open_in_pdfium(on_a_page_of_its_own(document.pdf, annotation.dictionary)) as shown:
+        page = shown[0]
+        return np.asarray(draw(page, min(_COMMENT_SCALE, _LONGEST_DRAWING / max(page.get_size()))))
+
+
+def _is_icon(drawing: "Drawing") -> bool:
+    """Each viewer has its own, so it only has to show, and be no black blot."""
+    painted = drawing[(drawing != drawing[0, 0]).any(axis=2)]
+    return bool(len(painted)) and bool((painted.max(axis=1) < _DARK).mean() < _MOST_COVER)
+
+
+def _judge_new_comment(matchers: Matchers, before: Annotation, after: Annotation) -> bool | None:
+    """Whether a new appearance shows what PDFium draws without one. None if that cannot be told."""
+    from PIL import Image
+
+    from .appearance import FONT_TOLERANCE, largest_difference
+    from .drawings import differing_pixels
     from .glyphs import PageText
 
     source, output = matchers.exact.sides
-    with (
-        open_in_pdfium(on_a_page_of_its_own(source.pdf, before.dictionary)) as one,
-        open_in_pdfium(on_a_page_of_its_own(output.pdf, after.dictionary)) as other,
-    ):
-        scale = scale_for(one[0])
-        drawings = draw(one[0], scale), draw(other[0], scale)
-    source_is_blank, output_is_blank = (len(each.getcolors(1) or ()) == 1 for each in drawings)
     if before.subtype == "FreeText":
         with _as_page(output, after.dictionary, shown_appearance(after.dictionary)) as page:
-            is_right = str(PageText(page)) == "".join(text_of(before.dictionary.get("/Contents")).split())
-    elif before.subtype == "Link":
-        is_right = output_is_blank
-    elif source_is_blank or before.subtype == "Text":  # each viewer has its own icons
-        is_right = not output_is_blank
-        if source_is_blank:
-            comparison.unchecked("annotations", f"PDFium does not draw {before} as the source has it")
-    else:
-        is_right = not output_is_blank and largest_difference(*drawings, scale) <= FONT_TOLERANCE
-    if is_right:
+            return str(PageText(page)) == "".join(text_of(before.dictionary.get("/Contents")).split())
+    one, other = _drawing(source, before), _drawing(output, after)
+    source_is_blank, output_is_blank = (bool((each == each[0, 0]).all()) for each in (one, other))
+    if before.subtype == "Link":
+        return output_is_blank
+    if before.subtype == "Text":
+        return _is_icon(other)
+    if output_is_blank:
+        return False
+    if source_is_blank:
+        return None
+    if one.shape == other.shape and not differing_pixels(one, other).any():
+        return True
+    moved = largest_difference(Image.fromarray(one), Image.fromarray(other), scale=_COMMENT_SCALE / 2)
+    return False if moved > FONT_TOLERANCE else None
+
+
+def _check_new_comment(
+    comparison: Comparison, matchers: Matchers, before: Annotation, after: Annotation
+) -> None:
+    """The source leaves the drawing of this annotation to the viewer, and the output does not."""
+    is_right = _judge_new_comment(matchers, before, after)
+    if is_right is None:
+        comparison.unchecked("annotations", f"PDFium does not draw {before} as its new appearance does")
+    elif is_right:
         report_change(comparison, "annotations", "those that viewers had to draw have appearances")
     else:
         comparison.lost("appearance", f"{before} has a new appearance that does not show it")

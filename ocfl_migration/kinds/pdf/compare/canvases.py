@@ -8,7 +8,7 @@ import pikepdf
 from ....verify.comparison import Comparison
 from .content import content_of
 from .matcher import Matcher
-from .resources import compare_marks, compare_resources
+from .resources import compare_colour_settings, compare_marks, compare_resources
 
 if TYPE_CHECKING:
     from pypdfium2 import PdfPage
@@ -65,6 +65,10 @@ def compare_canvases(
         drawings.compare_stand_ins(
             comparison, *texts, stand_ins, where, is_rewritten=likeness is Likeness.REWRITTEN
         )
+    if stand_ins and not comparison.made_by_builtin:
+        from .outlines import compare_outlines  # loads fontTools
+
+        compare_outlines(comparison, stand_ins, where)
     if likeness is Likeness.STAND_INS:
         return
 
@@ -74,4 +78,5 @@ def compare_canvases(
     contents = content_of(source.stored), content_of(output.stored)
     images.compare_stored_samples(comparison, *contents, where)
     compare_marks(comparison, matcher, *contents, where)
+    compare_colour_settings(comparison, matcher, *contents, where)
     compare_resources(comparison, matcher, *contents, where)

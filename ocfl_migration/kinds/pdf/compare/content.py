@@ -22,6 +22,7 @@ _NAMING = {
     "sh": ("/Shading", 0),
 }
 _MARKING = ("BMC", "BDC", "MP", "DP")
+_DEFAULT_SPACES = ("/DefaultGray", "/DefaultRGB", "/DefaultCMYK")
 _OPERATORS = " ".join([*_NAMING, *_MARKING])
 
 
@@ -47,11 +48,17 @@ class Content:
 
     marks: list[Mark] = field(default_factory=list)
     resources: list[Resource] = field(default_factory=list)
+    #: The default colour spaces of the page and its forms, and under /CS those of their transparency groups.
+    colour_settings: list[tuple[str, pikepdf.Object]] = field(default_factory=list)
     _seen: set[Reference] = field(default_factory=set)
 
     def _read(self, owner: pikepdf.Object, resources: pikepdf.Object, depth: int, in_paint: bool) -> None:
         if is_dictionary(owner.get("/Resources")):
             resources = owner.Resources
+        spaces = subdictionary(resources, "/ColorSpace").items()
+        self.colour_settings += [(key, space) for key, space in spaces if key in _DEFAULT_SPACES]
+        if not in_paint and (blending := subdictionary(owner, "/Group").get("/CS")) is not None:
+            self.colour_settings.append(("/CS", blending))
         for operator, operands in _instructions(owner):
             if operator in _MARKING:
                 self.marks.append(Mark(operands[0], _properties(operands, resources)))

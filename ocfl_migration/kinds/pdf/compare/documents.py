@@ -1,6 +1,7 @@
 """PDF against PDF: conformance, the pages, and the structure around the pages."""
 
 import functools
+import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -32,6 +33,8 @@ from .pages import check_decoding, compare_hidden_layers, compare_page
 from .storage import report_deleted
 
 _PDF_1_7 = "fmt/276"
+#: Common fonts whose codes stand for no letters, and that have no free clone.
+_FONT_OF_SIGNS = re.compile("wingdings|webdings|marlett|sorts|mt-?extra|barcode", re.IGNORECASE)
 
 
 def validate(comparison: Comparison) -> None:
@@ -68,6 +71,8 @@ def canvases(comparison: Comparison, documents: Sequence[Document]) -> Iterator[
             if len(shown) != len(document.pages):
                 counts = f"pikepdf finds {len(document.pages)} pages, and PDFium {len(shown)}"
                 comparison.unchecked("independent reading", counts)
+                if any(document.path == file.path for file in comparison.outputs):
+                    comparison.lost("pages", f"in the output, {counts}")
             for stored, page in zip(document.pages, shown, strict=False):
                 yield document, Canvas(stored, page)
                 page.close()
@@ -86,6 +91,16 @@ def _matchers(source: Document, output: Document) -> Matchers:
     return Matchers(Matcher(source, output), Matcher(source, output, stand_ins=True))
 
 
+def report_stand_ins(comparison: Comparison, replaced: list[str]) -> None:
+    """Name the missing fonts for which others stand in."""
+    if replaced:
+        report_change(comparison, "fonts", printable(f"stand-ins for {', '.join(replaced)}"))
+    if names := list(filter(_FONT_OF_SIGNS.search, replaced)):
+        # PDFium lacks them too, so both sides would show the same wrong letters.
+        details = f"stand-ins for {', '.join(replaced)}; none has the signs of {brief(names)}"
+        comparison.unchecked("fonts", printable(details))
+
+
 def _report_allowances(comparison: Comparison, matchers: Matchers) -> None:
     """Say what the matchers have passed although it differs."""
     source, output = matchers.exact.sides
@@ -93,9 +108,8 @@ def _report_allowances(comparison: Comparison, matchers: Matchers) -> None:
         comparison.carried(f"the original {key}", place_of(Part.ENTRIES))
     if matchers.exact.defines_cmyk or matchers.with_stand_ins.defines_cmyk:
         report_change(comparison, "appearance", "device CMYK has a profile of ordinary four-colour printing")
-    missing = set(missing_fonts(source.dictionaries))
-    if missing and (replaced := sorted(missing - set(missing_fonts(output.dictionaries)))):
-        report_change(comparison, "fonts", printable(f"stand-ins embedded for {', '.join(replaced)}"))
+    if missing := set(missing_fonts(source.dictionaries)):
+        report_stand_ins(comparison, sorted(missing - set(missing_fonts(output.dictionaries))))
 
 
 def _compare_pages(comparison: Comparison, matchers: Matchers) -> None:
@@ -112,6 +126,7 @@ def _compare_pages(comparison: Comparison, matchers: Matchers) -> None:
 
 def compare_documents(comparison: Comparison, source: Document, output: Document) -> Matcher:
     """Compare all but the metadata."""
+    report_deleted(comparison, source)  # first, as drawing an annotation adds objects to its document
     pairs = pair_annotations(source, output)
     for document in (source, output):
         label_fields(document)

@@ -143,12 +143,14 @@ def compare_finely(comparison: Comparison, source: "PdfPage", output: "PdfPage",
     for offset in _OFFSETS:
         before, after = sheet.draw(source, offset), sheet.draw(output, offset)
         if lasting is None and np.array_equal(before, after):
-            comparison.kept("appearance", "drawn identically")
+            report_change(comparison, "appearance", "content that was written anew is drawn identically")
             return
         differing = _widened(differing_pixels(before, after))
         lasting = differing if lasting is None else lasting & differing
         if not lasting.any():
-            report_change(comparison, "appearance", "rewritten content is drawn alike, but for rounding")
+            report_change(
+                comparison, "appearance", "content that was written anew is drawn alike, but for rounding"
+            )
             return
     assert lasting is not None
     row, column = np.unravel_index(lasting.argmax(), lasting.shape)

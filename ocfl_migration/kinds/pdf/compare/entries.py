@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 
 import pikepdf
 
-from ....text import printable
 from ....verify.comparison import OTHER_PARTS, Comparison
 from ..read import is_dictionary
 from .matcher import Matcher
@@ -25,11 +24,8 @@ def is_script(key: str, value: object) -> bool:
 
 
 def report_loss(comparison: Comparison, name: str, detail: str) -> None:
-    """Report a loss under a property, which may be `other parts`."""
-    if name == OTHER_PARTS:
-        comparison.unaccounted(printable(detail))
-    else:
-        comparison.lost(name, printable(detail))
+    """Report a loss beside the property's earlier ones. If it is allowed, the record has to list them all."""
+    comparison._list_part(name, "lost", detail)
 
 
 def report_change(comparison: Comparison, name: str, detail: str) -> None:
@@ -66,7 +62,7 @@ def compare_entries(
         how = "missing" if other is None else "added" if one is None else "altered"
         detail = f"{how}: {key} of {owner}"
         if is_script(key, one) or is_script(key, other):
-            comparison.lost("scripts", printable(detail))
+            report_loss(comparison, "scripts", detail)
         if not _is_only_a_script(matcher, key, one, other):
             report_loss(comparison, (names or {}).get(key, name), detail)
     for key, value in source_entries.items():

@@ -33,34 +33,12 @@ _TURNS = {
 }
 #: Those that place an image, and those that set the invisible text of OCR.
 _PLAIN_OPERATORS = {
-    "q",
-    "Q",
-    "cm",
-    "Do",
-    "BT",
-    "ET",
-    "Tf",
-    "Tr",
-    "Tm",
-    "Td",
-    "TD",
-    "Tz",
-    "Tc",
-    "Tw",
-    "Tj",
-    "TJ",
+    *("q", "Q", "cm", "Do"),
+    *("BT", "ET", "Tf", "Tr", "Tm", "Td", "TD", "Tz", "Tc", "Tw", "Tj", "TJ"),
 }
 #: The entries of an image that `stored_frame` takes account of, and those that do not bear on its samples.
 _PLAIN_ENTRIES = {
-    *(
-        "/Width",
-        "/Height",
-        "/BitsPerComponent",
-        "/ColorSpace",
-        "/SMask",
-        "/Filter",
-        "/DecodeParms",
-    ),
+    *("/Width", "/Height", "/BitsPerComponent", "/ColorSpace", "/SMask", "/Filter", "/DecodeParms"),
     *("/Type", "/Subtype", "/Name", "/Length", "/Interpolate", "/Intent", "/Metadata"),
 }
 
@@ -99,7 +77,7 @@ def _shows_nothing_else(page: Canvas, image: pikepdf.Object) -> bool:
         and not any(page.shown.get_objects(filter=[pdfium.FPDF_PAGEOBJ_FORM], max_depth=1))
         and not annotations(page.stored)
         and image.keys() - {"/Decode"} <= _PLAIN_ENTRIES
-        and numbers(image.get("/Decode")) in ([0, 1] * channels for channels in range(5))
+        and numbers(image.get("/Decode")) in [[0.0, 1.0] * channels for channels in range(5)]
         and all(is_ordinary_default(key, space) for key, space in spaces if key.startswith("/Default"))
     )
 

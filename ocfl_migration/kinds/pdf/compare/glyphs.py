@@ -11,6 +11,7 @@ import pypdfium2.raw as pdfium
 
 from ....text import printable
 from ....verify.comparison import Comparison
+from .entries import report_loss
 
 if TYPE_CHECKING:
     from pypdfium2 import PdfPage
@@ -200,13 +201,23 @@ def _look_alike(one: Style, other: Style) -> bool:
 def _compare_styles(comparison: Comparison, pairs: list[GlyphPair], where: str, *, is_tagged: bool) -> None:
     for one, other in {(pair.before.style, pair.after.style) for pair in pairs}:
         if not _look_alike(one, other):
-            comparison.lost("appearance", f"{where} has text in another size, direction or colour")
+            comparison.lost("text", f"{where} has text in another size, direction or colour")
         if one.is_embedded and not other.is_embedded:
-            comparison.lost("fonts", f"{where} has a font that is no longer embedded")
+            report_loss(comparison, "fonts", f"{where} has a font that is no longer embedded")
         if is_tagged and one.marked_content != other.marked_content:
-            comparison.lost("tags", f"{where} has text that is marked for another tag, or for none")
+            report_loss(comparison, "tags", f"{where} has text that is marked for another tag, or for none")
         if one.layers != other.layers:
-            comparison.lost("layers", f"{where} has text on another layer")
+            report_loss(comparison, "layers", f"{where} has text on another layer")
+
+
+def check_glyphs_exist(comparison: Comparison, page: "PdfPage", where: str) -> None:
+    """For a page that is to become a picture: PDFium leaves out a letter that no installed font has."""
+    unembedded = (glyph for glyph in PageText(page).glyphs if not glyph.style.is_embedded)
+    letters = {(glyph.style.font, glyph.text) for glyph in unembedded if any(glyph.style.colour)}
+    for font, letter in sorted(letters):
+        has_ink = pdfium.FPDFFont_GetGlyphPath(ctypes.cast(font, pdfium.FPDF_FONT), ord(letter), 1)
+        if letter.isprintable() and not has_ink:
+            comparison.lost("appearance", f"no installed font has the {letter!a} of {where}")
 
 
 def compare_text(

@@ -46,7 +46,8 @@ def inventory(document: Document) -> dict[str, list[str]]:
         _list_entries(items, document, document.entries(page), PAGE_CONTENT)
     for annotation in annotations_of(document):
         items[annotation.property_name].append(str(annotation))
-    items["forms"] += [printable(full_name(field)) for field in fields_of(document).values()]
+    fields = (field for field in fields_of(document).values() if field.get("/Subtype") != "/Widget")
+    items["forms"] += [printable(full_name(field)) for field in fields]
     items["bookmarks"] += [printable(text_of(each.dictionary.get("/Title"))) for each in bookmarks(document)]
     attachments = filter(is_attachment, document.dictionaries)
     items["attachments"] += {printable(text_of(document.entries(each)["/UF"])) for each in attachments}

@@ -11,7 +11,7 @@ from ....verify.comparison import Comparison
 from ..carried import Part, place_of
 from ..read import elements, is_dictionary, subdictionary, text_of
 from .document import Document, decoded
-from .entries import report_change
+from .entries import report_change, report_loss
 from .matcher import Matcher
 from .xmp import Leaf, Properties, properties_of
 
@@ -33,7 +33,8 @@ _XMP_TWINS = {
 }
 _TWINS = _XMP_TWINS | {xmp: key for key, xmp in _XMP_TWINS.items()}
 _DATES = {"/CreationDate", "/ModDate", f"{_XMP}CreateDate", f"{_XMP}ModifyDate", f"{_XMP}MetadataDate"}
-#: About the file and not the work. An output may gain them, but may not lose or replace them.
+_CREATION_DATES = ("/CreationDate", f"{_XMP}CreateDate")
+#: About the file and not the work. An output may not lose or replace them.
 _FILE_HISTORY = (_DATES - {f"{_XMP}MetadataDate"}) | {
     "/Creator",
     f"{_XMP}CreatorTool",
@@ -150,17 +151,17 @@ def _carried_keys(comparison: Comparison, source: Document, output: Document) ->
         comparison.carried("the original XMP packet", place_of(Part.XMP))
         keys.update(properties or ())
     elif properties is None and packet != _packet(output):
-        comparison.lost("metadata", "an XMP packet that is not well-formed was dropped")
+        report_loss(comparison, "metadata", "an XMP packet that is not well-formed was dropped")
     return keys
 
 
 def _report(comparison: Comparison, how: str, keys: list[str], source: Properties) -> None:
     """Each key under the property that it belongs to."""
     if names := [short_name(key) for key in keys if not is_file_property(key)]:
-        comparison.lost("metadata", f"{how}: {brief(dict.fromkeys(names))}")
+        report_loss(comparison, "metadata", f"{how}: {brief(dict.fromkeys(names))}")
     stated = {key: f"{short_name(key)} was {source[key][0].text}" for key in keys if key in source}
     if history := [words for key, words in stated.items() if key in _FILE_HISTORY]:
-        comparison.lost("file properties", printable(f"{how}: {brief(history)}"))
+        report_loss(comparison, "file properties", printable(f"{how}: {brief(history)}"))
     if restated := [words for key, words in stated.items() if _RESTATED.fullmatch(key)]:
         comparison.changed("file properties", printable("; ".join(restated)[:_LONGEST_DETAIL]))
 
@@ -179,7 +180,7 @@ def _compare_values(
         else:
             gone.append(key)
     _report(comparison, "missing or altered", gone, source)
-    if names := [short_name(key) for key in set_aside if not _RESTATED.fullmatch(key)]:
+    if names := dict.fromkeys(short_name(key) for key in set_aside if not _RESTATED.fullmatch(key)):
         comparison.changed("metadata", f"only in the carried original: {', '.join(names)}"[:_LONGEST_DETAIL])
     added = [
         key
@@ -188,10 +189,10 @@ def _compare_values(
         if _TWINS.get(key) in source or value not in _PLACEHOLDER_TITLES
     ]
     _report(comparison, "added", added, source)
-    if contradicting := [key for key in added if key in _FILE_HISTORY and _TWINS.get(key) in source]:
-        comparison.lost(
-            "file properties", f"at odds with the source: {brief(map(short_name, contradicting))}"
-        )
+    for key in (key for key in added if key in _FILE_HISTORY):
+        is_untrue = key in _CREATION_DATES or _TWINS.get(key) in source
+        report = report_loss if is_untrue else report_change
+        report(comparison, "file properties", f"added: {short_name(key)}")
 
 
 def compare_metadata(comparison: Comparison, matcher: Matcher) -> None:
@@ -204,7 +205,7 @@ def compare_metadata(comparison: Comparison, matcher: Matcher) -> None:
         for side in matcher.sides
     )
     if keys := matcher.differing_keys(*structured):
-        comparison.lost("metadata", f"missing, altered or added: {brief(map(short_name, keys))}")
+        report_loss(comparison, "metadata", f"missing, altered or added: {brief(map(short_name, keys))}")
     before, after = (elements(side.pdf.trailer.get("/ID"))[:1] for side in matcher.sides)
     if before and isinstance(before[0], pikepdf.String) and before != after:
-        report_change(comparison, "file properties", f"the permanent identifier was {bytes(before[0]).hex()}")
+        report_loss(comparison, "file properties", f"the permanent identifier was {bytes(before[0]).hex()}")

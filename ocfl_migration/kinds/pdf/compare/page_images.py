@@ -7,7 +7,7 @@ import pypdfium2
 import pypdfium2.raw as pdfium
 from PIL import Image
 
-from ....text import printable
+from ....text import brief
 from ....verify.comparison import Comparison
 from ...raster.compare import output_frames
 from ...raster.frame import Frame
@@ -15,8 +15,9 @@ from ...raster.read.preview import as_rgb_image
 from ..geometry import POINTS_PER_INCH, upright_resolution
 from ..read import missing_fonts, page_text, pages_of
 from .appearance import TOLERANCE, largest_difference
-from .documents import canvases, opened, report_structure_lost
+from .documents import canvases, opened, report_stand_ins, report_structure_lost
 from .drawings import WHITE, Drawing, differing_pixels
+from .glyphs import check_glyphs_exist
 from .images import check_images_decode
 from .pages import check_size, paired_pages, unit_of
 
@@ -88,7 +89,7 @@ def _compare_appearance(comparison: Comparison, page: "PdfPage", frame: Frame, w
 def report_text_lost(comparison: Comparison, page: "PdfPage") -> None:
     """For a page that has become a picture."""
     if page_text(page).strip():
-        comparison.lost("text", "it can no longer be searched or copied")
+        comparison.lost("text", "a picture of it cannot be searched or copied")
 
 
 def drawn_as_images(comparison: Comparison) -> None:
@@ -106,11 +107,14 @@ def pdf_to_images(comparison: Comparison) -> None:
     with opened(comparison, comparison.sources) as sources:
         for source in sources:
             report_structure_lost(comparison, source)
-            if fonts := missing_fonts(source.dictionaries):
-                comparison.changed("fonts", printable(f"drawn with stand-ins for {', '.join(fonts)}"))
+            report_stand_ins(comparison, missing_fonts(source.dictionaries))
+            # PDFium does not even list a lone character for which it has no glyph.
+            if names := missing_fonts([each for each in source.dictionaries if "/CIDSystemInfo" in each]):
+                comparison.unchecked("fonts", f"a stand-in may lack characters of {brief(names)}")
         for number, (_, page) in enumerate(canvases(comparison, sources), 1):
             check_size(comparison, page, f"page {number}")
             check_images_decode(comparison, page.shown, f"page {number}")
+            check_glyphs_exist(comparison, page.shown, f"page {number}")
             if unit_of(page.stored) != 1:
                 comparison.unchecked("size", f"page {number} has a unit of its own, which PDFium passes over")
     drawn_as_images(comparison)

@@ -31,6 +31,8 @@ PAGE_CONTENT = (
 )
 _LETTER = pikepdf.Rectangle(0, 0, 612, 792)  # what viewers take a page without a size for
 
+_EMPTY = (0, "")  # the summary of a page without objects or text
+
 _OutputPage = TypeVar("_OutputPage")
 
 
@@ -126,18 +128,26 @@ def check_size(comparison: Comparison, page: Canvas, where: str) -> None:
         comparison.unchecked("independent reading", f"pikepdf and PDFium find other sizes for {where}")
 
 
-def _likeness(matchers: Matchers, source: Canvas, output: Canvas) -> Likeness:
+def _likeness(
+    comparison: Comparison, matchers: Matchers, source: Canvas, output: Canvas, where: str
+) -> Likeness:
     """pikepdf wrote the output from what it read, so PDFium has to find the same on both pages."""
-    if matchers.exact.source.was_repaired or _content_bytes(source.stored) != _content_bytes(output.stored):
+    if _content_bytes(source.stored) != _content_bytes(output.stored):
         return Likeness.REWRITTEN
     before, after = ([page.stored.get("/Resources"), page.stored.get("/Group")] for page in (source, output))
     likeness = matchers.likeness(before, after)
-    if likeness is Likeness.UNCHANGED and _summary(source.shown) != _summary(output.shown):
-        return Likeness.REWRITTEN
-    return likeness
+    was_repaired = matchers.exact.source.was_repaired
+    if likeness is not Likeness.UNCHANGED:
+        return Likeness.REWRITTEN if was_repaired else likeness
+    summaries = _summary(source.shown), _summary(output.shown)
+    if was_repaired and summaries[0] == _EMPTY != summaries[1]:
+        comparison.unchecked("independent reading", f"the source is damaged, and PDFium finds {where} empty")
+        return likeness
+    return Likeness.REWRITTEN if was_repaired or summaries[0] != summaries[1] else likeness
 
 
 def _summary(page: "PdfPage") -> tuple[int, str]:
+    """How many objects PDFium finds on the page, and its text."""
     import pypdfium2.raw as pdfium
 
     return pdfium.FPDFPage_CountObjects(page), page_text(page)
@@ -186,7 +196,7 @@ def compare_page(
     check_size(comparison, source, where)
     _compare_size(comparison, source.stored, output.stored, where)
     _compare_dictionaries(comparison, matchers, source.stored, output.stored, where)
-    likeness = _likeness(matchers, source, output)
+    likeness = _likeness(comparison, matchers, source, output, where)
     if likeness is not Likeness.REWRITTEN:
         _report_unchanged(comparison, source)
     elif _unused_images_and_forms(source.stored) > _unused_images_and_forms(output.stored):

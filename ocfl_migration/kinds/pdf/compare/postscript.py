@@ -13,6 +13,7 @@ from ..dsc import HEADER, Box, Size, Statements, statements_of
 from ..read import font_name
 from . import documents, page_images
 from .document import Document
+from .entries import report_loss
 from .metadata import compare_metadata, metadata_of
 from .pages import boxes_of
 
@@ -69,6 +70,8 @@ def _check_boxes(comparison: Comparison, statements: Statements, reference: Docu
         box = boxes_of(page)["/MediaBox"]
         sheet = marks if statements.is_encapsulated and marks else Box(0, 0, box.width, box.height)
         size = statements.page_size(index)
+        if any(_is_size(box, medium) for medium in statements.media_open_to(index)):
+            size = Size(box.width, box.height)
         if size is None and marks is None:
             _doubt(comparison, "the file does not state the size of its pages")
         elif not (_is_size(box, size) if size else marks and _holds(sheet, marks)):
@@ -104,9 +107,9 @@ def _compare_header(comparison: Comparison, statements: Statements, output: Docu
         if not text or _FOR_THE_PRINTER.fullmatch(key) or stored in ([value], [text.strip()]):
             continue
         if key not in ("CreationDate", "Creator"):
-            comparison.lost("metadata", f"missing: the comment %%{key}")
+            report_loss(comparison, "metadata", f"missing: the comment %%{key}")
         elif output:
-            comparison.lost("file properties", printable(f"missing: %%{key} was {text}"))
+            report_loss(comparison, "file properties", printable(f"missing: %%{key} was {text}"))
         else:
             comparison.changed("file properties", printable(f"%%{key} was {text}"))
 
@@ -116,10 +119,12 @@ def _account_for_parts(comparison: Comparison, statements: Statements, output: D
     for name, data in statements.parts.items():
         if carried.get(name) == data:
             comparison.carried(name, place_of(Part.SOURCE_PARTS))
+        elif name in carried:
+            comparison.unaccounted(f"altered: the carried {name}")
         elif name == HEADER:
             _compare_header(comparison, statements, output)
         elif name.startswith("XMP"):
-            comparison.lost("metadata", "missing: the XMP packet")
+            report_loss(comparison, "metadata", "missing: the XMP packet")
         else:
             comparison.unaccounted(name)
     if statements.has_preview:

@@ -7,7 +7,7 @@ import pikepdf
 from ....text import printable
 from ....verify.comparison import OTHER_PARTS, Comparison
 from ..read import elements, is_dictionary, subdictionary, text_of
-from .colours import is_srgb
+from .colours import is_ordinary_default, is_srgb
 from .content import Content, Mark
 from .document import decoded
 from .entries import report_loss
@@ -59,14 +59,14 @@ def compare_marks(
     """Marks tie content to layers and tags, and give it a language or other words."""
     layers = ([mark for mark in side.marks if mark.tag == "/OC"] for side in (source, output))
     if not _same_marks(matcher, *layers):
-        comparison.lost("layers", f"the content of {where} is marked for other layers")
+        report_loss(comparison, "layers", f"the content of {where} is marked for other layers")
     is_tagged = "/StructTreeRoot" in matcher.source.pdf.Root
     tags = (
         [mark for mark in side.marks if mark.tag != "/OC" and (is_tagged or _says_something(mark))]
         for side in (source, output)
     )
     if not _same_marks(matcher, *tags):
-        comparison.lost("tags", f"the content of {where} is marked otherwise")
+        report_loss(comparison, "tags", f"the content of {where} is marked otherwise")
 
 
 def _further_entries(matcher: Matcher, content: Content, side: int) -> Iterator[tuple[str, object]]:
@@ -102,6 +102,38 @@ def _inks_of(content: Content) -> set[tuple[str, bytes]]:
     return inks
 
 
+def _is_ordinary(key: str, colour_space: pikepdf.Object) -> bool:
+    """Whether a viewer would assume as much without the setting."""
+    if key == "/CS":
+        return colour_space == pikepdf.Name.DeviceRGB or is_ordinary_default("/DefaultRGB", colour_space)
+    return key == "/DefaultRGB" and is_ordinary_default(key, colour_space)
+
+
+def compare_colour_settings(
+    comparison: Comparison, matcher: Matcher, source: Content, output: Content, where: str
+) -> None:
+    """PDFium passes over most of what says how device colours are meant and mixed. Other viewers do not."""
+    before, after = source.colour_settings, output.colour_settings
+    for key, space in before:
+        stays = any(key == name and matcher.same(space, other) for name, other in after)
+        if not stays and not _is_ordinary(key, space):
+            comparison.lost("appearance", f"{where} lacks the colour space that it had as {key}")
+    for key, space in after:
+        if any(key == name and matcher.same(one, space) for name, one in before) or _is_ordinary(key, space):
+            continue
+        if is_ordinary_default(key, space):
+            matcher.defines_cmyk = True
+        else:
+            comparison.lost("appearance", f"{where} has a new colour space as {key}")
+
+
+def _undrawn_objects(content: Content) -> list[pikepdf.Object]:
+    """The XObjects that are neither images nor forms, such as PostScript for a printer."""
+    used = (resource.value for resource in content.resources if resource.kind == "/XObject")
+    streams = (each for each in used if isinstance(each, pikepdf.Stream))
+    return [each for each in streams if each.get("/Subtype") not in ("/Image", "/Form") or "/PS" in each]
+
+
 def compare_resources(
     comparison: Comparison, matcher: Matcher, source: Content, output: Content, where: str
 ) -> None:
@@ -115,5 +147,7 @@ def compare_resources(
         if not any(matcher.is_carried(resource.value, key, value) for resource in output.resources):
             name = _PROPERTY_OF_KEY.get(key, OTHER_PARTS)
             report_loss(comparison, name, f"missing or altered: {key} of a resource of {where}")
+    if not matcher.same(_undrawn_objects(source), _undrawn_objects(output)):
+        comparison.unaccounted(f"missing or altered: an XObject of {where} that viewers do not draw")
     for name, _ in sorted(_inks_of(source) - _inks_of(output)):
         comparison.unaccounted(printable(f"{name} of {where}"))
