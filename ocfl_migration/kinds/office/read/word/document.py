@@ -11,6 +11,7 @@ from ...story import NOTE_MARK, Story
 from .. import drawing, ole
 from ..fields import FieldWriter
 from .characters import Characters, Sprm, Text, properties_in
+from .dates import read_dates
 from .early import read_early_word
 from .fib import Fib, Subdocument, Table
 from .forms import form_value, strings_in
@@ -272,7 +273,8 @@ def read_word(data: bytes, limits: Limits) -> Document | None:
         return early
 
     table_name, older_name = ("1Table", "0Table") if flags & _F_WHICH_TBL_STM else ("0Table", "1Table")
-    reader = _Reader(Fib(main, ole.stream(streams, table_name)), streams, limits)
+    fib = Fib(main, ole.stream(streams, table_name))
+    reader = _Reader(fib, streams, limits)
     document = reader.read()
     if streams.pop(older_name, None):
         document.left_out[older_name] = "the tables of an earlier save"
@@ -280,5 +282,6 @@ def read_word(data: bytes, limits: Limits) -> Document | None:
     if kept != main:
         document.left_out["text that a fast save left behind"] = "deleted by the author"
     streams = {path: kept if path.lower() == _MAIN_STREAM.lower() else data for path, data in streams.items()}
+    read_dates(document, fib)
     ole.account_for(document, streams, _MAIN_STREAM, table_name, "Data")
     return document
