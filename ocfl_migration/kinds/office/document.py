@@ -124,6 +124,8 @@ class Part(NamedTuple):
 #: The streams of an embedded OLE object, by their paths in it. Empty for a chart or another native object.
 EmbeddedObject = dict[str, bytes]
 PropertyValue = str | float | bool | datetime
+#: Among a document's unread properties, this says that none of its content is read.
+CONTENT = "content"
 
 
 @dataclass(kw_only=True)

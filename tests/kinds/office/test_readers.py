@@ -47,7 +47,7 @@ def test_a_spoilt_file_gives_a_document_or_our_own_error(good, tmp_path, extensi
         (tmp_path / "spoilt").write_bytes(data[:end])
         with contextlib.suppress(ConversionError):
             document = read_document(tmp_path / "spoilt", puid, Limits())
-            assert document is None or document.readers
+            assert document.parts or document.unread
 
     read()
 

@@ -5,7 +5,7 @@ from collections import Counter
 from ....text import brief
 from ....verify.comparison import Comparison, reading_output
 from ..carried import FOLDER
-from ..document import Document
+from ..document import CONTENT, Document
 from ..formats import FORMATS, ODF_FAMILIES
 from ..read.documents import read_document
 from ..read.odf.document import odf_problem
@@ -26,14 +26,11 @@ def validate(comparison: Comparison) -> None:
             comparison.validated("the ODF package check", passed=False, problem=problem)
 
 
-def read_source(comparison: Comparison) -> Document | None:
-    """The source; or None, with its content reported as unchecked, if it has no independent reader."""
+def read_source(comparison: Comparison) -> Document:
+    """The source, whose readers the record then names."""
     file = comparison.sources[0]
     source = read_document(file.path, file.pronom, comparison.limits)
-    if source is None:
-        comparison.unchecked("content", "this format has no reader but the converter's own")
-    else:
-        comparison.read_by(*source.readers)
+    comparison.read_by(*source.readers)
     return source
 
 
@@ -78,11 +75,6 @@ def _compare_content(comparison: Comparison, source: Document, output: Document)
     compare_pages(comparison, source.pages, output.pages)
     compare_pictures(comparison, source, output)
     compare_objects(comparison, source, output)
-    compare_properties(comparison, source.properties, output.properties)
-    account_for_parts(comparison, source, _holdings(output))
-    for name, why in output.unread.items():
-        comparison.unchecked(name, f"in the output, {why}")
-    comparison.confirmed = True
 
 
 def compare(comparison: Comparison) -> None:
@@ -91,10 +83,15 @@ def compare(comparison: Comparison) -> None:
     file = comparison.outputs[0]
     with reading_output():
         output = read_document(file.path, file.pronom, comparison.limits)
-    if output is None:
-        comparison.unchecked("content", "the output's format has no reader here")
-    elif source is not None:
-        comparison.read_by(*output.readers)
+    comparison.read_by(*output.readers)
+    for name, why in output.unread.items():
+        comparison.unchecked(name, f"of the output: {why}")
+    if CONTENT in output.unread:
+        return
+    if CONTENT not in source.unread:
         _compare_content(comparison, source, output)
     elif _is_blank(output):
         comparison.lost("text", "the output is blank")
+    compare_properties(comparison, source.properties, output.properties)
+    account_for_parts(comparison, source, _holdings(output))
+    comparison.confirmed = True

@@ -52,7 +52,7 @@ def _report_formatting(comparison: Comparison, source: Document, missing: list[P
         comparison.unchecked(
             "formatting", f"it is not compared, and the output does not carry {brief(absent)}"
         )
-    else:
+    elif source.parts:
         comparison.changed("formatting", "laid out anew; the source's records of it are carried")
     for name in dict.fromkeys(source.inner_parts):
         if absent:

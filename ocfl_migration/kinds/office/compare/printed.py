@@ -12,7 +12,7 @@ from ...pdf.compare.document import Document as PdfDocument
 from ...pdf.read import annotations, open_pdf, page_text, pages_of, subdictionary
 from .. import information
 from ..carried import stored_name
-from ..document import Document, StoryKind
+from ..document import CONTENT, Document, StoryKind
 from ..read.hyperlinks import target
 from ..read.properties import Name
 from ..story import Story
@@ -62,8 +62,7 @@ def _report_what_print_lacks(comparison: Comparison, source: Document, holdings:
 
 def to_images(comparison: Comparison) -> None:
     """Compare a document with pictures of its pages."""
-    if source := read_source(comparison):
-        _report_what_print_lacks(comparison, source, Holdings("", {}))
+    _report_what_print_lacks(comparison, read_source(comparison), Holdings("", {}))
     against_own_drawing(comparison)
 
 
@@ -161,12 +160,10 @@ def to_pdf(comparison: Comparison) -> None:
     has_text = bool("".join(output.pages).strip())
     if not has_text:
         against_own_drawing(comparison)
-    if source is None:
-        return
     comparison.read_by("PDFium", "pikepdf")
     _report_what_print_lacks(comparison, source, Holdings(place_of(Part.SOURCE_PARTS), output.carried))
     _compare_information(comparison, source, output)
-    if not has_text:
+    if not has_text or CONTENT in source.unread:
         return
     if source.ascii_words is not None:
         compare_words(comparison, list(map(squeezed, source.ascii_words)), squeezed("".join(output.pages)))

@@ -63,14 +63,13 @@ def _restore(package: Package, source: Document, request: Request) -> None:
         )
 
 
-def mended(exported: Path, source: Document | None, request: Request) -> Package:
+def mended(exported: Path, source: Document, request: Request) -> Package:
     """The package that LibreOffice has written, without traces of this run."""
     package = _exported_package(exported, request.limits)
     remove_dates_of_the_run(package)
     fields.empty_live_fields(package)
-    _embed_sounds(package, source.sounds if source else {})
-    if source:
-        _restore(package, source, request)
+    _embed_sounds(package, source.sounds)
+    _restore(package, source, request)
     return package
 
 
@@ -79,5 +78,5 @@ def convert(request: Request) -> None:
     source = read_source(request)
     export(request, request.destination)
     package = mended(request.destination, source, request)
-    carry(package, source.parts if source else ())
+    carry(package, source.parts)
     write(package, request.destination)

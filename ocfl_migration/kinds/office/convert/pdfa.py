@@ -39,12 +39,12 @@ def _give_links_a_style(package: Package) -> None:
                 link.set(attribute, _LINK_STYLE)
 
 
-def _export_pdf(request: Request, source: Document | None, destination: Path) -> None:
+def _export_pdf(request: Request, source: Document, destination: Path) -> None:
     level = request.options.get("level", "2b")
     options = libreoffice.PDF_OPTIONS | {"SelectPdfVersion": int(level[0])}  # 1 to 3 are PDF/A's parts
-    if source and any(place.kind == StoryKind.SPEAKER_NOTES for place in source.stories):
+    if any(place.kind == StoryKind.SPEAKER_NOTES for place in source.stories):
         options["ExportNotesPages"] = True  # they follow the slides
-    if not source or source_group(request) != "text" or not _has_fields_or_links(source):
+    if source_group(request) != "text" or not _has_fields_or_links(source):
         export(request, destination, options)
         return
     draft = destination.with_suffix(".odt")  # fields and links can only be mended in OpenDocument
@@ -65,11 +65,11 @@ def _restore_links(pdf: pikepdf.Pdf) -> None:
                     action[key] = pikepdf.String(unstaged(str(action[key])))
 
 
-def _restore_properties(pdf: pikepdf.Pdf, source: Document | None) -> None:
+def _restore_properties(pdf: pikepdf.Pdf, source: Document) -> None:
     """LibreOffice dates the PDF today, and writes only four of the source's properties."""
     if "/CreationDate" in pdf.docinfo:
         del pdf.docinfo["/CreationDate"]
-    for name, value in source.properties.items() if source else ():
+    for name, value in source.properties.items():
         key, text = information.entry(name, value)
         pdf.docinfo[key] = text
     if "/Metadata" in pdf.Root:  # it is written anew from those
@@ -86,4 +86,4 @@ def convert(request: Request) -> None:
             _restore_links(pdf)
             _restore_properties(pdf, source)
             pdf.save(completed)
-        make_conform(completed, request, {part.name: part.data for part in source.parts} if source else None)
+        make_conform(completed, request, {part.name: part.data for part in source.parts})

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ....codes import ReasonCode
 from ....convert.protocol import Request
-from ....errors import ConversionError, UnsupportedError
+from ....errors import ConversionError
 from ....tools.programs import SOFFICE
 from .. import libreoffice
 from ..document import Document
@@ -25,12 +25,9 @@ def source_group(request: Request) -> str:
     return group if group in OFFICE else "text"
 
 
-def read_source(request: Request) -> Document | None:
-    """None if it is beyond our readers. LibreOffice may still convert it, and the output is unverified."""
-    try:
-        return read_document(request.source, request.source_format, request.limits)
-    except UnsupportedError:
-        return None
+def read_source(request: Request) -> Document:
+    """As far as our readers know it. LibreOffice may convert more, and the output is then unverified."""
+    return read_document(request.source, request.source_format, request.limits)
 
 
 def export(request: Request, destination: Path, options: Mapping[str, int] | None = None) -> None:

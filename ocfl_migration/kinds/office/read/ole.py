@@ -71,6 +71,11 @@ def _role(path: str, content: Iterable[str]) -> Role:
     return Role.MACROS if _MACROS.fullmatch(path) else Role.UNKNOWN
 
 
+def is_unknown(path: str) -> bool:
+    """Whether a stream is none of those that every program's container may have."""
+    return _role(path.lower(), ()) is Role.UNKNOWN
+
+
 def account_for(document: Document, streams: Streams, *content: str) -> None:
     """Give the document its parts and its properties. `content` names the streams that its reader reads."""
     for path, data in streams.items():
