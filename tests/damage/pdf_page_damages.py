@@ -94,6 +94,12 @@ def line_moved_by_just_over_the_tolerance(pdf, chance):
     redraw(pdf, b"20 110 Td", b"20 110.6 Td")
 
 
+@DAMAGES.to("text", "report")
+@rewriting
+def heading_in_dark_red(pdf, chance):
+    redraw(pdf, b"(Harbour dues) Tj", b"0.1 0 0 rg (Harbour dues) Tj 0 g")
+
+
 @DAMAGES.to("text", "unembedded")
 @rewriting
 def minus_sign_dropped_beside_a_stand_in(pdf, chance):
@@ -140,6 +146,32 @@ def tick_gone_from_the_state_that_is_not_shown(pdf, chance):
 @rewriting
 def glyph_of_one_digit_replaced(pdf, chance):
     replace_glyph(font(pdf), "5", "6")
+
+
+@DAMAGES.to("appearance", "unembedded", or_named=["fonts"])
+@rewriting
+def glyph_of_one_digit_replaced_in_a_stand_in(pdf, chance):
+    replace_glyph(font(pdf), "5", "2")
+
+
+@DAMAGES.to("appearance", "bare")
+@rewriting
+def primaries_swapped_by_a_default_colour_space(pdf, chance):
+    blue_green_red = [0.18, 0.07, 0.95, 0.36, 0.72, 0.12, 0.41, 0.21, 0.02]
+    space = ["/CalRGB", {"/WhitePoint": [0.95, 1, 1.09], "/Matrix": blue_green_red}]
+    put(pdf.pages[0]["/Resources"], ColorSpace={"/DefaultRGB": space})
+
+
+@DAMAGES.to("appearance", "report", or_named=["other parts"])
+@rewriting
+def page_blended_in_grey(pdf, chance):
+    put(pdf.pages[0], Group={"/S": "/Transparency", "/CS": "/DeviceGray"})
+
+
+@DAMAGES.to("appearance", "bare", or_named=["annotations"])
+@rewriting
+def new_appearance_underlines_what_was_struck_out(pdf, chance):
+    store(pdf.pages[0]["/Annots"][0]["/AP"]["/N"], b"1 0 0 RG 20 101 m 80 101 l S")
 
 
 @DAMAGES.to("appearance", "bare", or_named=["forms"])
@@ -218,3 +250,21 @@ def standard_font_in_place_of_the_embedded_one(pdf, chance):
 @rewriting
 def program_emptied(pdf, chance):
     store(font(pdf)["/FontDescriptor"]["/FontFile2"], b"")
+
+
+@DAMAGES.to("independent reading", "report", or_named=["pages"])
+@rewriting
+def page_tree_counts_one_too_few(pdf, chance):
+    put(pdf.root_object["/Pages"], Count=2)
+
+
+@DAMAGES.to("independent reading", "plain", or_named=["pages"])
+@rewriting
+def page_tree_counts_one_too_many(pdf, chance):
+    put(pdf.root_object["/Pages"], Count=4)
+
+
+@DAMAGES.to("independent reading", "postscript", or_named=["pages"])
+@rewriting
+def page_tree_hides_the_last_page_of_postscript(pdf, chance):
+    put(pdf.root_object["/Pages"], Count=1)

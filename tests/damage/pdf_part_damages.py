@@ -1,5 +1,7 @@
 """Damages to a PDF's metadata, and to the parts that have no property of their own."""
 
+from pypdf.generic import ByteStringObject
+
 from tests.damage.pdf_edits import flip_bit, put, replace, rewriting
 from tests.damage.suite import Damages
 
@@ -67,6 +69,18 @@ def another_version_of_the_creating_program(pdf, chance):
     replace(pdf.root_object["/Metadata"], b"Ledger 2.1", b"Ledger 2.2")
 
 
+@DAMAGES.to("file properties", "report")
+@rewriting
+def another_identifier(pdf, chance):
+    pdf._file_identifiers[0] = ByteStringObject(chance.randbytes(16))
+
+
+@DAMAGES.to("file properties", "bare")
+@rewriting
+def date_of_creation_made_up(pdf, chance):
+    pdf.add_metadata({"/CreationDate": "D:20010203040506Z"})
+
+
 @DAMAGES.to("encryption", "report")
 @rewriting
 def encrypted_with_rc4(pdf, chance):
@@ -129,3 +143,9 @@ def one_digit_of_a_carried_entry(pdf, chance):
 @rewriting
 def carried_entry_said_to_be_of_another_object(pdf, chance):
     put(carried(pdf)["/Entries"][0], From=pdf.pages[0].indirect_reference)
+
+
+@DAMAGES.to("carried parts", "postscript", or_named=["other parts", "metadata"])
+@rewriting
+def one_digit_of_the_carried_comments(pdf, chance):
+    replace(carried(pdf)["/SourceParts"][0].get_object(), b"Ledger 2.1", b"Ledger 2.2")
