@@ -114,3 +114,21 @@ def unknown_stream_dropped(parts, chance):
 def unknown_stream_cut_short(parts, chance):
     name = holder(parts, REGISTER)
     parts[name] = parts[name].replace(REGISTER, REGISTER[:-1])
+
+
+@DAMAGES.to("carried parts", "doc", or_named=["other parts"])
+@repacking
+def one_bit_of_the_carried_formatting(parts, chance):
+    flip_bit(parts, parts["Carried/1Table.bin"], chance)
+
+
+@DAMAGES.to("carried parts", "xls", or_named=["other parts"])
+@repacking
+def carried_workbook_one_byte_shorter(parts, chance):
+    parts["Carried/Workbook.bin"] = parts["Carried/Workbook.bin"][:-1]
+
+
+@DAMAGES.to("carried parts", "rtf", or_named=["other parts"])
+@repacking
+def font_renamed_in_the_carried_document(parts, chance):
+    replace(parts, "Times New Roman", "Times Old Roman", "Carried/document.bin")

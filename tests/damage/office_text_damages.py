@@ -72,6 +72,26 @@ def capital_in_a_text_box(parts, chance):
     replace(parts, "Paid in full", "Paid in Full")
 
 
+@DAMAGES.to("text", "doc")
+@repacking
+def word_struck_out(parts, chance):
+    replace(parts, 'fo:font-weight="bold"', 'style:text-line-through-style="solid"')
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def comment_by_another_author(parts, chance):
+    replace(parts, ">Audit<", ">Treasury<")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def footnote_moved_to_the_next_paragraph(parts, chance):
+    footnote = element(parts, "text:note", "Less 3.5%")
+    replace(parts, footnote, "")
+    replace(parts, "the seller.", f"the seller.{footnote}")
+
+
 @DAMAGES.to("text", "rtf")
 @repacking
 def ring_gone_from_a_letter(parts, chance):
