@@ -1,18 +1,23 @@
 """How the frames of two video streams are to be shown."""
 
 import math
+from fractions import Fraction
+from itertools import groupby
 
 from ....verify.comparison import Comparison
+from ..read import messages
 from ..read.colours import CODES, LIMITED_RANGE, colour_name
 from ..read.contents import Crop, Display, Orientation
 from ..read.display import chroma_position, display_of, stated_interlacing
-from ..read.frames import PROGRESSIVE, PictureShape
+from ..read.frames import PROGRESSIVE, PictureShape, frame_aspects
 from .sides import Side, describe, same_throughout
 
 #: Matroska's writers may round the width at which a picture is shown to a whole pixel.
 _SHOWN_WIDTH_TOLERANCE = 0.5
 #: Matroska may hold mastering data as 32-bit floats, which have seven digits.
 _MASTERING_TOLERANCE = 1e-6
+#: Each of their frames may state the shape of its pixels.
+_CODECS_WITH_ASPECT = (*messages.CODECS, "h263", "vc1", "dvvideo", "mjpeg", "png")
 
 
 def _interlacing(side: Side) -> list[str]:
@@ -65,14 +70,26 @@ def _crop_label(crop: Crop) -> str:
     return f"a crop of {edges}" if edges else "the whole picture"
 
 
-def _compare_aspect(
-    comparison: Comparison, shape: PictureShape, before: Display, after: Display, course: str
-) -> None:
+def _changes_of_aspect(side: Side) -> list[Fraction]:
+    """Nothing, if the container states one aspect for all frames, or the codec has none."""
+    if side.track.display.pixel_aspect or side.stream["codec_name"] not in _CODECS_WITH_ASPECT:
+        return []
+    return [aspect for aspect, _ in groupby(frame_aspects(side.file.media, side.stream))]
+
+
+def _compare_changes_of_aspect(comparison: Comparison, source: Side, output: Side) -> None:
+    before, after = _changes_of_aspect(source), _changes_of_aspect(output)
+    if before != after and max(len(before), len(after)) > 1:
+        became = f"{describe(before) or 'one shape'} became {describe(after) or 'one shape'}"
+        comparison.lost("aspect", f"it changes in mid-stream: {became}")
+
+
+def _compare_aspect(comparison: Comparison, shape: PictureShape, before: Display, after: Display) -> None:
     assert before.pixel_aspect is not None and after.pixel_aspect is not None
     if abs(before.pixel_aspect - after.pixel_aspect) * shape.width <= _SHOWN_WIDTH_TOLERANCE:
-        comparison.kept("aspect", course)
+        comparison.kept("aspect", str(before.pixel_aspect))
     else:
-        comparison.lost("aspect", f"pixels of the shape {course} became {after.pixel_aspect}")
+        comparison.lost("aspect", f"pixels of the shape {before.pixel_aspect} became {after.pixel_aspect}")
 
 
 def _compare_geometry(comparison: Comparison, before: Display, after: Display) -> None:
@@ -85,12 +102,11 @@ def _compare_geometry(comparison: Comparison, before: Display, after: Display) -
 def compare_display(comparison: Comparison, source: Side, output: Side) -> None:
     """Report each property for each pair of frames."""
     _compare_interlacing(comparison, source, output)
-    stated_aspect = source.track.display.pixel_aspect
-    aspects = describe(stated_aspect or each.pixel_aspect for each in source.frames.pictures)
+    _compare_changes_of_aspect(comparison, source, output)
     for shapes in dict.fromkeys(zip(source.frames.pictures, output.frames.pictures, strict=False)):
         before = display_of(source.file, source.stream, shapes[0])
         after = display_of(output.file, output.stream, shapes[1])
         _compare_colour(comparison, source, output, (before, after))
         _compare_mastering(comparison, before, after)
-        _compare_aspect(comparison, shapes[0], before, after, aspects)
+        _compare_aspect(comparison, shapes[0], before, after)
         _compare_geometry(comparison, before, after)

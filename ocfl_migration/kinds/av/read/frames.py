@@ -13,7 +13,8 @@ from fractions import Fraction
 from typing import IO, NamedTuple
 
 from ....errors import ConversionError, unsupported
-from ....tools.processes import piped
+from ....tools.processes import piped, run
+from ....tools.programs import FFPROBE
 from . import ffmpeg
 from .colours import CODES
 from .encodings import Stream
@@ -38,6 +39,7 @@ _COLOUR_KEYS = {"range": "range", "space": "matrix", "primaries": "primaries", "
 _COLOUR_NAMES = sorted({name for codes in CODES.values() for name in codes}, key=len, reverse=True)
 _COLOUR = re.compile(rf"color_({'|'.join(_COLOUR_KEYS)}):({'|'.join(_COLOUR_NAMES)})")
 _SIDE_DATA = re.compile(r"side data - ([^:(\n]+)")
+_ASPECT = re.compile(r'sample_aspect_ratio="(?:(\d+):(\d+)|N/A)"')
 _ERROR = re.compile(r"\[(?:error|fatal)\] (.*)")
 _MOST_ERRORS_QUOTED = 4
 
@@ -87,11 +89,15 @@ class Frames:
         self.lengths.append(length)
 
 
+def _aspect(across: str, down: str) -> Fraction:
+    """Pixels are square unless something says otherwise."""
+    return Fraction(int(across), int(down)) if int(across) and int(down) else Fraction(1)
+
+
 # Frames of one shape share one object, since there may be millions.
 @functools.lru_cache(maxsize=64)
 def _picture(pixel_format: str, across: str, down: str, width: str, height: str, order: str) -> PictureShape:
-    aspect = Fraction(int(across), int(down)) if int(across) and int(down) else Fraction(1)
-    return PictureShape(pixel_format, int(width), int(height), aspect, _FIELD_ORDERS[order])
+    return PictureShape(pixel_format, int(width), int(height), _aspect(across, down), _FIELD_ORDERS[order])
 
 
 @functools.lru_cache(maxsize=64)
@@ -171,3 +177,12 @@ def first_picture(media: Media, stream: Stream) -> PictureShape | None:
     for _ in decode(media, stream, frames, ["-frames:v", "1"]):
         pass
     return frames.pictures[0] if frames.pictures else None
+
+
+def frame_aspects(media: Media, stream: Stream) -> list[Fraction]:
+    """The shape of each frame's pixels. From release 6 on, ffmpeg gives filters that of the first frame."""
+    arguments = [FFPROBE.path(), "-v", "error", "-select_streams", str(stream["index"])]
+    arguments += ["-threads", "0", "-skip_idct", "all", "-skip_loop_filter", "all"]  # no picture is needed
+    arguments += ["-show_entries", "frame=sample_aspect_ratio", "-of", "flat", *media.opening]
+    stated = _ASPECT.findall(run(arguments, media.timeout).stdout.decode(errors="replace"))
+    return [_aspect(across or "0", down) for across, down in stated]
