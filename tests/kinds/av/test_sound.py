@@ -80,7 +80,7 @@ def test_the_cover_and_the_chapters_of_ogg(tmp_path):
     block = struct.pack(">II9sI4s16xI", 4, 9, b"image/png", 4, b"back", len(cover)) + cover
     tags = [f"METADATA_BLOCK_PICTURE={base64.b64encode(block).decode()}"]
     tags += ["CHAPTER001=00:00:00.100", "CHAPTER001NAME=One"]
-    source = written(tmp_path, "a.ogg", made("ogg", " -metadata ".join([TONE, *tags])))
+    source = written(tmp_path, "a.ogg", made("ogg", " -metadata ".join([TONE.replace("0.4", "1.5"), *tags])))
     output, verdict = migrated(source, "wav")
     assert tool("exiftool", "-b", "-Picture", output) == cover
     assert "chapters in a WAVE chunk orig" in found(verdict, "kept")["carried parts"]
@@ -121,3 +121,34 @@ def test_a_container_that_we_cannot_walk_is_unverified(tmp_path):
     source = written(tmp_path, "a.amr", b"#!AMR\n" + (b"\x3c" + bytes(31)) * 50)
     verdict = judged(source, converted(source, "wav"))
     assert (found(verdict, "kept")["samples"], verdict.verified) == ("identical", False)
+
+
+@pytest.mark.parametrize(("gap", "lost"), [(0.09, set()), (0.11, {"timing"})])
+def test_a_gap_in_lone_sound_that_wave_cannot_hold(tmp_path, gap, lost):
+    source = written(
+        tmp_path, "a.mka", made("mka", f"{TONE} -af asetpts=PTS+gt(T\\,0.2)*{gap}/TB -c:a pcm_s16le")
+    )
+    assert losses(source, converted(source, "wav")).keys() == lost
+
+
+def test_ogg_that_decodes_to_one_sample_less_than_it_states_is_unverified(tmp_path):
+    data = bytearray(made("ogg", f"{TONE} -c:a flac"))
+    page = data.rindex(b"OggS")
+    struct.pack_into("<q", data, page + 6, 17641)
+    struct.pack_into("<I", data, page + 22, 0)
+    checksum = 0
+    for byte in data[page:]:
+        checksum ^= byte << 24
+        for _ in range(8):
+            checksum = (checksum << 1) ^ (0x104C11DB7 if checksum >> 31 else 0)
+    struct.pack_into("<I", data, page + 22, checksum)
+    source = written(tmp_path, "a.ogg", data)
+    verdict = judged(source, converted(source, "wav"))
+    assert found(verdict, "unchecked") == {"samples": "the source states 17,641, and ffmpeg decodes 17,640"}
+
+
+def test_a_file_of_which_only_the_header_is_left_is_unverified(tmp_path):
+    data = plain("wma")
+    source = written(tmp_path, "a.wma", data[: struct.unpack_from("<Q", data, 16)[0] + 50])
+    verdict = judged(source, converted(source, "wav"))
+    assert found(verdict, "unchecked") == {"content": "ffmpeg decodes nothing from the source"}

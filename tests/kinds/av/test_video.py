@@ -71,7 +71,9 @@ def test_mastering_data_inside_h264(tmp_path):
 def test_a_change_of_shape_in_mid_file(tmp_path):
     pieces = [made("m2v", f"{PATTERN} -aspect {aspect}") for aspect in ("4:3", "16:9")]
     source = remade(written(tmp_path, "a.m2v", b"".join(pieces)), "a.mpg", "-c copy")
-    assert losses(source, converted(source, "ffv1")) == {"aspect": "pixels of the shape 1, then 4/3 became 1"}
+    assert losses(source, converted(source, "ffv1")) == {
+        "aspect": "it changes in mid-stream: 1, then 4/3 became one shape"
+    }
 
 
 def test_a_change_of_size_in_mid_file(tmp_path):
@@ -197,3 +199,11 @@ def test_the_join_of_two_recordings(tmp_path):
     source = written(tmp_path, "a.mpg", recording * 2)
     _, verdict = migrated(source, "ffv1")
     assert "starts again" in found(verdict, "changed")["timing"]
+
+
+@pytest.mark.parametrize(("seconds", "lost"), [(0.18, set()), (0.2, {"timing"})])
+def test_a_last_frame_that_is_shown_for_long(tmp_path, seconds, lost):
+    source = written(tmp_path, "a.avi", made("avi", f"{PATTERN} -c:v png"))
+    output = remade(source, "b.mkv", "-c:v ffv1")
+    longer = f"-c copy -bsf:v setts=duration=if(eq(N\\,9)\\,{seconds}/TB\\,DURATION)"
+    assert losses(remade(remade(source, "c.mov", "-c copy"), "d.mov", longer), output).keys() == lost

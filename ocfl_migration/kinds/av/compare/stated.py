@@ -47,6 +47,8 @@ def check_sound(comparison: Comparison, source: Side) -> None:
             _disagree(comparison, "sample rate", f"{track.rate} Hz", f"{shape.rate} Hz")
     if track.samples not in (0, sum(frames.lengths)):
         _disagree(comparison, "samples", f"{track.samples:,}", f"{sum(frames.lengths):,}")
+    if track.least_samples > sum(frames.lengths):
+        _disagree(comparison, "samples", f"{track.least_samples:,}", f"{sum(frames.lengths):,}")
     _check_length(comparison, "samples", source)
 
 
@@ -69,6 +71,8 @@ def check_file(comparison: Comparison, source: Inventory, sides: Sequence[Side])
     for doubt in contents.doubts:
         comparison.unchecked("content", f"the source may be incomplete: {doubt}")
     decoded = [side.frames for side in sides if side.frames.times]
+    if not decoded:
+        comparison.unchecked("content", "ffmpeg decodes nothing from the source")
     is_told_by_tracks = len(sides) != len(contents.tracks) or any(track.frames for track in contents.tracks)
     if not contents.seconds or not decoded or is_told_by_tracks:
         return

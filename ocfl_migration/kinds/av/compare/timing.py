@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ....verify.comparison import Comparison
 from ..read.frames import Frames
-from ..read.walk import PROGRAM_STREAM, TRANSPORT_STREAM
+from ..read.walk import ASF, PROGRAM_STREAM, TRANSPORT_STREAM
 from .sides import Side
 
 _Seconds = NDArray[np.float64]
@@ -18,6 +18,10 @@ TOLERANCE = 0.0011
 _SOUND_TOLERANCE = 0.003
 #: Times of compressed sound are estimates. Without a picture to keep up with, only a real gap matters.
 _LONE_SOUND_TOLERANCE = 0.1
+#: Windows Media has one time for a packet of many blocks, and at low bit rates is off by 0.2 s and more.
+_LONE_ASF_TOLERANCE = 0.3
+#: ffmpeg 5 gives the last frame the usual length, which at a varying rate may be a few frames off.
+_LAST_FRAME_TOLERANCE = 0.15
 #: ffmpeg takes a step back in MPEG's clock, or one forward by so many seconds, for a join of two recordings.
 _LONGEST_STEP = 10
 #: After such a join the output has to go on within so many seconds.
@@ -54,6 +58,26 @@ def _closed_joins(before: _Seconds, after: _Seconds) -> _Seconds:
     return before + np.concatenate(([0], np.cumsum((output_steps - steps) * is_join)))
 
 
+def _tolerance(source: Side, *, is_alone: bool) -> float:
+    if source.frames.pictures:
+        return TOLERANCE
+    if not is_alone:
+        return _SOUND_TOLERANCE
+    return _LONE_ASF_TOLERANCE if source.file.media.contents.container == ASF else _LONE_SOUND_TOLERANCE
+
+
+def _compare_last_frame(comparison: Comparison, source: Side, output: Side, shift: float) -> None:
+    """A still picture or a last slide may be shown for long, which no frame's time tells."""
+    contents, probe = source.file.media.contents, output.file.media.probe
+    if not source.track.frames or contents.doubts or "duration" not in source.stream or not probe.duration:
+        return
+    last = max(source.frames.times)
+    length = float(source.stream.get("start_time", 0)) + float(source.stream["duration"]) - last
+    left = max(probe.start, 0) + probe.duration - (last + shift)
+    if length - left > _LAST_FRAME_TOLERANCE:
+        comparison.lost("timing", f"the last frame is shown for {left:.2f} s, in place of {length:.2f} s")
+
+
 def compare_timing(comparison: Comparison, pairs: Sequence[tuple[Side, Side]]) -> float:
     """Returns by how much the output's clock is ahead. A container may move all streams together."""
     shift = None
@@ -71,11 +95,11 @@ def compare_timing(comparison: Comparison, pairs: Sequence[tuple[Side, Side]]) -
         if shift is None:
             shift = float(after[0] - before[0])
         errors = abs(after - before - shift)
-        sound_tolerance = _LONE_SOUND_TOLERANCE if len(pairs) == 1 else _SOUND_TOLERANCE
-        late = np.flatnonzero(errors > (TOLERANCE if source.frames.pictures else sound_tolerance))
+        late = np.flatnonzero(errors > _tolerance(source, is_alone=len(pairs) == 1))
         if late.size:
             what = f"the {source.stream['codec_type']} is off by up to {errors.max():.3f} s"
             comparison.lost("timing", f"{what}, first after {before[late[0]] - before[0]:.3f} s")
         else:
             comparison.kept("timing")
+        _compare_last_frame(comparison, source, output, shift)
     return shift or 0.0

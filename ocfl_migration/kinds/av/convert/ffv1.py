@@ -44,8 +44,9 @@ class _Plan:
 def _add_video(plan: _Plan, source: Inventory, stream: Stream) -> None:
     shape = first_picture(source.media, stream) if stream.get("pix_fmt") else None
     if shape is None:
+        codec = stream.get("codec_name") or stream.get("codec_tag_string")
         raise ConversionError(
-            f"ffmpeg cannot decode the video codec {stream.get('codec_tag_string')}. Use a command rule.",
+            f"ffmpeg decodes no frame from the video stream {stream['index']} ({codec}). Use a command rule.",
             code=ReasonCode.UNSUPPORTED,
         )
     options = {

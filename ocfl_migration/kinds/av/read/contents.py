@@ -161,6 +161,8 @@ class Track:
     channels: int = 0
     rate: int = 0
     samples: int = 0
+    #: Where a decoder may add the padding of the last block.
+    least_samples: int = 0
     width: int = 0
     height: int = 0
     frames: int = 0

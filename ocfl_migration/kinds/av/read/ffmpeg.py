@@ -27,7 +27,7 @@ class Probe:
     #: ffprobe's JSON, with the sections "format", "streams" and "chapters".
     raw: Mapping[str, Any]
 
-    def streams(self, stream_type: str) -> list[Stream]:
+    def streams(self, stream_type: str | None) -> list[Stream]:
         """Streams of one codec type. Cover pictures are of the type "cover", not "video"."""
         return [stream for stream in self.raw.get("streams", ()) if _stream_type(stream) == stream_type]
 

@@ -70,7 +70,8 @@ class Media:
         if any(track.id is not None for track in tracks):
             seen = {_id_of(stream) for stream in self.probe.raw.get("streams", ())}
             return sum(track.id not in seen for track in tracks)
-        return 0 if stream_type == "other" else max(len(tracks) - len(self.streams(stream_type)), 0)
+        found = ("subtitle", "data", "unknown", None) if stream_type == "other" else (stream_type,)
+        return max(len(tracks) - sum(len(self.probe.streams(each)) for each in found), 0)
 
     def tags_of(self, stream: Stream) -> list[Tag]:
         """A stream's own tags. ffprobe has one value for a key, and takes Ogg's tags for a stream's."""

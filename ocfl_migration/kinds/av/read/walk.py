@@ -24,12 +24,12 @@ from .containers import (
 from .contents import Bytes, Contents
 from .tags.loose import take_leading_tags, without_abridged
 
-WAVE, FLAC, OGG, MATROSKA, QUICKTIME = "WAVE", "FLAC", "Ogg", "Matroska", "QuickTime"
+ASF, WAVE, FLAC, OGG, MATROSKA, QUICKTIME = "ASF", "WAVE", "FLAC", "Ogg", "Matroska", "QuickTime"
 PROGRAM_STREAM, TRANSPORT_STREAM = "MPEG program stream", "MPEG transport stream"
 
 _Walker = Callable[[Contents, Bytes, int], None]
 _BY_MAGIC: dict[bytes, tuple[str, _Walker]] = {
-    asf.MAGIC: ("ASF", asf.walk),
+    asf.MAGIC: (ASF, asf.walk),
     b".snd": ("AU", au.walk),
     flac.MAGIC: (FLAC, flac.walk),
     b"FLV\x01": ("FLV", flv.walk),

@@ -17,6 +17,7 @@ _DATA, _EXTENSION, _FILE, _STREAM = 0x75B22636, 0x5FBF03B5, 0x8CABDCA1, 0xB7DC07
 _EXTENDED_STREAM, _DESCRIPTION, _EXTENDED_DESCRIPTION = 0x14E6A5CB, 0x75B22633, 0xD2D0A440
 _METADATA, _METADATA_LIBRARY, _PADDING = 0xC5F8CBEA, 0x44231C94, 0x1806D474
 _CODEC_LIST, _MARKERS, _LANGUAGES, _SCRIPT = 0x86D15240, 0xF487CD01, 0x7C4346A9, 0x1EFB1A30
+_XMP = 0xBE7ACFCB
 #: Four indexes and their parameters, bit rates, and hints on which stream to send over a slow line.
 _STRUCTURE = (
     *(0x33000890, 0xD6E229D3, 0xFEB103F8, 0x3CB73FD0, 0xD6E229DF, 0x6B203BAD, 0xF55E496D),
@@ -179,10 +180,15 @@ def _take_object(contents: Contents, object_type: int, whole: bytes) -> None:
         contents.add_free_space("ASF padding", whole, _OBJECT_HEADER_SIZE)
     elif object_type == _CODEC_LIST:
         contents.parts.append(Part("ASF codec list", whole, Need.NOTHING))
-    elif object_type in (_MARKERS, _LANGUAGES):  # compared as chapters, and as each stream's language
+    elif object_type == _MARKERS:  # compared as chapters
+        contents.parts.append(Part("ASF markers", whole, Need.MEANING))
+    elif object_type == _LANGUAGES:  # compared as each stream's language, which lacks the region of "en-us"
+        has_region = "-".encode("utf-16-le") in whole[_OBJECT_HEADER_SIZE:]
         contents.parts.append(
-            Part("ASF markers" if object_type == _MARKERS else "ASF languages", whole, Need.MEANING)
+            Part("ASF languages", whole, Need.WHOLE if has_region else Need.MEANING, "tags")
         )
+    elif object_type == _XMP:
+        contents.parts.append(Part("XMP", whole[_OBJECT_HEADER_SIZE:], lost_as="xmp"))
     elif object_type not in _STRUCTURE:
         contents.parts.append(Part("ASF script commands" if object_type == _SCRIPT else name, whole))
 

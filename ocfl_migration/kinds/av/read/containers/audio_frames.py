@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from ..contents import Bytes, Contents, Need, Part, Track, cut, number
-from ..tags.loose import ID3V1_NAME, take_end_tags, take_leading_tags
+from ..tags.loose import take_end_tags, take_leading_tags
 
 _HEADER_SIZE = 8  # enough for each of the three
 _SYNC = re.compile(rb"\xff[\xe0-\xfe]|\xff\xff(?=[^\xff])|\x0b\x77")
@@ -139,6 +139,5 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     contents.tracks.append(Track("audio", channels=first.channels, rate=first.rate, seconds=seconds))
     if stated > count + 1:
         contents.doubts.append(f"its header states {stated:,} frames, and it has {count:,}")
-    only_id3v1 = [part.data for part in contents.parts if part.name == ID3V1_NAME][:1]
-    if sound_end < len(data) - sum(map(len, only_id3v1)):
+    if sound_end < len(data):
         contents.sound_end = sound_end

@@ -98,7 +98,7 @@ def _stated_track(header: bytes, granule: int) -> Track:
         rate, channels = stated.rate, stated.channels
     else:
         channels, rate = struct.unpack_from("<BI", header, 11)
-    return Track("audio", channels=channels, rate=rate, seconds=granule / rate)
+    return Track("audio", channels=channels, rate=rate, seconds=granule / rate, least_samples=granule)
 
 
 def _take_stream(contents: Contents, data: Bytes, stream: _Stream) -> Track | None:
@@ -130,5 +130,6 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
         earlier = [each for each in contents.tracks if each.type == track.type]
         if stream.link and earlier:
             earlier[0].seconds += track.seconds
+            earlier[0].least_samples += track.least_samples
         else:
             contents.tracks.append(track)
