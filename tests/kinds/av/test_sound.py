@@ -152,3 +152,12 @@ def test_a_file_of_which_only_the_header_is_left_is_unverified(tmp_path):
     source = written(tmp_path, "a.wma", data[: struct.unpack_from("<Q", data, 16)[0] + 50])
     verdict = judged(source, converted(source, "wav"))
     assert found(verdict, "unchecked") == {"content": "ffmpeg decodes nothing from the source"}
+
+
+def test_what_a_wave_header_declares_of_the_same_samples(tmp_path):
+    source = written(tmp_path, "a.wav", made("wav", f"{TONE} -ac 2 -c:a pcm_s24le"))
+    declared = struct.pack("<HHI", 22, 24, 0b011)
+    assert losses(source, replaced(source, declared, struct.pack("<HHI", 22, 20, 0b011))).keys() == {"depth"}
+    assert losses(source, replaced(source, declared, struct.pack("<HHI", 22, 24, 0b101))).keys() == {
+        "channel layout"
+    }

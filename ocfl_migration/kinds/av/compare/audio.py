@@ -14,6 +14,7 @@ from ..read.walk import MATROSKA
 from .sides import Side, describe, in_step, runs
 
 _FULL_SCALE = 1.0
+_STEREO = 2
 #: Stands for a sample that is not a number, so that it equals only another of its kind.
 _NAN_STAND_IN = 1e9
 #: How many steps of the output's depth a sample may move, and count as rounded. Dither takes a second one.
@@ -69,6 +70,8 @@ def _compare_layout(comparison: Comparison, source: Side, output: Side) -> None:
     changes = [describe(sound.layout for sound in side.frames.sounds) for side in (source, output)]
     if any(len(runs(sound.layout for sound in side.frames.sounds)) > 1 for side in (source, output)):
         comparison.same("channel layout", *changes)
+    elif not before and after and source.stream.get("channels", 0) <= _STEREO:
+        comparison.lost("channel layout", f"plain mono or stereo became {after}")
     elif not before:
         if after:
             comparison.changed("channel layout", f"the order is kept, and it is now labelled {after}")
@@ -121,6 +124,13 @@ def _report_depth(comparison: Comparison, source: Stream, output: Stream, *, rou
         comparison.changed("depth", f"{source_depth} became {output_depth}")
 
 
+def _compare_valid_bits(comparison: Comparison, source: Side, output: Side) -> None:
+    """A header may declare fewer bits than the samples have room for, and readers may then drop the rest."""
+    needed = min(source.track.valid_bits or depth(source.stream), depth(output.stream))
+    if 0 < output.track.valid_bits < needed:
+        comparison.lost("depth", f"only {output.track.valid_bits} of {needed} bits are declared valid")
+
+
 def _shapes(side: Side) -> list[SoundShape]:
     """Those of the blocks; or, for a stream without any, what ffprobe says."""
     probed = SoundShape(side.stream.get("channels", 0), "", int(side.stream.get("sample_rate", 0)))
@@ -147,3 +157,4 @@ def compare_audio(comparison: Comparison, source: Side, output: Side) -> None:
     rounded = _is_rounding(difference, source.stream, output.stream)
     _report_samples(comparison, difference, output.stream, rounded=rounded)
     _report_depth(comparison, source.stream, output.stream, rounded=rounded)
+    _compare_valid_bits(comparison, source, output)

@@ -20,14 +20,23 @@ _MASTERING_TOLERANCE = 1e-6
 _CODECS_WITH_ASPECT = (*messages.CODECS, "h263", "vc1", "dvvideo", "mjpeg", "png")
 
 
+def _has_interlaced_frames(side: Side) -> bool:
+    return any(shape.interlacing != PROGRESSIVE for shape in side.frames.pictures)
+
+
 def _interlacing(side: Side) -> list[str]:
     orders = [shape.interlacing for shape in side.frames.pictures]
-    return [stated_interlacing(side.stream)] * len(orders) if set(orders) == {PROGRESSIVE} else orders
+    return orders if _has_interlaced_frames(side) else [stated_interlacing(side.stream)] * len(orders)
 
 
 def _compare_interlacing(comparison: Comparison, source: Side, output: Side) -> None:
     before = _interlacing(source)
     same_throughout(comparison, "interlacing", before, _interlacing(output))
+    frames_state_it = output.stream["codec_name"] == "ffv1" and output.stream.get(
+        "extradata_size"
+    )  # version 3
+    if frames_state_it and _has_interlaced_frames(source) and not _has_interlaced_frames(output):
+        comparison.lost("interlacing", "the frames say that they are progressive")
     stated = stated_interlacing(output.stream)
     is_stated = output.stream.get("field_order", "unknown") != "unknown"
     if is_stated and stated not in (*before, stated_interlacing(source.stream)):

@@ -8,6 +8,7 @@ from ..read.cues import Cue, read_captions, read_cues
 from ..read.encodings import Stream
 from ..read.inventory import TEXT_SUBTITLE_CODECS, Chapter, Inventory
 from ..read.packets import read_packets
+from ..read.walk import MATROSKA
 from .timing import TOLERANCE
 
 #: Seconds. ASS, in which ffmpeg holds every text, counts hundredths.
@@ -118,7 +119,8 @@ def compare_chapters(comparison: Comparison, source: Inventory, output: Inventor
         comparison.lost("chapters", f"{len(before)} became {len(after)}")
     for place, (old, new) in enumerate(zip(before, after, strict=False), 1):
         both_end_the_file = _ends_the_file(source, old) and _ends_the_file(output, new)
-        has_same_end = both_end_the_file or _is_at(old.end, new.end, shift, TOLERANCE)
+        is_estimate = both_end_the_file and output.media.contents.container != MATROSKA
+        has_same_end = is_estimate or _is_at(old.end, new.end, shift, TOLERANCE)
         if old.title != new.title:
             comparison.lost("chapters", f"the title {old.title!r} became {new.title!r}")
         elif not (_is_at(old.start, new.start, shift, TOLERANCE) and has_same_end):

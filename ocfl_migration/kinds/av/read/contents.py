@@ -160,6 +160,8 @@ class Track:
     id: int | None = None
     channels: int = 0
     rate: int = 0
+    #: Of each plain sample.
+    valid_bits: int = 0
     samples: int = 0
     #: Where a decoder may add the padding of the last block.
     least_samples: int = 0

@@ -22,6 +22,7 @@ def _track(data: Bytes, common: Chunk, sound: Chunk) -> Track:
     rate = round(mantissa * 2.0 ** (exponent - _EXPONENT_OF_ONE))
     track = Track("audio", channels=channels, rate=rate, samples=samples if codec in _UNCOMPRESSED else 0)
     if codec in _PCM_KINDS:
+        track.valid_bits = bits
         start = sound.body + _SOUND_HEADER_SIZE + number(data, sound.body, 4)
         track.pcm = Pcm(start, sound.end, _PCM_KINDS[codec], math.ceil(bits / 8), codec != b"sowt")
     return track

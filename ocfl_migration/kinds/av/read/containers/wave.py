@@ -27,13 +27,15 @@ def wave_chunks(data: Bytes, start: int = 0) -> list[Chunk]:
 
 def _track(data: Bytes, description: Chunk, sound: Chunk) -> Track:
     encoding, channels, rate, _, block_size, bits = struct.unpack_from("<HHIIHH", data, description.body)
+    valid_bits = bits
     if encoding == _EXTENSIBLE:
-        (encoding,) = struct.unpack_from("<H", data, description.body + 24)
+        valid_bits, encoding = struct.unpack_from("<H4xH", data, description.body + 18)
     track = Track("audio", channels=channels, rate=rate)
     if encoding in _UNCOMPRESSED:
         track.samples = (sound.end - sound.body if sound.size == _SIZE_UNKNOWN else sound.size) // block_size
     sample_bytes = block_size // channels
     if encoding in (_PCM, _FLOAT) and sample_bytes == math.ceil(bits / 8):
+        track.valid_bits = valid_bits
         kind = "f" if encoding == _FLOAT else "u" if sample_bytes == 1 else "i"
         track.pcm = Pcm(sound.body, sound.end, kind, sample_bytes, is_big_endian=False)
     return track
