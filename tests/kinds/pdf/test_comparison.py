@@ -3,6 +3,7 @@
 import copy
 import io
 import zlib
+from decimal import Decimal
 
 import pikepdf
 import pytest
@@ -116,6 +117,30 @@ def test_each_tolerance_ends(source, name, within, past):
 def test_the_size_of_text_may_differ_by_a_hundredth(source):
     assert "another size" not in lost_by(source, rewriting(b"/F1 9 ", b"/F1 9.08 ")).get("text", "")
     assert "another size" in lost_by(source, rewriting(b"/F1 9 ", b"/F1 9.1 "))["text"]
+
+
+def test_the_colour_of_text_may_differ_by_2_of_255(source):
+    assert "text" not in lost_by(source, rewriting(b"BT /F1 9", b"0.008 g BT /F1 9"))
+    assert "text" in lost_by(source, rewriting(b"BT /F1 9", b"0.012 g BT /F1 9"))
+
+
+@pytest.mark.parametrize(("value", "is_lost"), [("100.0009", False), ("100.0011", True)])
+def test_a_real_number_has_five_digits(source, value, is_lost):
+    def stating(number):
+        return lambda pdf: pdf.Root.__setitem__("/Depth", Decimal(number))
+
+    assert bool(lost_by(altered(source, stating("100.0")), stating(value))) == is_lost
+
+
+@pytest.mark.parametrize(("opacity", "is_lost"), [(0.4, False), (0.8, True)])
+def test_a_third_of_a_stand_ins_ink_has_to_show(tmp_path, opacity, is_lost):
+    def veil(pdf):
+        pdf.pages[0].Resources.ExtGState = Dictionary(Veil=Dictionary(ca=opacity))
+        replace_content(pdf, b"ET", b"ET /Veil gs 1 g 0 0 300 300 re f")
+
+    source = saved(document(b"BT /F1 60 Tf 40 200 Td (H) Tj ET"), tmp_path / "a.pdf")
+    output, _ = as_pdfa(source)
+    assert ("appearance" in found(judged(source, altered(output, veil)), "lost")) == is_lost
 
 
 def test_other_numbers_and_compression_change_nothing(source, tmp_path):

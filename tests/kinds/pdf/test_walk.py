@@ -6,12 +6,24 @@ from contextlib import suppress
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pikepdf import Name
+from pikepdf import Dictionary, Name
 
-from ocfl_migration import Comparison, ConversionError, File, Limits
+from ocfl_migration import Comparison, ConversionError, File, Limits, RefusedError
 from ocfl_migration.kinds.verdict import verify
-from tests.kinds.pdf.builders import document, field, grey_image, grey_samples, link, place, saved, tag
-from tests.support.verdicts import found
+from tests.kinds.pdf.builders import (
+    altered,
+    document,
+    field,
+    grey_image,
+    grey_samples,
+    link,
+    place,
+    saved,
+    tag,
+    words,
+)
+from tests.support.helpers import needs
+from tests.support.verdicts import converted, found
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +41,27 @@ def sound(tmp_path_factory):
 def verdict_on(source, output):
     files = [(File(path, path.name, "fmt/17"),) for path in (source, output)]
     return verify(Comparison(*files, {}, Limits(), time.monotonic() + 60), ())
+
+
+@pytest.mark.parametrize(
+    ("owner", "key"),
+    [
+        (lambda pdf: pdf.Root, "/AF"),
+        (lambda pdf: pdf.Root.Names.EmbeddedFiles.Names[1].EF, "/F"),
+        (lambda pdf: pdf.pages[0].Resources.Font.F1, "/FirstChar"),
+        (lambda pdf: pdf.pages[0].Resources.Font.F1.Encoding, "/Differences"),
+        (lambda pdf: pdf.pages[0].Resources.Font.F1.FontDescriptor, "/Flags"),
+    ],
+)
+def test_an_entry_of_the_wrong_type_does_not_stop_the_converter(sound, owner, key):
+    def change(pdf):
+        font = pdf.pages[0].Resources.Font.F1
+        font.Encoding, font.FontDescriptor = Dictionary(), Dictionary()
+        owner(pdf)[key] = Name.Wrong
+
+    needs("gs", "verapdf")
+    with suppress(RefusedError):
+        assert "Mate" in words(converted(altered(sound, change), "pdfa"))
 
 
 @settings(max_examples=80)

@@ -20,7 +20,10 @@ def _usable_profile(intent: pikepdf.Object, level: str) -> bytes | None:
     stream = intent.get("/DestOutputProfile") if is_dictionary(intent) else None
     if not isinstance(stream, pikepdf.Stream):
         return None
-    profile = bytes(stream.read_bytes())
+    try:
+        profile = bytes(stream.read_bytes())
+    except pikepdf.PdfError:
+        return None
     if profile[_ICC_DEVICE_CLASS] not in _ICC_OUTPUT_AND_DISPLAY:
         return None
     return profile if level != "1b" or profile[_ICC_MAJOR_VERSION] == _ICC_VERSION_OF_PART_1 else None

@@ -7,7 +7,7 @@ from fontTools import agl
 from fontTools.encodings.MacRoman import MacRoman
 from fontTools.encodings.StandardEncoding import StandardEncoding
 
-from ..read import is_dictionary, text_of
+from ..read import elements, is_dictionary, text_of
 
 #: A simple font has the character codes 0 to 255.
 CODE_COUNT = 256
@@ -59,10 +59,10 @@ def with_differences(base_names: list[str], encoding: pikepdf.Object) -> list[st
     """The glyph name of each code, after the Differences of an encoding dictionary."""
     names = list(base_names)
     code = 0
-    for entry in encoding.get("/Differences", ()):  # a code, then the names from that code on
+    for entry in elements(encoding.get("/Differences")):  # a code, then the names from that code on
         if isinstance(entry, int):
             code = entry
-        elif code < CODE_COUNT:
+        elif 0 <= code < CODE_COUNT:
             names[code] = text_of(entry)
             code += 1
     return names

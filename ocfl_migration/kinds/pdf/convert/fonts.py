@@ -9,7 +9,7 @@ from fontTools.ttLib import TTFont
 from pikepdf import Name
 
 from ....tools.programs import FONTCONFIG
-from ..read import font_name, is_dictionary, lacks_program, numbers, subdictionary
+from ..read import font_name, lacks_program, numbers, subdictionary
 from .encodings import CODE_COUNT, WIN_ANSI, code_points, glyph_names
 from .stand_ins import FontFlag, nearest_font_file, program_bytes, subset_of
 from .symbols import embed_symbols
@@ -18,6 +18,7 @@ _SIMPLE_FONTS = ("/Type1", "/TrueType", "/MMType1")
 _STYLE_FLAGS = FontFlag.FIXED_PITCH | FontFlag.SERIF | FontFlag.ITALIC
 _FIRST_PRINTABLE_CODE = 32
 _GLYPH_SPACE_UNITS = 1000  # to the em
+_WIDEST_ADVANCE = 0x7FFF  # in the units of a TrueType font
 _USUAL_STEM_WIDTH = 80  # a descriptor must have StemV, and TrueType does not state it
 
 # Name IDs in a font's name table.
@@ -26,10 +27,8 @@ _POSTSCRIPT_NAME = 6
 
 
 def _flags(font: pikepdf.Object) -> int:
-    descriptor = font.get("/FontDescriptor")
-    if not is_dictionary(descriptor):
-        return FontFlag.NONSYMBOLIC
-    return int(descriptor.get("/Flags", FontFlag.NONSYMBOLIC))
+    stated = numbers(subdictionary(font, "/FontDescriptor").get("/Flags"))
+    return int(stated[0]) if stated else FontFlag.NONSYMBOLIC
 
 
 def _is_simple_text_font(font: pikepdf.Object, flags: int) -> bool:
@@ -41,7 +40,7 @@ def _is_simple_text_font(font: pikepdf.Object, flags: int) -> bool:
 
 def _stated_widths(font: pikepdf.Object) -> dict[int, float]:
     """By code. A standard font need not state any."""
-    first_code = int(font.get("/FirstChar", 0))
+    first_code = int(sum(numbers(font.get("/FirstChar"))))
     stated = dict(enumerate(numbers(font.get("/Widths")), first_code))
     for_others = sum(numbers(subdictionary(font, "/FontDescriptor").get("/MissingWidth")))
     return dict.fromkeys(range(CODE_COUNT), for_others) | stated if stated else {}
@@ -65,7 +64,8 @@ def _fit_advances(program: TTFont, characters: Mapping[int, int], stated_widths:
         glyph = glyphs.get(characters[code])
         if glyph and glyph not in fitted:
             _, left_side_bearing = metrics[glyph]
-            metrics[glyph] = (round(stated_widths[code] / scale), left_side_bearing)
+            advance = min(max(round(stated_widths[code] / scale), 0), _WIDEST_ADVANCE)
+            metrics[glyph] = (advance, left_side_bearing)
             fitted.add(glyph)
 
 

@@ -4,6 +4,7 @@ First the file is repaired in place: missing fonts are embedded and device colou
 and no page's content is touched. Only if fonts or graphics still fail does Ghostscript redraw the pages.
 """
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -50,7 +51,9 @@ def _save(document: pikepdf.Pdf, level: str, path: Path) -> None:
         settings = pdfa.resolve_save_kwargs(level, force_version=_NEWEST_VERSION)
     else:
         settings = pdfa.resolve_save_kwargs(level)
-    document.save(path, **settings)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about widgets that the form does not list, as in the source
+        document.save(path, **settings)
 
 
 def _needs_redrawing(result: Conformance, level: str) -> bool:

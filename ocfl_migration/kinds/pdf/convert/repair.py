@@ -99,7 +99,7 @@ def _describe_attachment(carrier: Carrier, attachment: pikepdf.Object) -> None:
     attachment.UF = name
     attachment.AFRelationship = attachment.get("/AFRelationship", Name.Unspecified)
     for _, stream in attachment.EF.items():
-        if "/" not in text_of(stream.get("/Subtype")):
+        if isinstance(stream, pikepdf.Stream) and "/" not in text_of(stream.get("/Subtype")):
             carrier.keep(stream, "/Subtype")
             stream.Subtype = Name("/application/octet-stream")
 
@@ -109,7 +109,7 @@ def _associate_attachments(document: pikepdf.Pdf, carrier: Carrier) -> None:
     attachments = [dictionary for dictionary in all_dictionaries(document) if is_attachment(dictionary)]
     if not attachments:
         return
-    associated = list(document.Root.get("/AF", ()))
+    associated = [each for each in elements(document.Root.get("/AF")) if isinstance(each, pikepdf.Object)]
     for attachment in attachments:
         _describe_attachment(carrier, attachment)
         indirect = document.make_indirect(attachment)
