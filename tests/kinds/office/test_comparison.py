@@ -113,6 +113,15 @@ def test_only_a_dropped_capital_may_join_the_next_paragraph(tmp_path, length, lo
     )
 
 
+def test_a_table_of_contents_keeps_its_links(tmp_path):
+    entry = field(r'HYPERLINK \\l "_Toc1"', "Dues\\tab " + field(r"PAGEREF _Toc1 \\h", "1"))
+    heading = r"{\*\bkmkstart _Toc1}Dues{\*\bkmkend _Toc1}\par"
+    source = rtf(tmp_path / "a.rtf", f"{entry}\\par {heading}")
+    output = verified(source)
+    assert not losses(source, edited(output, tmp_path / "renamed", '"(#?)_Toc1', r'"\1__RefHeading___Toc1'))
+    assert "links" in losses(source, edited(output, tmp_path / "other", "#_Toc1", "#__RefHeading___Toc2"))
+
+
 def test_page_numbers_follow_the_layout(tmp_path):
     source = rtf(tmp_path / "a.rtf", f"Page {field('PAGE', '17')}\\par")
     assert "text" in found(judged(source, verified(source)), "kept")

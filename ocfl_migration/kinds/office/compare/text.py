@@ -8,7 +8,7 @@ from operator import attrgetter
 from ....text import brief, counted
 from ....verify.comparison import Comparison
 from ..document import Document, Place, StoryKind
-from ..story import MARKS, Paragraph, Run, Story
+from ..story import MARKS, Emphasis, Paragraph, Run, Story
 from .sequences import first_difference
 
 #: Formats repeat these for each section or layout, each in its own way. So their order says nothing.
@@ -16,7 +16,7 @@ _REPEATED = (StoryKind.HEADERS, StoryKind.FOOTERS, StoryKind.MASTERS)
 #: Each of these is a whole of its own. The shapes of a slide are read as one text.
 _SEPARATE = (StoryKind.FOOTNOTES, StoryKind.ENDNOTES, StoryKind.COMMENTS, StoryKind.TEXT_BOXES)
 _TEXT_BOXES = Place(StoryKind.TEXT_BOXES)
-#: LibreOffice makes such a link of a page number in a table of contents.
+#: LibreOffice renames the bookmarks of a table of contents so, and makes links of its page numbers.
 _LINK_TO_A_HEADING = "#__RefHeading__"
 #: A dropped capital has lines of text beside it. This keeps a table's short cells apart.
 _SHORTEST_AFTER_AN_INITIAL = 40
@@ -77,25 +77,31 @@ def _unspaced(runs: Iterable[Run]) -> str:
     return "".join("".join(run.text for run in runs).split())
 
 
+def _emphasis_of(run: Run) -> Emphasis:
+    """OpenDocument cannot say of deleted text that it had been inserted before."""
+    return run.emphasis & ~Emphasis.INSERTED if Emphasis.DELETED in run.emphasis else run.emphasis
+
+
 def _emphases(paragraphs: Iterable[Paragraph]) -> Iterator[str]:
     """Each stretch that is struck out, hidden, raised, lowered or a tracked change."""
     for paragraph in paragraphs:
         visible = (run for run in paragraph.runs if run.text.strip())
         offset = 0
-        for emphasis, runs in groupby(visible, lambda run: run.emphasis):
+        for emphasis, runs in groupby(visible, _emphasis_of):
             text = MARKS.sub("", _unspaced(runs))
             if emphasis and text:
                 yield f"{text} ({str(emphasis.name).lower()}, after {offset} characters)"
             offset += len(text)
 
 
-def _links(paragraphs: Iterable[Paragraph]) -> Iterator[str]:
+def _links(paragraphs: Iterable[Paragraph], source_targets: set[str]) -> Iterator[str]:
     """Each linked stretch, with its target."""
     for paragraph in paragraphs:
         visible = (run for run in paragraph.runs if run.text.strip())
         for link, runs in groupby(visible, lambda run: run.link):
-            if link and not link.startswith(_LINK_TO_A_HEADING):
-                yield f"{link} at {_unspaced(runs)}"
+            target = link.replace(_LINK_TO_A_HEADING, "#")
+            if link and (target == link or {link, target} & source_targets):
+                yield f"{target} at {_unspaced(runs)}"
 
 
 def _shown(stories: list[Story], others: list[Story]) -> list[Story]:
@@ -153,8 +159,12 @@ def compare_stories(comparison: Comparison, source: Document, output: Document) 
             difference = first_difference([each.text for each in old], [each.text for each in new])
         if source.has_emphasis and output.has_emphasis:
             difference = difference or first_difference(list(_emphases(old)), list(_emphases(new)))
-        links = list(_links(old))
-        for name, fault in ("text", difference), ("links", first_difference(links, list(_links(new)))):
+        targets = {run.link for paragraph in old for run in paragraph.runs}
+        links = list(_links(old, targets))
+        for name, fault in (
+            ("text", difference),
+            ("links", first_difference(links, list(_links(new, targets)))),
+        ):
             if fault:
                 faults[name].append(f"in {_name(place, source)}, {fault}")
         paragraph_count += len(old)

@@ -14,6 +14,8 @@ _LOCATION = "\\l"
 _SWITCHES_WITH_ARGUMENT = (_LOCATION, "\\o", "\\t")
 #: They show the end of their instruction, and have no result.
 _BUTTON = re.compile(r"\s*(?:MACROBUTTON|GOTOBUTTON)\s+\S+\s?(.*)", re.DOTALL | re.IGNORECASE)
+#: Word writes text with a phonetic guide as an equation, which ends with the text.
+_RUBY = re.compile(r"\s*EQ\b.*\\s\\up ?\d+\([^()]*\)[,;]([^()]*)\)", re.DOTALL | re.IGNORECASE)
 
 
 @dataclass
@@ -99,8 +101,8 @@ class FieldWriter:
             field.link = _hyperlink(arguments)
         elif name == "SYMBOL" and arguments:
             field.shown = _symbol(arguments[0])
-        elif button := _BUTTON.match(field.instruction):
-            field.shown = button[1]
+        elif found := _BUTTON.match(field.instruction) or _RUBY.match(field.instruction):
+            field.shown = found[1]
 
     def end(self, emphasis: Emphasis = Emphasis.NONE) -> None:
         """The field is complete."""

@@ -87,7 +87,10 @@ class _Reader:
                     self.document.pictures.append(Picture(picture.data(), optional=True))
 
     def _object(self, group: Group, state: State, writer: FieldWriter) -> None:
-        self.document.objects += [_ole1_object(data.data()) for data in group.all("objdata")]
+        if group.words.keys() & {"objlink", "objautlink"}:
+            self.document.inner_parts.append("a link to an object in another file")
+        else:
+            self.document.objects += [_ole1_object(data.data()) for data in group.all("objdata")]
         self._in_preview = True
         for result in group.all("result"):
             self._walk(result, state, writer)

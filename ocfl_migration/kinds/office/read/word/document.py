@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from .....errors import needs_password
 from .....limits import Limits
 from ...document import Document, Picture, StoryKind
-from ...story import NOTE_MARK, Story
+from ...story import NOTE_MARK, Emphasis, Story
 from .. import drawing, ole
 from ..fields import FieldWriter
 from .characters import Characters, Sprm, Text, properties_in
@@ -138,12 +138,15 @@ class _Reader:
                 writer.show(value)
         elif kind in (_MM_SHAPE, _MM_SHAPEFILE):
             container = drawing.container_of(data[1 + data[0] :] if kind == _MM_SHAPEFILE else data)
-            self._inline_picture(container, writer, place)
+            # Word keeps the pictures of bullets in hidden text.
+            self._inline_picture(container, writer, place, is_hidden=Emphasis.HIDDEN in characters.emphasis)
         elif data:
             self.document.unread["images"] = "a picture is stored as Word 95 did"
 
-    def _inline_picture(self, container: drawing.Record, writer: FieldWriter, place: int) -> None:
-        optional = writer.story.optional or writer.in_instruction or writer.in_object
+    def _inline_picture(
+        self, container: drawing.Record, writer: FieldWriter, place: int, *, is_hidden: bool
+    ) -> None:
+        optional = is_hidden or writer.story.optional or writer.in_instruction or writer.in_object
         for data in filter(None, drawing.stored_pictures(container, b"", self._limits)):
             self.document.pictures.append(Picture(data, place, optional))
         link = writer.link or next((shape.link for shape in drawing.shapes(container)), "")
