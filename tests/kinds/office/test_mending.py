@@ -84,6 +84,13 @@ def test_a_formula_of_the_day_keeps_its_saved_result(tmp_path):
     assert re.search(r'TODAY\(\)"[^>]*office:value="36000', xml_of(output))
 
 
+def test_a_date_keeps_its_milliseconds(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = datetime.datetime(2009, 10, 3, 20, 21, 0, 703000)
+    book.save(tmp_path / "a.xlsx")
+    assert 'date-value="2009-10-03T20:21:00.703' in xml_of(verified(tmp_path / "a.xlsx"))
+
+
 def test_properties_are_kept(tmp_path):
     info = r"{\info{\title Minutes}{\*\company Harbour Board}{\creatim\yr1998\mo5\dy3\hr9\min30}}"
     output = verified(rtf(tmp_path / "a.rtf", info + "Text\\par"))

@@ -84,6 +84,8 @@ def _link(target: str) -> str:
 
 def _cell_faults(before: Sheet, after: Sheet, address: Address, *, has_formulas: bool) -> Iterator[Fault]:
     old, new = before.cells.get(address, _EMPTY), after.cells.get(address, _EMPTY)
+    if old == new and address not in before.links and address not in after.links:
+        return
     if address not in before.uncalculated:
         yield from _value_faults(old, new)
     if has_formulas:

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import groupby
 
 from lxml import etree
 
+from ....limits import Limits
 from ..document import Document, StoryKind
+from ..read.odf.document import read_package
 from ..read.odf.names import OFFICE, TEXT
 from ..read.odf.package import Package
 from ..story import MARKS, Paragraph
@@ -57,10 +58,8 @@ def _results(paragraph: Paragraph, saved: str) -> dict[etree._Element, str] | No
     return None if any(MARKS.search(result) for result in results.values()) else results
 
 
-def restore_results(source: Document, output: Document) -> int:
-    """Give the fields of `output`, which was read from a package, their saved results. Returns how many."""
-    if source.sheets is not None or source.slides is not None:  # they save no results
-        return 0
+def _restore(source: Document, output: Document) -> int:
+    """`output` was read from a package, so the runs of its fields refer to their elements."""
     source_texts = {paragraph.text for _, paragraph in _paragraphs(source)}
     output_texts = Counter(paragraph.text for _, paragraph in _paragraphs(output))
     unmatched = []
@@ -102,16 +101,18 @@ def empty_live_fields(package: Package) -> None:
             field.attrib.pop(attribute, None)
 
 
-@contextmanager
-def unknown_results(package: Package) -> Iterator[None]:
-    """Meanwhile the emptied fields show something, since a paragraph without text is not read."""
-    fields = _live_fields(package)
-    for field in fields:
+def restore_results(source: Document, package: Package, limits: Limits) -> int:
+    """Give the fields of a text document their saved results. Returns how many had others."""
+    if package.body.tag != OFFICE + "text" or not any(_has_fields(each) for _, each in _paragraphs(source)):
+        return 0
+    emptied = _live_fields(package)
+    for field in emptied:  # a paragraph without text would not be read
         field.text = _UNKNOWN
-    yield
-    for field in fields:
+    count = _restore(source, read_package(package, limits))
+    for field in emptied:
         if field.text == _UNKNOWN:
             field.text = None
+    return count
 
 
 def freeze_live_fields(package: Package) -> int:

@@ -9,7 +9,6 @@ from ....convert.protocol import Request
 from ....limits import Limits
 from ....text import counted
 from ..document import Document
-from ..read.odf.document import read_package
 from ..read.odf.names import HREF
 from ..read.odf.package import Package
 from ..read.package import read_members
@@ -47,16 +46,14 @@ def _embed_sounds(package: Package, sounds: Mapping[str, bytes]) -> None:
 
 
 def _restore(package: Package, source: Document, request: Request) -> None:
-    with fields.unknown_results(package):
-        output = read_package(package, request.limits)
-        field_count = fields.restore_results(source, output)
-    restore_properties(package, source.properties, output.properties)
-    if count := results.restore_results(source, output, package):
+    results.restore_times(source, package)
+    restore_properties(package, source.properties)
+    if count := results.restore_results(source, package, request.limits):
         request.notes.append(
             f"restored the saved results of {counted(count, 'formula')}, which LibreOffice calculates anew"
         )
-    if field_count:
-        request.notes.append(f"restored the saved results of {counted(field_count, 'field')}")
+    if count := fields.restore_results(source, package, request.limits):
+        request.notes.append(f"restored the saved results of {counted(count, 'field')}")
     if count := fields.freeze_live_fields(package):
         request.notes.append(
             f"turned {counted(count, 'field')} for a date, a time or the file's name into text"

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from lxml import etree
 
-from ..document import PropertyValue
+from ..document import Document, PropertyValue
 from ..read.odf.names import DC, META, OFFICE
 from ..read.odf.package import Package
-from ..read.odf.properties import ELEMENTS
+from ..read.odf.properties import ELEMENTS, read_properties
 from ..read.properties import DATES, custom_name, parsed_date
 from .package import xml_text
 
@@ -41,12 +41,12 @@ def _set(meta: etree._Element, name: str, value: PropertyValue) -> None:
     meta.append(new)
 
 
-def restore_properties(
-    package: Package, before: Mapping[str, PropertyValue], after: Mapping[str, PropertyValue]
-) -> None:
+def restore_properties(package: Package, properties: Mapping[str, PropertyValue]) -> None:
     """Write each of the source's properties that the package has otherwise."""
-    for name, value in before.items():
-        if after.get(name) != value:
+    written = Document(readers=())
+    read_properties(written, package.meta)
+    for name, value in properties.items():
+        if written.properties.get(name) != value:
             _set(package.meta.find(OFFICE + "meta"), name, value)
 
 

@@ -1,16 +1,22 @@
 """LibreOffice calculates TODAY() and the like anew as it reads. This puts the saved results back."""
 
+from datetime import datetime, timedelta
+
 from lxml import etree
 
+from ....limits import Limits
 from ..document import Cell, CellValue, Document, ErrorValue
+from ..read.odf.document import read_package
 from ..read.odf.names import CALC, OFFICE, TEXT
 from ..read.odf.package import Package
 from ..read.odf.sheets import filled_cells, tables
+from ..read.properties import parsed_date
 from ..values import is_same_value
 from .package import xml_text
 
 #: Their results depend on the moment, on chance, or on where the file is.
 _VOLATILE = ("NOW(", "TODAY(", "RAND(", "RANDBETWEEN(", "CELL(", "INFO(", "DATEVALUE(")
+_HUNDREDTH_OF_A_SECOND = 0.01 / 86400  # in days
 _VALUE_ATTRIBUTES = ("value", "date-value", "time-value", "boolean-value", "string-value", "currency")
 
 
@@ -45,9 +51,29 @@ def _is_to_restore(old: Cell, new: Cell, *, is_volatile: bool) -> bool:
     return is_volatile and bool(old.formula and new.formula)
 
 
-def restore_results(source: Document, output: Document, package: Package) -> int:
+def restore_times(source: Document, package: Package) -> None:
+    """LibreOffice rounds the time in a date to hundredths of a second."""
+    for sheet, table in zip(source.sheets or [], tables(package.body), strict=False):
+        if table.find(f".//*[@{OFFICE}date-value]") is None:
+            continue
+        for rows, columns, element in filled_cells(table):
+            written = parsed_date(element.get(OFFICE + "date-value", ""))
+            cell = sheet.cells.get((rows[0], columns[0]))
+            if not isinstance(written, datetime) or cell is None or not isinstance(cell.value, float):
+                continue
+            rounding = cell.value - (written.replace(tzinfo=None) - source.day_zero) / timedelta(days=1)
+            if 0 < abs(rounding) < _HUNDREDTH_OF_A_SECOND:
+                exact = written + timedelta(milliseconds=round(rounding * 86_400_000, 2))
+                element.set(OFFICE + "date-value", exact.isoformat())
+
+
+def restore_results(source: Document, package: Package, limits: Limits) -> int:
     """Give formulas their saved results, where the moment or an error's name differs. Returns how many."""
     is_volatile = _is_volatile(source)
+    cells = (cell for sheet in source.sheets or [] for cell in sheet.cells.values())
+    if not is_volatile and not any(isinstance(cell.value, ErrorValue) for cell in cells):
+        return 0
+    output = read_package(package, limits)
     count = 0
     for before, after, table in zip(
         source.sheets or [], output.sheets or [], tables(package.body), strict=False

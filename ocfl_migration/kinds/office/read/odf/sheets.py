@@ -22,9 +22,10 @@ from ...document import (
 )
 from ..formula_text import parse_openformula
 from ..formulas import ARRAY_FORMULA
-from .names import CALC, DRAW, OFFICE, TABLE
+from .names import CALC, DRAW, OFFICE, TABLE, TEXT
 from .text import TextReader
 
+_PARAGRAPH = TEXT + "p"
 _CELLS = (TABLE + "table-cell", TABLE + "covered-table-cell")
 #: The units of an ISO 8601 duration, each with how many of it make a day.
 _UNITS_PER_DAY = {"D": 1, "H": 24, "M": 24 * 60, "S": 24 * 60 * 60}
@@ -109,32 +110,41 @@ def _read_shapes(document: Document, table: etree._Element, reader: TextReader) 
             document.add(StoryKind.TEXT_BOXES, box, reader.place)
 
 
+def _text_and_link(
+    document: Document, cell: etree._Element, address: Address, reader: TextReader
+) -> tuple[str, str]:
+    """What a cell shows, and where that leads. Its comment is added to the document."""
+    if len(cell) == 1 and cell[0].tag == _PARAGRAPH and not len(cell[0]):  # as nearly all are, so be quick
+        return cell[0].text or "", ""
+    for comment in cell.iterchildren(OFFICE + "annotation"):
+        document.add(StoryKind.COMMENTS, reader.story(comment, cell_name(address)), reader.place)
+    story = reader.cell(cell)
+    links = (run.link for paragraph in story.paragraphs for run in paragraph.runs if run.link)
+    return "\n".join(story.texts), next(links, "")
+
+
 def _read_sheet(document: Document, table: etree._Element, reader: TextReader, limits: Limits) -> Sheet:
     is_shown = reader.styles.value("table", table.get(TABLE + "style-name"), TABLE + "display")
     sheet = Sheet(table.get(TABLE + "name", ""), hidden=is_shown == "false")
     column_styles = _column_styles(table)
     _read_shapes(document, table, reader)
     for rows, columns, cell in filled_cells(table):
-        story = reader.cell(cell)
-        for comment in cell.iterchildren(OFFICE + "annotation"):
-            document.add(
-                StoryKind.COMMENTS, reader.story(comment, cell_name((rows[0], columns[0]))), reader.place
-            )
-        value = _value(cell, "\n".join(story.texts), document.day_zero)
+        text, link = _text_and_link(document, cell, (rows[0], columns[0]), reader)
+        value = _value(cell, text, document.day_zero)
         formula = _formula(cell, sheet.name)
         if value == "" and not formula:
             continue
-        size = _BYTES_PER_CELL * (len(sheet.cells) + len(rows) * len(columns))
-        limits.enforce("document_bytes", size, "the unpacked sheet")
-        link = next((run.link for paragraph in story.paragraphs for run in paragraph.runs if run.link), "")
+        if len(rows) * len(columns) > 1:
+            size = _BYTES_PER_CELL * (len(sheet.cells) + len(rows) * len(columns))
+            limits.enforce("document_bytes", size, "the unpacked sheet")
         is_time = cell.get(OFFICE + "value-type") in ("date", "time")
         for column in columns:
             style = cell.get(TABLE + "style-name") or column_styles.get(column, "Default")
             filled = Cell(value, formula, reader.styles.number_format(style), is_time)
-            addresses: list[Address] = [(row, column) for row in rows]
-            sheet.cells.update(dict.fromkeys(addresses, filled))
-            if link:
-                sheet.links.update(dict.fromkeys(addresses, link))
+            for row in rows:
+                sheet.cells[row, column] = filled
+                if link:
+                    sheet.links[row, column] = link
     return sheet
 
 
