@@ -79,12 +79,16 @@ def printed(*command: object) -> str:
 
 def judge_word(source: Path, output: Path) -> Iterator[Difference]:
     main, whole = texts_of(output)
+    has_deletions = part_of(output, "content.xml").find(f".//{TEXT}deletion") is not None
     book = printed("antiword", "-m", "UTF-8.txt", "-x", "db", source)
     position = 0
     for passage in re.split(r"<[^>]*>|\[(?:pic|[ivx]+)\]", book.partition("</bookinfo>")[2]):
         text = squeezed(passage.replace("&amp;", "&").replace("&lt;", "<").replace("&gt;", ">"))
         if text not in whole:
-            yield Difference(f"antiword reads {passage.strip()[:100]!r}", ("text",))
+            letters = iter(main)
+            has_less = has_deletions and all(letter in letters for letter in text)
+            errs = "antiword drops words beside a tracked deletion" * has_less
+            yield Difference(f"antiword reads {passage.strip()[:100]!r}", ("text",), judge_errs=errs)
         elif len(text) >= SHORTEST_IN_ORDER and text in main and TEXT_BOXES not in passage:
             if (found := main.find(text, position)) < 0:
                 yield Difference(f"antiword has {passage.strip()[:60]!r} later", ("text",))
@@ -97,7 +101,7 @@ def judge_words(source: Path, output: Path) -> Iterator[Difference]:
     content = part_of(output, "content.xml")
     whole += squeezed("".join(each.get(TEXT + "description", "") for each in content.iter()))  # of a field
     text = NO_TEXT.sub(" ", printed("catdoc", "-w", "-d", "utf-8", source))
-    words = [word for word in re.findall(r"\w+", text) if word.isascii()]
+    words = re.findall(r"\w+", " ".join(word for word in text.split() if word.isascii()))
     if missing := [word for word in words if squeezed(word) not in whole]:
         yield Difference(f"catdoc reads {missing[:8]}", ("text",))
 
@@ -168,7 +172,7 @@ def judge_sheets(source: Path, output: Path) -> Iterator[Difference]:
         if found is not None:
             position = found + 1
             continue
-        is_elsewhere = any(shows(cell, value) for cell in cells)
+        is_elsewhere = not cells or any(shows(cell, value) for cell in cells)
         errs = why_it_errs(value, source.read_bytes(), objects, is_elsewhere=is_elsewhere)
         yield Difference(f"xls2csv reads {value[:60]!r}", ("cell values", "precision"), judge_errs=errs)
         if (misses := misses + 1) == MOST_MISSES:
