@@ -20,6 +20,8 @@ TEXT = [
     ("text", 'note-class="footnote"><text:note-citation', 'note-class="endnote"><text:note-citation'),
     ("text", "<style:header>.*?</style:header>", ""),
     ("text", "<office:annotation.*?</office:annotation>", ""),
+    ("text", "<style:header>", '<style:header style:display="false">'),
+    ("text", "Signed", '<text:hidden-text text:is-hidden="true">Signed</text:hidden-text>'),
     ("text", "Clerk", "Judge"),
     ("text", "First box", ""),
     ("text", "First(.*)Second", r"Second\1First"),

@@ -40,6 +40,25 @@ def test_fields_keep_their_saved_results(tmp_path):
     assert "text" in losses(source, by_libreoffice_alone(source, "text", "odt"))
 
 
+def test_saved_results_still_show_when_the_output_is_opened(tmp_path):
+    results = {
+        "REF gone": "clause 4",
+        "PAGEREF gone": "17",
+        "NUMWORDS": "4711",
+        "SAVEDATE": "May",
+        "TITLE": "Old",
+    }
+    body = "".join(f"Saved: {field(*each)}\\par " for each in results.items())
+    shown = by_libreoffice_alone(verified(rtf(tmp_path / "a.rtf", body)), "text", "txt")
+    assert re.findall("Saved: (.*)", shown.read_text()) == list(results.values())
+
+
+def test_an_equation_field_that_vanishes_is_a_loss(tmp_path):
+    equation = field(r"EQ \\f(1,2)", "")
+    source = rtf(tmp_path / "a.rtf", f"Add {equation} a cup\\par")
+    assert "text" in losses(source, verified(rtf(tmp_path / "b.rtf", "Add a cup\\par")))
+
+
 @pytest.mark.parametrize(
     ("address", "href"),
     [

@@ -1,6 +1,7 @@
 """The readers on cut and altered files, and on what LibreOffice does not write."""
 
 import contextlib
+import struct
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -11,9 +12,10 @@ from ocfl_migration.kinds.office.read.documents import read_document
 from ocfl_migration.kinds.office.read.formula_text import parse_excel, parse_openformula
 from ocfl_migration.kinds.office.read.hyperlinks import packaged_target, target
 from ocfl_migration.kinds.office.read.number_formats import shown
+from tests.support.compound import tree_of
 from tests.support.verdicts import identified
 
-from .documents import field, rtf
+from .documents import field, rtf, with_streams
 
 
 def source_of(good, folder, extension):
@@ -50,6 +52,34 @@ def test_a_spoilt_file_gives_a_document_or_our_own_error(good, tmp_path, extensi
             assert document.parts or document.unread
 
     read()
+
+
+def test_a_locked_presentation_is_not_called_damaged(good, tmp_path):
+    source = good("ppt")[0]
+    stream = tree_of(source.read_bytes())["PowerPoint Document"]
+    last_edit = b"\xf5\x0f\x1c\0\0\0"  # it is four bytes longer if it names an encryption
+    locked = stream.replace(last_edit, b"\xf5\x0f\x20\0\0\0") + bytes(4)
+    with pytest.raises(ConversionError, match="needs a password"):
+        read_document(
+            with_streams(source, tmp_path / "a.ppt", {"PowerPoint Document": locked}), "fmt/126", Limits()
+        )
+
+
+def test_word_has_dates_outside_its_properties(good, tmp_path):
+    streams = tree_of(good("doc")[0].read_bytes())
+    (settings,) = struct.unpack_from("<I", streams["WordDocument"], 0x192)
+    tables = bytearray(streams["1Table"])
+    struct.pack_into("<I", tables, settings + 20, 98 << 20 | 5 << 16 | 3 << 11 | 9 << 6 | 30)
+    source = with_streams(
+        good("doc")[0], tmp_path / "a.doc", {"1Table": bytes(tables), "\x05SummaryInformation": b""}
+    )
+    assert str(read_document(source, "fmt/40", Limits()).properties["created"]) == "1998-05-03 09:30:00"
+
+
+def test_a_container_with_unread_content_still_has_its_properties(good):
+    document = read_document(good("xls")[0], "fmt/837", Limits())  # as if it were of Quattro Pro
+    assert (set(document.unread), document.properties["title"]) == ({"content"}, "Minutes")
+    assert "Workbook" in [part.name for part in document.parts]
 
 
 def test_rtf_that_is_cut_short_is_damaged(tmp_path):

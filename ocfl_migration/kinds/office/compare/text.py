@@ -1,11 +1,12 @@
 """The stories of one document against those of another: their text, its emphasis, and its links."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from operator import attrgetter
+from typing import TypeVar
 
-from ....text import brief, counted
+from ....text import brief, counted, single_spaced
 from ....verify.comparison import Comparison
 from ..document import Document, Place, StoryKind
 from ..story import MARKS, Emphasis, Paragraph, Run, Story
@@ -21,6 +22,7 @@ _LINK_TO_A_HEADING = "#__RefHeading__"
 #: A dropped capital has lines of text beside it. This keeps a table's short cells apart.
 _SHORTEST_AFTER_AN_INITIAL = 40
 
+Value = TypeVar("Value")
 Stories = dict[Place, list[Story]]
 
 
@@ -73,8 +75,19 @@ def _paragraphs(stories: Iterable[Story]) -> list[Paragraph]:
     return [paragraph for story in stories for paragraph in story.paragraphs]
 
 
-def _unspaced(runs: Iterable[Run]) -> str:
-    return "".join("".join(run.text for run in runs).split())
+def _stretches(paragraph: Paragraph, value_of: Callable[[Run], Value]) -> Iterator[tuple[Value, str, int]]:
+    """Each stretch that is all alike: its value, its text, and the number of characters before it.
+
+    White space has no value of its own, and is not counted.
+    """
+    runs = paragraph.runs
+    offset = 0
+    visible = (index for index, run in enumerate(runs) if run.text.strip())
+    for value, group in groupby(visible, lambda index: value_of(runs[index])):
+        indexes = list(group)
+        text = single_spaced(MARKS.sub("", "".join(run.text for run in runs[indexes[0] : indexes[-1] + 1])))
+        yield value, text, offset
+        offset += len(text.replace(" ", ""))
 
 
 def _emphasis_of(run: Run) -> Emphasis:
@@ -85,23 +98,19 @@ def _emphasis_of(run: Run) -> Emphasis:
 def _emphases(paragraphs: Iterable[Paragraph]) -> Iterator[str]:
     """Each stretch that is struck out, hidden, raised, lowered or a tracked change."""
     for paragraph in paragraphs:
-        visible = (run for run in paragraph.runs if run.text.strip())
-        offset = 0
-        for emphasis, runs in groupby(visible, _emphasis_of):
-            text = MARKS.sub("", _unspaced(runs))
+        for emphasis, text, offset in _stretches(paragraph, _emphasis_of):
             if emphasis and text:
-                yield f"{text} ({str(emphasis.name).lower()}, after {offset} characters)"
-            offset += len(text)
+                words = str(emphasis.name).lower().replace("|", " and ")
+                yield f"{words} at character {offset + 1} of its paragraph: {text}"
 
 
 def _links(paragraphs: Iterable[Paragraph], source_targets: set[str]) -> Iterator[str]:
     """Each linked stretch, with its target."""
     for paragraph in paragraphs:
-        visible = (run for run in paragraph.runs if run.text.strip())
-        for link, runs in groupby(visible, lambda run: run.link):
+        for link, text, _ in _stretches(paragraph, attrgetter("link")):
             target = link.replace(_LINK_TO_A_HEADING, "#")
             if link and (target == link or {link, target} & source_targets):
-                yield f"{target} at {_unspaced(runs)}"
+                yield f"{target} at {text}"
 
 
 def _shown(stories: list[Story], others: list[Story]) -> list[Story]:

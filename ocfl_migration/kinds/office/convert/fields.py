@@ -7,6 +7,7 @@ from itertools import groupby
 from lxml import etree
 
 from ....limits import Limits
+from ....text import single_spaced
 from ..document import Document, StoryKind
 from ..read.odf.document import read_package
 from ..read.odf.names import OFFICE, TEXT
@@ -15,6 +16,13 @@ from ..story import MARKS, Paragraph
 
 #: They show the day or the file at hand, so they would lose their results again when the output is opened.
 _OF_THE_MOMENT = (TEXT + "date", TEXT + "time", TEXT + "file-name")
+#: LibreOffice leaves these empty where the document's properties do not have what they show.
+_OF_PROPERTIES = (
+    *("creation-date", "creation-time", "modification-date", "modification-time", "print-date", "print-time"),
+    *("template-name", "title", "subject", "keywords", "description", "initial-creator", "creator"),
+    *("author-name", "author-initials", "user-defined"),
+)
+_MAY_BE_EMPTY = (*_OF_THE_MOMENT, *(TEXT + name for name in _OF_PROPERTIES))
 _VALUES = (TEXT + "date-value", TEXT + "time-value")
 _UNKNOWN = "\ufffd"
 
@@ -58,8 +66,8 @@ def _results(paragraph: Paragraph, saved: str) -> dict[etree._Element, str] | No
     return None if any(MARKS.search(result) for result in results.values()) else results
 
 
-def _restore(source: Document, output: Document) -> int:
-    """`output` was read from a package, so the runs of its fields refer to their elements."""
+def _restore(source: Document, output: Document) -> list[etree._Element]:
+    """Returns the fields that had other results. The runs of `output` refer to their elements."""
     source_texts = {paragraph.text for _, paragraph in _paragraphs(source)}
     output_texts = Counter(paragraph.text for _, paragraph in _paragraphs(output))
     unmatched = []
@@ -68,7 +76,7 @@ def _restore(source: Document, output: Document) -> int:
         if output_texts[paragraph.text] < 0 and _has_fields(paragraph):
             unmatched.append((kind, paragraph.text))
     used: list[tuple[StoryKind, str]] = []  # the output may repeat a header
-    count = 0
+    restored = []
     for kind, paragraph in _paragraphs(output):
         if not _has_fields(paragraph) or paragraph.text in source_texts:
             continue
@@ -77,7 +85,9 @@ def _restore(source: Document, output: Document) -> int:
                 results := _results(paragraph, candidate[1])
             ):
                 for element, result in results.items():
-                    count += element.text != result
+                    if single_spaced("".join(element.itertext())) == result:
+                        continue
+                    restored.append(element)
                     element.text = result
                     for child in element:
                         child.tail = None
@@ -85,7 +95,7 @@ def _restore(source: Document, output: Document) -> int:
                     unmatched.remove(candidate)
                     used.append(candidate)
                 break
-    return count
+    return restored
 
 
 def _live_fields(package: Package) -> list[etree._Element]:
@@ -101,26 +111,35 @@ def empty_live_fields(package: Package) -> None:
             field.attrib.pop(attribute, None)
 
 
+def _follows_the_layout(field: etree._Element, bookmarks: set[str]) -> bool:
+    """The number of a bookmark's page has to change with the pages."""
+    return field.get(TEXT + "reference-format") == "page" and field.get(TEXT + "ref-name") in bookmarks
+
+
+def _freeze(field: etree._Element) -> None:
+    field.tag = TEXT + "span"
+    field.attrib.clear()
+    del field[:]
+
+
 def restore_results(source: Document, package: Package, limits: Limits) -> int:
-    """Give the fields of a text document their saved results. Returns how many had others."""
+    """Give the fields of a text document their saved results.
+
+    A field that would lose its result again when the document is opened becomes plain text. Returns how many.
+    """
     if package.body.tag != OFFICE + "text" or not any(_has_fields(each) for _, each in _paragraphs(source)):
         return 0
-    emptied = _live_fields(package)
+    fields = (*package.content.iter(*_MAY_BE_EMPTY), *package.styles.iter(*_MAY_BE_EMPTY))
+    emptied = [field for field in fields if not field.text]
     for field in emptied:  # a paragraph without text would not be read
         field.text = _UNKNOWN
-    count = _restore(source, read_package(package, limits))
+    restored = _restore(source, read_package(package, limits))
     for field in emptied:
         if field.text == _UNKNOWN:
             field.text = None
-    return count
-
-
-def freeze_live_fields(package: Package) -> int:
-    """Turn the fields of a text document that have a saved date or name into plain text. Returns how many."""
-    if package.body.tag != OFFICE + "text":
-        return 0
-    saved = [field for field in _live_fields(package) if field.text]
-    for field in saved:
-        field.tag = TEXT + "span"
-        field.attrib.clear()
-    return len(saved)
+    marks = package.content.iter(TEXT + "bookmark", TEXT + "bookmark-start")
+    bookmarks = {mark.get(TEXT + "name") for mark in marks}
+    frozen = [field for field in restored if field.text and not _follows_the_layout(field, bookmarks)]
+    for field in frozen:
+        _freeze(field)
+    return len(frozen)

@@ -53,11 +53,7 @@ def _restore(package: Package, source: Document, request: Request) -> None:
             f"restored the saved results of {counted(count, 'formula')}, which LibreOffice calculates anew"
         )
     if count := fields.restore_results(source, package, request.limits):
-        request.notes.append(f"restored the saved results of {counted(count, 'field')}")
-    if count := fields.freeze_live_fields(package):
-        request.notes.append(
-            f"turned {counted(count, 'field')} for a date, a time or the file's name into text"
-        )
+        request.notes.append(f"turned {counted(count, 'field')} into text, to keep the saved results")
 
 
 def mended(exported: Path, source: Document, request: Request) -> Package:

@@ -103,6 +103,8 @@ class FieldWriter:
             field.shown = _symbol(arguments[0])
         elif found := _BUTTON.match(field.instruction) or _RUBY.match(field.instruction):
             field.shown = found[1]
+        elif name == "EQ":  # Word draws it from the instruction, so a conversion without that has lost it
+            field.shown = field.instruction
 
     def end(self, emphasis: Emphasis = Emphasis.NONE) -> None:
         """The field is complete."""

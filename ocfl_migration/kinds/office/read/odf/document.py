@@ -36,9 +36,8 @@ def _role(name: str) -> Role:
 def _read_headers(document: Document, master: etree._Element, reader: TextReader, number: int) -> None:
     for element in master:
         name = local_name(element).partition("-")[0]
-        if name in ("header", "footer"):
+        if name in ("header", "footer") and element.get(STYLE + "display") != "false":
             story = reader.story(element)
-            story.optional = element.get(STYLE + "display") == "false"
             document.add(StoryKind.HEADERS if name == "header" else StoryKind.FOOTERS, story, number)
 
 

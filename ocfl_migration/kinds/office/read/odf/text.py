@@ -107,6 +107,8 @@ class TextReader:
             self._write(PAGE_MARK, context)
         elif tag in LIVE_FIELDS and not self._is_text and element.get(TEXT + "fixed") != "true":
             self._write(LIVE_MARK, context, element)
+        elif tag == TEXT + "hidden-text" and element.get(TEXT + "is-hidden") != "false":
+            self._inline(element, context._replace(emphasis=context.emphasis | Emphasis.HIDDEN))
         elif tag == TEXT + "note":
             self._note(element, context)
         elif local_name(element).startswith("fieldmark"):

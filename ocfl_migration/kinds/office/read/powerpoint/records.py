@@ -3,7 +3,7 @@
 import struct
 from enum import IntEnum
 
-from .....errors import unreadable
+from .....errors import needs_password, unreadable
 from ..code_pages import utf16
 from ..drawing import HEADER, Record, records
 
@@ -12,6 +12,7 @@ _OFFSET_TO_CURRENT_EDIT = 16
 _LAST_EDIT = 8
 _PERSIST_DIRECTORY = 12
 _DOCUMENT_ID = 16
+_SIZE_IF_ENCRYPTED = 32
 # A PersistDirectoryEntry starts with the first persistId in 20 bits, and cPersist in the other 12.
 _PERSIST_ID_BITS = 20
 _PERSIST_ID_MASK = 0xFFFFF
@@ -72,6 +73,8 @@ class Objects:
         self._offsets: dict[int, int] = {}
         self._all_offsets: set[int] = set()
         (offset,) = struct.unpack_from("<I", current_user, _OFFSET_TO_CURRENT_EDIT)
+        if len(self._at(offset).data) == _SIZE_IF_ENCRYPTED:
+            raise needs_password()
         document_id = self._at(offset).number(_DOCUMENT_ID)
         while offset:
             edit = self._at(offset)

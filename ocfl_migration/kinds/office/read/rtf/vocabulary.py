@@ -1,7 +1,7 @@
 """What the control words of RTF mean to the reader."""
 
 from ...document import StoryKind
-from ...story import PAGE_MARK, Emphasis
+from ...story import LIVE_MARK, PAGE_MARK, Emphasis
 from ..properties import Name
 
 CHARACTERS = {
@@ -20,6 +20,7 @@ CHARACTERS = {
     "ltrmark": "\u200e",
     "rtlmark": "\u200f",
     "chpgn": PAGE_MARK,
+    **dict.fromkeys(("chdate", "chdpl", "chdpa", "chtime"), LIVE_MARK),
 }
 
 EMPHASES = {
