@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 
 #: Keys of a rule's `verify` that say that the files are XML.
 _XML_OPTIONS = ("xsd", "schematron", "preserve")
+_LONGEST_DETAIL = 350  # in a refusal. The record of an allowed loss has it whole
 
 
 def verify(comparison: Comparison, allow_loss: Collection[str], checks: Sequence[Check] = ()) -> Verdict:
@@ -92,8 +93,12 @@ def verdict_of(comparison: Comparison, allow_loss: Collection[str]) -> Verdict:
 
 def _would_lose(lost: list[Property]) -> str:
     """Name the losses. Suggest `allow_loss` only if all of them can sensibly be given up."""
-    details = "; ".join(f"{item.name} ({item.detail})" for item in lost)
+    details = "; ".join(f"{item.name} ({_shortened(item.detail)})" for item in lost)
     if any(item.name in ESSENTIAL for item in lost):
         return f"it would lose {details}. Use another converter, or keep the file as it is."
     names = ", ".join(f'"{item.name}"' for item in lost)
     return f"it would lose {details}. Use another converter, or accept that with allow_loss = [{names}]."
+
+
+def _shortened(detail: str) -> str:
+    return detail if len(detail) <= _LONGEST_DETAIL else f"{detail[:_LONGEST_DETAIL]}…"

@@ -24,9 +24,8 @@ LEFT_OUT = "left out"
 OTHER_PARTS = "other parts"
 
 _RANK = {"kept": 0, "changed": 1, "unchecked": 2, "lost": 3}
-_MOST_PARTS_NAMED = 40  # for each of those properties; the rest are counted
-_LONGEST_PART = 300
-_LONGEST_DETAIL = 4000
+_MOST_FINDINGS_LISTED = 40  # for each property; the rest are counted
+_LONGEST_FINDING = 1000
 
 
 @dataclass(frozen=True)
@@ -38,15 +37,15 @@ class Property:
     detail: str = ""
 
 
-def _fit_for_a_record(words: str, longest: int) -> str:
+def _fit_for_a_record(words: str) -> str:
     """A finding quotes the file, whose names and values may be of any length, and need not be Unicode."""
     words = str(words)
-    return printable(words[:longest]) + "…" * (len(words) > longest)
+    return printable(words[:_LONGEST_FINDING]) + "…" * (len(words) > _LONGEST_FINDING)
 
 
 @dataclass
 class Comparison:
-    """The files to compare, and the findings so far. For each property the worst finding stands."""
+    """The files to compare, and the findings so far. For each property the worst findings stand."""
 
     sources: tuple[File, ...]
     outputs: tuple[File, ...]
@@ -65,7 +64,7 @@ class Comparison:
     readers: list[str] = field(default_factory=list)
     #: Losses that the rule allows in other words than `allow_loss`.
     allowed: set[str] = field(default_factory=set)
-    _parts: dict[str, dict[str, None]] = field(default_factory=dict, init=False, repr=False)
+    _findings: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def timeout(self) -> float:
@@ -73,12 +72,20 @@ class Comparison:
         return max(self.deadline - time.monotonic(), 0.001)
 
     def _record(self, name: str, status: str, detail: str) -> None:
-        if name not in self.properties or _RANK[status] > _RANK[self.properties[name].status]:
-            self.properties[name] = Property(name, status, _fit_for_a_record(detail, _LONGEST_DETAIL))
+        """List a finding beside the property's others of its status, unless a worse one stands."""
+        if name in self.properties and _RANK[status] < _RANK[self.properties[name].status]:
+            return
+        findings = self._findings.setdefault((name, status), {})
+        findings[_fit_for_a_record(detail)] = None
+        listed = "; ".join(islice(findings, _MOST_FINDINGS_LISTED))
+        if len(findings) > _MOST_FINDINGS_LISTED:
+            listed += f"; and {len(findings) - _MOST_FINDINGS_LISTED:,} more"
+        self.properties[name] = Property(name, status, listed)
 
     def kept(self, name: str, detail: str = "") -> None:
         """The property is in the output as it was in the source."""
-        self._record(name, "kept", detail)
+        if name not in self.properties:
+            self._record(name, "kept", detail)
 
     def changed(self, name: str, detail: str) -> None:
         """The property differs as intended, and nothing is lost."""
@@ -110,24 +117,15 @@ class Comparison:
 
     def carried(self, part: str, place: str) -> None:
         """The target has no field for a part of the source, and it was found whole in this place."""
-        self._list_part(CARRIED, "kept", f"{part} in {place}")
+        self._record(CARRIED, "kept", f"{part} in {place}")
 
     def left_out(self, part: str, why: str) -> None:
         """A part of the source is no content: it is derived from the rest, or its author had deleted it."""
-        self._list_part(LEFT_OUT, "changed", f"{part} ({why})")
+        self._record(LEFT_OUT, "changed", f"{part} ({why})")
 
     def unaccounted(self, part: str) -> None:
         """A part of the source that no other property covers is missing from the output."""
-        self._list_part(OTHER_PARTS, "lost", part)
-
-    def _list_part(self, name: str, status: str, words: str) -> None:
-        parts = self._parts.setdefault(name, {})
-        parts[_fit_for_a_record(words, _LONGEST_PART)] = None
-        detail = "; ".join(islice(parts, _MOST_PARTS_NAMED))
-        if len(parts) > _MOST_PARTS_NAMED:
-            detail += f"; and {len(parts) - _MOST_PARTS_NAMED:,} more"
-        if name not in self.properties or _RANK[status] >= _RANK[self.properties[name].status]:
-            self.properties[name] = Property(name, status, detail)
+        self._record(OTHER_PARTS, "lost", part)
 
     def read_by(self, *readers: str) -> None:
         """Name libraries and programs for the record, without their versions."""

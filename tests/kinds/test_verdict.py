@@ -77,4 +77,25 @@ def test_what_a_file_says_is_made_fit_for_a_record(monkeypatch):
 
     carried, changed = verdict_after(monkeypatch, compare).properties
     assert carried.detail == r"chunk \udcff\x1b[2J in tag 1"
-    assert (changed.detail[:7], changed.detail[-2:], len(changed.detail)) == (r"\udcffx", "x…", 4006)
+    assert (changed.detail[:7], changed.detail[-2:], len(changed.detail)) == (r"\udcffx", "x…", 1006)
+
+
+def test_an_allowed_loss_is_recorded_with_all_that_it_covers(monkeypatch):
+    def compare(comparison):
+        comparison.changed("links", "one is spelled anew")
+        for page in (1, 2, 2):
+            comparison.lost("links", f"the link on page {page}")
+        comparison.kept("links", "3")
+
+    (links,) = verdict_after(monkeypatch, compare, ["links"]).properties
+    assert (links.status, links.detail) == ("lost", "the link on page 1; the link on page 2")
+
+
+def test_a_refusal_stays_short(monkeypatch):
+    def compare(comparison):
+        for page in range(100):
+            comparison.lost("links", f"the link on page {page}")
+
+    refusal = verdict_after(monkeypatch, compare).refusal
+    assert len(refusal) < 500
+    assert refusal.endswith('…). Use another converter, or accept that with allow_loss = ["links"].')

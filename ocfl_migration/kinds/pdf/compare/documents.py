@@ -6,7 +6,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
-from dataclasses import replace
+from copy import copy
 from pathlib import Path
 
 from ....codes import ReasonCode
@@ -191,7 +191,7 @@ def through_pdf(comparison: Comparison) -> Iterator[tuple[Path, Comparison]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "reference.pdf")
         stand_in = File(path, comparison.sources[0].name, _PDF_1_7)
-        inner = replace(comparison, sources=(stand_in,))  # the two share their findings
-        inner._parts = comparison._parts
+        inner = copy(comparison)  # the two share their findings
+        inner.sources = (stand_in,)
         yield path, inner
         comparison.confirmed = inner.confirmed

@@ -25,15 +25,11 @@ def is_script(key: str, value: object) -> bool:
 
 def report_loss(comparison: Comparison, name: str, detail: str) -> None:
     """Report a loss beside the property's earlier ones. If it is allowed, the record has to list them all."""
-    comparison._list_part(name, "lost", detail)
+    comparison.lost(name, detail)
 
 
 def report_change(comparison: Comparison, name: str, detail: str) -> None:
     """Report an intended change beside the property's earlier ones, of which only the first would stand."""
-    earlier = comparison.properties.get(name)
-    if earlier and earlier.status == "changed" and detail not in earlier.detail:
-        del comparison.properties[name]
-        detail = f"{earlier.detail}; {detail}"
     comparison.changed(name, detail)
 
 
