@@ -111,7 +111,7 @@ class Trial:
         jobs: dict[str, list[Job]] = {}
         for rule in self.settings.rules:
             alone = RuleSet((rule,), self.settings.rules.digest)
-            redo = rule.id if rule.id == self.settings.redo else None
+            redo = (rule.id,) if rule.id in self.settings.redo else ()
             plan = pipeline.plan(replace(self.settings, rules=alone, redo=redo))
             if plan.jobs and rule.collect == Collect.REFERENCES:
                 LinkFinder(pipeline.records, plan, pipeline.job_runner()).collect()

@@ -33,7 +33,7 @@ def trial(
     keep: StrPath | None = None,
     pictures: bool = False,
     id: str | Iterable[str] | None = None,
-    redo: str | None = None,
+    redo: str | Iterable[str] | None = None,
     extensions: StrPath | None = None,
     owner: str | None = None,
     ledger: StrPath | None = None,
@@ -56,7 +56,7 @@ def trial(
         keep: A folder outside the archive, for copies of the outputs.
         pictures: Add thumbnails to each attempt.
         id: Only the object with this id, or those with these ids.
-        redo: The id of a rule that is also to be tried on the originals of its earlier outputs.
+        redo: The id of a rule, or several, to be tried also on the originals of its earlier outputs.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
         owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         ledger: An SQLite file outside the archive, which keeps the measurements for `advise`.

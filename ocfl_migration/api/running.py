@@ -28,7 +28,7 @@ def migrate(
     rules: Rules,
     *,
     id: str | Iterable[str] | None = None,
-    redo: str | None = None,
+    redo: str | Iterable[str] | None = None,
     extensions: StrPath | None = None,
     owner: str | None = None,
     message: str | None = None,
@@ -55,7 +55,7 @@ def migrate(
         rules: A built-in set such as "default", a rule file, a service's URL, one rule as a dict, what
             `load_rules` returned, or a list of these.
         id: Only the object with this id, or those with these ids.
-        redo: The id of a rule whose outputs are to be made again from their originals.
+        redo: The id of a rule, or several, whose outputs are to be made again from their originals.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
         owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         message: The new version's message.
@@ -104,7 +104,7 @@ def plan(
     rules: Rules = "default",
     *,
     id: str | Iterable[str] | None = None,
-    redo: str | None = None,
+    redo: str | Iterable[str] | None = None,
     extensions: StrPath | None = None,
     owner: str | None = None,
     ledger: StrPath | None = None,
@@ -126,7 +126,7 @@ def plan(
         rules: A built-in set such as "default", a rule file, a service's URL, one rule as a dict, what
             `load_rules` returned, or a list of these.
         id: Only the object with this id, or those with these ids.
-        redo: The id of a rule whose outputs are to be made again from their originals.
+        redo: The id of a rule, or several, whose outputs are to be made again from their originals.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
         owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         ledger: A ledger that `migrate` has kept. It is only read, for `failed`.
@@ -235,7 +235,7 @@ def prepare(
     rules: Rules,
     *,
     id: str | None = None,
-    redo: str | None = None,
+    redo: str | Iterable[str] | None = None,
     extensions: StrPath | None = None,
     owner: str | None = None,
     message: str | None = None,
@@ -259,7 +259,7 @@ def prepare(
         rules: A built-in set such as "default", a rule file, a service's URL, one rule as a dict, what
             `load_rules` returned, or a list of these.
         id: The object, if the target is a storage root.
-        redo: The id of a rule whose outputs are to be made again from their originals.
+        redo: The id of a rule, or several, whose outputs are to be made again from their originals.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
         owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         message: The message in `Prepared.inventory`.

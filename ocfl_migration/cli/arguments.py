@@ -53,8 +53,9 @@ OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--scheduler": {"metavar": "ADDRESS", "help": "run the objects on this Dask scheduler"},
     "--redo": {
+        "action": "append",
         "metavar": "RULE",
-        "help": "migrate again from the originals, and supersede this rule's earlier outputs",
+        "help": "migrate again from the originals, and supersede this rule's outputs; can be repeated",
     },
     "--ledger": {
         "metavar": "FILE",

@@ -46,7 +46,7 @@ def make_plan(
     plan.jobs = list(jobs.values())
     plan_merges(plan, records, selector, settings.rules)
     if settings.redo:
-        plan_redo(plan, records, selector.graph, settings.rules.get(settings.redo))
+        plan_redo(plan, records, selector.graph, [settings.rules.get(rule_id) for rule_id in settings.redo])
     return plan
 
 

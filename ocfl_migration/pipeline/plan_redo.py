@@ -20,11 +20,16 @@ class _EarlierOutput(NamedTuple):
     source_name: str  # "" where the line is another program's, and has no logical paths
 
 
-def plan_redo(plan: Plan, records: Records, graph: MigrationGraph, rule: Rule) -> None:
-    """Add a job for every output of `rule` that is still in the head state."""
+def plan_redo(plan: Plan, records: Records, graph: MigrationGraph, rules: list[Rule]) -> None:
+    """Add a job for every output of these rules that is still in the head state."""
+    earlier = [list(_earlier_outputs(plan, records, graph, rule)) for rule in rules]
+    for rule, outputs in zip(rules, earlier, strict=True):
+        _plan_jobs(plan, records, rule, outputs)
+
+
+def _plan_jobs(plan: Plan, records: Records, rule: Rule, outputs: list[_EarlierOutput]) -> None:
     # In the order of their lines, which is that of the pages if one source has made many files.
     position = {id(line): number for number, line in enumerate(records.migrations)}
-    outputs = _earlier_outputs(plan, records, graph, rule)
     jobs: dict[tuple[str, ...], Job] = {}
     for output in sorted(outputs, key=lambda output: (position[id(output.line)], output.name)):
         originals = tuple(output.line.sources)

@@ -4,7 +4,7 @@ import getpass
 import os
 import re
 import socket
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Literal
@@ -46,8 +46,8 @@ class Settings:
     #: For the new version.
     message: str | None = None
     user: Mapping[str, str] = field(default_factory=dict)
-    #: The id of a rule whose outputs are to be made again.
-    redo: str | None = None
+    #: The ids of the rules whose outputs are to be made again.
+    redo: tuple[str, ...] = ()
     failed: Failed | None = None
     single_writer: bool = False
     #: Whether the caller writes the version, and so its inventory is not the one that we build.
@@ -83,7 +83,7 @@ def make_settings(
     message: str | None = None,
     user: str | None = None,
     address: str | None = None,
-    redo: str | None = None,
+    redo: str | Iterable[str] | None = None,
     failed: Failed | None = None,
     single_writer: bool = False,
     survey: bool = False,
@@ -94,8 +94,9 @@ def make_settings(
             raise UsageError(f"{text!a} is not valid text. Check the terminal's encoding.")
     if not isinstance(limits, Limits | None):
         raise UsageError(f"limits cannot be a {type(limits).__name__}. Write it like Limits(pixels=10**9).")
-    if redo:
-        rules.get(redo)  # raises if there is no such rule
+    redone = tuple(dict.fromkeys([redo] if redo and isinstance(redo, str) else redo or ()))
+    for rule_id in redone:
+        rules.get(rule_id)  # raises if there is no such rule
     require_outside(storage, scratch, "the scratch folder")
     return Settings(
         mode=mode,
@@ -107,7 +108,7 @@ def make_settings(
         scratch=os.path.abspath(scratch) if scratch else None,
         message=message,
         user=_version_user(user, address),
-        redo=redo,
+        redo=redone,
         failed=failed,
         single_writer=single_writer,
         survey=survey,

@@ -232,6 +232,18 @@ def test_a_users_files_are_never_taken_for_records(tmp_path):
         assert check(each, strict=True).ok
 
 
+@pytest.mark.parametrize("ids", [["TIFF#01", "PNG#01"], ["PNG#01", "TIFF#01"]])
+def test_several_rules_are_redone_in_one_version(tmp_path, ids):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(), "b.bmp": picture(1)})
+    other = TIFF | {"id": "PNG#01", "paths": ["b.*"], "converter": "png"}
+    migrate(obj, [other, TIFF])
+    corrected = [other | {"converter": "tiff"}, TIFF | {"options": {"compression": "lzw"}}]
+    migrate(obj, corrected, redo=ids)
+    outputs = {name: path for name, path in state(obj).items() if not name.endswith(".bmp")}
+    assert outputs == {"a.tif": obj / "v3/content/a.tif", "b.tif": obj / "v3/content/b.tif"}
+    assert_valid(obj)
+
+
 def test_redo_starts_from_originals_that_left_the_state(tmp_path):
     obj = make_object(
         tmp_path / "o",
