@@ -127,6 +127,6 @@ def export(
         problem = _export_by_command(source, group, destination, filter_options, timeout)
     if not destination.exists():
         raise ConversionError(
-            f"LibreOffice could not convert it ({problem}). It may be damaged, locked by a password, or of a "
-            "version that LibreOffice cannot read."
+            f"LibreOffice could not convert it ({problem}). It may be locked by a password, or of a "
+            "variant that is not supported. Keep the file as it is, or use a command rule."
         )

@@ -35,7 +35,6 @@ class Art(IntEnum):
 class Option(IntEnum):
     """Properties of a shape."""
 
-    TEXT_ID = 0x80
     WORD_ART = 0xC0
     PICTURE = 0x104
     FILL_PICTURE = 0x186

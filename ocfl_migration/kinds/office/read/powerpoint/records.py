@@ -21,7 +21,6 @@ _PERSIST_ID_MASK = 0xFFFFF
 class Type(IntEnum):
     """Types of record."""
 
-    DOCUMENT_ATOM = 1001
     SLIDE_ATOM = 1007
     SLIDE_PERSIST_ATOM = 1011
     SLIDE_SHOW_INFO_ATOM = 1017

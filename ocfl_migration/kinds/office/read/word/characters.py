@@ -22,7 +22,6 @@ class Sprm(IntEnum):
     IS_OBJECT = 0x080A
     STRUCK = 0x0837
     HIDDEN = 0x083C
-    IS_SPECIAL = 0x0855
     SCRIPT = 0x2A48
     DOUBLY_STRUCK = 0x2A53
     TITLE_PAGE = 0x300A
