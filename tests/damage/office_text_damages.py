@@ -92,6 +92,19 @@ def footnote_moved_to_the_next_paragraph(parts, chance):
     replace(parts, "the seller.", f"the seller.{footnote}")
 
 
+@DAMAGES.to("text", "doc")
+@repacking
+def header_switched_off(parts, chance):
+    replace(parts, "<style:header>", '<style:header style:display="false">', STYLES)
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def word_hidden_by_a_field(parts, chance):
+    hidden = 'text:condition="ooow:1" text:string-value="buyer" text:is-hidden="true"'
+    replace(parts, "buyer", f"<text:hidden-text {hidden}>buyer</text:hidden-text>")
+
+
 @DAMAGES.to("text", "rtf")
 @repacking
 def ring_gone_from_a_letter(parts, chance):
