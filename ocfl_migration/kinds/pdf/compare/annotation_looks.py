@@ -30,7 +30,6 @@ from ..read import (
 from .annotations import Annotation, AnnotationPair
 from .canvases import Canvas, Likeness, Matchers, compare_canvases
 from .document import Document
-from .entries import report_change, report_loss
 
 if TYPE_CHECKING:
     from pypdfium2 import PdfPage
@@ -143,7 +142,7 @@ def _check_new_field(comparison: Comparison, output: Document, before: Annotatio
     if fault:
         comparison.lost("appearance", f"{before} {fault}")
     else:
-        report_change(comparison, "forms", "fields that viewers had to draw have appearances of their own")
+        comparison.changed("forms", "fields that viewers had to draw have appearances of their own")
 
 
 def _drawing(document: Document, annotation: Annotation) -> "Drawing":
@@ -197,7 +196,7 @@ def _check_new_comment(
     if is_right is None:
         comparison.unchecked("annotations", f"PDFium does not draw {before} as its new appearance does")
     elif is_right:
-        report_change(comparison, "annotations", "those that viewers had to draw have appearances")
+        comparison.changed("annotations", "those that viewers had to draw have appearances")
     else:
         comparison.lost("appearance", f"{before} has a new appearance that does not show it")
 
@@ -210,7 +209,7 @@ def _compare_other_modes(
     one, other = (subdictionary(each.dictionary, "/AP") for each in (before, after))
     for key in matcher.differing_keys(one, other, skip=("/N",)):
         if key in other or not matcher.is_carried(other, key, matcher.source.entries(one).get(key)):
-            report_loss(comparison, before.property_name, f"altered: the appearance {key} of {before}")
+            comparison.lost(before.property_name, f"altered: the appearance {key} of {before}")
 
 
 def _compare_stored(

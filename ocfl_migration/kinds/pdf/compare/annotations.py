@@ -11,7 +11,7 @@ from ....text import brief, printable
 from ....verify.comparison import Comparison
 from ..read import annotations, is_attachment, numbers, rectangle, subdictionary, text_of
 from .document import Document
-from .entries import compare_entries, is_script, report_change, report_loss
+from .entries import compare_entries, is_script
 from .forms import INHERITED_KEYS, compare_widget, full_name
 from .matcher import MISSING, Matcher
 
@@ -136,19 +136,19 @@ def _compare_flags(comparison: Comparison, pairs: list[AnnotationPair]) -> None:
         required = Flag.PRINT | Flag.NO_ZOOM | Flag.NO_ROTATE if before.subtype == "Text" else Flag.PRINT
         gained = after.flags & ~before.flags
         if before.flags & ~after.flags or gained & ~int(required):
-            report_loss(comparison, before.property_name, f"altered: the flags of {before}")
+            comparison.lost(before.property_name, f"altered: the flags of {before}")
         elif gained & Flag.PRINT and not _shows_nothing(before):
             now_printed[before.property_name].append(before)
     for name, listed in now_printed.items():
-        report_change(comparison, name, f"what showed only on screen is now printed too: {brief(listed)}")
+        comparison.changed(name, f"what showed only on screen is now printed too: {brief(listed)}")
 
 
 def _report_missing(comparison: Comparison, annotation: Annotation) -> None:
-    report_loss(comparison, annotation.property_name, f"missing: {annotation}")
+    comparison.lost(annotation.property_name, f"missing: {annotation}")
     if any(is_script(key, value) for key, value in annotation.dictionary.items()):
-        report_loss(comparison, "scripts", f"missing: those of {annotation}")
+        comparison.lost("scripts", f"missing: those of {annotation}")
     if is_attachment(subdictionary(annotation.dictionary, "/FS")):
-        report_loss(comparison, "attachments", f"missing: that of {annotation}")
+        comparison.lost("attachments", f"missing: that of {annotation}")
 
 
 def _compare_order(comparison: Comparison, output: Document, pairs: list[AnnotationPair]) -> None:
@@ -159,7 +159,7 @@ def _compare_order(comparison: Comparison, output: Document, pairs: list[Annotat
         if before and after and after.dictionary.is_indirect and not _shows_nothing(before):
             position = positions[after.dictionary.objgen]
             if position < last:
-                report_loss(comparison, before.property_name, f"{before} has another turn on its page")
+                comparison.lost(before.property_name, f"{before} has another turn on its page")
             last = position
 
 
@@ -184,6 +184,6 @@ def compare_annotations(comparison: Comparison, matcher: Matcher, pairs: list[An
         elif before:
             _report_missing(comparison, before)
         elif after:
-            report_loss(comparison, after.property_name, f"added: {after}")
+            comparison.lost(after.property_name, f"added: {after}")
     _compare_flags(comparison, pairs)
     _compare_order(comparison, matcher.output, pairs)

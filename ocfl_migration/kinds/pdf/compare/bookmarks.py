@@ -8,7 +8,7 @@ import pikepdf
 from ....verify.comparison import Comparison
 from ..read import is_dictionary, subdictionary, text_of
 from .document import Document
-from .entries import compare_entries, report_loss
+from .entries import compare_entries
 from .matcher import Matcher
 
 _OUTLINE_STRUCTURE = ("/Parent", "/First", "/Last", "/Next", "/Prev", "/Count")
@@ -46,7 +46,7 @@ def compare_bookmarks(comparison: Comparison, matcher: Matcher) -> None:
     for one, other in zip(before, after, strict=True):
         owner = f"the bookmark {text_of(one.dictionary.get('/Title'))!r}"
         if (one.level, one.is_open) != (other.level, other.is_open):
-            report_loss(comparison, "bookmarks", f"{owner} is on another level, or folded otherwise")
+            comparison.lost("bookmarks", f"{owner} is on another level, or folded otherwise")
         compare_entries(
             comparison, matcher, one.dictionary, other.dictionary, owner=owner, name="bookmarks", skip=skip
         )

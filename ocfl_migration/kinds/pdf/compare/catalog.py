@@ -8,7 +8,7 @@ from ..read import elements, is_attachment, is_dictionary, subdictionary
 from .bookmarks import compare_bookmarks
 from .colours import is_ordinary_profile
 from .document import Document, Entries, decoded, tree_entries, tree_nodes
-from .entries import compare_entries, report_change, report_loss
+from .entries import compare_entries
 from .layers import compare_layers
 from .matcher import Matcher
 from .storage import compare_envelope
@@ -69,9 +69,9 @@ def _compare_associated_files(comparison: Comparison, matcher: Matcher) -> None:
         return
     attachments = [each for each in matcher.source.dictionaries if is_attachment(each)]
     if not all(any(matcher.same(one, other) for other in after) for one in before):
-        report_loss(comparison, "attachments", "missing or altered: a file associated with the document")
+        comparison.lost("attachments", "missing or altered: a file associated with the document")
     if not all(any(matcher.same(one, other) for one in before + attachments) for other in after):
-        report_loss(comparison, "attachments", "added or altered: a file associated with the document")
+        comparison.lost("attachments", "added or altered: a file associated with the document")
     comparison.kept("attachments")
 
 
@@ -90,7 +90,7 @@ def _compare_output_intents(comparison: Comparison, matcher: Matcher) -> None:
     if not all(map(is_ordinary_profile, output_profiles - source_profiles)):
         comparison.lost("appearance", "a new output intent gives the colours another meaning")
     elif source_profiles - output_profiles:
-        report_change(comparison, "appearance", "the output intent has another profile")
+        comparison.changed("appearance", "the output intent has another profile")
 
 
 def _compare_private_data(comparison: Comparison, matcher: Matcher) -> None:
@@ -127,7 +127,7 @@ def signature_count(document: Document) -> int:
 def _compare_protection(comparison: Comparison, matcher: Matcher) -> None:
     source, output = matcher.sides
     if count := signature_count(source):
-        report_loss(comparison, "signatures", f"{count} would no longer match the file")
+        comparison.lost("signatures", f"{count} would no longer match the file")
     before, after = (subdictionary(side.pdf.Root, "/Perms") for side in matcher.sides)
     if "/UR3" in before and "/UR3" not in after:
         comparison.left_out("usage rights", "they hold only for the old bytes")
@@ -135,7 +135,7 @@ def _compare_protection(comparison: Comparison, matcher: Matcher) -> None:
     if source.pdf.is_encrypted and not output.pdf.is_encrypted:
         comparison.changed("encryption", "removed, with the restrictions on its use")
     elif output.pdf.is_encrypted and not (source.pdf.is_encrypted and source.pdf.allow == output.pdf.allow):
-        report_loss(comparison, "encryption", "the output has restrictions of its own")
+        comparison.lost("encryption", "the output has restrictions of its own")
 
 
 def compare_catalog(comparison: Comparison, matcher: Matcher) -> None:

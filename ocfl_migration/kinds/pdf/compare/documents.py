@@ -23,7 +23,6 @@ from .annotations import compare_annotations, pair_annotations
 from .canvases import Canvas, Likeness, Matchers
 from .catalog import compare_catalog
 from .document import Document
-from .entries import report_change, report_loss
 from .forms import compare_form, label_fields
 from .inventory import inventory
 from .layers import label_layers
@@ -94,7 +93,7 @@ def _matchers(source: Document, output: Document) -> Matchers:
 def report_stand_ins(comparison: Comparison, replaced: list[str]) -> None:
     """Name the missing fonts for which others stand in."""
     if replaced:
-        report_change(comparison, "fonts", printable(f"stand-ins for {', '.join(replaced)}"))
+        comparison.changed("fonts", printable(f"stand-ins for {', '.join(replaced)}"))
     if names := list(filter(_FONT_OF_SIGNS.search, replaced)):
         # PDFium lacks them too, so both sides would show the same wrong letters.
         details = f"stand-ins for {', '.join(replaced)}; none has the signs of {brief(names)}"
@@ -107,7 +106,7 @@ def _report_allowances(comparison: Comparison, matchers: Matchers) -> None:
     for key in sorted(matchers.exact.carried_keys | matchers.with_stand_ins.carried_keys):
         comparison.carried(f"the original {key}", place_of(Part.ENTRIES))
     if matchers.exact.defines_cmyk or matchers.with_stand_ins.defines_cmyk:
-        report_change(comparison, "appearance", "device CMYK has a profile of ordinary four-colour printing")
+        comparison.changed("appearance", "device CMYK has a profile of ordinary four-colour printing")
     if missing := set(missing_fonts(source.dictionaries)):
         report_stand_ins(comparison, sorted(missing - set(missing_fonts(output.dictionaries))))
 
@@ -155,7 +154,7 @@ def compare(comparison: Comparison) -> None:
 def report_structure_lost(comparison: Comparison, source: Document) -> None:
     """For outputs that have pages and nothing else."""
     for name, items in inventory(source).items():
-        report_loss(comparison, name, f"missing: {brief(dict.fromkeys(items))}")
+        comparison.lost(name, f"missing: {brief(dict.fromkeys(items))}")
     report_deleted(comparison, source)
 
 
@@ -174,7 +173,7 @@ def compare_parts(comparison: Comparison) -> None:
         found["signatures"] = 0  # one that is copied into another file does not match that file
         for name, count in _count_parts(sources).items():
             if name != "metadata" and found[name] < count:
-                report_loss(comparison, name, f"{count} became {found[name]}")
+                comparison.lost(name, f"{count} became {found[name]}")
         comparison.unchecked("metadata", "not compared between several files")
         comparison.same("pages", *(sum(len(each.pages) for each in side) for side in (sources, outputs)))
         for document in (*sources, *outputs):

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from ....verify.comparison import Comparison
 from ..read import DEEPEST_NESTING
-from .entries import report_change
 from .glyphs import GlyphPair, Handle, PageText, address
 
 if TYPE_CHECKING:
@@ -143,14 +142,12 @@ def compare_finely(comparison: Comparison, source: "PdfPage", output: "PdfPage",
     for offset in _OFFSETS:
         before, after = sheet.draw(source, offset), sheet.draw(output, offset)
         if lasting is None and np.array_equal(before, after):
-            report_change(comparison, "appearance", "content that was written anew is drawn identically")
+            comparison.changed("appearance", "content that was written anew is drawn identically")
             return
         differing = _widened(differing_pixels(before, after))
         lasting = differing if lasting is None else lasting & differing
         if not lasting.any():
-            report_change(
-                comparison, "appearance", "content that was written anew is drawn alike, but for rounding"
-            )
+            comparison.changed("appearance", "content that was written anew is drawn alike, but for rounding")
             return
     assert lasting is not None
     row, column = np.unravel_index(lasting.argmax(), lasting.shape)
@@ -203,7 +200,7 @@ def compare_stand_ins(
             place = f"{glyph.x:.0f}, {glyph.y:.0f} pt"
             comparison.lost("appearance", f"{where} does not show {glyph.text!a} at {place} as it did")
             return
-    report_change(comparison, "appearance", "letters of stand-in fonts have other shapes, in the same places")
+    comparison.changed("appearance", "letters of stand-in fonts have other shapes, in the same places")
 
 
 @contextmanager

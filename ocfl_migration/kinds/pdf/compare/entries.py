@@ -23,16 +23,6 @@ def is_script(key: str, value: object) -> bool:
     return key == "/OpenAction" and value.get("/S") != pikepdf.Name.GoTo
 
 
-def report_loss(comparison: Comparison, name: str, detail: str) -> None:
-    """Report a loss beside the property's earlier ones. If it is allowed, the record has to list them all."""
-    comparison.lost(name, detail)
-
-
-def report_change(comparison: Comparison, name: str, detail: str) -> None:
-    """Report an intended change beside the property's earlier ones, of which only the first would stand."""
-    comparison.changed(name, detail)
-
-
 def compare_entries(
     comparison: Comparison,
     matcher: Matcher,
@@ -58,9 +48,9 @@ def compare_entries(
         how = "missing" if other is None else "added" if one is None else "altered"
         detail = f"{how}: {key} of {owner}"
         if is_script(key, one) or is_script(key, other):
-            report_loss(comparison, "scripts", detail)
+            comparison.lost("scripts", detail)
         if not _is_only_a_script(matcher, key, one, other):
-            report_loss(comparison, (names or {}).get(key, name), detail)
+            comparison.lost((names or {}).get(key, name), detail)
     for key, value in source_entries.items():
         if key in skip or key in differing:
             continue

@@ -10,7 +10,7 @@ from ....verify.comparison import Comparison
 from ..fields import needs_appearances, state_of
 from ..read import DEEPEST_NESTING, elements, inherited, is_dictionary, subdictionary, text_of
 from .document import Document, Entries, tree_nodes
-from .entries import compare_entries, report_loss
+from .entries import compare_entries
 from .matcher import Matcher
 
 #: The entries that a field has from its ancestors, unless it states them itself.
@@ -68,7 +68,7 @@ def compare_widget(
     entries = _inherited_entries(before), _inherited_entries(after)
     compare_entries(comparison, matcher, *entries, owner=owner, name="forms")
     if state_of(before) != state_of(after):
-        report_loss(comparison, "forms", f"altered: the state of {owner}")
+        comparison.lost("forms", f"altered: the state of {owner}")
 
 
 def _is_on_a_page(document: Document, field: pikepdf.Object) -> bool:
@@ -82,7 +82,7 @@ def compare_form(comparison: Comparison, matcher: Matcher) -> None:
     before, after = fields_of(source), fields_of(output)
     for how, one, other in (("missing", before, after), ("added", after, before)):
         if names := [full_name(field) for label, field in one.items() if label not in other]:
-            report_loss(comparison, "forms", printable(f"{how}: {brief(names)}"))
+            comparison.lost("forms", printable(f"{how}: {brief(names)}"))
     for label, field in before.items():
         if label not in after:
             continue
@@ -97,4 +97,4 @@ def compare_form(comparison: Comparison, matcher: Matcher) -> None:
     forms = (subdictionary(side.pdf.Root, "/AcroForm") for side in matcher.sides)
     compare_entries(comparison, matcher, *forms, owner="the form", name="forms", skip=_COMPARED_APART)
     if after and needs_appearances(output.pdf) and not needs_appearances(source.pdf):
-        report_loss(comparison, "forms", "viewers are told to disregard the appearances of the fields")
+        comparison.lost("forms", "viewers are told to disregard the appearances of the fields")

@@ -11,7 +11,6 @@ import pypdfium2.raw as pdfium
 
 from ....text import printable
 from ....verify.comparison import Comparison
-from .entries import report_loss
 
 if TYPE_CHECKING:
     from pypdfium2 import PdfPage
@@ -203,11 +202,11 @@ def _compare_styles(comparison: Comparison, pairs: list[GlyphPair], where: str, 
         if not _look_alike(one, other):
             comparison.lost("text", f"{where} has text in another size, direction or colour")
         if one.is_embedded and not other.is_embedded:
-            report_loss(comparison, "fonts", f"{where} has a font that is no longer embedded")
+            comparison.lost("fonts", f"{where} has a font that is no longer embedded")
         if is_tagged and one.marked_content != other.marked_content:
-            report_loss(comparison, "tags", f"{where} has text that is marked for another tag, or for none")
+            comparison.lost("tags", f"{where} has text that is marked for another tag, or for none")
         if one.layers != other.layers:
-            report_loss(comparison, "layers", f"{where} has text on another layer")
+            comparison.lost("layers", f"{where} has text on another layer")
 
 
 def check_glyphs_exist(comparison: Comparison, page: "PdfPage", where: str) -> None:

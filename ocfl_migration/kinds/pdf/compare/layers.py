@@ -9,7 +9,7 @@ from ....text import brief
 from ....verify.comparison import Comparison
 from ..read import elements, is_dictionary, subdictionary, text_of
 from .document import Document, Entries
-from .entries import compare_entries, report_loss
+from .entries import compare_entries
 from .matcher import Matcher
 
 _STATES = ("/ON", "/OFF")
@@ -69,7 +69,7 @@ def compare_layers(comparison: Comparison, matcher: Matcher) -> None:
         names = (
             text_of(layer.get("/Name")) for label, layer in before.items() if label and label not in after
         )
-        report_loss(comparison, "layers", f"missing or added: {brief(names) or 'a layer'}")
+        comparison.lost("layers", f"missing or added: {brief(names) or 'a layer'}")
         return
     if not before:
         return

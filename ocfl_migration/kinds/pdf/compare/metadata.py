@@ -11,7 +11,6 @@ from ....verify.comparison import Comparison
 from ..carried import Part, place_of
 from ..read import elements, is_dictionary, subdictionary, text_of
 from .document import Document, decoded
-from .entries import report_change, report_loss
 from .matcher import Matcher
 from .xmp import Leaf, Properties, properties_of
 
@@ -151,17 +150,17 @@ def _carried_keys(comparison: Comparison, source: Document, output: Document) ->
         comparison.carried("the original XMP packet", place_of(Part.XMP))
         keys.update(properties or ())
     elif properties is None and packet != _packet(output):
-        report_loss(comparison, "metadata", "an XMP packet that is not well-formed was dropped")
+        comparison.lost("metadata", "an XMP packet that is not well-formed was dropped")
     return keys
 
 
 def _report(comparison: Comparison, how: str, keys: list[str], source: Properties) -> None:
     """Each key under the property that it belongs to."""
     if names := [short_name(key) for key in keys if not is_file_property(key)]:
-        report_loss(comparison, "metadata", f"{how}: {brief(dict.fromkeys(names))}")
+        comparison.lost("metadata", f"{how}: {brief(dict.fromkeys(names))}")
     stated = {key: f"{short_name(key)} was {source[key][0].text}" for key in keys if key in source}
     if history := [words for key, words in stated.items() if key in _FILE_HISTORY]:
-        report_loss(comparison, "file properties", printable(f"{how}: {brief(history)}"))
+        comparison.lost("file properties", printable(f"{how}: {brief(history)}"))
     if restated := [words for key, words in stated.items() if _RESTATED.fullmatch(key)]:
         comparison.changed("file properties", printable("; ".join(restated)[:_LONGEST_DETAIL]))
 
@@ -191,8 +190,8 @@ def _compare_values(
     _report(comparison, "added", added, source)
     for key in (key for key in added if key in _FILE_HISTORY):
         is_untrue = key in _CREATION_DATES or _TWINS.get(key) in source
-        report = report_loss if is_untrue else report_change
-        report(comparison, "file properties", f"added: {short_name(key)}")
+        report = comparison.lost if is_untrue else comparison.changed
+        report("file properties", f"added: {short_name(key)}")
 
 
 def compare_metadata(comparison: Comparison, matcher: Matcher) -> None:
@@ -205,7 +204,7 @@ def compare_metadata(comparison: Comparison, matcher: Matcher) -> None:
         for side in matcher.sides
     )
     if keys := matcher.differing_keys(*structured):
-        report_loss(comparison, "metadata", f"missing, altered or added: {brief(map(short_name, keys))}")
+        comparison.lost("metadata", f"missing, altered or added: {brief(map(short_name, keys))}")
     before, after = (elements(side.pdf.trailer.get("/ID"))[:1] for side in matcher.sides)
     if before and isinstance(before[0], pikepdf.String) and before != after:
-        report_loss(comparison, "file properties", f"the permanent identifier was {bytes(before[0]).hex()}")
+        comparison.lost("file properties", f"the permanent identifier was {bytes(before[0]).hex()}")

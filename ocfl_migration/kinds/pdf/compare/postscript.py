@@ -13,7 +13,6 @@ from ..dsc import HEADER, Box, Size, Statements, statements_of
 from ..read import font_name
 from . import documents, page_images
 from .document import Document
-from .entries import report_loss
 from .metadata import compare_metadata, metadata_of
 from .pages import boxes_of
 
@@ -107,9 +106,9 @@ def _compare_header(comparison: Comparison, statements: Statements, output: Docu
         if not text or _FOR_THE_PRINTER.fullmatch(key) or stored in ([value], [text.strip()]):
             continue
         if key not in ("CreationDate", "Creator"):
-            report_loss(comparison, "metadata", f"missing: the comment %%{key}")
+            comparison.lost("metadata", f"missing: the comment %%{key}")
         elif output:
-            report_loss(comparison, "file properties", printable(f"missing: %%{key} was {text}"))
+            comparison.lost("file properties", printable(f"missing: %%{key} was {text}"))
         else:
             comparison.changed("file properties", printable(f"%%{key} was {text}"))
 
@@ -124,7 +123,7 @@ def _account_for_parts(comparison: Comparison, statements: Statements, output: D
         elif name == HEADER:
             _compare_header(comparison, statements, output)
         elif name.startswith("XMP"):
-            report_loss(comparison, "metadata", "missing: the XMP packet")
+            comparison.lost("metadata", "missing: the XMP packet")
         else:
             comparison.unaccounted(name)
     if statements.has_preview:

@@ -10,7 +10,6 @@ from ..read import elements, is_dictionary, subdictionary, text_of
 from .colours import is_ordinary_default, is_srgb
 from .content import Content, Mark
 from .document import decoded
-from .entries import report_loss
 from .matcher import Matcher
 
 #: By kind of resource, the entries that only say how to draw it. The drawings stand for them.
@@ -59,14 +58,14 @@ def compare_marks(
     """Marks tie content to layers and tags, and give it a language or other words."""
     layers = ([mark for mark in side.marks if mark.tag == "/OC"] for side in (source, output))
     if not _same_marks(matcher, *layers):
-        report_loss(comparison, "layers", f"the content of {where} is marked for other layers")
+        comparison.lost("layers", f"the content of {where} is marked for other layers")
     is_tagged = "/StructTreeRoot" in matcher.source.pdf.Root
     tags = (
         [mark for mark in side.marks if mark.tag != "/OC" and (is_tagged or _says_something(mark))]
         for side in (source, output)
     )
     if not _same_marks(matcher, *tags):
-        report_loss(comparison, "tags", f"the content of {where} is marked otherwise")
+        comparison.lost("tags", f"the content of {where} is marked otherwise")
 
 
 def _further_entries(matcher: Matcher, content: Content, side: int) -> Iterator[tuple[str, object]]:
@@ -146,7 +145,7 @@ def compare_resources(
             continue
         if not any(matcher.is_carried(resource.value, key, value) for resource in output.resources):
             name = _PROPERTY_OF_KEY.get(key, OTHER_PARTS)
-            report_loss(comparison, name, f"missing or altered: {key} of a resource of {where}")
+            comparison.lost(name, f"missing or altered: {key} of a resource of {where}")
     if not matcher.same(_undrawn_objects(source), _undrawn_objects(output)):
         comparison.unaccounted(f"missing or altered: an XObject of {where} that viewers do not draw")
     for name, _ in sorted(_inks_of(source) - _inks_of(output)):
