@@ -80,7 +80,7 @@ def test_the_cover_and_the_chapters_of_ogg(tmp_path):
     block = struct.pack(">II9sI4s16xI", 4, 9, b"image/png", 4, b"back", len(cover)) + cover
     tags = [f"METADATA_BLOCK_PICTURE={base64.b64encode(block).decode()}"]
     tags += ["CHAPTER001=00:00:00.100", "CHAPTER001NAME=One"]
-    source = written(tmp_path, "a.ogg", made("ogg", " -metadata ".join([TONE.replace("0.4", "1.5"), *tags])))
+    source = written(tmp_path, "a.ogg", made("ogg", " -metadata ".join([TONE, *tags])))
     output, verdict = migrated(source, "wav")
     assert tool("exiftool", "-b", "-Picture", output) == cover
     assert "chapters in a WAVE chunk orig" in found(verdict, "kept")["carried parts"]
@@ -160,4 +160,13 @@ def test_what_a_wave_header_declares_of_the_same_samples(tmp_path):
     assert losses(source, replaced(source, declared, struct.pack("<HHI", 22, 20, 0b011))).keys() == {"depth"}
     assert losses(source, replaced(source, declared, struct.pack("<HHI", 22, 24, 0b101))).keys() == {
         "channel layout"
+    }
+
+
+def test_vorbis_of_one_page_keeps_its_last_samples(tmp_path):
+    source = written(tmp_path, "a.ogg", plain("ogg"))
+    output, _ = migrated(source, "wav")
+    assert mediainfo(output, "Audio")[0]["SamplingCount"] == "17640"
+    assert losses(source, remade(output, "b.wav", "-af atrim=end_sample=17512 -c:a pcm_f32le")).keys() == {
+        "samples"
     }

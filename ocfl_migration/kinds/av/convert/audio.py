@@ -26,6 +26,8 @@ def _encode(request: Request, source: Inventory, options: list[str]) -> None:
     """Write the first audio stream to the destination, without tags."""
     request.used(FFMPEG)
     arguments = [*source.media.command("-xerror"), *ffmpeg.select(_first_sound(source)), *options]
+    if source.media.trimming:
+        arguments += ["-af", ",".join(source.media.trimming)]
     arguments += ["-map_metadata", "-1", "-map_chapters", "-1"]
     arguments += ["-fflags", "+bitexact"]  # leaves ffmpeg's version out of the file
     run([*arguments, f"file:{request.destination}"], request.timeout)

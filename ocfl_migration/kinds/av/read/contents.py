@@ -165,6 +165,8 @@ class Track:
     samples: int = 0
     #: Where a decoder may add the padding of the last block.
     least_samples: int = 0
+    #: Whether it is Vorbis with all its sound on one page, whose end ffmpeg cuts off at the wrong place.
+    is_short_vorbis: bool = False
     width: int = 0
     height: int = 0
     frames: int = 0

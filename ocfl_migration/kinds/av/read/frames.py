@@ -152,7 +152,7 @@ def decode(media: Media, stream: Stream, frames: Frames, options: Sequence[str] 
         arguments += ["-vf", _VIDEO_FILTERS, "-fps_mode", "passthrough", "-enc_time_base", "1/1000"]
         arguments += ["-noautoscale", "-f", "rawvideo", "-"]
     else:
-        arguments += ["-af", _SOUND_FILTERS, "-f", "f64le", "-"]
+        arguments += ["-af", ",".join((*media.trimming, _SOUND_FILTERS)), "-f", "f64le", "-"]
     has_samples = False
     with tempfile.TemporaryFile() as log:
         try:

@@ -1,7 +1,7 @@
 """One file, as our walker and ffprobe see it together."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ....tools.programs import FFMPEG
@@ -29,6 +29,8 @@ class Media:
     #: What makes ffmpeg open it so that it sees every track, and takes no tag for sound.
     opening: tuple[str, ...]
     deadline: float
+    #: Filters that cut the sound to its stated length, where ffmpeg is not left to do that.
+    trimming: tuple[str, ...] = ()
 
     @property
     def timeout(self) -> float:
@@ -40,6 +42,8 @@ class Media:
         arguments = [FFMPEG.path(), "-nostdin", "-hide_banner", "-nostats", "-v", log_level, "-noautorotate"]
         if any(ffmpeg.side_data(stream, "Frame Cropping") for stream in self.probe.streams("video")):
             arguments += ["-apply_cropping", "codec"]  # only a release that reports a crop knows this
+        if self.trimming:
+            arguments += ["-flags2", "skip_manual", "-copyts"]
         return [*arguments, "-guess_layout_max", "0", *options, *self.opening]
 
     def streams(self, stream_type: str) -> list[Stream]:
@@ -102,6 +106,18 @@ def _has_late_track(media: Media) -> bool:
     return is_unseen or not all(map(_has_packets, media.streams("audio") + media.streams("video")))
 
 
+def _vorbis_trimming(media: Media) -> tuple[str, ...]:
+    """The first packet only primes the decoder, and some releases of ffmpeg give samples for it."""
+    first_packets = ["-select_streams", "a:0", "-show_packets", "-read_intervals", "%+#2", *media.opening]
+    packets = ffmpeg.probe(media.path, media.timeout, first_packets).raw.get("packets", [])
+    if len(packets) < 2 or "pts" not in packets[1]:
+        return ()
+    return (
+        f"atrim=start_pts={packets[1]['pts']}",
+        f"atrim=end_sample={media.contents.tracks[0].least_samples}",
+    )
+
+
 def open_media(path: Path, deadline: float) -> Media:
     """Walk and probe a file."""
     probe = ffmpeg.probe(
@@ -112,6 +128,8 @@ def open_media(path: Path, deadline: float) -> Media:
         contents.parts.append(tag_block("tags", b"", _listed_tags(probe.raw["format"])))
     opening = tuple(ffmpeg.input_arguments(path, contents.sound_end))
     media = Media(path, contents, probe, opening, deadline)
+    if [track.is_short_vorbis for track in contents.tracks] == [True]:
+        return replace(media, trimming=_vorbis_trimming(media))
     if not _has_late_track(media):
         return media
     size = min(contents.last_track_offset + _PROBE_BYTES, _MOST_PROBE_BYTES)

@@ -15,9 +15,10 @@ _PAGE_HEADER = struct.Struct("<5xBqI8xB")
 _BEGINS_STREAM = 0x02
 _FULL_SEGMENT = 255
 _OPUS_RATE = 48000
+_VORBIS = b"\x01vorbis"
 #: The first bytes of each codec's stream, and of the packet with its comments.
 _COMMENT_PREFIXES = {
-    b"\x01vorbis": b"\x03vorbis",
+    _VORBIS: b"\x03vorbis",
     b"OpusHead": b"OpusTags",
     b"Speex   ": b"",
     b"\x80theora": b"\x81theora",
@@ -118,7 +119,9 @@ def _take_stream(contents: Contents, data: Bytes, stream: _Stream) -> Track | No
             flac.take_block(contents, packet[0] & ~flac.IS_LAST, packet[flac.BLOCK_HEADER_SIZE :])
     else:
         contents.parts.append(read_comments(next(packets, b"").removeprefix(_COMMENT_PREFIXES[codec])))
-    return _stated_track(header, max(page.granule for page in stream.pages))
+    track = _stated_track(header, max(page.granule for page in stream.pages))
+    track.is_short_vorbis = codec == _VORBIS and sum(page.granule > 0 for page in stream.pages) == 1
+    return track
 
 
 def walk(contents: Contents, data: Bytes, start: int) -> None:
@@ -129,6 +132,7 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
             continue
         earlier = [each for each in contents.tracks if each.type == track.type]
         if stream.link and earlier:
+            earlier[0].is_short_vorbis = False
             earlier[0].seconds += track.seconds
             earlier[0].least_samples += track.least_samples
         else:
