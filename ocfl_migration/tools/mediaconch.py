@@ -1,6 +1,7 @@
 """MediaConch as a validator of Matroska, FFV1 and PCM. It starts quickly, so it runs once for each file."""
 
 import logging
+import re
 import tempfile
 from pathlib import Path
 
@@ -15,12 +16,13 @@ from .validity import Validity
 
 log = logging.getLogger(__name__)
 
-#: Its table of elements lacks those that turn and flip a picture, which Matroska has in just these places.
-_FALSE_ALARMS = (
-    "Video is not a valid Parent Element of Projection.",
-    "Projection is not a valid Parent Element of ProjectionType.",
-    "Projection is not a valid Parent Element of ProjectionPoseYaw.",
-    "Projection is not a valid Parent Element of ProjectionPoseRoll.",
+#: Faults in its table of elements. It lacks those that turn and flip a picture, and takes the red primary
+#: for the parent of all mastering data, itself included. ffmpeg and MKVToolNix put them where we do.
+_FALSE_ALARM = re.compile(
+    r"Video is not a valid Parent Element of Projection\."
+    r"|Projection is not a valid Parent Element of Projection(Type|PoseYaw|PoseRoll)\."
+    r"|MasteringMetadata is not a valid Parent Element of (\w+Chromaticity[XY]|Luminance(Max|Min))\."
+    r" The valid Parent Element is PrimaryRChromaticityX\."
 )
 
 
@@ -47,7 +49,7 @@ def validate(program: str, path: Path, timeout: float) -> Validity:
     if report is None or report.find(".//{*}test") is None:
         return Validity(validator, None, "it ran no test")
     failed = report.iterfind(".//{*}test[@outcome='fail']")
-    failed = (test for test in failed if test.get("reason") not in _FALSE_ALARMS)
+    failed = (test for test in failed if not _FALSE_ALARM.fullmatch(test.get("reason", "")))
     problems = dict.fromkeys(
         f"{test.getparent().get('icid')} {test.get('reason', '')}".strip() for test in failed
     )
