@@ -101,7 +101,16 @@ KIND = Kind(
         "attachments",
         "data streams",
     ),
-    essential=("audio tracks", "samples", "channels", "sample rate", "video tracks", "frames", "size"),
+    essential=(
+        "audio tracks",
+        "samples",
+        "channels",
+        "sample rate",
+        "video tracks",
+        "frames",
+        "size",
+        "timing",
+    ),
     rule_sets={
         "audio": Path(__file__).with_name("audio.toml"),
         "video": Path(__file__).with_name("video.toml"),

@@ -7,6 +7,7 @@ import wave
 
 import pytest
 
+from ocfl_migration import ConversionError
 from tests.support.helpers import tool
 from tests.support.objects import picture
 from tests.support.verdicts import converted, found, judged
@@ -170,3 +171,27 @@ def test_vorbis_of_one_page_keeps_its_last_samples(tmp_path):
     assert losses(source, remade(output, "b.wav", "-af atrim=end_sample=17512 -c:a pcm_f32le")).keys() == {
         "samples"
     }
+
+
+def test_chained_ogg(tmp_path):
+    _, verdict = migrated(
+        written(
+            tmp_path, "a.ogg", made("ogg", TONE.replace("0.4", "2")) + made("ogg", TONE.replace("0.4", "3"))
+        ),
+        "wav",
+    )
+    assert found(verdict, "kept")["samples"] == "identical"
+
+
+def test_the_padding_of_a_last_block_is_on_record(tmp_path):
+    data = made("wav", f"{TONE} -c:a adpcm_ima_wav")
+    count_at = data.index(b"fact") + 8
+    source = written(tmp_path, "a.wav", data[:count_at] + struct.pack("<I", 17640) + data[count_at + 4 :])
+    assert "more than the source states" in found(migrated(source, "flac")[1], "changed")["samples"]
+
+
+def test_a_file_that_ffmpeg_fails_on_because_it_is_cut_short(tmp_path):
+    with pytest.raises(
+        ConversionError, match=r"ends 1,001 bytes before its sound does\. Look for an undamaged"
+    ):
+        converted(written(tmp_path, "a.wav", plain("wav")[:-1001]), "flac")

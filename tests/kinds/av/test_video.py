@@ -53,7 +53,9 @@ def test_a_turn_becomes_matroska_s_projection(tmp_path, matrix, pose):
     assert struct.pack(">3sd3sd", b"\x76\x73\x88", pose[0], b"\x76\x75\x88", pose[1]) in output.read_bytes()
 
 
-def test_mastering_data_inside_h264(tmp_path):
+def test_mastering_data_inside_h264(tmp_path, monkeypatch):
+    needs("mediaconch")
+    monkeypatch.delenv("OCFL_MIGRATION_MEDIACONCH", raising=False)
     hdr = (
         "mastering-display=G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(10000000,1):cll=1000,400"
     )
@@ -64,6 +66,7 @@ def test_mastering_data_inside_h264(tmp_path):
     (video,) = mediainfo(output, "Video")
     assert video["MasteringDisplay_ColorPrimaries"] == "Display P3"
     assert video["MaxCLL"].startswith("1000")
+    monkeypatch.setenv("OCFL_MIGRATION_MEDIACONCH", "off")
     spoilt = replaced(output, struct.pack(">d", 0.68), struct.pack(">d", 0.680001))
     assert losses(source, spoilt) == {"mastering data": "red x 0.68 became 0.680001"}
 
@@ -207,3 +210,19 @@ def test_a_last_frame_that_is_shown_for_long(tmp_path, seconds, lost):
     output = remade(source, "b.mkv", "-c:v ffv1")
     longer = f"-c copy -bsf:v setts=duration=if(eq(N\\,9)\\,{seconds}/TB\\,DURATION)"
     assert losses(remade(remade(source, "c.mov", "-c copy"), "d.mov", longer), output).keys() == lost
+
+
+def test_what_matroska_says_of_its_tracks(tmp_path):
+    tracks = f"{CLIP} -map 0 -map 1 -map 1 -c:v mjpeg -c:a flac -metadata:s:a language=ger -write_crc32 0"
+    plain = written(
+        tmp_path, "a.mkv", made("mkv", f"{tracks} -metadata:s:a title=Notes -disposition:a:0 default")
+    )
+    region = replaced(plain, b"\x53\x6e\x85Notes", b"\x22\xb5\x9d\x84de-1").rename(tmp_path / "b.mkv")
+    switched_off = replaced(region, b"\x9c\x81\0", b"\xb9\x81\0")  # in place of the flag for lacing
+    output, _ = migrated(switched_off, "ffv1")
+    assert b"\xb9\x81\0" in output.read_bytes()
+    assert b"de-1" in output.read_bytes()
+    moved = remade(plain, "c.mkv", f"{LOSSLESS} -c copy -disposition:a:0 0 -disposition:a:1 default")
+    assert losses(plain, moved) == {"tags": "the default audio track was number 1, and is number 2"}
+    shortened = replaced(plain, b"\x44\x89\x88\x40\x79", b"\x44\x89\x88\x40\x69")
+    assert losses(plain, shortened).keys() == {"timing"}

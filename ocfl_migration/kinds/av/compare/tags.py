@@ -13,7 +13,7 @@ from ..read.tags.keys import canonical, is_descriptive, values_by_key
 from ..read.tags.vorbis import FIT_KEY
 from ..read.walk import FLAC, MATROSKA, QUICKTIME, WAVE
 
-#: Whom a track is for. Whether it is the default one, each muxer decides anew.
+#: Whom a track is for.
 _PURPOSES = ("forced", "hearing_impaired", "visual_impaired", "comment")
 #: Their pictures have no role, and no description that other formats would take over.
 _WITH_BARE_PICTURES = (MATROSKA, QUICKTIME, "")
@@ -86,6 +86,21 @@ def _purposes(stream: Stream) -> list[Tag]:
     return [Tag("disposition", name) for name in _PURPOSES if stream.get("disposition", {}).get(name)]
 
 
+def _default_track(file: Inventory, stream_type: str) -> int:
+    """Players take the first that is marked, or else the first. Muxers differ in which they mark."""
+    marks = [bool(stream.get("disposition", {}).get("default")) for stream in file.media.streams(stream_type)]
+    return marks.index(True) + 1 if any(marks) else 1
+
+
+def _compare_defaults(comparison: Comparison, source: Inventory, output: Inventory) -> None:
+    for stream_type in ("video", "audio", "subtitle"):
+        before, after = _default_track(source, stream_type), _default_track(output, stream_type)
+        if before != after:
+            comparison.lost(
+                "tags", f"the default {stream_type} track was number {before}, and is number {after}"
+            )
+
+
 def _compare_pictures(comparison: Comparison, source: Inventory, output: Inventory) -> None:
     containers = {each.media.contents.container for each in (source, output)}
 
@@ -116,3 +131,4 @@ def compare_tags(
             wanted, found = stream_tags(source, before), stream_tags(output, after)
             _report(comparison, wanted + _purposes(before), found + _purposes(after))
     _compare_pictures(comparison, source, output)
+    _compare_defaults(comparison, source, output)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ....verify.comparison import Comparison
 from ..read.frames import Frames
-from ..read.walk import ASF, PROGRAM_STREAM, TRANSPORT_STREAM
+from ..read.walk import ASF, MATROSKA, OGG, PROGRAM_STREAM, TRANSPORT_STREAM
 from .sides import Side
 
 _Seconds = NDArray[np.float64]
@@ -78,6 +78,16 @@ def _compare_last_frame(comparison: Comparison, source: Side, output: Side, shif
         comparison.lost("timing", f"the last frame is shown for {left:.2f} s, in place of {length:.2f} s")
 
 
+def _check_stated_end(comparison: Comparison, output: Side) -> None:
+    """Players stop, or cannot seek, past the length that Matroska states."""
+    contents = output.file.media.contents
+    span = max(output.frames.times) - min(output.frames.times)
+    if contents.container == MATROSKA and 0 < contents.seconds < span - _SOUND_TOLERANCE:
+        comparison.lost(
+            "timing", f"the output states {contents.seconds:.2f} s, and has frames for {span:.2f} s"
+        )
+
+
 def compare_timing(comparison: Comparison, pairs: Sequence[tuple[Side, Side]]) -> float:
     """Returns by how much the output's clock is ahead. A container may move all streams together."""
     shift = None
@@ -85,7 +95,7 @@ def compare_timing(comparison: Comparison, pairs: Sequence[tuple[Side, Side]]) -
         if not (source.frames.times and output.frames.times):
             continue
         before, after = _paired_times(source.frames, output.frames)
-        if source.file.media.contents.container in (PROGRAM_STREAM, TRANSPORT_STREAM):
+        if source.file.media.contents.container in (PROGRAM_STREAM, TRANSPORT_STREAM, OGG):
             joined = _closed_joins(before, after)
             if not np.array_equal(joined, before):
                 comparison.changed(
@@ -102,4 +112,5 @@ def compare_timing(comparison: Comparison, pairs: Sequence[tuple[Side, Side]]) -
         else:
             comparison.kept("timing")
         _compare_last_frame(comparison, source, output, shift)
+        _check_stated_end(comparison, output)
     return shift or 0.0

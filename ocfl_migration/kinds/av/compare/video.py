@@ -50,18 +50,20 @@ def _compare_samples(comparison: Comparison, source: Side, output: Side) -> None
         if share is not None:
             break
     formats = [[shape.pixel_format for shape in side.frames.pictures] for side in (source, output)]
-    became = f"{describe(formats[0])} became {describe(formats[1])}"
+    became = f" ({describe(formats[0])} became {describe(formats[1])})" * (
+        runs(formats[0]) != runs(formats[1])
+    )
     changes = [len(runs(map(without_range, each))) - 1 for each in formats]
     if share is not None:
         comparison.lost(
-            "samples", f"they differ, first in frame {int(share * len(formats[0])) + 1:,} ({became})"
+            "samples", f"they differ, first in frame {int(share * len(formats[0])) + 1:,}{became}"
         )
     elif max(changes) <= 0:
         comparison.kept("samples", "identical")
     elif formats[0] == formats[1]:
         comparison.unchecked("samples", "their format changes in mid-stream, where ffmpeg converts them")
     else:
-        comparison.lost("samples", f"they were converted ({became})")
+        comparison.lost("samples", f"they were converted{became}")
 
 
 def _compare_side_data(comparison: Comparison, source: Side, output: Side) -> None:

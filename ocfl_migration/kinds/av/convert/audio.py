@@ -30,7 +30,8 @@ def _encode(request: Request, source: Inventory, options: list[str]) -> None:
         arguments += ["-af", ",".join(source.media.trimming)]
     arguments += ["-map_metadata", "-1", "-map_chapters", "-1"]
     arguments += ["-fflags", "+bitexact"]  # leaves ffmpeg's version out of the file
-    run([*arguments, f"file:{request.destination}"], request.timeout)
+    with source.media.explaining_failure():
+        run([*arguments, f"file:{request.destination}"], request.timeout)
 
 
 def _parts(source: Inventory, target: str) -> list[Part]:

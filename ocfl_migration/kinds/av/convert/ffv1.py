@@ -121,7 +121,7 @@ def convert(request: Request) -> None:
     """Write the video as FFV1 and the audio as PCM, copy the subtitles, and attach the rest."""
     request.used(FFMPEG)
     source = take_inventory(request.source, request.deadline)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, source.media.explaining_failure():
         plan = _plan(source, Path(folder))
         head = _head(source, plan)
         arguments = [*source.media.command("-xerror"), *plan.further_inputs, *plan.arguments]

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from ..read.carried import attachment_name
 from ..read.containers.ebml import Element, Id, place_at, places
+from ..read.containers.matroska_tracks import SWITCHED_OFF
 from ..read.contents import Attachment, Part, Picture, Tag
 from ..read.tags.keys import canonical
 from .elements import checked_parent, element, padding, parent, text, whole_number
@@ -50,8 +51,18 @@ def _language(value: str) -> bytes:
     return text(Id.LANGUAGE, value)
 
 
+def _enabled(value: str) -> bytes:
+    if value != SWITCHED_OFF.value:
+        raise ValueError("it is an ordinary tag")
+    return whole_number(Id.ENABLED, 0)
+
+
 _FILE_FIELDS: _Fields = {"title": lambda value: text(Id.TITLE, value), "creationtime": _date}
-_TRACK_FIELDS: _Fields = {"title": lambda value: text(Id.NAME, value), "language": _language}
+_TRACK_FIELDS: _Fields = {
+    "title": lambda value: text(Id.NAME, value),
+    "language": _language,
+    SWITCHED_OFF.key: _enabled,
+}
 
 
 def _split(tags: Sequence[Tag], fields: _Fields) -> tuple[list[bytes], list[Tag]]:

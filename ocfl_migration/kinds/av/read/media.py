@@ -1,9 +1,13 @@
 """One file, as our walker and ffprobe see it together."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ....codes import ReasonCode
+from ....errors import ConversionError, unreadable
 from ....tools.programs import FFMPEG
 from . import ffmpeg
 from .contents import Contents, Tag, Track, tag_block
@@ -45,6 +49,16 @@ class Media:
         if self.trimming:
             arguments += ["-flags2", "skip_manual", "-copyts"]
         return [*arguments, "-guess_layout_max", "0", *options, *self.opening]
+
+    @contextmanager
+    def explaining_failure(self) -> Iterator[None]:
+        """If ffmpeg fails on a file that the walker has found cut short, that is the cause to give."""
+        try:
+            yield
+        except ConversionError as error:
+            if self.contents.doubts and error.code in (ReasonCode.CONVERTER_FAILED, ReasonCode.UNSUPPORTED):
+                raise unreadable(f"{self.contents.doubts[0]}.") from error
+            raise
 
     def streams(self, stream_type: str) -> list[Stream]:
         """The streams of a type, without those that an MPEG program lists and never sends."""

@@ -36,6 +36,8 @@ class Id(IntEnum):
     TRACK_TYPE = 0x83
     NAME = 0x536E
     LANGUAGE = 0x22B59C
+    IETF_LANGUAGE = 0x22B59D
+    ENABLED = 0xB9
     CODEC = 0x86
     AUDIO = 0xE1
     SAMPLE_RATE = 0xB5

@@ -35,7 +35,7 @@ _WHOLE_FILE_LEVEL = 50
 _KNOWN_IN_TARGETS = {Id.TARGET_LEVEL, Id.TARGET_TRACK, 0x63CA}
 #: With the flag for the default language, in its right and its mistaken spelling, and the BCP 47 language.
 _KNOWN_IN_SIMPLE_TAG = {Id.TAG_NAME, Id.TAG_LANGUAGE, Id.TAG_STRING, 0x4484, 0x44B4, 0x447B}
-_CHAPTER, _CHAPTER_DISPLAY = 0xB6, 0x80
+_CHAPTER, _CHAPTER_DISPLAY, _CHAPTER_HIDDEN, _CHAPTER_ENABLED = 0xB6, 0x80, 0x98, 0x4598
 
 
 class _Walk:
@@ -131,11 +131,14 @@ def _simple_tags(elements: list[Element]) -> list[Tag]:
 
 
 def _are_plain(chapters: Element) -> bool:
-    """Whether there is one list, of chapters with one title and none within them. ffmpeg reads no more."""
+    """Whether there is one list, of visible chapters with one title and none within them, as ffmpeg reads."""
     editions = chapters.children
     for chapter in (child for edition in editions for child in edition.children if child.id == _CHAPTER):
         counts = Counter(child.id for child in chapter.children)
-        if counts[_CHAPTER] or counts[_CHAPTER_DISPLAY] > 1:
+        is_hidden = chapter.fields.whole_number(_CHAPTER_HIDDEN) or not chapter.fields.whole_number(
+            _CHAPTER_ENABLED, 1
+        )
+        if counts[_CHAPTER] or counts[_CHAPTER_DISPLAY] > 1 or is_hidden:
             return False
     return len(editions) <= 1
 

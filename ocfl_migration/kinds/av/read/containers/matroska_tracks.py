@@ -4,15 +4,18 @@ from fractions import Fraction
 
 from ..contents import Contents, Crop, Display, Orientation, Part, Tag, Track
 from ..mastering import FIELDS, LIGHT_LEVELS
+from ..tags.languages import language_code
 from .ebml import COLOUR_IDS, CROP_IDS, Element, Fields, Id
+
+SWITCHED_OFF = Tag("enabled", "no")
 
 _TYPES = {1: "video", 2: "audio"}
 _UNSPECIFIED = 2
 _UNIT_UNKNOWN = 4
 #: Flags, caches, durations, delays, and what sets up the decoder.
 _TRACK_STRUCTURE = (
-    *(0xB9, 0x88, 0x55AA, 0x55AB, 0x55AC, 0x55AD, 0x55AE, 0x55AF, 0x9C, 0x6DE7, 0x6DF8, 0x23E383, 0x234E7A),
-    *(0x23314F, 0x55EE, 0x22B59D, 0x63A2, 0x258688, 0xAA, 0x56AA, 0x56BB, 0x6D80),
+    *(0x88, 0x55AA, 0x55AB, 0x55AC, 0x55AD, 0x55AE, 0x55AF, 0x9C, 0x6DE7, 0x6DF8, 0x23E383, 0x234E7A),
+    *(0x23314F, 0x55EE, 0x63A2, 0x258688, 0xAA, 0x56AA, 0x56BB, 0x6D80),
 )
 #: The output rate and depth of sound; and of a picture its alpha flag, pixel format and frame rate.
 _ENCODING_STRUCTURE = (0x78B5, 0x6264, 0x53C0, 0x2EB524, 0x2383E3, 0x54B3)
@@ -53,7 +56,8 @@ def _take_video(contents: Contents, track: Track, video: Fields) -> None:
     track.width, track.height = video.whole_number(Id.WIDTH), video.whole_number(Id.HEIGHT)
     crop = track.display.crop = Crop(*map(video.whole_number, CROP_IDS))
     width, height = track.width - crop.left - crop.right, track.height - crop.top - crop.bottom
-    if video.whole_number(Id.DISPLAY_UNIT) != _UNIT_UNKNOWN and (Id.DISPLAY_WIDTH in video or any(crop)):
+    is_stated = Id.DISPLAY_WIDTH in video or Id.STEREO_MODE in video or any(crop)
+    if video.whole_number(Id.DISPLAY_UNIT) != _UNIT_UNKNOWN and is_stated:
         shape = Fraction(
             video.whole_number(Id.DISPLAY_WIDTH, width), video.whole_number(Id.DISPLAY_HEIGHT, height)
         )
@@ -66,11 +70,21 @@ def _take_video(contents: Contents, track: Track, video: Fields) -> None:
         contents.parts.append(Part("Matroska stereo mode", video[Id.STEREO_MODE].whole))
 
 
+def _tags(fields: Fields) -> list[Tag]:
+    language, ietf_language = fields.text(Id.LANGUAGE, "eng"), fields.text(Id.IETF_LANGUAGE)
+    tags = [Tag("title", fields.text(Id.NAME)), Tag("language", language)]
+    if ietf_language and language_code(ietf_language) != language_code(language):
+        tags.append(Tag("language_ietf", ietf_language))
+    if not fields.whole_number(Id.ENABLED, 1):
+        tags.append(SWITCHED_OFF)
+    return tags
+
+
 def read_track(contents: Contents, entry: Element) -> Track:
     """A track's entry."""
     fields = entry.fields
     track = Track(_TYPES.get(fields.whole_number(Id.TRACK_TYPE), "other"))
-    track.tags = [Tag("title", fields.text(Id.NAME)), Tag("language", fields.text(Id.LANGUAGE, "eng"))]
+    track.tags = _tags(fields)
     for element in filter(None, (entry, fields.get(Id.VIDEO), fields.get(Id.AUDIO))):
         take_unknown(contents, element, _KNOWN)
     if Id.VIDEO in fields:

@@ -127,7 +127,7 @@ class TrackWalk:
         elif self.track.type != "other":
             self.track.seconds = edited
             if seconds - edited > (_LONGEST_PRIMING if self.track.type == "audio" else 0):
-                name = f"{seconds - edited:.2f} s of a {self.track.type} track"
+                name = f"{seconds - edited:.2f} s of the {self.track.type}"
                 self.contents.deleted[name] = "its edit list cuts them out"
 
     def media_bytes(self) -> int | None:

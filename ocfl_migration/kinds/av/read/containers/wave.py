@@ -61,6 +61,10 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     found = wave_chunks(data, start)
     first = {chunk.id: chunk for chunk in reversed(found)}
     contents.tracks.append(_track(data, first[b"fmt "], first[b"data"]))
+    if b"fact" in first and not contents.tracks[0].samples:  # which counts compressed samples
+        contents.tracks[0].least_samples = int.from_bytes(
+            data[first[b"fact"].body : first[b"fact"].end][:4], "little"
+        )
     if first[b"data"].size != _SIZE_UNKNOWN:
         doubt_if_cut(contents, first[b"data"])
     for chunk in found:

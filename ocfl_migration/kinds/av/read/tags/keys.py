@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 
 from ..contents import Tag
+from .languages import language_code
 
 _SYNONYMS = {
     "author": "artist",
@@ -28,29 +29,6 @@ _TECHNICAL = re.compile(
 )
 #: What programs call a QuickTime track when its author has not named it.
 _STOCK_HANDLER = re.compile(r"handler|media|gpac|produced by|mainconcept|gestionnaire|^\W*$", re.IGNORECASE)
-#: ISO 639-2 has two codes for these languages, and Matroska takes the second.
-_SAME_LANGUAGE = {
-    "sqi": "alb",
-    "hye": "arm",
-    "eus": "baq",
-    "bod": "tib",
-    "mya": "bur",
-    "ces": "cze",
-    "zho": "chi",
-    "cym": "wel",
-    "deu": "ger",
-    "nld": "dut",
-    "ell": "gre",
-    "fas": "per",
-    "fra": "fre",
-    "kat": "geo",
-    "isl": "ice",
-    "mkd": "mac",
-    "mri": "mao",
-    "msa": "may",
-    "ron": "rum",
-    "slk": "slo",
-}
 
 
 def canonical(key: str) -> str:
@@ -82,7 +60,7 @@ def _meanings(tag: Tag) -> list[Tag]:
         with suppress(ValueError, OverflowError):
             return [Tag(key, iso_time(datetime.fromisoformat(tag.value)))]
     if key == "language":
-        return [Tag(key, _SAME_LANGUAGE.get(tag.value, tag.value))]
+        return [Tag(key, language_code(tag.value))]
     return [Tag(key, piece.strip()) for piece in tag.value.split(";")]
 
 
