@@ -6,6 +6,8 @@ import re
 import openpyxl
 import pytest
 
+from tests.support.helpers import needs, tool
+
 from .documents import (
     by_libreoffice_alone,
     cell,
@@ -41,16 +43,25 @@ def test_fields_keep_their_saved_results(tmp_path):
 
 
 def test_saved_results_still_show_when_the_output_is_opened(tmp_path):
+    needs("pdftotext")
     results = {
         "REF gone": "clause 4",
+        "REF here": "clause 5",
         "PAGEREF gone": "17",
+        'IF 1 = 1 "yes" "no"': "yes",
         "NUMWORDS": "4711",
         "SAVEDATE": "May",
         "TITLE": "Old",
     }
     body = "".join(f"Saved: {field(*each)}\\par " for each in results.items())
-    shown = by_libreoffice_alone(verified(rtf(tmp_path / "a.rtf", body)), "text", "txt")
-    assert re.findall("Saved: (.*)", shown.read_text()) == list(results.values())
+    output = verified(rtf(tmp_path / "a.rtf", body + r"{\*\bkmkstart here}clause 6{\*\bkmkend here}\par"))
+    shown = tool("pdftotext", by_libreoffice_alone(output, "text", "pdf"), "-").decode()
+    assert re.findall("Saved: (.*)", shown) == list(results.values())
+
+
+def test_a_reference_that_is_up_to_date_stays_a_field(tmp_path):
+    body = field("REF here", "clause 6") + r"\par{\*\bkmkstart here}clause 6{\*\bkmkend here}\par"
+    assert "<text:bookmark-ref" in xml_of(verified(rtf(tmp_path / "a.rtf", body)))
 
 
 def test_an_equation_field_that_vanishes_is_a_loss(tmp_path):

@@ -1,7 +1,7 @@
 """LibreOffice works fields out anew: a letter's date becomes today's. This puts the saved results back."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 
 from lxml import etree
@@ -20,9 +20,12 @@ _OF_THE_MOMENT = (TEXT + "date", TEXT + "time", TEXT + "file-name")
 _OF_PROPERTIES = (
     *("creation-date", "creation-time", "modification-date", "modification-time", "print-date", "print-time"),
     *("template-name", "title", "subject", "keywords", "description", "initial-creator", "creator"),
-    *("author-name", "author-initials", "user-defined"),
+    "user-defined",
 )
-_MAY_BE_EMPTY = (*_OF_THE_MOMENT, *(TEXT + name for name in _OF_PROPERTIES))
+_REFERENCE = TEXT + "bookmark-ref"
+#: LibreOffice keeps too little of these to arrive at their saved results again.
+_WORKED_OUT_ON_OPENING = (TEXT + "conditional-text", TEXT + "author-name", TEXT + "author-initials")
+_MAY_BE_EMPTY = (*_OF_THE_MOMENT, *_WORKED_OUT_ON_OPENING, *(TEXT + name for name in _OF_PROPERTIES))
 _VALUES = (TEXT + "date-value", TEXT + "time-value")
 _UNKNOWN = "\ufffd"
 
@@ -111,9 +114,29 @@ def empty_live_fields(package: Package) -> None:
             field.attrib.pop(attribute, None)
 
 
-def _follows_the_layout(field: etree._Element, bookmarks: set[str]) -> bool:
-    """The number of a bookmark's page has to change with the pages."""
-    return field.get(TEXT + "reference-format") == "page" and field.get(TEXT + "ref-name") in bookmarks
+def _bookmarked_texts(content: etree._Element) -> dict[str, str]:
+    """The text that each bookmark encloses, without spaces."""
+    texts = {mark.get(TEXT + "name"): "" for mark in content.iter(TEXT + "bookmark", TEXT + "bookmark-start")}
+    open_marks: set[str] = set()
+    for event, element in etree.iterwalk(content, events=("start", "end")):
+        if element.tag == TEXT + "bookmark-start":
+            open_marks.add(element.get(TEXT + "name"))
+        elif element.tag == TEXT + "bookmark-end":
+            open_marks.discard(element.get(TEXT + "name"))
+        for name in open_marks:
+            texts[name] += "".join(((element.text if event == "start" else element.tail) or "").split())
+    return texts
+
+
+def _would_change(field: etree._Element, bookmarks: Mapping[str, str], *, is_restored: bool) -> bool:
+    """Whether a program that opens the document would show something else than the saved result."""
+    if field.tag != _REFERENCE:
+        return is_restored or field.tag in _WORKED_OUT_ON_OPENING
+    marked = bookmarks.get(field.get(TEXT + "ref-name"))
+    shows = field.get(TEXT + "reference-format", "text")
+    if marked is None or shows == "text":
+        return marked != "".join(field.text.split())
+    return is_restored and shows != "page"  # the number of a page has to change with the pages
 
 
 def _freeze(field: etree._Element) -> None:
@@ -133,13 +156,17 @@ def restore_results(source: Document, package: Package, limits: Limits) -> int:
     emptied = [field for field in fields if not field.text]
     for field in emptied:  # a paragraph without text would not be read
         field.text = _UNKNOWN
-    restored = _restore(source, read_package(package, limits))
+    restored = set(_restore(source, read_package(package, limits)))
     for field in emptied:
         if field.text == _UNKNOWN:
             field.text = None
-    marks = package.content.iter(TEXT + "bookmark", TEXT + "bookmark-start")
-    bookmarks = {mark.get(TEXT + "name") for mark in marks}
-    frozen = [field for field in restored if field.text and not _follows_the_layout(field, bookmarks)]
+    bookmarks = _bookmarked_texts(package.content)
+    doubtful = (part.iter(_REFERENCE, *_WORKED_OUT_ON_OPENING) for part in (package.content, package.styles))
+    frozen = [
+        field
+        for field in restored.union(*doubtful)
+        if field.text and _would_change(field, bookmarks, is_restored=field in restored)
+    ]
     for field in frozen:
         _freeze(field)
     return len(frozen)
