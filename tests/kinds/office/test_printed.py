@@ -1,6 +1,7 @@
 """`office-pdfa`, and other PDFs of a document."""
 
 import datetime
+import re
 
 import pikepdf
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from tests.support.helpers import needs, tool
 from tests.support.verdicts import found, judged
 
-from .documents import by_libreoffice_alone, field, losses, rtf, verified
+from .documents import SEAL, by_libreoffice_alone, field, losses, rtf, verified
 
 LINK = field('HYPERLINK "annexes/deed.doc"', "the deed")
 INFO = r"{\info{\title Minutes}{\*\company Harbour Board}{\creatim\yr1998\mo5\dy3\hr9\min30}}"
@@ -56,6 +57,21 @@ def test_a_pdf_without_the_link_or_the_company_is_refused(tmp_path):
     source = rtf(tmp_path / "a.rtf", f"{INFO}See {LINK}.\\par")
     output = by_libreoffice_alone(rtf(tmp_path / "b.rtf", "See the deed.\\par"), "text", "pdf")
     assert set(losses(source, output)) == {"links", "metadata"}
+
+
+@pytest.mark.parametrize(
+    ("lost", "pattern", "replacement"), [("text", rb"(?s).+", rb"3 Tr \g<0>"), ("images", rb"/\w+ Do", b"")]
+)
+def test_what_a_page_holds_and_does_not_show_is_lost(tmp_path, lost, pattern, replacement):
+    image = rf"{{\pict\pngblip\picwgoal320\pichgoal240 {SEAL.hex()}}}" * (lost == "images")
+    source = rtf(tmp_path / "a.rtf", f"Sealed{image}\\par")
+    output = by_libreoffice_alone(source, "text", "pdf")
+    assert lost in found(judged(source, output), "kept")
+    with pikepdf.open(output) as pdf:
+        content = pdf.pages[0].Contents
+        content.write(re.sub(pattern, replacement, content.read_bytes()))
+        pdf.save(tmp_path / "spoilt.pdf")
+    assert lost in losses(source, tmp_path / "spoilt.pdf")
 
 
 def test_pictures_of_pages_are_never_verified(tmp_path):

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import pikepdf
+from pypdfium2 import PdfImage
 
+from ....limits import Limits
 from ....text import brief, counted
 from ....verify.comparison import Comparison, reading_output
 from ...pdf.carried import Part, place_of
 from ...pdf.compare.document import Document as PdfDocument
-from ...pdf.read import annotations, open_pdf, page_text, pages_of, subdictionary
+from ...pdf.read import annotations, draw, open_pdf, page_text, pages_of, subdictionary
 from .. import information
 from ..carried import stored_name
 from ..document import CONTENT, Document, StoryKind
@@ -23,6 +25,8 @@ from .pictures import Graphic, Sort, digest_of_pixels
 from .printed_text import compare_printed_text, squeezed
 from .properties import compare_pages, compare_properties
 from .text import compare_words
+
+_SCALE_FOR_INK = 0.5  # pixels per point
 
 
 class _Printout(NamedTuple):
@@ -93,30 +97,24 @@ def _compare_links(comparison: Comparison, source: Document, output: _Printout) 
         comparison.kept("links", counted(len(wanted), "target"))
 
 
-def _printed_pictures(comparison: Comparison) -> list[bytes | None]:
-    """The digest of each image's pixels, or None for one that is not stored as plain samples or JPEG."""
-    digests: list[bytes | None] = []
+def _pixels(image: pikepdf.Stream, limits: Limits) -> bytes | None:
+    """Their digest, or None if the image cannot be decoded."""
+    try:
+        stored = pikepdf.PdfImage(image)
+        limits.enforce("pixels", stored.width * stored.height, "a picture")
+        return digest_of_pixels(stored.as_pil_image())
+    except (pikepdf.PdfError, pikepdf.UnsupportedImageTypeError, NotImplementedError, OSError, ValueError):
+        return None
+
+
+def _printed_pictures(comparison: Comparison) -> set[bytes | None]:
+    """The pixels of each image that a page draws. PDFium tells which those are."""
+    objects = (item for page in pages_of(comparison.outputs) for item in page.get_objects())
+    drawn = {bytes(item.get_data()) for item in objects if isinstance(item, PdfImage)}
     with open_pdf(comparison.outputs[0].path, comparison.limits) as pdf:
-        images = [
-            item
-            for item in pdf.objects
-            if isinstance(item, pikepdf.Stream) and item.get("/Subtype") == "/Image"
-        ]
-        masks = {image.SMask.objgen for image in images if "/SMask" in image}
-        for image in (image for image in images if image.objgen not in masks):
-            try:
-                stored = pikepdf.PdfImage(image)
-                comparison.limits.enforce("pixels", stored.width * stored.height, "a picture")
-                digests.append(digest_of_pixels(stored.as_pil_image()))
-            except (
-                pikepdf.PdfError,
-                pikepdf.UnsupportedImageTypeError,
-                NotImplementedError,
-                OSError,
-                ValueError,
-            ):
-                digests.append(None)
-    return digests
+        streams = (item for item in pdf.objects if isinstance(item, pikepdf.Stream))
+        images = (item for item in streams if item.get("/Subtype") == "/Image")
+        return {_pixels(image, comparison.limits) for image in images if image.read_raw_bytes() in drawn}
 
 
 def _compare_pictures(comparison: Comparison, source: Document) -> None:
@@ -126,7 +124,7 @@ def _compare_pictures(comparison: Comparison, source: Document) -> None:
     graphics = [Graphic(data, comparison.limits) for data in shown]
     printed = _printed_pictures(comparison)
     absent = [graphic for graphic in graphics if not graphic.pixels or graphic.pixels not in printed]
-    has_others = set(printed) - {graphic.pixels for graphic in graphics if graphic.pixels}
+    has_others = printed - {graphic.pixels for graphic in graphics if graphic.pixels}
     if not has_others and any(graphic.sort is Sort.BITMAP for graphic in absent):
         comparison.lost("images", f"{len(absent)} of {len(graphics)} are missing")
     elif absent:
@@ -144,6 +142,15 @@ def _compare_information(comparison: Comparison, source: Document, output: _Prin
     for name in after.keys() & {Name.CREATED, Name.MODIFIED}:  # UTC has several spellings
         after[name] = after[name].replace("+00'00'", "Z").replace("+00'00", "Z")
     compare_properties(comparison, before, after)
+
+
+def _report_blank_pages(comparison: Comparison, texts: list[str]) -> None:
+    """Text can be extracted although it is invisible, painted over or cropped away."""
+    for number, (text, page) in enumerate(zip(texts, pages_of(comparison.outputs), strict=True), 1):
+        if text.strip():
+            darkest, lightest = draw(page, _SCALE_FOR_INK).convert("L").getextrema()
+            if darkest == lightest:
+                comparison.lost("text", f"page {number} shows nothing of its text")
 
 
 def _compare_slides(comparison: Comparison, source: Document, page_count: int) -> None:
@@ -165,6 +172,7 @@ def to_pdf(comparison: Comparison) -> None:
     _compare_information(comparison, source, output)
     if not has_text or CONTENT in source.unread:
         return
+    _report_blank_pages(comparison, output.pages)
     if source.ascii_words is not None:
         compare_words(comparison, list(map(squeezed, source.ascii_words)), squeezed("".join(output.pages)))
     else:

@@ -20,7 +20,7 @@ _HYPHEN = re.compile(r"(?<=[^\W\d_])-")
 _AS_PRINTED = str.maketrans("\u2010\u2011\ufffe", "---", "\x7f\u200c\u200d\u200e\u200f")
 #: A reader of PDF gives Latin, Greek and Cyrillic back as they were typed. Other scripts are shaped or
 #: reordered, and the codes of symbol fonts are replaced.
-_PLAIN_SCRIPTS = re.compile("[ -~\u00a0-\u052f\u1e00-\u206f\u20a0-\u20cf]*")
+_PLAIN_SCRIPTS = re.compile("[ -~\u00a0-\u052f\u1e00-\u206f\u20a0-\u20cf\u2212]*")
 _NOTES = (StoryKind.FOOTNOTES, StoryKind.ENDNOTES)
 #: These flow from page to page, so their order can be followed.
 _FLOWING = (StoryKind.BODY, *_NOTES)
