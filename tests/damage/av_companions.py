@@ -61,6 +61,18 @@ def artist_made_the_publisher(path, random):
         file.segment.holding("SimpleTag", b"Film Unit")["TagName"].data = b"PUBLISHER"
 
 
+@DAMAGES.to("tags", "film.ffv1")
+def language_overruled_by_the_newer_element(path, random):
+    with matroska(path) as file:
+        file.of_type(AUDIO)[1].entry.put(LanguageBCP47=b"ja")
+
+
+@DAMAGES.to("tags", "plain.ffv1", or_named=["video tracks"])
+def only_track_disabled(path, random):
+    with matroska(path) as file:
+        file.video.entry.put(FlagEnabled=0)
+
+
 @DAMAGES.to("xmp", "master.ffv1")
 def one_digit_of_the_packet(path, random):
     replace_in_elements(path, b"Reel 5512", b"Reel 5521")
@@ -101,6 +113,12 @@ def titles_of_two_chapters_swapped(path, random):
 def one_chapter_dropped(path, random):
     with matroska(path) as file:
         file.segment.remove(random.choice(file.segment.all("ChapterAtom")))
+
+
+@DAMAGES.to("chapters", "master.ffv1")
+def one_chapter_hidden(path, random):
+    with matroska(path) as file:
+        random.choice(file.segment.all("ChapterAtom")).put(ChapterFlagHidden=1)
 
 
 @DAMAGES.to("subtitles", "subtitled.ffv1")

@@ -16,6 +16,7 @@ from tests.damage.raster_edits import (
     tiff_page,
     tiff_pages,
 )
+from tests.damage.raster_metadata import exiftool
 from tests.damage.raster_sources import HEIGHT, WIDTH, odd_profile
 from tests.damage.suite import Damages
 
@@ -67,6 +68,12 @@ def last_page_twice(path, random):
 def last_page_marked_as_a_thumbnail(path, random):
     with tiff_page(path, -1) as page:
         page.put("NewSubfileType", DATATYPE.LONG, [1])
+
+
+@DAMAGES.to("pages", "bitmap.tiff")
+def only_page_marked_as_a_mask(path, random):
+    with tiff_page(path) as page:
+        page.put("NewSubfileType", DATATYPE.LONG, [4])
 
 
 @DAMAGES.to("pages", "stereo.tiff")
@@ -271,6 +278,11 @@ def profile_overruled_by_code_points_for_hdr(path, random):
 def linear_gamma_added(path, random):
     with png_chunks(path) as chunks:
         chunks.add(b"gAMA", struct.pack(">I", 100_000))
+
+
+@DAMAGES.to("colour profile", "bitmap.png")
+def declared_adobe_rgb_in_exif(path, random):
+    exiftool(path, "-ExifIFD:ColorSpace#=65535", "-InteropIndex=R03")
 
 
 @DAMAGES.to("resolution", "book.tiff")
