@@ -12,8 +12,7 @@ from ocfl_migration import trial
 from ocfl_migration.advice.advisor import full_weights, rank
 from ocfl_migration.risks.levels import load_risks
 from tests.support.objects import files_in, make_object
-
-from .corpus import CORPUS
+from tests.support.real_files import CORPUS
 
 
 def command(line, extension):

@@ -24,10 +24,10 @@ import tomli_w
 import ocfl_migration
 from tests.support.cluster import dask_cluster
 from tests.support.objects import make_object, make_root, picture, write_inventory
+from tests.support.real_files import CORPUS
 
 OURS = [str(Path(sys.executable).with_name("ocfl-migrate"))]
 BASELINE = [sys.executable, str(Path(__file__).with_name("baselines.py"))]
-CORPUS = Path(__file__).parents[2] / "shared/data/corpus"
 XML = Path(__file__).with_name("xml")
 TIFF = {"formats": ["bmp"], "converter": "tiff"}
 CONVERT_ALONE = 'cd "$1" && ls | xargs -P "$2" -I @ convert @ @.tif'

@@ -13,7 +13,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.corpus import WIDE
 from benchmarks.judges.difference import CannotJudge, Difference
 from benchmarks.judges.traces import traces
 from ocfl_migration import FileResult, Limits, OutputResult, migrate
@@ -22,8 +21,8 @@ from ocfl_migration.kinds.catalogue import group_of
 from ocfl_migration.tasks.identify import identify_file
 from ocfl_migration.verify.comparison import CARRIED
 from tests.support.objects import make_object, state
+from tests.support.real_files import CORPUS, WIDE_RULES, WILD
 
-DATA = Path(__file__).resolve().parents[3] / "shared/data"
 KIND_OF_GROUP = {family.group: kind.name for kind in KINDS for family in kind.formats.families.values()}
 JUDGED_KINDS = ("raster", "pdf", "av", "office")
 COLUMNS = ("files", "verified", "unverified", "not migrated", "judged", "named in the record", "not named")
@@ -81,7 +80,7 @@ def findings(kind: str, file: FileResult, source: Path, stored: dict[str, Path])
 def run_kind(kind: str, files: dict[str, Path], folder: Path, options: argparse.Namespace) -> Counter[str]:
     """The number of files under each heading."""
     obj = make_object(folder / kind, {name: path.read_bytes() for name, path in files.items()})
-    results = migrate(obj, WIDE, jobs=options.jobs).files
+    results = migrate(obj, WIDE_RULES, jobs=options.jobs).files
     stored = state(obj)
     counts: Counter[str] = Counter()
     with ThreadPoolExecutor(options.jobs) as pool:
@@ -96,7 +95,7 @@ def run_kind(kind: str, files: dict[str, Path], folder: Path, options: argparse.
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="*", type=Path, default=[DATA / "wild", DATA / "corpus"])
+    parser.add_argument("folders", nargs="*", type=Path, default=[WILD, CORPUS])
     parser.add_argument("--kind", choices=JUDGED_KINDS, action="append")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the objects")

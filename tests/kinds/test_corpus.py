@@ -4,8 +4,7 @@ import subprocess
 
 import pytest
 
-from benchmarks.corpus import migrate_corpus
-from ocfl_migration import check
+from ocfl_migration import check, load_rules, migrate
 from ocfl_migration.kinds.catalogue import group_of
 from tests.support.helpers import (
     assert_gocfl_reads,
@@ -19,6 +18,25 @@ from tests.support.helpers import (
     pixels,
     shared,
 )
+from tests.support.objects import files_in, make_object
+from tests.support.real_files import WIDE_RULES
+
+LENIENT_RULES = [
+    {
+        "id": "lenient-pdf",
+        "formats": ["pdf"],
+        "converter": "pdfa",
+        "allow_loss": ["scripts", "links", "forms"],
+    },
+    {"id": "lenient-office", "formats": ["lotus"], "converter": "odf", "allow_loss": ["precision"]},
+]
+
+
+def migrated_with_losses(obj, files):
+    """Those of the refused files that migrate once some losses are allowed."""
+    refused = [file.path.replace("[", "[[]") for file in files if file.outcome == "refused"]
+    results = migrate(obj, load_rules([rule | {"paths": refused} for rule in LENIENT_RULES])).files
+    return [file for file in results if file.outcome == "migrated"]
 
 
 @pytest.mark.slow
@@ -27,7 +45,9 @@ def test_the_corpus(tmp_path, monkeypatch):
     monkeypatch.setenv("OCFL_MIGRATION_MEDIACONCH", "mediaconch")
     corpus = shared("data/corpus")
     needs("convert", "ffmpeg", "gs", "mediaconch", "soffice", "verapdf")
-    obj, files, allowed = migrate_corpus(tmp_path)
+    obj = make_object(tmp_path / "corpus", files_in(corpus))
+    files = migrate(obj, WIDE_RULES).files
+    allowed = migrated_with_losses(obj, files)
     assert [file.path for file in files if file.outcome == "failed"] == []
     for kind, count in (("raster", 23), ("video", 7)):
         of_kind = [file for file in files if group_of(file.pronom) == kind]
@@ -42,9 +62,7 @@ def test_the_corpus(tmp_path, monkeypatch):
     assert len(pdfs) == 37
     assert sum(file.outcome == "migrated" for file in pdfs) >= 30
     stored = [
-        output_of(obj, file)
-        for file in (*pdfs, *allowed.values())
-        if file.outputs and file.path.endswith(".pdf")
+        output_of(obj, file) for file in (*pdfs, *allowed) if file.outputs and file.path.endswith(".pdf")
     ]
     verdicts = subprocess.run(["verapdf", "--format", "text", *stored], capture_output=True, text=True).stdout
     assert [line.split()[0] for line in verdicts.splitlines()] == ["PASS"] * len(stored)
