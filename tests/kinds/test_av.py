@@ -83,11 +83,9 @@ def assert_same_video(source, output):
     "name", ["a.mp3", "a.aiff", "a.wma", "a.ogg", *map(slow, ["a.au", "a.ac3", "a.opus", "a.wav"])]
 )
 def test_audio_formats(tmp_path, convert, name, converter):
-    tags = (
-        ["-metadata", "title=Tide", "-metadata", "composer=Zoë"]
-        + ["-ac", "2"]
-        + ["-t", "9", "-af", "apad"] * (name == "a.ac3")
-    )
+    tags = ["-metadata", "title=Tide", "-metadata", "composer=Zoë", "-ac", "2"]
+    # PRONOM needs that much AC-3. And ffmpeg, the judge here, cuts off the end of short Vorbis.
+    tags += ["-t", "9", "-af", "apad"] * (name in ("a.ac3", "a.ogg"))
     file, output = convert(name, [*TONE, *tags], converter)
     assert output, file.reason
     assert file.outputs[0].verification == "verified"

@@ -174,13 +174,18 @@ def test_vorbis_of_one_page_keeps_its_last_samples(tmp_path):
 
 
 def test_chained_ogg(tmp_path):
-    _, verdict = migrated(
-        written(
-            tmp_path, "a.ogg", made("ogg", TONE.replace("0.4", "2")) + made("ogg", TONE.replace("0.4", "3"))
-        ),
-        "wav",
-    )
-    assert found(verdict, "kept")["samples"] == "identical"
+    def floats(path):
+        return tool("ffmpeg", "-v", "error", "-i", path, "-f", "f32le", "-")
+
+    links = [made("ogg", TONE.replace("0.4", seconds)) for seconds in "23"]
+    first, second = (floats(written(tmp_path, f"link{n}.ogg", link)) for n, link in enumerate(links))
+    output, verdict = migrated(written(tmp_path, "a.ogg", b"".join(links)), "wav")
+    joined = floats(output)
+    assert joined.startswith(first)
+    assert joined.endswith(second)
+    # Some releases of ffmpeg give samples for the packet that primes the second link's decoder.
+    if padding := (len(joined) - len(first + second)) // 4:
+        assert f"{padding} more than the source states" in found(verdict, "changed")["samples"]
 
 
 def test_the_padding_of_a_last_block_is_on_record(tmp_path):

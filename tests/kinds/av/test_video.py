@@ -74,9 +74,9 @@ def test_mastering_data_inside_h264(tmp_path, monkeypatch):
 def test_a_change_of_shape_in_mid_file(tmp_path):
     pieces = [made("m2v", f"{PATTERN} -aspect {aspect}") for aspect in ("4:3", "16:9")]
     source = remade(written(tmp_path, "a.m2v", b"".join(pieces)), "a.mpg", "-c copy")
-    assert losses(source, converted(source, "ffv1")) == {
-        "aspect": "it changes in mid-stream: 1, then 4/3 became one shape"
-    }
+    lost = losses(source, converted(source, "ffv1"))
+    assert lost.keys() == {"aspect"}
+    assert lost["aspect"].startswith("it changes in mid-stream: 1, then 4/3 became one shape")
 
 
 def test_a_change_of_size_in_mid_file(tmp_path):

@@ -51,7 +51,9 @@ def check_sound(comparison: Comparison, source: Side) -> None:
         _disagree(comparison, "samples", f"{track.least_samples:,}", f"{sum(frames.lengths):,}")
     elif 0 < track.least_samples < sum(frames.lengths):
         padding = sum(frames.lengths) - track.least_samples
-        comparison.changed("samples", f"its last block decodes to {padding:,} more than the source states")
+        comparison.changed(
+            "samples", f"with its padding it decodes to {padding:,} more than the source states"
+        )
     _check_length(comparison, "samples", source)
 
 
