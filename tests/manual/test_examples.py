@@ -1,7 +1,7 @@
 """The manual's examples run, and print what it shows.
 
 In a page, `sh` and `console` blocks run in order, and `python` blocks each on a fresh demo archive. A block
-whose first line names a file is saved as that. `shell` blocks need a machine or a server of their own.
+whose first line names a file is saved as that. `shell` blocks need a machine, a server or files of their own.
 """
 
 import os

@@ -165,6 +165,7 @@ def test_the_page_with_100000_files(tmp_path, browser):
             "unchecked",
             [{"name": "samples", "status": "kept"}],
             [],
+            2,
         )
         return Row(
             "urn:a", f"scan-{number}.tif", "migrated", "", "TIFF", "fmt/353", number, "low", (), (step,)

@@ -42,6 +42,6 @@ def test_the_recipes_of_the_specification(tmp_path, extension, converter, headin
     needs(program)
     output = converted(written(tmp_path, f"a.{extension}", with_secret(extension)), converter)
     page = (REPOSITORY / "spec/carried/av.md").read_text()
-    recipe = re.search(rf"## {heading}\n.*?```sh\n(.*?)```", page, re.DOTALL)[1]
+    recipe = re.search(rf"## {heading}\n.*?```shell\n(.*?)```", page, re.DOTALL)[1]
     subprocess.run(["sh", "-ec", recipe], cwd=output.parent, check=True, capture_output=True)
     assert any(SECRET in path.read_bytes() for path in output.parent.glob("*part*"))
