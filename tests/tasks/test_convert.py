@@ -33,5 +33,5 @@ image.save(destination, dpi=image.info["dpi"])
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     (file,) = job(obj, pool, rule).files
     assert (file.outcome, file.code) == ("refused", "would-lose")
-    assert 'allow_loss = ["samples"]' in file.reason
+    assert "it would lose samples (1 of 192 pixels differ)" in file.reason
     assert (obj / "v1/content/a.bmp").read_bytes() == picture()
