@@ -109,6 +109,15 @@ def test_titles_that_differ_both_stay(source, title):
     assert sorted(titles.splitlines()) == ["First title", "Second title"]
 
 
+def test_the_producer_stays_to_the_letter(source):
+    pdf = document()
+    stated = '<Producer xmlns="http://ns.adobe.com/pdf/1.3/">Press 2   </Producer></rdf:Description>'
+    packet = XMP.replace("</rdf:Description>", stated)
+    pdf.Root.Metadata = pdf.make_stream(packet.encode(), Type=Name.Metadata, Subtype=Name.XML)
+    output, _ = as_pdfa(saved(pdf, source))
+    assert tool("exiftool", "-b", "-XMP:Producer", output) == b"Press 2   "
+
+
 def test_nothing_of_the_run_gets_into_the_output(source):
     pdf = document()
     pdf.docinfo.CreationDate = "D:19990203040506Z"

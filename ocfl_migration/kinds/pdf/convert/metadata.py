@@ -40,7 +40,7 @@ def _saved_values(packet: bytes) -> dict[str, str]:
     for description in root.iterfind(f".//{_RDF}RDF/{_RDF}Description"):
         values.update(description.items())
         values.update({element.tag: element.text or "" for element in description.iterchildren("{*}*")})
-    return {key: value.strip() for key, value in values.items()}
+    return {key: value for key, value in values.items() if value.strip()}
 
 
 def _restore_xmp(document: pikepdf.Pdf, packet: bytes, information: pikepdf.Object, level: str) -> bool:
@@ -52,9 +52,9 @@ def _restore_xmp(document: pikepdf.Pdf, packet: bytes, information: pikepdf.Obje
     tree = etree.fromstring(_packet(document)).getroottree()
     is_whole = True
     for element in list(tree.iter(_PRODUCER, _METADATA_DATE, *_DATES)):
-        value = saved.get(element.tag, "")
+        value = saved.get(element.tag, "").strip()
         if element.tag == _PRODUCER:
-            value = value or _NOT_IN_XML.sub("", text_of(information.get("/Producer")))
+            value = saved.get(_PRODUCER) or _NOT_IN_XML.sub("", text_of(information.get("/Producer")))
         elif value and not _XMP_DATE.fullmatch(value):
             is_whole, value = False, ""
         if element.tag in _DATES and level == "1b":  # its validators need a zone to compare dates
