@@ -102,6 +102,15 @@ def test_pcx_has_the_colours_of_its_header(tmp_path, bits):
     assert np.array_equal(shown(output), colours[indices])
 
 
+def test_colours_that_a_pcx_disowns_are_carried(tmp_path):
+    data = bytearray(pcx(np.eye(8, dtype=np.uint8), 2, b"left in here"))
+    data[1] = 3  # the version that has no palette
+    output, verdict = migrated(written(tmp_path / "a.pcx", data))
+    assert shown(output)[0, :2].tolist() == [[0, 0, 0xAA], [0, 0, 0]]
+    assert "PCX header" in found(verdict, "kept")["carried parts"]
+    assert b"left in here" in output.read_bytes()
+
+
 def test_a_pcx_resolution_may_equal_the_size(tmp_path):
     data = pcx(noise(1, largest=1, shape=(72, 72))[..., 0], 1, b"\0\0\0\xff\xff\xff", dpi=72)
     assert exiftool(migrated(written(tmp_path / "a.pcx", data))[0], "-XResolution") == {"XResolution": 72}

@@ -60,6 +60,11 @@ class Header(NamedTuple):
         """Width and height."""
         return self.right - self.left + 1, self.bottom - self.top + 1
 
+    @property
+    def disowns_its_palette(self) -> bool:
+        """Whether it lists colours although its version has none. Some readers show them all the same."""
+        return self.version in _VERSIONS_WITHOUT_PALETTE and any(self.palette)
+
     def colours(self) -> Samples:
         """The palette of a picture with at most 16 colours."""
         count = 2 ** (self.bits * self.planes)
@@ -101,7 +106,11 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
     else:
         frame = from_array(planes, bits=8)
     frame.set_resolution(header.x_dpi, header.y_dpi, per_inch=1.0)
-    if header.left or header.top or any(data[_FILLER]):
+    if not is_deep and header.disowns_its_palette:
+        frame.parts.append(
+            Part("PCX header", data[:HEADER_SIZE], needless="colours that its version disowns")
+        )
+    elif header.left or header.top or any(data[_FILLER]):
         frame.parts.append(
             Part("PCX header", data[:HEADER_SIZE], needless="a place on the screen, and filler")
         )
