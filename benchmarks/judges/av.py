@@ -70,6 +70,7 @@ PART_WORDS = {
 LOSSY_TOLERANCE = 2**-14
 #: Three frames of MP3, within which lossy decoders may start and end in their own ways.
 END_SAMPLES = 3 * 1152
+MP3_DELAY = 529
 
 
 def tracks(path: Path) -> dict[str, list[dict]]:
@@ -178,6 +179,10 @@ def sample_differences(source: Path, output: Path, track: dict) -> Iterator[Diff
         return
     before, after, tolerance = np.clip(found[0], -1, 1), by_sox(output), found[1]  # SoX clips too
     end_block = END_SAMPLES * int(track["Channels"]) if tolerance else 0
+    if track["Format"] == "MPEG Audio" and after.size - before.size == MP3_DELAY * int(track["Channels"]):
+        errs = "mpg123 drops the decoder's delay where the file states none"
+        yield Difference(f"{MP3_DELAY} more samples at the start", judge_errs=errs)
+        after = after[-before.size :]
     if before.size != after.size:
         is_padded = 0 < after.size - before.size <= end_block
         errs = "ffmpeg also decodes a last block that is padded or cut short" if is_padded else ""

@@ -150,7 +150,8 @@ def why_it_errs(value: str, source: bytes, objects: list[bytes], *, is_elsewhere
     wide = value.encode("utf-16-le")
     if max(value) > "\xff" and wide not in source:
         return "xls2csv garbles a string"
-    if is_elsewhere and all(f"{name}\0".encode("utf-16-le") in source for name in ("Book", "Workbook")):
+    streams = (f"{name}\0".encode("utf-16-le") for name in ("Book", "Workbook"))
+    if is_elsewhere and all(re.search(rb"(?i)(?<!k\0)" + re.escape(name), source) for name in streams):
         return "xls2csv prints both versions of a workbook that is saved for Excel 95 and 97"
     is_embedded = any(wide in data or value.encode() in data for data in objects)
     if is_embedded or (objects and is_elsewhere):

@@ -139,8 +139,14 @@ def pdf_differences(source: Path, output: Path) -> Iterator[Difference]:
         "attachments": (attachments, ("attachments",)),
     }
     for what, (read, properties) in readings.items():
-        if read(source) != read(output):
-            yield Difference(f"other {what}", properties)
+        try:
+            if read(source) != read(output):
+                yield Difference(f"other {what}", properties)
+        except CannotJudge as error:
+            if what != "addresses" or "Bad annotation destination" not in str(error):
+                raise
+            errs = "pdfinfo -url crashes on a link to a missing page, once that is written as null"
+            yield Difference(str(error), judge_errs=errs)
     before, after = images(source), images(output)
     if before.total() != after.total():
         yield Difference("another number of images", ("images",))

@@ -224,6 +224,8 @@ def _known_fault(facts: dict[str, str]) -> str:
     kind = facts.get("FileType")
     if kind == "PCX" and (facts["BitsPerPixel"], facts["ColorPlanes"]) == ("1", "1"):
         return "ImageMagick shows any PCX of two colours in black and white, with white at 0"
+    if kind == "PCX" and facts["Software"] == "3":
+        return "ImageMagick takes colours from a PCX whose version has no palette"
     if kind == "BMP" and facts.get("Compression") == "3":
         return "ImageMagick shifts a BMP's bit fields, so that white and opaque fall short"
     return ""

@@ -10,5 +10,7 @@ WILD = DATA / "wild"
 WIDE_RULES = [
     {"id": "raster", "formats": ["raster"], "converter": "tiff"},
     {"id": "pdf", "formats": ["pdf", "pdfa"], "accept": ["extension"], "converter": "pdfa"},
+    {"id": "wav", "formats": ["wav"], "converter": "flac"},
+    {"id": "mp4", "formats": ["mp4"], "converter": "ffv1"},
     "default",
 ]
