@@ -88,6 +88,16 @@ def test_the_cover_and_the_chapters_of_ogg(tmp_path):
     assert losses(source, replaced(output, b"\4back\0", b"\3back\0")).keys() == {"cover art"}
 
 
+@pytest.mark.parametrize("converter", ["wav", "flac"])
+def test_the_chapters_of_an_mp3_count_from_its_first_sample(tmp_path, converter):
+    listed = b";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/1000\nSTART=100\nEND=200\ntitle=One\n"
+    source = remade(
+        written(tmp_path, "plain.wav", plain("wav")), "a.mp3", f"-i {written(tmp_path, 'chapters', listed)}"
+    )
+    output, _ = migrated(source, converter)
+    assert b"0.100\t0.200\tOne\n" in output.read_bytes()
+
+
 def test_a_layout_has_to_keep_its_label(tmp_path):
     source = written(tmp_path, "a.wav", made("wav", f"{TONE} -af pan=quad|c0=c0|c3=c0"))
     migrated(source, "flac")

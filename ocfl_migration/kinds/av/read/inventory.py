@@ -16,6 +16,8 @@ TEXT_SUBTITLE_CODECS = ("mov_text", "subrip", "ass", "ssa", "webvtt", "text")
 _SUBTITLE_CODECS = (*TEXT_SUBTITLE_CODECS, "dvd_subtitle", "dvb_subtitle", "hdmv_pgs_subtitle")
 # The codec tags of QuickTime's tracks for the timecode, for chapters and for streaming.
 _TIMECODE_TRACK, _CHAPTER_TRACK, _HINT_TRACK = "tmcd", "text", "rtp "
+#: Their chapters count from the first sample that plays, where ffmpeg's clock counts the encoder's delay too.
+_CHAPTERS_IN_TAGS = ("mp3", "ogg")
 
 
 class Chapter(NamedTuple):
@@ -52,10 +54,16 @@ class Inventory:
 
     @property
     def chapters(self) -> list[Chapter]:
-        """As ffprobe reads them."""
+        """As ffprobe reads them, on the file's own clock."""
+        probe = self.media.probe
+        origin = probe.start if probe.raw["format"]["format_name"] in _CHAPTERS_IN_TAGS else 0
         return [
-            Chapter(float(each["start_time"]), float(each["end_time"]), each.get("tags", {}).get("title", ""))
-            for each in self.media.probe.raw.get("chapters", ())
+            Chapter(
+                origin + float(each["start_time"]),
+                origin + float(each["end_time"]),
+                each.get("tags", {}).get("title", ""),
+            )
+            for each in probe.raw.get("chapters", ())
         ]
 
     @property
