@@ -147,6 +147,8 @@ def tag_differences(source: Path, output: Path, general: dict) -> Iterator[Diffe
         ending = "" if group == "ID3v1" else " "  # which cuts a value off after thirty letters
         if not any(f" {words(value)}{ending}" in f" {each} " for each in shown):
             word = next((word for start, word in PART_WORDS.items() if group.startswith(start)), "")
+            if word == "XMP" and source.suffix.lower() == ".wav":
+                word = "_PMX"  # the chunk that holds it
             yield Difference(f"{name} = {value[:60]!r} is not shown", (*CARRIED, "left out"), word)
 
 
