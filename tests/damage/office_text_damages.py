@@ -220,3 +220,40 @@ def picture_mirrored(parts, chance):
 @repacking
 def last_row_of_a_picture_cut_off(parts, chance):
     repaint(parts, PLAN, lambda picture: picture.crop((0, 0, picture.width, picture.height - 1)))
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def words_become_the_date_of_the_day(parts, chance):
+    replace(parts, "12 May", "<text:date>12 May</text:date>")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def header_becomes_the_name_of_the_file(parts, chance):
+    replace(parts, "Draft 2", '<text:file-name text:display="full">Draft 2</text:file-name>', STYLES)
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def number_becomes_a_count_of_words(parts, chance):
+    replace(parts, "folio 9", "folio <text:word-count>9</text:word-count>")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def number_becomes_a_reference_to_a_page(parts, chance):
+    reference = '<text:bookmark-ref text:reference-format="page" text:ref-name="a">9</text:bookmark-ref>'
+    replace(parts, "folio 9", f'folio <text:bookmark text:name="a"/>{reference}')
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def empty_field_added(parts, chance):
+    replace(parts, "buyer pays", "buyer <text:title/>pays")
+
+
+@DAMAGES.to("text", "ppt")
+@repacking
+def word_on_a_slide_becomes_the_name_of_its_reader(parts, chance):
+    replace(parts, "Outlook", "<text:author-name>Outlook</text:author-name>")

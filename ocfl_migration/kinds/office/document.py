@@ -8,7 +8,7 @@ from enum import Enum, StrEnum, auto
 from itertools import product
 from typing import NamedTuple
 
-from .story import Story
+from .story import Field, Story
 
 
 class StoryKind(StrEnum):
@@ -137,6 +137,7 @@ class Document:
     stories: defaultdict[Place, list[Story]] = field(default_factory=lambda: defaultdict(list))
     #: Whether the reader tells which text is struck out, hidden and so on.
     has_emphasis: bool = False
+    fields: set[Field] = field(default_factory=set)
     sheets: list[Sheet] | None = None
     day_zero: datetime = DAY_ZERO
     #: The named ranges and formulas of a workbook, by their names in upper case.
@@ -162,9 +163,15 @@ class Document:
     #: Instead of stories, where only ASCII can be read: words that the text has in this order.
     ascii_words: list[str] | None = None
 
+    @property
+    def has_stories(self) -> bool:
+        """Whether its text is read in full."""
+        return self.ascii_words is None and not self.unread.keys() & {CONTENT, "text"}
+
     def add(self, kind: StoryKind, story: Story, number: int = 0) -> None:
         """Append a story, which is then complete. One without text is none."""
         story.end_paragraph()
+        self.fields.update(story.fields)
         if story.paragraphs or story.boxes:
             self.stories[Place(kind, number)].append(story)
 

@@ -130,3 +130,18 @@ def export(
             f"LibreOffice could not convert it ({problem}). It may be locked by a password, or of a "
             "variant that is not supported. Keep the file as it is, or use a command rule."
         )
+
+
+def save_recalculated(source: Path, destination: Path, timeout: float) -> bool:
+    """Save a text document with its fields as they show. Returns whether that could be done.
+
+    LibreOffice works them out only as it lays out the pages. So the open document is printed first, which
+    only LibreOfficeKit can do.
+    """
+    kit = _kit(SOFFICE.path()) if SOFFICE.find() else None
+    if kit is None:
+        return False
+    printed = destination.with_suffix(".pdf")
+    request = [source.as_uri(), printed.as_uri(), "pdf", "", destination.as_uri(), "odt", ""]
+    kit.ask(orjson.dumps(request).decode(), timeout)
+    return destination.exists()

@@ -42,13 +42,19 @@ def _last_error(office: int) -> str:
 
 
 def _convert(office: int, request: list[str]) -> str:
-    """Load one document and save it. Returns the problem, or ""."""
-    source, destination, extension, filter_options = (text.encode() for text in request)
+    """Load one document and save it, once or more. Returns the problem, or "".
+
+    A request is the source, and then a destination, its extension and the filter's options for each save.
+    """
+    source, *saves = (text.encode() for text in request)
     document = _call(office, _OFFICE_DOCUMENT_LOAD_WITH_OPTIONS, ctypes.c_void_p, source, _LOAD_OPTIONS)
     if not document:
         return _last_error(office)
-    saved = _call(document, _DOCUMENT_SAVE_AS, ctypes.c_int, destination, extension, filter_options or None)
-    problem = "" if saved else _last_error(office)
+    problem = ""
+    while saves and not problem:
+        destination, extension, options, *saves = saves
+        saved = _call(document, _DOCUMENT_SAVE_AS, ctypes.c_int, destination, extension, options or None)
+        problem = "" if saved else _last_error(office)
     _call(document, _DOCUMENT_DESTROY, None)
     return problem
 

@@ -48,6 +48,15 @@ class Run(NamedTuple):
     field: object = None
 
 
+class Field(NamedTuple):
+    """Something that a program works out, such as a date or a sum."""
+
+    #: As its format calls it.
+    name: str
+    #: The saved one, without white space.
+    result: str
+
+
 @dataclass
 class Paragraph:
     """The text between two breaks. A table's cell ends one too."""
@@ -74,6 +83,8 @@ class Story:
     is_word_art: bool = False
     #: The text boxes and frames that are anchored in it, each with the number of paragraphs before it.
     boxes: list[tuple[int, "Story"]] = field(default_factory=list)
+    #: Those of Word that end in it.
+    fields: list[Field] = field(default_factory=list)
     _open: list[Run] = field(default_factory=list, repr=False)
 
     @classmethod

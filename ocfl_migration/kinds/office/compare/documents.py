@@ -10,6 +10,7 @@ from ..formats import FORMATS, ODF_FAMILIES
 from ..read.documents import read_document
 from ..read.odf.document import odf_problem
 from .cells import compare_cells
+from .fields import compare_fields
 from .parts import Holdings, account_for_parts
 from .pictures import compare_pictures
 from .properties import compare_objects, compare_pages, compare_properties
@@ -71,6 +72,7 @@ def _compare_content(comparison: Comparison, source: Document, output: Document)
         compare_words(comparison, source.ascii_words, all_text(output))
     elif "text" not in source.unread | output.unread:
         compare_stories(comparison, source, output)
+        compare_fields(comparison, source)
     _compare_shape_links(comparison, source, output)
     compare_pages(comparison, source.pages, output.pages)
     compare_pictures(comparison, source, output)

@@ -13,6 +13,7 @@ from ..read.odf.document import read_package
 from ..read.odf.names import OFFICE, TEXT
 from ..read.odf.package import Package
 from ..story import MARKS, Paragraph
+from .freezing import freeze
 
 #: They show the day or the file at hand, so they would lose their results again when the output is opened.
 _OF_THE_MOMENT = (TEXT + "date", TEXT + "time", TEXT + "file-name")
@@ -139,12 +140,6 @@ def _would_change(field: etree._Element, bookmarks: Mapping[str, str], *, is_res
     return is_restored and shows != "page"  # the number of a page has to change with the pages
 
 
-def _freeze(field: etree._Element) -> None:
-    field.tag = TEXT + "span"
-    field.attrib.clear()
-    del field[:]
-
-
 def restore_results(source: Document, package: Package, limits: Limits) -> int:
     """Give the fields of a text document their saved results.
 
@@ -168,5 +163,5 @@ def restore_results(source: Document, package: Package, limits: Limits) -> int:
         if field.text and _would_change(field, bookmarks, is_restored=field in restored)
     ]
     for field in frozen:
-        _freeze(field)
+        freeze(field)
     return len(frozen)

@@ -14,6 +14,7 @@ from ..read.odf.package import Package
 from ..read.package import read_members
 from ..staging import unstaged
 from . import fields, results
+from .freezing import freeze_changing_fields
 from .package import add_member, carry, write
 from .properties import remove_dates_of_the_run, restore_properties
 from .source import export, read_source
@@ -52,7 +53,9 @@ def _restore(package: Package, source: Document, request: Request) -> None:
         request.notes.append(
             f"restored the saved results of {counted(count, 'formula')}, which LibreOffice calculates anew"
         )
-    if count := fields.restore_results(source, package, request.limits):
+    count = fields.restore_results(source, package, request.limits)
+    count += freeze_changing_fields(source, package, request)
+    if count:
         request.notes.append(f"turned {counted(count, 'field')} into text, to keep the saved results")
 
 

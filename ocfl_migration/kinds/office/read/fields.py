@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ..story import PAGE_MARK, Emphasis, Run, Story
+from ..story import PAGE_MARK, Emphasis, Field, Run, Story
 from .hyperlinks import target
 
 _ARGUMENT = re.compile(r'"((?:\\.|[^"\\])*)"?|(\\\S|[^\s"]+)', re.DOTALL)
@@ -23,6 +23,7 @@ class _Field:
     instruction: str = ""
     name: str = ""
     in_result: bool = False
+    result: str = ""
     link: str = ""
     #: What it shows in place of its saved result.
     shown: str | None = None
@@ -76,6 +77,8 @@ class FieldWriter:
                 return
             if field.shown is not None:
                 return
+        if self._open:
+            self._open[-1].result += text
         self.story.write(Run(text, emphasis, link or self.link, True if self._open else None))
 
     def begin(self) -> None:
@@ -112,6 +115,7 @@ class FieldWriter:
             return
         self.separate()
         self.write("")  # marks the place of a field that has no result
-        shown = self._open.pop().shown
-        if shown:
-            self.write(shown, emphasis)
+        field = self._open.pop()
+        self.story.fields.append(Field(field.name, "".join(field.result.split())))
+        if field.shown:
+            self.write(field.shown, emphasis)

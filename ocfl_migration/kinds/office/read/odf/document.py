@@ -10,6 +10,7 @@ from .....limits import Limits
 from ...document import Document, Part, Picture, Role, StoryKind
 from ...story import PAGE_MARK, Story
 from ..package import local_name, parse_xml, read_members
+from .fields import calculated_fields, described
 from .names import DC, DRAW, HREF, MANIFEST, MANIFEST_PART, OFFICE, PRESENTATION, STYLE, TABLE
 from .package import Package
 from .properties import read_properties
@@ -120,6 +121,7 @@ def read_package(package: Package, limits: Limits) -> Document:
         for master in masters.values():
             _read_headers(document, master, master_reader, 0)
     _read_fills(document, package)
+    document.fields = set(map(described, calculated_fields(package)))
     members = package.members.items()
     document.parts = [
         Part(name, _role(name), data) for name, data in members if data and not _STRUCTURE.fullmatch(name)

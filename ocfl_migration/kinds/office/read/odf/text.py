@@ -11,18 +11,13 @@ from ...story import CHECK_BOXES, LIVE_MARK, NOTE_MARK, PAGE_MARK, Emphasis, Run
 from .. import ole
 from ..hyperlinks import packaged_target
 from ..package import local_name
+from .fields import LIVE_FIELDS, PAGE_FIELDS
 from .names import DC, DRAW, FIELD, FORM, HREF, OFFICE, PRESENTATION, SVG, TABLE, TEXT
 from .package import Package
 from .styles import Styles
 
 _PARAGRAPHS = (TEXT + "p", TEXT + "h")
 _CHARACTERS = {TEXT + "s": " ", TEXT + "tab": " ", TEXT + "line-break": "\n"}
-_PAGE_FIELDS = (TEXT + "page-number", TEXT + "page-count")
-#: Fields that a program fills in from the day, or from the file.
-LIVE_FIELDS = (
-    *(TEXT + name for name in ("date", "time", "file-name", "sheet-name", "title")),
-    *(PRESENTATION + name for name in ("date-time", "header", "footer")),
-)
 #: In a paragraph these are no fields.
 _MARKUP = (TEXT + "span", TEXT + "a", TEXT + "meta", TEXT + "ruby", TEXT + "ruby-base")
 #: What they hold is not shown where they stand.
@@ -103,7 +98,7 @@ class TextReader:
             self._inline(
                 element, _Context(context.story, self.styles.emphasis(context.emphasis, "text", style), link)
             )
-        elif tag in _PAGE_FIELDS:
+        elif tag in PAGE_FIELDS:
             self._write(PAGE_MARK, context)
         elif tag in LIVE_FIELDS and not self._is_text and element.get(TEXT + "fixed") != "true":
             self._write(LIVE_MARK, context, element)
