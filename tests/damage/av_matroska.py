@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from tests.damage.av_edits import ffmpeg
+from tests.support.helpers import tool
 
 PARENTS = {
     "Segment": 0x18538067,
@@ -231,7 +232,8 @@ def recode_video(path, filters):
     """Encode the first video track again through ffmpeg's filters. Of its header, only the size follows."""
     recoded = path.with_name("recoded.mkv")
     options = "-map 0:v:0 -fps_mode passthrough -c:v ffv1 -level 3 -g 1 -vf"
-    ffmpeg("-noautorotate -i", path, options, filters, recoded)
+    crops_by_itself = b"-apply_cropping" in tool("ffmpeg", "-hide_banner", "-h", "long")
+    ffmpeg("-apply_cropping codec " * crops_by_itself + "-noautorotate -i", path, options, filters, recoded)
     new = Matroska(recoded.read_bytes()).video
     with matroska(path) as file:
         for name in ("CodecPrivate", "PixelWidth", "PixelHeight"):

@@ -169,7 +169,7 @@ def speakers_unlabelled(path, random):
         fields["speakers"] = 0
 
 
-@DAMAGES.to("channel layout", "song.wav")
+@DAMAGES.to("channel layout", "broadcast.wav")
 def right_speaker_declared_the_centre(path, random):
     with wave_sound(path) as (fields, _):
         fields["speakers"] = FRONT_AND_CENTRE

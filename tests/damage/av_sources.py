@@ -70,7 +70,7 @@ def tune(folder):
     ffmpeg(noise(2), "-c:a pcm_s24be", path)
     added = {b"NAME": b"Reel 12", b"AUTH": b"Town Band", b"ANNO": b"Speed 19 cm/s", b"APPL": SAMPLER_CHUNK}
     chunks = b"".join(chunk(name, data, ">") for name, data in added.items())
-    return written(path, chunk(b"FORM", b"AIFF" + chunks + path.read_bytes()[12:], ">"))
+    return written(path, chunk(b"FORM", b"AIFF" + path.read_bytes()[12:] + chunks, ">"))
 
 
 def broadcast(folder):
@@ -119,7 +119,8 @@ def master(folder):
     ffmpeg(
         *(PICTURE, "-i", written(folder / "chapters", CHAPTERS.encode())),
         "-map 0 -map_metadata 1 -timecode 10:00:00:05",
-        "-vf format=yuv422p10le,gblur,setsar=16/15,setfield=tff -c:v prores_ks -flags +ildct",
+        "-vf format=yuv422p10le,gblur,setsar=16/15,setparams=tff:color_primaries=bt709:color_trc=bt709",
+        "-c:v prores_ks -flags +ildct",
         "-color_range tv -colorspace bt709 -color_primaries bt709 -color_trc bt709",
         path,
     )

@@ -26,8 +26,9 @@ def _encode(request: Request, source: Inventory, options: list[str]) -> None:
     """Write the first audio stream to the destination, without tags."""
     request.used(FFMPEG)
     arguments = [*source.media.command("-xerror"), *ffmpeg.select(_first_sound(source)), *options]
-    if source.media.trimming:
-        arguments += ["-af", ",".join(source.media.trimming)]
+    if source.media.contents.container == OGG:
+        # The clock may step back where two links join, and ffmpeg 7.1 would stop there.
+        arguments += ["-af", ",".join((*source.media.trimming, "asetpts=N/SR/TB"))]
     arguments += ["-map_metadata", "-1", "-map_chapters", "-1"]
     arguments += ["-fflags", "+bitexact"]  # leaves ffmpeg's version out of the file
     with source.media.explaining_failure():
