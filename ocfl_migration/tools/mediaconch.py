@@ -16,10 +16,12 @@ from .validity import Validity
 
 log = logging.getLogger(__name__)
 
-#: Faults in its table of elements. It lacks those that turn and flip a picture, and takes the red primary
-#: for the parent of all mastering data, itself included. ffmpeg and MKVToolNix put them where we do.
+#: Faults in its table of elements. It lacks the flags for commentary and the like (0x55AB to 0x55AF) and
+#: the elements that turn and flip a picture. It takes the red primary for the parent of all mastering
+#: data, itself included. ffmpeg and MKVToolNix put them where we do.
 _FALSE_ALARM = re.compile(
-    r"Video is not a valid Parent Element of Projection\."
+    r"TrackEntry is not a valid Parent Element of 15A[B-F]\."
+    r"|Video is not a valid Parent Element of Projection\."
     r"|Projection is not a valid Parent Element of Projection(Type|PoseYaw|PoseRoll)\."
     r"|MasteringMetadata is not a valid Parent Element of (\w+Chromaticity[XY]|Luminance(Max|Min))\."
     r" The valid Parent Element is PrimaryRChromaticityX\."
