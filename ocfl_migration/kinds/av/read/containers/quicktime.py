@@ -6,6 +6,7 @@ import zlib
 from ..contents import LARGEST_PART, Bytes, Contents, Part, label, tag_block
 from ..tags.loose import take_rest
 from .atoms import FREE_TYPES, Atom, Place, children, places, read_times
+from .quicktime_playback import movie_settings
 from .quicktime_tags import take_tag_list, take_user_data
 from .quicktime_track import TrackWalk
 
@@ -55,6 +56,7 @@ def _take_movie(contents: Contents, movie: Atom) -> list[TrackWalk]:
             walks.append(TrackWalk(contents, atom, header.body))
         elif atom.type != b"mvhd":
             _take_other(contents, atom)
+    contents.parts += movie_settings(header, has_sound=any(each.track.type == "audio" for each in walks))
     return walks
 
 

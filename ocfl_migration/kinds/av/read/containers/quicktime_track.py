@@ -5,6 +5,7 @@ import struct
 from ..contents import Contents, Part, Track, label, number
 from .atoms import VERSION_SIZE, Atom, children, read_times
 from .quicktime_display import orientation_of, take_extension
+from .quicktime_playback import track_settings
 from .quicktime_tags import track_tags
 
 _CONTAINERS = (b"edts", b"mdia", b"minf", b"stbl", b"dinf")
@@ -49,6 +50,7 @@ class TrackWalk:
         self.count = number((self.atoms.get(b"stsz") or self.atoms[b"stz2"]).body, 8, 4)
         self._take_descriptions()
         self._check_references()
+        contents.parts += track_settings(self.atoms)
 
     def _gather(self, parent: Atom) -> None:
         for atom in children(self.contents, parent):
