@@ -226,3 +226,64 @@ def test_what_matroska_says_of_its_tracks(tmp_path):
     assert losses(plain, moved) == {"tags": "the default audio track was number 1, and is number 2"}
     shortened = replaced(plain, b"\x44\x89\x88\x40\x79", b"\x44\x89\x88\x40\x69")
     assert losses(plain, shortened).keys() == {"timing"}
+
+
+@pytest.mark.parametrize(
+    ("header", "at", "value", "setting", "tag"),
+    [
+        (b"mvhd", 20, b"\0\0\x80\0", "speed", "PreferredRate"),
+        (b"mvhd", 24, b"\0\x80", "volume", "PreferredVolume"),
+        (b"mvhd", 76, b"\0\0\0\x64", "preview", "PreviewDuration"),
+        (b"mvhd", 80, b"\0\0\0\x64", "poster", "PosterTime"),
+        (b"tkhd", 36, b"\0\0", "volume", "TrackVolume"),
+        (b"smhd", 4, b"\xff\0", "balance", "Balance"),
+        (b"vmhd", 4, b"\x01\x02", "graphics mode", "GraphicsMode"),
+    ],
+)
+def test_how_quicktime_is_to_play_a_movie(tmp_path, header, at, value, setting, tag):
+    usual = written(tmp_path, "usual.mov", made("mov", f"{CLIP} -c:v mpeg4 -c:a pcm_s16le"))
+    data = usual.read_bytes()
+    start = data.rindex(header) + 4 + at
+    source = written(tmp_path, "a.mov", data[:start] + value + data[start + len(value) :])
+    assert tool("exiftool", "-a", f"-{tag}", source) != tool("exiftool", "-a", f"-{tag}", usual)
+    assert setting in found(migrated(source, "ffv1")[1], "kept")["carried parts"]
+    assert setting in losses(source, converted(usual, "ffv1"))["other parts"]
+
+
+def test_two_views_in_one_frame_are_named(tmp_path):
+    options = f"{PATTERN} -pix_fmt yuv420p -c:v libx264 -x264-params frame-packing=3"
+    _, verdict = migrated(written(tmp_path, "a.mp4", made("mp4", options)), "ffv1")
+    assert "stereoscopic packing" in found(verdict, "kept")["carried parts"]
+
+
+def test_transparency_beside_the_frames(tmp_path):
+    options = f"{PATTERN} -vf format=yuva420p -c:v libvpx -auto-alt-ref 0"
+    source = written(tmp_path, "a.mkv", made("mkv", options))
+    assert "transparency" in losses(source, converted(source, "ffv1"))["samples"]
+
+
+@pytest.mark.parametrize(
+    ("codec", "unit"),
+    [
+        ("libx264", b"\x74\x80\0\x43\x9a"),  # a slice of another view
+        ("libx264", b"\x73\x88\x84"),  # a slice of an auxiliary picture
+        ("libx265", b"\x02\x09\xd0\x80"),  # a slice of layer 1
+    ],
+)
+def test_a_further_layer_that_ffmpeg_passes_over(tmp_path, codec, unit):
+    data = bytearray(made("mov", f"{PATTERN} -pix_fmt yuv420p -c:v {codec} -bf 0"))
+    added = struct.pack(">I", len(unit)) + unit
+    media, sizes = data.index(b"mdat") - 4, data.index(b"stsz") - 4
+    media_end, sizes_end = (at + struct.unpack_from(">I", data, at)[0] for at in (media, sizes))
+    for at in (media, sizes_end - 4):  # the size of the media data, and of its last frame
+        struct.pack_into(">I", data, at, struct.unpack_from(">I", data, at)[0] + len(added))
+    source = written(tmp_path, "a.mov", data[:media_end] + added + data[media_end:])
+    assert "further view or layer" in losses(source, converted(source, "ffv1"))["samples"]
+
+
+def test_a_commentary_track_is_valid(tmp_path, monkeypatch):
+    needs("mediaconch")
+    monkeypatch.delenv("OCFL_MIGRATION_MEDIACONCH", raising=False)
+    flags = "comment+hearing_impaired+visual_impaired+original"
+    source = written(tmp_path, "a.mkv", made("mkv", f"{CLIP} -c:v mpeg4 -c:a flac -disposition:a {flags}"))
+    assert migrated(source, "ffv1")[1].validity == "valid"

@@ -66,6 +66,23 @@ def _compare_samples(comparison: Comparison, source: Side, output: Side) -> None
         comparison.lost("samples", f"they were converted{became}")
 
 
+def _undecoded(side: Side) -> str:
+    """What a stream holds of the picture, and ffmpeg's decoder passes over."""
+    if side.stream["pix_fmt"].startswith("yuva"):  # some releases decode a layer of transparency
+        return ""
+    if side.track.has_alpha_beside:
+        return "the transparency beside its frames"
+    return "a further view or layer" if side.file.said[side.stream["index"]].has_further_layer else ""
+
+
+def _compare_undecoded(comparison: Comparison, source: Side, output: Side) -> None:
+    before, after = _undecoded(source), _undecoded(output)
+    if before and not after:
+        comparison.lost("samples", f"the source has {before}, which ffmpeg does not decode")
+    elif after:
+        comparison.unchecked("samples", f"the output has {after}, which ffmpeg does not decode")
+
+
 def _compare_side_data(comparison: Comparison, source: Side, output: Side) -> None:
     """The decoder must not find anything with the frames that the walk and the scan have missed."""
     said = source.file.said[source.stream["index"]]
@@ -87,6 +104,7 @@ def _compare_side_data(comparison: Comparison, source: Side, output: Side) -> No
 def compare_video(comparison: Comparison, source: Side, output: Side) -> None:
     """Decode one pair of streams, and report their frames and how those are shown."""
     _compare_samples(comparison, source, output)
+    _compare_undecoded(comparison, source, output)
     comparison.same("frames", len(source.frames.pictures), len(output.frames.pictures))
     sizes = [
         [f"{shape.width} × {shape.height}" for shape in side.frames.pictures] for side in (source, output)

@@ -171,6 +171,8 @@ class Track:
     height: int = 0
     frames: int = 0
     seconds: float = 0
+    #: Whether its transparency lies beside its frames, as VP8's does, where ffmpeg passes over it.
+    has_alpha_beside: bool = False
     display: Display = field(default_factory=Display)
     tags: list[Tag] = field(default_factory=list)
     pcm: Pcm | None = None

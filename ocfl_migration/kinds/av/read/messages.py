@@ -25,11 +25,18 @@ _UNIT_STARTS = {
     "hevc": b"\x4e\x50\x7c\x7e",
 }
 CODECS = tuple(_UNIT_STARTS)
+#: How a slice starts that belongs to another view, an auxiliary picture or an enhancement layer.
+_FURTHER_LAYERS = {
+    "h264": rb"[\x13-\x15\x33-\x35\x53-\x55\x73-\x75]",
+    "hevc": rb"[\x00-\x3f][\x08-\xff]",
+}
+#: Stands for such a slice, whose bytes are not needed.
+_LAYER_MARK = b"\xff"
 _SEI_HEADER_SIZES = {b"\x06": 1, b"\x4e": 2, b"\x50": 2}
 _READ_BYTES = 1 << 20
 
 # Types of SEI messages.
-_REGISTERED, _MASTERING_DISPLAY, _LIGHT_LEVELS = 4, 137, 144
+_REGISTERED, _FRAME_PACKING, _MASTERING_DISPLAY, _LIGHT_LEVELS = 4, 45, 137, 144
 #: Buffering, picture timing, filler, recovery points, reference marking, parameter sets and checksums.
 _DECODER_HINTS = (0, 1, 3, 6, 7, 129, 132)
 _ATSC_PROVIDER = b"\xb5\0\x31"
@@ -47,16 +54,17 @@ class Messages:
     parts: list[Part] = field(default_factory=list)
     mastering: dict[str, float] = field(default_factory=dict)
     timecode: str = ""
+    has_further_layer: bool = False
 
 
-def _units(pipe: IO[bytes], first_bytes: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each unit that starts with one of these bytes, up to the next start code."""
-    wanted = re.compile(_START_CODE + b"[" + re.escape(first_bytes) + b"]")
+def _units(pipe: IO[bytes], starts: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each unit whose first one or two bytes match the pattern, up to the next start code."""
+    wanted = re.compile(_START_CODE + b"(?:" + starts + b")")
     data, offset, is_last = b"", 0, False
     while not is_last:
         more = pipe.read(max(_READ_BYTES, len(data)))
         data, is_last = data + more, not more
-        done = len(data) if is_last else max(len(data) - len(_START_CODE), 0)
+        done = len(data) if is_last else max(len(data) - len(_START_CODE) - 1, 0)
         for found in wanted.finditer(data):
             end = data.find(_START_CODE, found.end())
             if end < 0 and not is_last:
@@ -91,8 +99,10 @@ def _messages_in(unit: bytes) -> Iterator[bytes]:
 
 
 def _find(pipe: IO[bytes], codec: str) -> Iterator[tuple[int, bytes]]:
-    for offset, unit in _units(pipe, _UNIT_STARTS[codec]):
-        for message in _messages_in(unit):
+    starts = b"[" + re.escape(_UNIT_STARTS[codec]) + b"]"
+    layer = _FURTHER_LAYERS.get(codec)
+    for offset, unit in _units(pipe, starts + b"|" + layer if layer else starts):
+        for message in [_LAYER_MARK] if layer and re.match(layer, unit) else _messages_in(unit):
             yield offset, message
 
 
@@ -132,10 +142,14 @@ def read_messages(media: Media, stream: Stream) -> Messages:
     codec = stream["codec_name"]
     options = ["-bsf:v", f"{codec}_mp4toannexb"] if codec in ("h264", "hevc") else []
     found = Messages()
-    captions, groups, others = [], [], []
+    captions, groups, packings, others = [], [], [], []
     for packet in find_in_packets(media, stream, functools.partial(_find, codec=codec), options):
         mastering = _mastering(packet.data)
-        if packet.data.startswith(_GROUP):
+        if packet.data == _LAYER_MARK:
+            found.has_further_layer = True
+        elif packet.data.startswith(bytes([_FRAME_PACKING])):
+            packings.append(packet)
+        elif packet.data.startswith(_GROUP):
             groups.append(packet)
         elif packet.data.startswith(_OTHER_CAPTIONS) or _atsc_pairs(packet.data) is not None:
             captions.append(packet)
@@ -149,6 +163,8 @@ def read_messages(media: Media, stream: Stream) -> Messages:
         found.timecode = _group_timecode(groups[0].data)
     if captions:
         found.parts.append(_captions(captions))
+    if packings:
+        found.parts.append(Part("stereoscopic packing of the video", listing(packings)))
     if others:
         found.parts.append(Part("user data of the video", listing(others)))
     return found

@@ -12,13 +12,15 @@ SWITCHED_OFF = Tag("enabled", "no")
 _TYPES = {1: "video", 2: "audio"}
 _UNSPECIFIED = 2
 _UNIT_UNKNOWN = 4
+_ALPHA_MODE = 0x53C0
+_CODECS_WITH_ALPHA_BESIDE = ("V_VP8", "V_VP9", "V_AV1")
 #: Flags, caches, durations, delays, and what sets up the decoder.
 _TRACK_STRUCTURE = (
     *(0x88, 0x55AA, 0x55AB, 0x55AC, 0x55AD, 0x55AE, 0x55AF, 0x9C, 0x6DE7, 0x6DF8, 0x23E383, 0x234E7A),
     *(0x23314F, 0x55EE, 0x63A2, 0x258688, 0xAA, 0x56AA, 0x56BB, 0x6D80),
 )
 #: The output rate and depth of sound; and of a picture its alpha flag, pixel format and frame rate.
-_ENCODING_STRUCTURE = (0x78B5, 0x6264, 0x53C0, 0x2EB524, 0x2383E3, 0x54B3)
+_ENCODING_STRUCTURE = (0x78B5, 0x6264, _ALPHA_MODE, 0x2EB524, 0x2383E3, 0x54B3)
 _KNOWN = frozenset((*Id, *_TRACK_STRUCTURE, *_ENCODING_STRUCTURE))
 
 
@@ -88,7 +90,10 @@ def read_track(contents: Contents, entry: Element) -> Track:
     for element in filter(None, (entry, fields.get(Id.VIDEO), fields.get(Id.AUDIO))):
         take_unknown(contents, element, _KNOWN)
     if Id.VIDEO in fields:
-        _take_video(contents, track, fields[Id.VIDEO].fields)
+        video = fields[Id.VIDEO].fields
+        _take_video(contents, track, video)
+        if fields.text(Id.CODEC) in _CODECS_WITH_ALPHA_BESIDE:
+            track.has_alpha_beside = bool(video.whole_number(_ALPHA_MODE))
     if Id.AUDIO in fields and fields.text(Id.CODEC).startswith("A_PCM"):  # compressed frames state their own
         audio = fields[Id.AUDIO].fields
         track.channels = audio.whole_number(Id.CHANNELS, 1)
