@@ -126,3 +126,17 @@ def test_a_lone_layers_blend_with_white(tmp_path, merged, losses):
 def test_a_page_marked_as_a_thumbnail_is_lost(tmp_path):
     tifffile.imwrite(tmp_path / "b.tif", noise(), subfiletype=1, metadata=None)
     assert "pages" in found(judged(written(tmp_path / "a.png", PNG), tmp_path / "b.tif"), "lost")
+
+
+@pytest.mark.parametrize(
+    "tag",
+    [(301, "H", 256, tuple(range(0, 65536, 256))), (318, "2I", 2, (1, 2, 1, 4))],
+    ids=["curve", "white"],
+)
+def test_a_tiff_tag_for_colour_is_no_mere_exif(tmp_path, tag):
+    plain, tagged = tmp_path / "a.tif", tmp_path / "b.tif"
+    tifffile.imwrite(plain, noise(), photometric="rgb")
+    tifffile.imwrite(tagged, noise(), photometric="rgb", extratags=[tag])
+    for verdict in (judged(plain, tagged), judged(tagged, plain)):
+        assert found(verdict, "lost").keys() == {"colour profile"}
+        assert "allow_loss" not in verdict.refusal

@@ -39,6 +39,7 @@ _CLAIMS = {
     (EXIF, Tag.DATE_TIME_ORIGINAL),
     *_SRGB,
 }
+_COLORIMETRY = {(MAIN, Tag.TRANSFER_FUNCTION), *_SRGB}
 _COLOUR_RULES = (INTEROP, 1)
 _ADOBE_RGB = Field(FieldType.ASCII, 4, b"R03\0")
 
@@ -76,8 +77,10 @@ def compare_tags(comparison: Comparison, source: Frame, output: Frame) -> None:
         for key, field in output.tags.items()
         if key not in source.tags and not _is_implied(key, field, source)
     ]
-    for name in ("exif", "georeference"):
-        findings = ([key for key in keys if _property_of(key) == name] for keys in (kept, missing, added))
+    for name in ("exif", "georeference", "colour profile"):
+        findings = (
+            [key for key in keys if _property_of(key, source) == name] for keys in (kept, missing, added)
+        )
         _report(comparison, name, *findings)
     if output.tags.get(_COLOUR_RULES) == _ADOBE_RGB != source.tags.get(_COLOUR_RULES):
         comparison.lost("colour profile", "the output's Exif says Adobe RGB, and the source's does not")
@@ -85,7 +88,9 @@ def compare_tags(comparison: Comparison, source: Frame, output: Frame) -> None:
         _report_blind_spots(comparison, source.maker_note, output.maker_note)
 
 
-def _property_of(key: TagKey) -> str:
+def _property_of(key: TagKey, source: Frame) -> str:
+    if key in _COLORIMETRY and not source.icc:  # a profile would count before these tags
+        return "colour profile"
     return "georeference" if key[0] == MAIN and key[1] in GEOTIFF else "exif"
 
 
