@@ -268,3 +268,50 @@ def page_tree_counts_one_too_many(pdf, chance):
 @rewriting
 def page_tree_hides_the_last_page_of_postscript(pdf, chance):
     put(pdf.root_object["/Pages"], Count=1)
+
+
+def add_to_appearance(annotation, *, below=b"", above=b""):
+    appearance = annotation.get_object()["/AP"]["/N"]
+    store(appearance, b"q %s Q %s %s" % (below, appearance.get_data(), above))
+
+
+@DAMAGES.to("appearance", "bare")
+@rewriting
+def new_appearance_of_a_field_gains_a_dash(pdf, chance):
+    add_to_appearance(pdf.pages[0]["/Annots"][1], above=b"0 g 40 7 3 0.6 re f")
+
+
+@DAMAGES.to("appearance", "bare")
+@rewriting
+def new_appearance_of_a_field_struck_out(pdf, chance):
+    add_to_appearance(pdf.pages[0]["/Annots"][1], below=b"0 g 0 7 35 0.6 re f")
+
+
+@DAMAGES.to("appearance", "noted")
+@rewriting
+def new_appearance_of_a_note_blanks_out_the_page(pdf, chance):
+    add_to_appearance(pdf.pages[0]["/Annots"][0], below=b"1 g 0 0 100 20 re f")
+
+
+@DAMAGES.to("appearance", "report")
+@rewriting
+def appearance_of_a_square_filled_with_white(pdf, chance):
+    add_to_appearance(annotation(pdf, "square"), below=b"1 g 0 0 20 20 re f")
+
+
+@DAMAGES.to("other parts", "inked")
+@rewriting
+def spot_ink_chosen_and_process_inks_used(pdf, chance):
+    redraw(pdf, b"1 scn", b"1 scn 0 1 1 0 k")
+
+
+@DAMAGES.to("other parts", "inked")
+@rewriting
+def overprint_starts_a_mark_earlier(pdf, chance):
+    redraw(pdf, b"1 scn", b"1 scn /Over gs")
+
+
+@DAMAGES.to("other parts", "inked")
+@rewriting
+def overprint_ends_before_its_mark(pdf, chance):
+    redraw(pdf, b"/Over gs", b"q /Over gs Q")

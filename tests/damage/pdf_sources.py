@@ -233,6 +233,25 @@ def bare():
     return file + b"Register entry 41\n"
 
 
+def noted():
+    """Its note has no appearance, and lies on a bar."""
+    return one_page(
+        content="60 25 40 5 re f",
+        entries="/Resources << >> /Annots [@note]",
+        note="<< /Type /Annot /Subtype /Text /F 28 /Rect [20 20 120 40] /Contents (Agreed) >>",
+    )
+
+
+def inked():
+    """Two patches of a spot ink on cyan. The second overprints."""
+    return one_page(
+        content="1 0 0 0 k 10 10 90 40 re f /Spot cs 1 scn 20 20 10 10 re f /Over gs 40 20 10 10 re f",
+        entries="/Resources << /ColorSpace << /Spot @spot >> /ExtGState << /Over << /OP true >> >> >>",
+        spot="[/Separation /Brick /DeviceCMYK @tints]",
+        tints="<< /FunctionType 2 /Domain [0 1] /N 1 /C0 [0 0 0 0] /C1 [0 1 1 0] >>",
+    )
+
+
 def postscript():
     return b"""%!PS-Adobe-3.0
 %%Title: Tide table 1987

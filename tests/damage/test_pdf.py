@@ -20,12 +20,14 @@ SOURCES = {
     "plain": ("plain.pdf", pdf_sources.report),
     "unembedded": ("unembedded.pdf", pdf_sources.unembedded),
     "bare": ("bare.pdf", pdf_sources.bare),
+    "noted": ("noted.pdf", pdf_sources.noted),
+    "inked": ("inked.pdf", pdf_sources.inked),
     "scripted": ("scripted.pdf", pdf_sources.scripted),
     "signed": ("signed.pdf", pdf_sources.signed),
     "postscript": ("tides.ps", pdf_sources.postscript),
 }
-#: Their good output is no PDF/A, which could hold neither a script nor a font that is not embedded.
-PLAIN = ("plain", "scripted")
+#: Their good output is no PDF/A, which could hold no script, no font that is not embedded, and no bare CMYK.
+PLAIN = ("plain", "scripted", "inked")
 #: A signature is always lost, so that pair is good only with this leave.
 ALLOWED = {"signed": ("signatures",)}
 

@@ -46,6 +46,12 @@ def _value_text(value: pikepdf.Object) -> str:
     return text_of(pikepdf.String(value.read_bytes()) if isinstance(value, pikepdf.Stream) else value)
 
 
+def option_labels(widget: pikepdf.Object) -> list[str]:
+    """The options of a choice field as they are shown, in order."""
+    options = filter(None, map(elements, elements(inherited(widget, "/Opt"))))
+    return [text_of(option[-1]) for option in options]
+
+
 def shown_text(widget: pikepdf.Object) -> str:
     """The text that a viewer draws in the widget. Of a list box, that is a line for each chosen option."""
     field_type = inherited(widget, "/FT")

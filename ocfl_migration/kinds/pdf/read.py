@@ -158,7 +158,7 @@ def annotations(page: pikepdf.Object) -> list[pikepdf.Dictionary]:
     return [entry for entry in entries if is_dictionary(entry)]
 
 
-def on_a_page_of_its_own(pdf: pikepdf.Pdf, annotation: pikepdf.Object) -> bytes:
+def on_a_page_of_its_own(pdf: pikepdf.Pdf, annotation: pikepdf.Object, grey: float = 0.8) -> bytes:
     """A PDF of one annotation, with a margin around it. The page is grey, so that white paint shows too."""
     box = rectangle(annotation.get("/Rect"))
     looks = pikepdf.Dictionary({key: annotation[key] for key in _ANNOTATION_LOOKS if key in annotation})
@@ -167,7 +167,8 @@ def on_a_page_of_its_own(pdf: pikepdf.Pdf, annotation: pikepdf.Object) -> bytes:
         media_box = [box.llx - 1, box.lly - 1, box.urx + 1, box.ury + 1]
         page = pikepdf.Dictionary(Type=pikepdf.Name.Page, MediaBox=media_box)
         page.Annots = [single.copy_foreign(pdf.make_indirect(looks))]
-        page.Contents = single.make_stream(f"0.8 g {box.llx - 1:f} {box.lly - 1:f} 32000 32000 re f".encode())
+        paper = f"{grey:f} g {box.llx - 1:f} {box.lly - 1:f} 32000 32000 re f"
+        page.Contents = single.make_stream(paper.encode())
         single.pages.append(pikepdf.Page(page))
         single.save(data)
     return data.getvalue()

@@ -60,6 +60,12 @@ class Annotation(NamedTuple):
         box = rectangle(self.dictionary.get("/Rect"))
         return not self.flags & (Flag.HIDDEN | Flag.NO_VIEW) and box.width > 0 and box.height > 0
 
+    @property
+    def is_printed(self) -> bool:
+        """Whether it shows on paper, as it may without showing on screen."""
+        box = rectangle(self.dictionary.get("/Rect"))
+        return self.flags & (Flag.HIDDEN | Flag.PRINT) == Flag.PRINT and box.width > 0 and box.height > 0
+
     def __str__(self) -> str:
         box = rectangle(self.dictionary.get("/Rect"))
         what = f"the field {full_name(self.dictionary)!r}" if self.subtype == "Widget" else self.subtype

@@ -7,6 +7,7 @@ import pikepdf
 
 from ....verify.comparison import Comparison
 from .content import content_of
+from .inks import compare_inks
 from .matcher import Matcher
 from .resources import compare_colour_settings, compare_marks, compare_resources
 
@@ -52,9 +53,19 @@ def uncover(page: "PdfPage") -> None:
 
 
 def compare_canvases(
-    comparison: Comparison, matcher: Matcher, source: Canvas, output: Canvas, likeness: Likeness, where: str
+    comparison: Comparison,
+    matcher: Matcher,
+    source: Canvas,
+    output: Canvas,
+    likeness: Likeness,
+    where: str,
+    *,
+    is_overlay: bool = False,
 ) -> None:
-    """Compare the text, the drawings and, if the content was written anew, all else that it holds."""
+    """Compare the text, the drawings and, if the content was written anew, all else that it holds.
+
+    An overlay lies on a page, so even white paint in it hides something. That shows on black paper.
+    """
     from . import drawings, glyphs, images  # they load NumPy, which an unchanged file does not need
 
     texts = glyphs.PageText(source.shown), glyphs.PageText(output.shown)
@@ -74,9 +85,12 @@ def compare_canvases(
 
     with drawings.without_stand_ins(source.shown, output.shown, stand_ins):
         drawings.compare_finely(comparison, source.shown, output.shown, where)
+        if is_overlay:
+            drawings.compare_finely(comparison, source.shown, output.shown, where, paper=drawings.BLACK)
     images.compare_placed_images(comparison, source.shown, output.shown, where)
     contents = content_of(source.stored), content_of(output.stored)
     images.compare_stored_samples(comparison, *contents, where)
     compare_marks(comparison, matcher, *contents, where)
     compare_colour_settings(comparison, matcher, *contents, where)
     compare_resources(comparison, matcher, *contents, where)
+    compare_inks(comparison, matcher, source.stored, output.stored, where)

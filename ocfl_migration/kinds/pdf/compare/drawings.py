@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,13 +20,15 @@ if TYPE_CHECKING:
 #: Height × width × blue, green and red.
 Drawing = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
+#: In points, for each pixel.
+Places = NDArray[np.floating]
 
 #: Pixels per point: 216 dpi. The shapes of stand-ins differ anyway, so less will do for them.
 _FINE_SCALE = 3.0
 _STAND_IN_SCALE = 2.0
 _MOST_PIXELS = 24_000_000
 #: How far a flat colour may move, of 255. Writers round colours to three decimals.
-_FLAT_TOLERANCE = 3
+FLAT_TOLERANCE = 3
 #: At an edge a pixel may also move by this share of the contrast there, because writers round coordinates.
 _EDGE_TOLERANCE = 0.3
 #: In pixels. PDFium snaps glyphs, rectangles and images to whole pixels, so the least rounding can move
@@ -36,6 +38,7 @@ _OFFSETS = ((0.0, 0.0), (0.5, 0.5), (0.25, 0.75), (0.75, 0.25))
 _INK_FACTOR = 3
 _FAINTEST_INK = 2 * 255  # two pixels' worth; less is too little to weigh
 WHITE = 255
+BLACK = 0
 _GREY = 192
 _NEIGHBOURS = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1)]
 
@@ -73,6 +76,21 @@ class Sheet:
         last_column = math.ceil((right - self._left) * self.scale)
         return slice(max(first_row, 0), max(last_row, 0)), slice(max(first_column, 0), max(last_column, 0))
 
+    def places(self) -> tuple[Places, Places]:
+        """How far the middle of each pixel is from the page's left edge, and from its bottom."""
+        rows, columns = np.indices((self._height, self._width), np.float32)
+        return (columns + 0.5) / self.scale, (self._height - 1.5 - rows) / self.scale
+
+    def painted(self, page: "PdfPage") -> Mask:
+        """Where the page has paint of any colour, even that of the paper."""
+        changes_white = self.draw(page) < WHITE - FLAT_TOLERANCE
+        changes_black = self.draw(page, paper=BLACK) > BLACK + FLAT_TOLERANCE
+        return np.asarray((changes_white | changes_black).any(axis=2))
+
+    def covered(self, page: "PdfPage") -> Mask:
+        """Where none of the paper shows through."""
+        return np.asarray((self.draw(page) == self.draw(page, paper=BLACK)).all(axis=2))
+
 
 def _objects(page: "PdfPage", *types: int) -> list[Handle]:
     return list(page.get_objects(filter=types, max_depth=DEEPEST_NESTING))
@@ -93,6 +111,17 @@ def _without(hidden: list[Handle]) -> Iterator[None]:
     finally:
         for item in hidden:
             pdfium.FPDFPageObj_SetIsActive(item, True)
+
+
+def without_text(page: "PdfPage") -> AbstractContextManager[None]:
+    """Leave the page's text out of its drawings for a while."""
+    return _without(_objects(page, pdfium.FPDF_PAGEOBJ_TEXT))
+
+
+def without_graphics(page: "PdfPage") -> AbstractContextManager[None]:
+    """Leave all but the page's text out of its drawings for a while."""
+    graphics = pdfium.FPDF_PAGEOBJ_PATH, pdfium.FPDF_PAGEOBJ_IMAGE, pdfium.FPDF_PAGEOBJ_SHADING
+    return _without(_objects(page, *graphics))
 
 
 def _surroundings(
@@ -116,15 +145,15 @@ def differing_pixels(one: Drawing, other: Drawing) -> Mask:
     """Where two drawings differ by more than rounding explains."""
     distance = _distance(one, other)
     mask = np.zeros(distance.shape[:2], bool)
-    mask.reshape(-1)[np.flatnonzero(distance > _FLAT_TOLERANCE) // 3] = True
+    mask.reshape(-1)[np.flatnonzero(distance > FLAT_TOLERANCE) // 3] = True
     rows, columns = np.nonzero(mask)
     contrasts = (_distance(*_surroundings(drawing, rows, columns)) for drawing in (one, other))
-    allowed = _FLAT_TOLERANCE + _EDGE_TOLERANCE * np.minimum(*contrasts).astype(np.float32)
+    allowed = FLAT_TOLERANCE + _EDGE_TOLERANCE * np.minimum(*contrasts).astype(np.float32)
     mask[rows, columns] = (distance[rows, columns] > allowed).any(axis=1)
     return mask
 
 
-def _widened(mask: Mask) -> Mask:
+def widened(mask: Mask) -> Mask:
     """The mask with a pixel added on every side."""
     tall = mask.copy()
     tall[1:] |= mask[:-1]
@@ -135,16 +164,18 @@ def _widened(mask: Mask) -> Mask:
     return wide
 
 
-def compare_finely(comparison: Comparison, source: "PdfPage", output: "PdfPage", where: str) -> None:
+def compare_finely(
+    comparison: Comparison, source: "PdfPage", output: "PdfPage", where: str, paper: int = WHITE
+) -> None:
     """Report whether the content of two pages looks the same."""
     sheet = Sheet(source)
     lasting: Mask | None = None
     for offset in _OFFSETS:
-        before, after = sheet.draw(source, offset), sheet.draw(output, offset)
+        before, after = sheet.draw(source, offset, paper), sheet.draw(output, offset, paper)
         if lasting is None and np.array_equal(before, after):
             comparison.changed("appearance", "content that was written anew is drawn identically")
             return
-        differing = _widened(differing_pixels(before, after))
+        differing = widened(differing_pixels(before, after))
         lasting = differing if lasting is None else lasting & differing
         if not lasting.any():
             comparison.changed("appearance", "content that was written anew is drawn alike, but for rounding")
@@ -158,15 +189,14 @@ def compare_finely(comparison: Comparison, source: "PdfPage", output: "PdfPage",
 def inks(text: PageText, sheet: Sheet, boxes: list[tuple[float, ...]]) -> list[int]:
     """How much the page's text changes the drawing within each box. What is covered changes nothing."""
     drawing = sheet.draw(text.page)
-    with _without(_objects(text.page, pdfium.FPDF_PAGEOBJ_TEXT)):
+    with without_text(text.page):
         change = _distance(drawing, sheet.draw(text.page))
     return [int(change[sheet.area(*box)].sum()) // 3 for box in boxes]
 
 
 def _inks_alone(text: PageText, sheet: Sheet, boxes: list[tuple[float, ...]]) -> list[int]:
     """The same, with nothing but the text on the page. The paper is grey, so that white text shows too."""
-    graphics = pdfium.FPDF_PAGEOBJ_PATH, pdfium.FPDF_PAGEOBJ_IMAGE, pdfium.FPDF_PAGEOBJ_SHADING
-    with _without(_objects(text.page, *graphics)):
+    with without_graphics(text.page):
         drawing = sheet.draw(text.page, paper=_GREY)
     change = _distance(drawing, np.full_like(drawing, _GREY))
     return [int(change[sheet.area(*box)].sum()) // 3 for box in boxes]
