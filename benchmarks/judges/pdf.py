@@ -66,7 +66,9 @@ def attachments(path: Path) -> dict[str, bytes]:
 def outline_and_links(path: Path) -> list[str]:
     page = text_of("pdftohtml", "-xml", "-i", "-stdout", "-nodrm", "-l", PAGES_DRAWN, path)
     items = re.findall(r"<item.*</item>|</?outline>", page)
-    return items + sorted({target.partition("#")[2] for target in re.findall(r'href="([^"]*)"', page)})
+    targets = {target.partition("#")[2] for target in re.findall(r'href="([^"]*)"', page)}
+    # A link to a missing object leads to page "0", and one to null to "". In PDF the two are the same.
+    return items + sorted({"" if target == "0" else target for target in targets})
 
 
 def unembedded_fonts(path: Path) -> list[str]:
