@@ -57,6 +57,18 @@ def element(parts, tag, holding, part=CONTENT):
     return next(each for each in elements if holding in each)
 
 
+def cover(parts, holding):
+    """Turns the cell that holds this text into a covered one."""
+    cell = element(parts, "table:table-cell", holding)
+    replace(parts, cell, cell.replace("table:table-cell", "table:covered-table-cell"))
+
+
+def span(parts, holding):
+    """Lets the cell that holds this text span the next one."""
+    cell = element(parts, "table:table-cell", holding)
+    replace(parts, cell, cell.replace(" ", ' table:number-columns-spanned="2" ', 1))
+
+
 def set_cell(parts, old, new):
     """Changes a number's value and the text that shows it."""
     cell = element(parts, "table:table-cell", f'office:value="{old}"')

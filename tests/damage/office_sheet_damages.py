@@ -1,12 +1,14 @@
 """Damages to a spreadsheet."""
 
 from tests.damage.office_edits import (
+    cover,
     edit_format,
     element,
     exchange,
     repacking,
     replace,
     set_cell,
+    span,
 )
 from tests.damage.suite import Damages
 
@@ -179,3 +181,21 @@ def year_in_two_digits(parts, chance):
 def day_before_month(parts, chance):
     month_and_day = "(<number:month/>)(<number:text>-</number:text>)(<number:day/>)"
     edit_format(parts, "number:date-style", "number:year", month_and_day, r"\3\2\1")
+
+
+@DAMAGES.to("cell values", "xls")
+@repacking
+def cell_covered(parts, chance):
+    cover(parts, "June")
+
+
+@DAMAGES.to("cell values", "xls")
+@repacking
+def cell_spanned_by_its_neighbour(parts, chance):
+    span(parts, "June")
+
+
+@DAMAGES.to("number formats", "xls")
+@repacking
+def quarters_become_halves(parts, chance):
+    edit_format(parts, "number:number-style", 'denominator-value="4"', 'value="4"', 'value="2"')

@@ -87,6 +87,8 @@ def letter():
 <text:p>Nothing else is {owed}.{note("endnote", "See folio 9")}</text:p>
 <text:p>Old {link(1986)} and new {link(1987)}</text:p>
 <text:p>{frame(binary("image", PLAN))}{frame(binary("image", SEAL))}{frame(embedded)}</text:p>
+<table:table><table:table-column table:number-columns-repeated="2"/>
+<table:table-row>{cell("Berth")}{cell("North")}</table:table-row></table:table>
 <text:p>Signed{frame(box("Paid in full"), 'text:anchor-type="paragraph"', 4)}</text:p>"""
     styles = """<style:page-layout style:name="sheet"/><style:style style:name="bold" style:family="text">
 <style:text-properties fo:font-weight="bold"/></style:style>"""
@@ -116,6 +118,10 @@ def ledger():
         "money": ("number", decimals(2, 'number:grouping="true"')),
         "share": ("percentage", decimals(1, "") + "<number:text>%</number:text>"),
         "weight": ("number", decimals(3, "") + "<number:text> kg</number:text>"),
+        "quarters": (
+            "number",
+            '<number:fraction number:min-numerator-digits="1" number:denominator-value="4"/>',
+        ),
         "day": ("date", f'<number:year number:style="long"/>{dash}<number:month/>{dash}<number:day/>'),
     }
     styles = "".join(
@@ -138,17 +144,20 @@ def ledger():
             cell(3, formula="[.$B$3]+1"),
         ],
     )
-    others = sheet("Rates", [cell("Rate"), cell(0.5)]) + sheet("Drafts", [cell(17)], style="hidden")
+    others = sheet("Rates", [cell("Rate"), cell(0.5), cell(0.75, "quarters")]) + sheet(
+        "Drafts", [cell(17)], style="hidden"
+    )
     return flat("spreadsheet", dues + others + sheet("Spare", ["<table:table-cell/>"]), styles)
 
 
-def slide(*shapes, style="shown", notes=""):
+def slide(*shapes, style="shown", notes="", drawn=""):
     placed = "".join(
         frame(shape, f'svg:x="2cm" svg:y="{2 + 3 * row}cm"', 9) for row, shape in enumerate(shapes)
     )
     spoken = frame(box(notes), 'presentation:class="notes" svg:x="2cm" svg:y="14cm"', 15)
     notes = notes and f"<presentation:notes>{spoken}</presentation:notes>"
-    return f'<draw:page draw:style-name="{style}" draw:master-page-name="Default">{placed}{notes}</draw:page>'
+    content = placed + drawn + notes
+    return f'<draw:page draw:style-name="{style}" draw:master-page-name="Default">{content}</draw:page>'
 
 
 def talk():
@@ -157,9 +166,10 @@ def talk():
         f'<style:drawing-page-properties presentation:visibility="{visibility}"/></style:style>'
         for name, visibility in (("shown", "visible"), ("hidden", "hidden"))
     )
+    line = '<draw:line svg:x1="2cm" svg:y1="9cm" svg:x2="8cm" svg:y2="9cm"/>'
     slides = [
         slide(box("Dues fell by 3.5%"), binary("image", PLAN), notes="Mention quay 4"),
-        slide(box("Outlook"), box(f"New {link(1988)}")),
+        slide(box("Outlook"), box(f"New {link(1988)}"), drawn=line),
         slide(box("Reserve figures"), style="hidden"),
         slide(),
     ]

@@ -4,6 +4,7 @@ from PIL import Image
 
 from tests.damage.office_edits import (
     STYLES,
+    cover,
     element,
     exchange,
     first,
@@ -11,6 +12,7 @@ from tests.damage.office_edits import (
     repacking,
     repaint,
     replace,
+    span,
 )
 from tests.damage.office_sources import PLAN, SEAL
 from tests.damage.suite import Damages
@@ -257,3 +259,58 @@ def empty_field_added(parts, chance):
 @repacking
 def word_on_a_slide_becomes_the_name_of_its_reader(parts, chance):
     replace(parts, "Outlook", "<text:author-name>Outlook</text:author-name>")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def paragraph_in_a_section_with_a_condition(parts, chance):
+    paragraph = element(parts, "text:p", "Nothing else").partition("<text:note ")[0]
+    start = '<text:section text:name="s" text:display="condition" text:condition="ooow:1">'
+    replace(parts, paragraph, start + paragraph)
+    replace(parts, "</office:text>", "</text:section></office:text>")
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def paragraph_hidden_by_a_field(parts, chance):
+    replace(parts, "buyer", '<text:hidden-paragraph text:condition="ooow:1" text:is-hidden="true"/>buyer')
+
+
+@DAMAGES.to("text", "doc")
+@repacking
+def cell_of_a_table_covered(parts, chance):
+    cover(parts, "North")
+
+
+@DAMAGES.to("text", "rtf")
+@repacking
+def cell_of_a_table_merged_away(parts, chance):
+    span(parts, ">12<")
+    cover(parts, ">34<")
+
+
+@DAMAGES.to("text", "ppt")
+@repacking
+def shape_with_text_not_displayed(parts, chance):
+    shape = element(parts, "draw:custom-shape", "Outlook")
+    replace(parts, shape, shape.replace(" ", ' draw:display="none" ', 1))
+
+
+@DAMAGES.to("text", "ppt")
+@repacking
+def layer_not_displayed(parts, chance):
+    layer = '<draw:layer draw:name="layout"'
+    replace(parts, layer, f'{layer} draw:display="none"', STYLES)
+
+
+@DAMAGES.to("images", "ppt")
+@repacking
+def picture_only_for_the_printer(parts, chance):
+    frame = element(parts, "draw:frame", picture_name(parts, PLAN))
+    replace(parts, frame, frame.replace(" ", ' drawooo:display="printer" ', 1))
+
+
+@DAMAGES.to("images", "ppt")
+@repacking
+def line_dropped_from_a_slide(parts, chance):
+    replace(parts, first(parts, "<draw:line .*?</draw:line>"), "")

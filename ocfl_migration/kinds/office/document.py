@@ -1,7 +1,7 @@
 """What is significant in an office document, whatever its format."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, StrEnum, auto
@@ -78,15 +78,42 @@ class Sheet:
     unread: set[Address] = field(default_factory=set)
     #: Cells with a formula of which no result was saved.
     uncalculated: set[Address] = field(default_factory=set)
+    #: Filled cells that do not show, since they are merged into another.
+    covered: set[Address] = field(default_factory=set)
 
-    def link(self, rows: range, columns: range, target: str) -> None:
-        """Link the filled cells in a range, which may be as large as the grid."""
+    def _filled(self, rows: range, columns: range) -> Iterator[Address]:
+        """The filled cells in a range, which may be as large as the grid."""
         area: Iterable[Address] = self.cells
         if len(rows) * len(columns) < len(self.cells):
             area = product(rows, columns)
         for row, column in area:
             if (row, column) in self.cells and row in rows and column in columns:
-                self.links[row, column] = target
+                yield row, column
+
+    def link(self, rows: range, columns: range, target: str) -> None:
+        """Link the filled cells in a range."""
+        self.links |= dict.fromkeys(self._filled(rows, columns), target)
+
+    def merge(self, rows: range, columns: range) -> None:
+        """The first cell of a range covers the others."""
+        self.covered |= set(self._filled(rows, columns)) - {(rows.start, columns.start)}
+
+
+class Concealment(StrEnum):
+    """Where something can lie without showing."""
+
+    HIDDEN_SHAPE = "a hidden shape"
+    MERGED_CELL = "a cell that is merged into another"
+    STRAY_CELL = "a covered cell that no other spans"
+
+
+class Concealed(NamedTuple):
+    """A shape, or a table's cell, that does not show."""
+
+    how: Concealment
+    #: That of its slide or sheet, and else 0.
+    number: int
+    text: str
 
 
 class Picture(NamedTuple):
@@ -140,10 +167,18 @@ class Document:
     fields: set[Field] = field(default_factory=set)
     sheets: list[Sheet] | None = None
     day_zero: datetime = DAY_ZERO
+    #: Whether its numbers for dates count a 29 February 1900.
+    counts_as_excel: bool = False
     #: The named ranges and formulas of a workbook, by their names in upper case.
     names: defaultdict[str, list[Formula]] = field(default_factory=lambda: defaultdict(list))
     #: For each slide, whether it is hidden.
     slides: list[bool] | None = None
+    #: How many there are, pictures included, by the number of their slide. Empty placeholders do not count.
+    shapes_without_text: Counter[int] = field(default_factory=Counter)
+    #: What does not show in OpenDocument.
+    concealed: list[Concealed] = field(default_factory=list)
+    #: Of other formats it is only known how, and on which slide or sheet. 0 is any other place.
+    conceals: set[tuple[Concealment, int]] = field(default_factory=set)
     pages: int | None = None  # as the program that saved it counted them
     pictures: list[Picture] = field(default_factory=list)
     #: The targets of linked shapes and pictures. Text has its own links.

@@ -12,7 +12,9 @@ from .documents import by_libreoffice_alone, edited, field, losses, members, rtf
 
 
 def column(*cells):
-    return "".join(rf"\trowd\cellx3000\intbl {cell}\cell\row" for cell in cells) + r"\pard End\par"
+    """LibreOffice works out a table at the very start as it converts, and any other only on opening."""
+    rows = "".join(rf"\trowd\cellx3000\intbl {cell}\cell\row" for cell in cells)
+    return rf"Dues\par{rows}\pard End\par"
 
 
 def figures(*numbers):
@@ -35,9 +37,9 @@ def live(output, name):
     [
         (
             column("$1,000.50", "$200.25", field("=SUM(ABOVE)", "$1,200.75")),
-            "$1,000.50 $200.25 $1,200.75 End",
+            "Dues $1,000.50 $200.25 $1,200.75 End",
         ),
-        (column(10, 20, field("=SUM(ABOVE)", 25)), "10 20 25 End"),
+        (column(10, 20, field("=SUM(ABOVE)", 25)), "Dues 10 20 25 End"),
         (figures(7, 9), "Figure 7 Figure 9"),
         (figures(1, 7, 3), "Figure 1 Figure 7 Figure 3"),  # the last is right only while the second counts
         (field('SET v "new"', "") + f"It is {field('REF v', 'old')}\\par", "It is old"),
@@ -51,7 +53,7 @@ def test_a_result_that_would_be_worked_out_otherwise_stays_as_saved(tmp_path, bo
 def test_fields_that_arrive_at_their_saved_results_stay_live(tmp_path):
     output = verified(rtf(tmp_path / "a.rtf", figures(1, 2) + column(10, 20, field("=SUM(ABOVE)", 30))))
     assert (live(output, "sequence"), live(output, "table-formula")) == (["1", "2"], ["30"])
-    assert shown(output) == "Figure 1 Figure 2 10 20 30 End"
+    assert shown(output) == "Figure 1 Figure 2 Dues 10 20 30 End"
 
 
 def test_a_command_that_leaves_such_a_field_live_is_refused(tmp_path):

@@ -3,10 +3,12 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ....text import brief, counted
 from ....verify.comparison import Comparison
 from ..document import UNREAD_FORMULA, Address, Cell, Document, ErrorValue, Formula, Sheet, cell_name
+from ..early_dates import has_early_dates, is_early_date, may_renumber, number_of_the_same_day
 from ..read.formulas import ERRORS, REFERENCE_ERROR
 from ..read.number_formats import shown
 from ..values import is_same_value
@@ -96,6 +98,35 @@ def _cell_faults(before: Sheet, after: Sheet, address: Address, *, has_formulas:
         yield "links", f"{old_link or 'none'} became {new_link or 'none'}"
 
 
+def _with_early_dates_renumbered(comparison: Comparison, source: Document, output: Document) -> list[Sheet]:
+    """The source's sheets, with the output's number for each early date that has kept its day.
+
+    One that has kept its number instead is named in the record.
+    """
+    sheets = list(source.sheets or [])
+    if not has_early_dates(source, output):
+        return sheets
+    is_free = may_renumber(source)
+    moved = []
+    for index, (before, after) in enumerate(zip(source.sheets or [], output.sheets or [], strict=False)):
+        renumbered = {}
+        for address, old in before.cells.items():
+            new = after.cells.get(address, _EMPTY)
+            if not is_early_date(old, new):
+                continue
+            number = number_of_the_same_day(old)
+            if is_free and number and is_same_value(Cell(number), new):
+                renumbered[address] = replace(old, value=number)
+            else:
+                moved.append(f"sheet {index + 1}, {cell_name(address)}")
+        if renumbered:
+            sheets[index] = replace(before, cells=before.cells | renumbered)
+    if moved:
+        detail = f"dates before March 1900 keep their numbers, and so show a day earlier: {brief(moved)}"
+        comparison.unchecked("cell values", detail)
+    return sheets
+
+
 def _name_faults(source: Document, output: Document) -> Iterator[str]:
     for name, formulas in source.names.items():
         found = output.names.get(name, [])
@@ -133,7 +164,8 @@ def _report_kept(comparison: Comparison, sheets: list[Sheet]) -> None:
 
 def compare_cells(comparison: Comparison, source: Document, output: Document) -> None:
     """Report the sheets, and every cell that either workbook has."""
-    source_sheets, output_sheets = source.sheets or [], output.sheets or []
+    source_sheets = _with_early_dates_renumbered(comparison, source, output)
+    output_sheets = output.sheets or []
     _compare_sheets(comparison, source_sheets, output_sheets)
     has_formulas = "formulas" not in source.unread | output.unread
     faults: defaultdict[str, list[str]] = defaultdict(list)
@@ -142,6 +174,10 @@ def compare_cells(comparison: Comparison, source: Document, output: Document) ->
         for address in sorted(addresses) if before.is_read else ():
             for name, change in _cell_faults(before, after, address, has_formulas=has_formulas):
                 faults[name].append(f"sheet {number}, {cell_name(address)}: {change}")
+        for address in sorted(after.covered - before.covered) if before.is_read else ():
+            faults["cell values"].append(
+                f"sheet {number}, {cell_name(address)}: covered, so it does not show"
+            )
     for fault in _name_faults(source, output):
         faults["formulas"].append(fault)
     if source.day_zero != output.day_zero:

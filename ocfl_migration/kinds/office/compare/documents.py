@@ -14,6 +14,7 @@ from .fields import compare_fields
 from .parts import Holdings, account_for_parts
 from .pictures import compare_pictures
 from .properties import compare_objects, compare_pages, compare_properties
+from .shown import compare_concealed, compare_shape_counts
 from .text import all_text, compare_stories, compare_words
 
 
@@ -63,6 +64,13 @@ def _compare_shape_links(comparison: Comparison, source: Document, output: Docum
         comparison.lost("links", f"missing from shapes and pictures: {brief(missing)}")
 
 
+def _compare_what_shows(comparison: Comparison, source: Document, output: Document) -> None:
+    """An output in OpenDocument can hold all the text, and yet show something else."""
+    compare_fields(comparison, source)
+    compare_concealed(comparison, source, output)
+    compare_shape_counts(comparison, source, output)
+
+
 def _compare_content(comparison: Comparison, source: Document, output: Document) -> None:
     if source.sheets is not None:
         compare_cells(comparison, source, output)
@@ -72,7 +80,8 @@ def _compare_content(comparison: Comparison, source: Document, output: Document)
         compare_words(comparison, source.ascii_words, all_text(output))
     elif "text" not in source.unread | output.unread:
         compare_stories(comparison, source, output)
-        compare_fields(comparison, source)
+        if FORMATS.family_of(comparison.outputs[0].pronom) in ODF_FAMILIES:
+            _compare_what_shows(comparison, source, output)
     _compare_shape_links(comparison, source, output)
     compare_pages(comparison, source.pages, output.pages)
     compare_pictures(comparison, source, output)

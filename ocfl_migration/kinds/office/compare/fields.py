@@ -3,7 +3,6 @@
 from ....text import brief, counted
 from ....verify.comparison import Comparison
 from ..document import Document
-from ..formats import FORMATS, ODF_FAMILIES
 from ..read.odf.fields import result_of
 from ..read.odf.package import Package
 from ..read.package import local_name, read_members
@@ -14,8 +13,6 @@ from ..staging import staged
 def compare_fields(comparison: Comparison, source: Document) -> None:
     """Report the fields of an output in OpenDocument that would lose their saved results."""
     file = comparison.outputs[0]
-    if FORMATS.family_of(file.pronom) not in ODF_FAMILIES:
-        return
     package = Package(read_members(file.path.read_bytes(), comparison.limits))
     changing, to_try = doubtful_fields(package, source)
     if to_try and not changing:

@@ -14,6 +14,7 @@ from ..read.odf.package import Package
 from ..read.package import read_members
 from ..staging import unstaged
 from . import fields, results
+from .early_dates import restore_days
 from .freezing import freeze_changing_fields
 from .package import add_member, carry, write
 from .properties import remove_dates_of_the_run, restore_properties
@@ -53,6 +54,8 @@ def _restore(package: Package, source: Document, request: Request) -> None:
         request.notes.append(
             f"restored the saved results of {counted(count, 'formula')}, which LibreOffice calculates anew"
         )
+    if count := restore_days(source, package, request.limits):
+        request.notes.append(f"renumbered {counted(count, 'date')} before March 1900, to keep the day")
     count = fields.restore_results(source, package, request.limits)
     count += freeze_changing_fields(source, package, request)
     if count:

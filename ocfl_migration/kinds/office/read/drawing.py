@@ -40,6 +40,7 @@ class Option(IntEnum):
     FILL_PICTURE = 0x186
     HYPERLINK = 0x382
     TABLE = 0x39F
+    GROUP_FLAGS = 0x3BF
 
 
 _METAFILE_BLIPS = (0xF01A, 0xF01B, 0xF01C)  # EMF, WMF, PICT
@@ -52,8 +53,11 @@ _DEFLATE = 0
 _STORE_ENTRY = struct.Struct("<24xIIxB2x")
 _OPTION_ID_MASK = 0x3FFF
 _F_COMPLEX = 0x8000
+_F_GROUP = 0x1
 _F_DELETED = 0x8
 _F_OLE_SHAPE = 0x10
+_F_BACKGROUND = 0x400
+_F_HIDDEN = 0x2  # among the GROUP_FLAGS
 
 
 class Record(NamedTuple):
@@ -142,6 +146,8 @@ class Shape:
         self.id = flags.number() if flags else 0
         self.is_deleted = bool(flags and flags.number(4) & _F_DELETED)
         self.is_object = bool(flags and flags.number(4) & _F_OLE_SHAPE)
+        #: Whether it only stands for a group, or for the background.
+        self.is_structure = bool(flags and flags.number(4) & (_F_GROUP | _F_BACKGROUND))
         self.options: dict[int, int] = {}
         self._complex: dict[int, bytes] = {}
         for child in record.children():
@@ -155,6 +161,11 @@ class Shape:
             if key & _F_COMPLEX:  # the value is the size of data that follows the table
                 self._complex[key & _OPTION_ID_MASK] = bytes(table.data[position : position + value])
                 position += value
+
+    @property
+    def is_hidden(self) -> bool:
+        """Whether its author has hidden it."""
+        return bool(self.options.get(Option.GROUP_FLAGS, 0) & _F_HIDDEN)
 
     @property
     def word_art(self) -> str:

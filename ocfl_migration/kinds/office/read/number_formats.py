@@ -33,6 +33,7 @@ _TOKEN = re.compile(
     r"|(?P<date>\[(?:h+|m+|s+)\]|am/pm|a/p|y+|m+|d+|h+|s+(?:\.0+)?)|\[[^]]*\]|(?P<digit>e[-+]|[0#?.,/])|(?P<plain>.)",
     re.DOTALL | re.IGNORECASE,
 )
+_DENOMINATOR = re.compile(r"/\s*(?:[#?]*(?P<fixed>[1-9]\d*)|(?P<places>[0#?]+))")
 _SYSTEM_DATE = re.compile(r"\[\$-F[48]00\]", re.IGNORECASE)
 
 
@@ -41,10 +42,12 @@ class Shown(NamedTuple):
 
     #: The text around the digits, with currency and per cent signs; or a date's parts, with the text between.
     text: str = ""
-    #: Such as "0.00" or "#,0". Empty for the general format and for dates.
+    #: Such as "0.00", "#,0" or "?/4". Empty for the general format and for dates.
     digits: str = ""
     is_date: bool = False
     is_local: bool = False
+    #: Whether it shows a day of the month, a month or a year; and not only a time or a day of the week.
+    has_day: bool = False
 
     def __str__(self) -> str:
         return "a date" if self.is_local else f"{self.digits} {self.text}".strip() or GENERAL
@@ -52,8 +55,6 @@ class Shown(NamedTuple):
 
 def _digits(pattern: str) -> str:
     """The places of a number, without those that make no difference."""
-    if "/" in pattern:
-        return "fraction"
     mantissa, exponent, _ = re.sub("e[-+]", "e", pattern).partition("e")
     scale = len(mantissa) - len(mantissa.rstrip(","))
     whole, _, decimals = mantissa.rstrip(",").replace("?", "#").partition(".")
@@ -61,11 +62,27 @@ def _digits(pattern: str) -> str:
     return shown + "," * scale + exponent.upper()
 
 
+def _fraction(tokens: list[re.Match[str]]) -> str:
+    """A fraction is rounded to its denominator, which is fixed, or has so many digits at most."""
+    code = "".join(token["digit"] or token["plain"] or "" for token in tokens)
+    denominator = _DENOMINATOR.search(code)
+    if denominator is None:
+        return "?/"
+    return "?/" + (denominator["fixed"] or "?" * len(denominator["places"]))
+
+
 def _date_part(code: str) -> str:
     code = code.lower().replace("a/p", "am/pm")
     if code.startswith("y"):
         return "yy" if len(code) <= 2 else "yyyy"
     return code[:4] if code[0] in "md" else code
+
+
+def _has_day(tokens: list[re.Match[str]]) -> bool:
+    parts = {_date_part(token["date"]) for token in tokens if token["date"]}
+    has_time = any(part.startswith(("h", "s", "[")) for part in parts)
+    months = {"mmm", "mmmm"} if has_time else {"m", "mm", "mmm", "mmmm"}  # else the short ones are minutes
+    return bool(parts & {"d", "dd", "yy", "yyyy", *months})
 
 
 @lru_cache(maxsize=1000)
@@ -90,9 +107,10 @@ def _shown(section: str) -> Shown:
                 or ""
             )
     digits = _digits(pattern) if pattern else ""
-    if digits == "fraction":
-        text = re.sub(r"\d", "", text)  # a fixed denominator
-    return Shown("".join(text.split()), digits, is_date)
+    if "/" in pattern:
+        digits = _fraction(tokens)
+        text = re.sub(r"\d", "", text)  # those of a fixed denominator
+    return Shown("".join(text.split()), digits, is_date, has_day=_has_day(tokens))
 
 
 @lru_cache(maxsize=1000)

@@ -8,6 +8,7 @@ from ...document import (
     UNREAD_FORMULA,
     Address,
     Cell,
+    Concealment,
     Document,
     Formula,
     Part,
@@ -34,6 +35,8 @@ _ELSEWHERE = b"\x01"
 _OBJECT_TYPE_OFFSET = 4
 _OBJECT_ID_OFFSET = 6
 _TEXT_LENGTH_OFFSET = 10
+_NOTE_FLAGS_OFFSET = 4
+_F_SHOW = 0x2
 _COMMENT_OBJECT = 0x19
 _CHART_BOF = 0x20
 _WORKSHEET, _CHART_SHEET = 0, 2
@@ -140,7 +143,13 @@ class _SheetReader:
             )
 
     def read_drawing(self, store: list[bytes]) -> None:
-        for shape in drawing.shapes(drawing.container_of(b"".join(_drawing_data(self._records)))):
+        shapes = list(drawing.shapes(drawing.container_of(b"".join(_drawing_data(self._records)))))
+        closed_comments = sum(
+            not note.number(_NOTE_FLAGS_OFFSET) & _F_SHOW for note in self._of_type(Type.NOTE)
+        )
+        if sum(shape.is_hidden for shape in shapes) > closed_comments:  # each of which is a hidden shape
+            self._document.conceals.add((Concealment.HIDDEN_SHAPE, self._number))
+        for shape in shapes:
             self._document.pictures += shape.pictures(store, self._number)
             self._document.add(StoryKind.TEXT_BOXES, Story.of_word_art(shape.word_art), self._number)
             if shape.link:

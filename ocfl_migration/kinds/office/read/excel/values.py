@@ -58,5 +58,8 @@ def read_values(stream: bytes) -> Document:
                         else codes.get(source.cell_xf_index(row, column))
                     )
                     sheet.cells[row, column] = Cell(_value(cell_type, value), number_format=code)
+        for top, bottom, left, right in source.merged_cells:
+            sheet.merge(range(top, bottom), range(left, right))
         sheets.append(sheet)
-    return Document(readers=("xlrd",), sheets=sheets, day_zero=DAY_ZERO_1904 if book.datemode else DAY_ZERO)
+    day_zero = DAY_ZERO_1904 if book.datemode else DAY_ZERO
+    return Document(readers=("xlrd",), sheets=sheets, day_zero=day_zero, counts_as_excel=True)

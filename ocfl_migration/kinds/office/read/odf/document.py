@@ -10,8 +10,9 @@ from .....limits import Limits
 from ...document import Document, Part, Picture, Role, StoryKind
 from ...story import PAGE_MARK, Story
 from ..package import local_name, parse_xml, read_members
+from .concealed import concealed_in
 from .fields import calculated_fields, described
-from .names import DC, DRAW, HREF, MANIFEST, MANIFEST_PART, OFFICE, PRESENTATION, STYLE, TABLE
+from .names import DC, DRAW, HREF, MANIFEST, MANIFEST_PART, OFFICE, PRESENTATION, STYLE, TABLE, TEXT
 from .package import Package
 from .properties import read_properties
 from .sheets import read_sheets, tables
@@ -64,6 +65,16 @@ def _read_page(
                 document.add(kind, story, number)
 
 
+def _count_shapes_without_text(group: etree._Element) -> int:
+    count = 0
+    for shape in group.iterchildren(DRAW + "*"):
+        if shape.tag in (DRAW + "g", DRAW + "a"):
+            count += _count_shapes_without_text(shape)
+        elif shape.get(PRESENTATION + "placeholder") != "true":
+            count += not any("".join(paragraph.itertext()).strip() for paragraph in shape.iter(TEXT + "p"))
+    return count
+
+
 def _read_slides(document: Document, body: etree._Element, reader: TextReader) -> None:
     document.slides = []
     footers = {
@@ -74,6 +85,7 @@ def _read_slides(document: Document, body: etree._Element, reader: TextReader) -
             "drawing-page", page.get(DRAW + "style-name"), PRESENTATION + "visibility"
         )
         document.slides.append(visibility == "hidden")
+        document.shapes_without_text[number] = _count_shapes_without_text(page)
         reader.place = number
         _read_page(document, page, reader, StoryKind.SLIDE, number)
         reader.place = 0
@@ -121,6 +133,7 @@ def read_package(package: Package, limits: Limits) -> Document:
         for master in masters.values():
             _read_headers(document, master, master_reader, 0)
     _read_fills(document, package)
+    document.concealed = list(concealed_in(package))
     document.fields = set(map(described, calculated_fields(package)))
     members = package.members.items()
     document.parts = [

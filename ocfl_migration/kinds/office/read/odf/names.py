@@ -17,6 +17,7 @@ DC = "{http://purl.org/dc/elements/1.1/}"
 HREF = "{http://www.w3.org/1999/xlink}href"
 # LibreOffice's extensions.
 FIELD = "{urn:openoffice:names:experimental:ooo-ms-interop:xmlns:field:1.0}"
+DRAW_EXTENSION = "{http://openoffice.org/2010/draw}"
 EXTENSION = "{urn:org:documentfoundation:names:experimental:office:xmlns:loext:1.0}"
 CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 

@@ -22,11 +22,12 @@ from ...document import (
 )
 from ..formula_text import parse_openformula
 from ..formulas import ARRAY_FORMULA
+from .grid import COVERED, cell_areas, merged_areas
 from .names import CALC, DRAW, OFFICE, TABLE, TEXT
 from .text import TextReader
 
 _PARAGRAPH = TEXT + "p"
-_CELLS = (TABLE + "table-cell", TABLE + "covered-table-cell")
+_CELLS = (TABLE + "table-cell", COVERED)
 #: The units of an ISO 8601 duration, each with how many of it make a day.
 _UNITS_PER_DAY = {"D": 1, "H": 24, "M": 24 * 60, "S": 24 * 60 * 60}
 #: About what a cell takes in memory. A few bytes of XML can repeat one cell millions of times.
@@ -42,14 +43,9 @@ def tables(body: etree._Element) -> list[etree._Element]:
 
 def filled_cells(table: etree._Element) -> Iterator[tuple[range, range, etree._Element]]:
     """The rows and the columns that each cell's element stands for, unless it is empty."""
-    rows = range(0)
-    for row in table.iter(TABLE + "table-row"):
-        rows = range(rows.stop, rows.stop + int(row.get(TABLE + "number-rows-repeated", 1)))
-        columns = range(0)
-        for cell in row.iterchildren(*_CELLS):
-            columns = range(columns.stop, columns.stop + int(cell.get(TABLE + "number-columns-repeated", 1)))
-            if len(cell) or cell.get(OFFICE + "value-type") or cell.get(TABLE + "formula"):
-                yield rows, columns, cell
+    for rows, columns, cell in cell_areas(table):
+        if len(cell) or cell.get(OFFICE + "value-type") or cell.get(TABLE + "formula"):
+            yield rows, columns, cell
 
 
 def _days(date: str, day_zero: datetime) -> CellValue:
@@ -143,8 +139,12 @@ def _read_sheet(document: Document, table: etree._Element, reader: TextReader, l
             filled = Cell(value, formula, reader.styles.number_format(style), is_time)
             for row in rows:
                 sheet.cells[row, column] = filled
+                if cell.tag == COVERED:
+                    sheet.covered.add((row, column))
                 if link:
                     sheet.links[row, column] = link
+    for rows, columns in merged_areas(table):
+        sheet.merge(rows, columns)
     return sheet
 
 

@@ -10,6 +10,8 @@ from ..package import local_name
 from .names import NUMBER, OFFICE, STYLE, TEXT
 
 _SCRIPTS = Emphasis.RAISED | Emphasis.LOWERED
+#: No number has more.
+_MOST_DIGITS = 20
 #: The code of each part of a date, short and long.
 _DATE_PARTS = {
     "year": ("yy", "yyyy"),
@@ -55,6 +57,13 @@ def _number_code(element: etree._Element) -> str:
     return code + "," * thousands + ("E+0" if local_name(element) == "scientific-number" else "") + embedded
 
 
+def _fraction_code(element: etree._Element) -> str:
+    """Its denominator is fixed, or has a greatest value, or a number of digits."""
+    stated = {name.rpartition("}")[2]: value for name, value in element.items()}
+    digits = len(stated.get("max-denominator-value", "")) or int(stated.get("min-denominator-digits", 1))
+    return "?/" + str(stated.get("denominator-value") or "?" * min(digits, _MOST_DIGITS))
+
+
 def _date_code(element: etree._Element) -> str:
     code = _DATE_PARTS[local_name(element)][element.get(NUMBER + "style") == "long"]
     if element.get(NUMBER + "textual") == "true":
@@ -72,7 +81,7 @@ def _section_code(style: etree._Element) -> Iterator[str]:
         if name in ("number", "scientific-number"):
             yield _number_code(element)
         elif name == "fraction":
-            yield "?/?"
+            yield _fraction_code(element)
         elif name in ("text", "currency-symbol"):
             yield _literal(element.text or "")
         elif name == "text-content":
@@ -116,12 +125,12 @@ class Styles:
         key = inherited, family, name
         if key not in self._emphases:
             emphasis = inherited
-            for attribute, flag, values_mean in (
-                (STYLE + "text-line-through-style", Emphasis.STRUCK, False),
-                (TEXT + "display", Emphasis.HIDDEN, True),
+            for attribute, flag, value_without in (
+                (STYLE + "text-line-through-style", Emphasis.STRUCK, "none"),
+                (TEXT + "display", Emphasis.HIDDEN, "true"),
             ):
                 if (value := self.value(family, name, attribute)) is not None:
-                    emphasis = emphasis | flag if (value == "none") == values_mean else emphasis & ~flag
+                    emphasis = emphasis & ~flag if value == value_without else emphasis | flag
             if (position := self.value(family, name, STYLE + "text-position")) is not None:
                 emphasis = emphasis & ~_SCRIPTS | _script(position)
             self._emphases[key] = emphasis

@@ -194,6 +194,8 @@ class TextReader:
             emphasis = self.styles.emphasis(
                 context.emphasis, "paragraph", element.get(TEXT + "style-name", "")
             )
+            if element.find(f".//{TEXT}hidden-paragraph") is not None:
+                emphasis |= Emphasis.HIDDEN
             self._inline(element, context._replace(emphasis=emphasis))
             context.story.end_paragraph()
         elif tag in (TEXT + "change", TEXT + "change-start", TEXT + "change-end"):
@@ -208,7 +210,7 @@ class TextReader:
             self._children(element, context)
         elif tag.startswith(DRAW) and name not in ("g", "text-box", "image"):
             self._shape(element, context)
-        elif tag == TEXT + "section" and element.get(TEXT + "display") == "none":
+        elif tag == TEXT + "section" and element.get(TEXT + "display", "true") != "true":
             self._children(element, context._replace(emphasis=context.emphasis | Emphasis.HIDDEN))
         elif tag != PRESENTATION + "notes":
             self._children(element, context)

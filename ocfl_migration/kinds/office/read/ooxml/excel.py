@@ -26,9 +26,11 @@ from ..formulas import ARRAY_FORMULA
 from ..number_formats import BUILT_IN
 from ..package import local_name
 from ..page_headers import page_header
+from .concealed import read_concealments
 from .drawings import external_link, read_graphics, shape_story, shapes
 from .package import XmlPart, attribute
 
+_ROWS, _COLUMNS = 1_048_576, 16_384
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
@@ -41,6 +43,12 @@ def _string(element: etree._Element) -> str:
 def _address(name: str) -> Address:
     row, column = coordinate_to_tuple(name)
     return row - 1, column - 1
+
+
+def _area(reference: str) -> tuple[range, range]:
+    """The rows and the columns of a range, which may be whole ones."""
+    left, top, right, bottom = range_boundaries(reference)
+    return range((top or 1) - 1, bottom or _ROWS), range((left or 1) - 1, right or _COLUMNS)
 
 
 class WorkbookReader:
@@ -108,11 +116,11 @@ class WorkbookReader:
                     sheet.uncalculated.add((row, column))
                 if value != "" or formula:
                     code = None if cell.get("t") == "b" else self._formats.get(int(cell.get("s", 0)))
-                    sheet.cells[row, column] = Cell(value, formula, code)
+                    sheet.cells[row, column] = Cell(value, formula, code, is_time=cell.get("t") == "d")
+        for merged in part.root.iterfind("{*}mergeCells/{*}mergeCell"):
+            sheet.merge(*_area(merged.get("ref")))
         for link in part.root.iterfind("{*}hyperlinks/{*}hyperlink"):
-            left, top, right, bottom = range_boundaries(link.get("ref"))
-            area = range(top - 1, bottom), range(left - 1, right)
-            sheet.link(*area, part.link(attribute(link, "id"), link.get("location")))
+            sheet.link(*_area(link.get("ref")), part.link(attribute(link, "id"), link.get("location")))
 
     def _read_stories(self, part: XmlPart, number: int) -> None:
         for element in part.root.iterfind("{*}headerFooter/*"):
@@ -131,6 +139,7 @@ class WorkbookReader:
             text = "".join(map(_string, comment.iterfind("{*}text")))
             self._document.add(StoryKind.COMMENTS, Story.of(text, label=comment.get("ref")), number)
         for drawing in part.related("drawing"):
+            read_concealments(self._document, drawing.root, number)
             for shape in shapes(drawing.root):
                 self._document.add(StoryKind.TEXT_BOXES, shape_story(shape, external_link(drawing)), number)
                 read_graphics(self._document, drawing, shape, number)
@@ -139,6 +148,7 @@ class WorkbookReader:
         """Give the document its sheets and its names."""
         if attribute(self._main.root.find("{*}workbookPr"), "date1904") in {"1", "true"}:
             self._document.day_zero = DAY_ZERO_1904
+        self._document.counts_as_excel = True
         self._document.sheets = []
         for number, entry in enumerate(self._main.root.iterfind("{*}sheets/{*}sheet"), 1):
             sheet = Sheet(entry.get("name"), hidden=entry.get("state", "visible") != "visible")

@@ -4,6 +4,8 @@ from lxml import etree
 
 from ...document import Document, StoryKind
 from ...story import Story
+from ..package import local_name
+from .concealed import read_concealments
 from .drawings import read_graphics, shape_story, shapes
 from .package import XmlPart, attribute
 
@@ -20,6 +22,7 @@ def _read_page(
         slide = slides.get(page.target(relationship))
         return f"#slide {slide}" if slide else page.link(relationship)
 
+    read_concealments(document, page.root, number)
     for shape in shapes(page.root):
         is_slide = kind == StoryKind.SLIDE
         read_graphics(document, page, shape, number if is_slide else 0, optional=kind == StoryKind.MASTERS)
@@ -27,6 +30,9 @@ def _read_page(
             document.shape_links.append(link)
         placeholder = shape.find("*/{*}nvPr/{*}ph")
         story = shape_story(shape, link_of)
+        is_drawn = local_name(shape) != "graphicFrame"  # that is a table, a chart or an object
+        if is_slide and is_drawn and placeholder is None and not story.paragraphs:
+            document.shapes_without_text[number] += 1
         if placeholder is not None and placeholder.get("type") in _FOOTER_PLACEHOLDERS:
             story.optional = not is_slide
             document.add(StoryKind.FOOTERS, story)

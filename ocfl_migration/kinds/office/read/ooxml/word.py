@@ -6,6 +6,7 @@ from ...document import Document, StoryKind
 from ...story import CHECK_BOXES, NOTE_MARK, Emphasis, Story
 from ..fields import FieldWriter
 from ..package import local_name
+from .concealed import read_concealments
 from .package import XmlPart, attribute
 
 _CHARACTERS = {"tab": " ", "ptab": " ", "br": "\n", "cr": "\n", "noBreakHyphen": "\u2011"}
@@ -68,6 +69,7 @@ class WordReader:
     def _story(self, kind: StoryKind, part: XmlPart, element: etree._Element, story: Story) -> None:
         self._children(part, element, FieldWriter(story), Emphasis.NONE, "")
         self._document.add(kind, story)
+        read_concealments(self._document, element, 0)
 
     def _reference(self, element: etree._Element, writer: FieldWriter) -> None:
         name = local_name(element)

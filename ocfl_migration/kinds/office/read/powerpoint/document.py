@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from .....errors import needs_password
 from .....limits import Limits
-from ...document import Document, Part, Role, StoryKind
+from ...document import Concealment, Document, Part, Role, StoryKind
 from ...story import Story
 from .. import drawing, ole
 from ..drawing import Art, Record, Shape
@@ -60,15 +60,18 @@ def _cell_order(shape: Shape) -> tuple[int, int]:
     return top, left
 
 
-def _shapes(container: Record) -> Iterator[Shape]:
+def _shapes(container: Record, *, with_tables: bool = True) -> Iterator[Shape]:
     """From the back to the front; but the cells of a table, which is a group, row by row."""
     for child in container.children():
         if child.type == Art.SHAPE:
             yield from (shape for shape in [Shape(child)] if not shape.is_deleted)
         elif child.is_container:
-            members = list(_shapes(child))
+            members = list(_shapes(child, with_tables=with_tables))
             is_table = child.type == Art.GROUP and members and members[0].options.get(drawing.Option.TABLE)
-            yield from sorted(members[1:], key=_cell_order) if is_table else members
+            if not is_table:
+                yield from members
+            elif with_tables:
+                yield from sorted(members[1:], key=_cell_order)
 
 
 class _Reader:
@@ -160,6 +163,16 @@ class _Reader:
                 self.document.add(StoryKind.FOOTERS, story)
             else:
                 self.document.add(kind, story, number)
+            if shape.is_hidden:
+                self.document.conceals.add((Concealment.HIDDEN_SHAPE, number))
+
+    def _count_shapes_without_text(self, slide: _Page, number: int) -> None:
+        page = slide.record.first(Type.DRAWING) or drawing.container_of(b"")
+        for shape in _shapes(page, with_tables=False):
+            story = self._text(shape, slide)
+            story.end_paragraph()
+            if not (shape.is_structure or shape.record.first(Type.PLACEHOLDER_ATOM) or story.paragraphs):
+                self.document.shapes_without_text[number] += 1
 
     def _read_footers(self, container: Record, *, is_used: bool) -> None:
         for footers in (child for child in container.children() if child.type == Type.HEADERS_FOOTERS):
@@ -198,6 +211,7 @@ class _Reader:
             show = slide.record.first(Type.SLIDE_SHOW_INFO_ATOM)
             self.document.slides.append(bool(show and show.number(_SLIDE_FLAGS, 2) & _F_HIDDEN))
             self._read_page(slide, StoryKind.SLIDE, number)
+            self._count_shapes_without_text(slide, number)
             self._read_footers(slide.record, is_used=True)
             self._read_comments(slide.record, number)
             if atom := slide.record.first(Type.SLIDE_ATOM):

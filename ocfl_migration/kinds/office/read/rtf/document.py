@@ -1,9 +1,10 @@
 """An RTF document: its stories, pictures and objects, and the destinations that are none of these."""
 
+import re
 import struct
 
 from .....limits import Limits
-from ...document import Document, EmbeddedObject, Part, Picture, Role, StoryKind
+from ...document import Concealment, Document, EmbeddedObject, Part, Picture, Role, StoryKind
 from ...story import CHECK_BOXES, NOTE_MARK, Story
 from .. import ole
 from ..fields import FieldWriter
@@ -19,6 +20,8 @@ _TRANSPARENT = ("shppict", "ud", "nesttableprops", "shpinst", "do")
 _UNSTARRED = ("xe", "tc", "tcn", "txe", "rxe", "filetbl", "docvar")
 _CHECK_BOX = 1
 _DROP_DOWN = 2
+#: A cell that is merged into the one before it, or above it.
+_MERGED_CELL = re.compile(rb"\\clv?mrg")
 
 
 def _ole1_object(data: bytes) -> EmbeddedObject:
@@ -80,6 +83,8 @@ class _Reader:
             if name == "gtextUNICODE":
                 word_art = Story.of_word_art(self.decoder.text(value), optional=writer.story.optional)
                 self.document.add(StoryKind.TEXT_BOXES, word_art)
+            if name == "fHidden" and self.decoder.text(value).strip() != "0":
+                self.document.conceals.add((Concealment.HIDDEN_SHAPE, 0))
             for picture in value.all("pict"):
                 if name == "pib":
                     self._picture(picture, writer, is_inline=False)
@@ -172,6 +177,8 @@ def read_rtf(data: bytes, limits: Limits) -> Document:
     """The document."""
     root, trailing = parse(data)
     document = _Reader(root).read(root)
+    if _MERGED_CELL.search(data):
+        document.conceals.add((Concealment.MERGED_CELL, 0))
     document.parts.append(Part("document", Role.CONTENT, data[: len(data) - len(trailing)]))
     if trailing.strip(b"\0\r\n\t \x1a}"):
         document.parts.append(Part(ole.TRAILING_BYTES, Role.UNKNOWN, trailing))

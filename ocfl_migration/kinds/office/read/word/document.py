@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from .....errors import needs_password
 from .....limits import Limits
-from ...document import Document, Picture, StoryKind
+from ...document import Concealment, Document, Picture, StoryKind
 from ...story import NOTE_MARK, Emphasis, Story
 from .. import drawing, ole
 from ..fields import FieldWriter
@@ -117,6 +117,8 @@ class _Reader:
         for shape in self._shapes.get(self._anchors.pop(position, 0), []):
             for picture in shape.pictures(self._store, 0):
                 self.document.pictures.append(picture._replace(optional=picture.optional or story.optional))
+            if shape.is_hidden:
+                self.document.conceals.add((Concealment.HIDDEN_SHAPE, 0))
             if shape.link and not story.optional:
                 self.document.shape_links.append(shape.link)
             box = Story(optional=story.optional)
@@ -243,6 +245,7 @@ class _Reader:
 
     def read(self) -> Document:
         self.document.add(StoryKind.BODY, self._write(Story(), self._fib.positions(Subdocument.BODY), 1))
+        self.document.conceals.add((Concealment.MERGED_CELL, 0))  # it may: the grids of tables are not read
         self._read_notes()
         self._read_comments()
         self._read_headers()
