@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from tests.support.pages import PAGES, properties_on, rows
+from tests.support.pages import PAGES, properties_on, rows, text_of
 
 KIND_PAGES = {page.stem: page for page in PAGES if page.parent.name == "verification"}
 FEWEST_DAMAGES = 3
@@ -28,3 +28,5 @@ def test_each_property_has_three_different_damages(kind):
 def test_the_manual_gives_the_count():
     stated = {kind: int(damages) for kind, damages, _ in rows("docs/verification.md", "damages to")}
     assert stated == {kind: len(suite_of(kind).DAMAGES) for kind in KIND_PAGES}
+    for page in ("README.md", "docs/verification.md"):
+        assert f"All {sum(stated.values())} " in text_of(page)
