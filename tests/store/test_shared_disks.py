@@ -403,14 +403,20 @@ def test_two_runs_that_share_no_flock_race_over_200_objects(tmp_path, hosts):
 import time
 from pathlib import Path
 from ocfl_migration import migrate
+from ocfl_migration.archive import skip_finished
 from ocfl_migration.store.backends.local import LocalStorage
+
+assert skip_finished._BATCH
+skip_finished._BATCH = 200  # batches finish in any order, and the runs have to meet at each object
 
 def lock_together(storage, locking, lock=LocalStorage.lock):  # else one run may lead all the way
     gate, deadline = Path({str(gates)!r}, Path(storage.root).name), time.monotonic() + 60
     gate.mkdir(parents=True, exist_ok=True)
     (gate / str(os.getpid())).touch()
     while len(os.listdir(gate)) < 2:
-        assert time.monotonic() < deadline, "the other run never came"
+        if time.monotonic() > deadline:  # an exception would only end this object, and the next would wait
+            print("the other run never came", flush=True)
+            os._exit(1)
         time.sleep(0.001)
     return lock(storage, locking)
 
