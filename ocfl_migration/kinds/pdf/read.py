@@ -1,6 +1,7 @@
 """What a PDF holds: its structure through pikepdf, its text and appearance through PDFium."""
 
 import io
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -119,6 +120,23 @@ def rectangle(value: object) -> pikepdf.Rectangle:
     left, right = sorted(corners[::2])
     bottom, top = sorted(corners[1::2])
     return pikepdf.Rectangle(left, bottom, right, top)
+
+
+def matrix_of(values: list[float]) -> pikepdf.Matrix:
+    """A matrix from its six numbers. Any other count changes nothing."""
+    return pikepdf.Matrix(*values) if len(values) == 6 else pikepdf.Matrix()
+
+
+def instructions_of(
+    owner: pikepdf.Object, operators: str = ""
+) -> list[pikepdf.ContentStreamInstruction | pikepdf.ContentStreamInlineImage]:
+    """The content of a page or a stream; only these operators, if any are given."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about stray operands, which viewers pass over too
+        try:
+            return pikepdf.parse_content_stream(owner, operators)
+        except (pikepdf.PdfError, TypeError):  # what cannot be decoded is reported where that is checked
+            return []
 
 
 def inherited(field: pikepdf.Object, key: str) -> pikepdf.Object | None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pikepdf
 
-from ..read import numbers, open_in_pdfium, rectangle, subdictionary
+from ..read import matrix_of, numbers, open_in_pdfium, rectangle, subdictionary
 from .document import Document
 
 if TYPE_CHECKING:
@@ -23,8 +23,7 @@ def _size(annotation: pikepdf.Object) -> tuple[float, float]:
 
 def _fitting(appearance: pikepdf.Object, width: float, height: float) -> pikepdf.Matrix:
     """What stretches an appearance over its annotation's rectangle."""
-    values = numbers(appearance.get("/Matrix"))
-    matrix = pikepdf.Matrix(*values) if len(values) == 6 else pikepdf.Matrix()
+    matrix = matrix_of(numbers(appearance.get("/Matrix")))
     box = matrix.transform(rectangle(appearance.get("/BBox")))
     across, up = width / (box.width or 1), height / (box.height or 1)
     return pikepdf.Matrix(across, 0, 0, up, -box.llx * across, -box.lly * up)

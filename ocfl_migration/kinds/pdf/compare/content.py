@@ -1,13 +1,12 @@
 """What a content stream uses and marks, with the forms and patterns that it draws."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pikepdf
 
-from ..read import DEEPEST_NESTING, is_dictionary, subdictionary
+from ..read import DEEPEST_NESTING, instructions_of, is_dictionary, subdictionary
 from .document import Reference
 
 #: For each operator that names a resource: the kind of resource, and which operand is its name.
@@ -77,13 +76,7 @@ class Content:
 
 
 def _instructions(owner: pikepdf.Object) -> Iterator[tuple[str, list[pikepdf.Object]]]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about stray operands, which viewers pass over too
-        try:
-            instructions = pikepdf.parse_content_stream(owner, _OPERATORS)
-        except (pikepdf.PdfError, TypeError):  # what cannot be decoded is reported where that is checked
-            return
-    for instruction in instructions:
+    for instruction in instructions_of(owner, _OPERATORS):
         if isinstance(instruction, pikepdf.ContentStreamInstruction) and len(instruction.operands):
             yield str(instruction.operator), list(instruction.operands)
 

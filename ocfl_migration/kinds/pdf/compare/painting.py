@@ -1,13 +1,21 @@
 """Following the graphics state through content, to learn with what each mark is really painted."""
 
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import pikepdf
 from pikepdf import Matrix, Name, Rectangle
 
-from ..read import DEEPEST_NESTING, elements, is_dictionary, numbers, rectangle, subdictionary
+from ..read import (
+    DEEPEST_NESTING,
+    elements,
+    instructions_of,
+    is_dictionary,
+    matrix_of,
+    numbers,
+    rectangle,
+    subdictionary,
+)
 from .document import Document, Reference, decoded
 from .paints import Paint, paint_of
 
@@ -80,19 +88,6 @@ def _overlap(one: Rectangle, other: Rectangle) -> Rectangle:
     return Rectangle(left, bottom, min(one.urx, other.urx), min(one.ury, other.ury))
 
 
-def _matrix(values: list[float]) -> Matrix:
-    return Matrix(*values) if len(values) == 6 else Matrix()
-
-
-def _instructions(owner: pikepdf.Object) -> list[tuple[str, list[object]]]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about stray operands, which viewers pass over too
-        try:
-            return [(str(each.operator), list(each.operands)) for each in pikepdf.parse_content_stream(owner)]
-        except (pikepdf.PdfError, TypeError):  # what cannot be decoded is reported where that is checked
-            return []
-
-
 def _numbers(operands: list[object]) -> list[float]:
     return [number for operand in operands for number in numbers(operand)]
 
@@ -121,7 +116,9 @@ class _Reader:
             return
         self._callers = (*callers, owner.objgen)
         self._resources = owner.Resources if is_dictionary(owner.get("/Resources")) else resources
-        for operator, operands in _instructions(owner):
+        for instruction in instructions_of(owner):
+            operator = str(instruction.operator)
+            operands: list[object] = list(instruction.operands)
             self._set_state(operator, operands)
             self._set_colour(operator, operands)
             self._mark(operator, operands)
@@ -142,7 +139,7 @@ class _Reader:
             case "Q", _ if self._saved:
                 self._state = self._saved.pop()
             case "cm", _:
-                state.matrix = _matrix(_numbers(operands)) @ state.matrix
+                state.matrix = matrix_of(_numbers(operands)) @ state.matrix
             case "Tr", [*_, int(mode)]:
                 state.text_mode = mode
             case "Tf", [*_, name, _]:
@@ -242,7 +239,7 @@ class _Reader:
 
     def _draw_form(self, form: pikepdf.Object) -> None:
         state = replace(self._state)
-        state.matrix = _matrix(numbers(form.get("/Matrix"))) @ state.matrix
+        state.matrix = matrix_of(numbers(form.get("/Matrix"))) @ state.matrix
         if "/BBox" in form:
             state.clip = _overlap(state.clip, state.matrix.transform(rectangle(form.BBox)))
         _Reader(self._document, self._painting, state, self._known).read(form, self._resources, self._callers)
@@ -309,7 +306,7 @@ def painting_of(document: Document, owner: pikepdf.Object) -> Painting:
     state = _State(Matrix(), _EVERYWHERE)
     defaults: pikepdf.Object = pikepdf.Dictionary()
     if isinstance(owner, pikepdf.Stream):
-        state.matrix = _matrix(numbers(owner.get("/Matrix")))
+        state.matrix = matrix_of(numbers(owner.get("/Matrix")))
         defaults = subdictionary(subdictionary(document.pdf.Root, "/AcroForm"), "/DR")
     elif (media_box := rectangle(owner.get("/MediaBox"))).width and media_box.height:
         state.clip = media_box
