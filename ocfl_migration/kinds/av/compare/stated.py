@@ -45,12 +45,13 @@ def check_sound(comparison: Comparison, source: Side) -> None:
             _disagree(comparison, "channels", f"{track.channels}", f"{shape.channels}")
         if track.rate not in (0, shape.rate):
             _disagree(comparison, "sample rate", f"{track.rate} Hz", f"{shape.rate} Hz")
-    if track.samples not in (0, sum(frames.lengths)):
-        _disagree(comparison, "samples", f"{track.samples:,}", f"{sum(frames.lengths):,}")
-    if track.least_samples > sum(frames.lengths):
-        _disagree(comparison, "samples", f"{track.least_samples:,}", f"{sum(frames.lengths):,}")
-    elif 0 < track.least_samples < sum(frames.lengths):
-        padding = sum(frames.lengths) - track.least_samples
+    decoded = sum(frames.lengths)
+    if track.samples not in (0, decoded):
+        _disagree(comparison, "samples", f"{track.samples:,}", f"{decoded:,}")
+    if track.least_samples > decoded:
+        _disagree(comparison, "samples", f"{track.least_samples:,}", f"{decoded:,}")
+    elif 0 < track.least_samples < decoded:
+        padding = decoded - track.least_samples
         comparison.changed(
             "samples", f"with its padding it decodes to {padding:,} more than the source states"
         )

@@ -31,7 +31,6 @@ _KNOWN_IN_INFO = frozenset((Id.TITLE, Id.DATE, _TIME_SCALE, _DURATION, 0x73A4, 0
 #: Indexes; and a cluster's time, position and the size of the one before.
 _STRUCTURE = (Id.SEEK_HEAD, Id.CUES, Id.CRC, 0xE7, 0xA7, 0xAB)
 _LACING = 0x06
-_WHOLE_FILE_LEVEL = 50
 _KNOWN_IN_TARGETS = {Id.TARGET_LEVEL, Id.TARGET_TRACK, 0x63CA}
 #: With the flag for the default language, in its right and its mistaken spelling, and the BCP 47 language.
 _KNOWN_IN_SIMPLE_TAG = {Id.TAG_NAME, Id.TAG_LANGUAGE, Id.TAG_STRING, 0x4484, 0x44B4, 0x447B}
