@@ -24,6 +24,13 @@ class Family:
     extension_decides: bool = True
     #: False where PRONOM knows the format only by its extension.
     has_signature: bool = True
+    #: Extensions of the files that hold the rest of it, as a memo file does for a dBase table. One that lies
+    #: beside it under the same name is a further source of its conversion.
+    companions: tuple[str, ...] = ()
+    #: Beside a file of the same name with one of these extensions, it is a part of that, and is left alone.
+    part_of: tuple[str, ...] = ()
+    #: Why its outputs are `unverified`, for the manual; "" if a comparison can confirm them.
+    unverified: str = ""
 
 
 class Formats:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..convert.protocol import Request
 from ..files import File
-from ..formats import Formats
+from ..formats import Family, Formats
 from ..limits import Limits
 from ..tools.programs import Tool
 from ..verify.comparison import Comparison
@@ -16,6 +16,8 @@ from ..verify.comparison import Comparison
 Measure = Callable[[File, Limits], dict[str, Any]]
 #: Draws a file's first page or frame as an RGB Pillow image, within so many pixels.
 Preview = Callable[[File, int, Limits], Any]
+#: Reads a file that PRONOM is not sure of. The PUID of its version if it is of this family, else "".
+Recognise = Callable[[Path, Family], str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +42,9 @@ class BuiltinConverter:
     #: Whether it writes several files, and whether it takes several.
     many: bool = False
     merges: bool = False
+    #: Whether it writes a set of files, each called `output.` and an ending of its choice, such as
+    #: `output.Orders.csv`. The stored files keep those endings, and `extension` is only the usual one.
+    parts: bool = False
 
     def convert(self, request: Request) -> None:
         """Write `request.destination`."""
@@ -75,6 +80,8 @@ class Kind:
     formats: Formats
     #: The group of a file that none of the families has, from its media type; or "".
     group_by_mimetype: Callable[[str], str] = lambda mimetype: ""
+    #: Confirms a format that PRONOM knows only by the extension, or takes for one of several.
+    recognise: Recognise | None = None
     converters: tuple[BuiltinConverter, ...] = ()
     #: The first that takes a conversion's files compares them.
     comparers: tuple[Comparer, ...] = ()
