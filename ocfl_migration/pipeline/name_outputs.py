@@ -1,15 +1,23 @@
 """Giving every output its logical path."""
 
 import posixpath
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..owners.owner import Owner
-from ..rules.model import Collect, Output, Strategy
-from ..rules.output_names import claim_name, spare_extension, stem_of, wanted_names
+from ..rules.model import Collect, Output, Route, Strategy
+from ..rules.output_names import (
+    claim_name,
+    claim_part_names,
+    spare_extension,
+    stem_of,
+    wanted_names,
+    wanted_part_names,
+)
 from ..store.namespace import Namespace, fit
 from ..tasks.convert import Conversion, OutputFile
-from ..text import suffix
+from ..text import natural, suffix
 from .jobs import Job, JobResult
 from .originals import Fate, at_fixed_paths, fate_of, name_without_version
 
@@ -27,6 +35,11 @@ class NamedOutput:
     #: The references in it that were rewritten, as (old, new).
     rewritten: list[tuple[str, str]] = field(default_factory=list)
 
+    @property
+    def ending(self) -> str:
+        """What tells it from the other parts of its set, or "" if it is no part."""
+        return self.file.ending if self.file else ""
+
 
 @dataclass(eq=False)
 class StateChange:
@@ -42,6 +55,12 @@ class StateChange:
         """The files of the head state that its outputs stand for."""
         return self.job.names_behind(self.source)
 
+    def parts_with(self, output: NamedOutput) -> list[NamedOutput]:
+        """The outputs that have to share a stem with this one, itself among them."""
+        if not output.ending:
+            return [output]
+        return [each for each in self.outputs if each.conversion is output.conversion]
+
     def further_names(self) -> list[str]:
         """The new names that take the place of no old one."""
         names = filter(None, (*(output.name for output in self.outputs), self.fate.moved_to))
@@ -53,10 +72,12 @@ class StateChange:
         leaving = self.fate.leaving
         successors = dict.fromkeys(leaving, "")
         if self.job.is_redo:
-            if len(leaving) == len(self.outputs):
+            if any(output.ending for output in self.outputs):
+                successors.update((each.name, each.name) for each in self.outputs if each.name in leaving)
+            elif len(leaving) == len(self.outputs):
                 successors.update(zip(leaving, (output.name for output in self.outputs), strict=True))
             return successors
-        is_a_page = len(self.job.sources) > 1 and self.job.rule.collect != Collect.REFERENCES
+        is_a_page = len(self.job.sources) > 1 and self.job.rule.collect == Collect.FOLDER
         if self.source in leaving and not is_a_page:
             first = self.outputs[0]
             successors[self.source] = self.fate.moved_to if first.is_one_of_many else first.name
@@ -83,11 +104,16 @@ class OutputNamer:
         names = Namespace(self.taken)
         for change in changes:
             if self.owner.keeps_paths and change.fate.leaving:
-                for output, path in zip(change.outputs, change.fate.leaving, strict=True):
+                # Parts come in the order of their endings, which their earlier lines need not have had.
+                leaving = change.fate.leaving
+                paths = sorted(leaving, key=natural) if change.outputs[0].ending else leaving
+                for output, path in zip(change.outputs, paths, strict=True):
                     output.name = path
                 continue
+            contested = [each for each in change.outputs if _is_contested(each, change, first_wishes)]
             for number, output in enumerate(change.outputs):
-                output.wanted = self._fitting_names(change, number, first_wishes)
+                gives_way = any(each in contested for each in change.parts_with(output))
+                output.wanted = self._fitting_names(change, number, gives_way)
             _claim_names(change, names)
         return changes
 
@@ -109,44 +135,67 @@ class OutputNamer:
         self, job: Job, source: str, output: Output, conversion: Conversion
     ) -> Iterator[NamedOutput]:
         route = next(route for route in output.routes if route.label == conversion.route)
-        many = route.many or len(conversion.files) > 1
+        many = _is_numbered(route) or len(conversion.files) > 1
         digits = max(4, len(str(len(conversion.files))))
         for count, file in enumerate(conversion.files, 1):
-            number = f"{count:0{digits}}" if many else ""
-            wanted = wanted_names(job.rule, output.name, source, file.extension, number, self.content_area)
+            if file.ending:
+                wanted = wanted_part_names(job.rule, output.name, source, file.ending, self.content_area)
+            else:
+                number = f"{count:0{digits}}" if many else ""
+                wanted = wanted_names(
+                    job.rule, output.name, source, file.extension, number, self.content_area
+                )
             yield NamedOutput(wanted, is_one_of_many=many, conversion=conversion, file=file)
 
     def _expected_output(self, job: Job, source: str, output: Output) -> NamedOutput:
         """What the first route would make; of many files, the first."""
         route = output.routes_for(job.pronom)[0]
         extension = route.steps[-1].extension_for(job.pronom) or spare_extension(job.rule, job.names[0])
-        number = "0001" if route.many else ""
+        number = "0001" if _is_numbered(route) else ""
         wanted = wanted_names(job.rule, output.name, source, extension, number, self.content_area)
         return NamedOutput(wanted, is_one_of_many=route.many)
 
-    def _fitting_names(self, change: StateChange, number: int, first_wishes: Namespace) -> list[str]:
+    def _fitting_names(self, change: StateChange, number: int, gives_way: bool) -> list[str]:
         """The names that an output wants, once its strategy and the other outputs are considered."""
         wanted = change.outputs[number].wanted
         if change.job.is_redo:
             return _names_for_redo(change, number)
         if change.job.rule.strategy == Strategy.FOLDER and not change.fate.why_kept:
             return [_name_in_folder(change, wanted[0], self.version)]
-        if first_wishes.count(wanted[0]) > 1 and wanted[0] != change.source:
-            return wanted[-1:]  # of a.bmp and a.gif, neither gets a.tif
-        return wanted
+        return wanted[-1:] if gives_way else wanted
+
+
+def _is_numbered(route: Route) -> bool:
+    """Pages get numbers; parts have their endings."""
+    return route.many and not route.steps[-1].parts
+
+
+def _is_contested(output: NamedOutput, change: StateChange, first_wishes: Namespace) -> bool:
+    """Of a.bmp and a.gif, neither gets a.tif."""
+    return first_wishes.count(output.wanted[0]) > 1 and output.wanted[0] != change.source
 
 
 def _names_for_redo(change: StateChange, number: int) -> list[str]:
     """A redo keeps the earlier outputs' names as far as it can, and else their folder."""
     wanted = change.outputs[number].wanted
     earlier = change.job.earlier_outputs[change.source]
-    if len(earlier) != len(change.outputs):
+    output = change.outputs[number]
+    if output.ending and (stem := _earlier_stem(earlier, change.parts_with(output))):
+        return [f"{stem}.{output.ending}"]
+    if output.ending or len(earlier) != len(change.outputs):
         folder = posixpath.dirname(earlier[0])
         return [posixpath.join(folder, posixpath.basename(name)) for name in wanted]
     old_name, extension = earlier[number], suffix(wanted[0])
     if suffix(old_name).lower() == extension.lower():
         return [old_name]
     return [posixpath.join(posixpath.dirname(old_name), fit(stem_of(old_name), f".{extension}"))]
+
+
+def _earlier_stem(earlier: Sequence[str], parts: Sequence[NamedOutput]) -> str:
+    """The path that most of the earlier parts had in front of these endings, or ""."""
+    endings = [f".{part.ending}" for part in parts]
+    stems = Counter(name.removesuffix(each) for name in earlier for each in endings if name.endswith(each))
+    return stems.most_common(1)[0][0] if stems else ""
 
 
 def _name_in_folder(change: StateChange, wanted: str, version: str) -> str:
@@ -169,7 +218,14 @@ def _claim_names(change: StateChange, names: Namespace) -> None:
         names.discard(name)
     if change.fate.moved_to:
         names.add(change.fate.moved_to)
+    folder = posixpath.dirname(change.source)
     for output in change.outputs:
-        output.name = claim_name(names, output.wanted, posixpath.dirname(change.source))
+        if not output.ending:
+            output.name = claim_name(names, output.wanted, folder)
+        elif not output.name:
+            parts = change.parts_with(output)
+            claimed = claim_part_names(names, {part.ending: part.wanted for part in parts}, folder)
+            for part, name in zip(parts, claimed, strict=True):
+                part.name = name
     for name in own_names:
         names.add(name)

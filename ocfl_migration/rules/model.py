@@ -56,6 +56,8 @@ class Step:
     timeout: float | None = None
     many: bool = False
     merges: bool = False
+    #: Whether it writes a set of files, each with an ending of its own such as `Orders.csv`.
+    parts: bool = False
     cost: float = 0.0
     #: Whether the converter comes with this package.
     builtin: bool = False
@@ -80,8 +82,8 @@ class Route:
     @property
     def many(self) -> bool:
         """Whether it can end in several files."""
-        last = next((step for step in reversed(self.steps) if step.many or step.merges), None)
-        return bool(last and last.many)
+        last = next((step for step in reversed(self.steps) if step.many or step.parts or step.merges), None)
+        return bool(last and (last.many or last.parts))
 
     @property
     def cost(self) -> float:

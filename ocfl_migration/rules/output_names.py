@@ -3,7 +3,7 @@
 import itertools
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..store.backends.base import is_safe
 from ..store.namespace import Namespace, fit
@@ -77,28 +77,58 @@ def wanted_names(
     return [name if is_safe(name) else posixpath.join(folder, stem + ending)]
 
 
-def _numbered(name: str) -> Iterator[str]:
+def wanted_part_names(
+    rule: Rule, template: str | None, source: str, ending: str, content_area: str
+) -> list[str]:
+    """The same for one of a set of parts. It keeps its ending, even where a rule's `name` has no {ext}."""
+    names = wanted_names(rule, template, source, ending, "", content_area)
+    return [
+        name
+        if name.endswith(f".{ending}")
+        else posixpath.join(posixpath.dirname(name), f"{stem_of(name)}.{ending}")
+        for name in names
+    ]
+
+
+def _numbered(name: str, ending: str = "") -> Iterator[str]:
     """`a.tif`, `a-2.tif`, `a-3.tif` and so on, each cut to a length that a disk can hold."""
-    ending = f".{suffix(name)}" if suffix(name) else ""
+    ending = ending or suffix(name)
+    dotted = f".{ending}" if ending else ""
+    stem = posixpath.basename(name).removesuffix(dotted)
     folder = "/".join(fit(part, "") for part in name.split("/")[:-1])
-    yield posixpath.join(folder, fit(stem_of(name), ending))
+    yield posixpath.join(folder, fit(stem, dotted))
     for number in itertools.count(2):
-        yield posixpath.join(folder, fit(stem_of(name), f"-{number}{ending}"))
+        yield posixpath.join(folder, fit(stem, f"-{number}{dotted}"))
 
 
-def _fitted(name: str) -> str:
-    return next(_numbered(name))
+def _fitted(name: str, ending: str = "") -> str:
+    return next(_numbered(name, ending))
 
 
-def claim_name(names: Namespace, wanted: list[str], source_folder: str) -> str:
-    """Take the first free name of `wanted`, or else the last one with a number."""
+def _candidates(names: Namespace, wanted: list[str], source_folder: str, ending: str = "") -> Iterator[str]:
+    """The names of `wanted`, and then the last one with ever higher numbers."""
     last = wanted[-1]
     base = posixpath.basename(last)
     if names.blocked_folder(_fitted(last)):  # a file stands where the name needs a folder
         last = posixpath.join(source_folder, base)
     while names.blocked_folder(_fitted(last)):  # even the source's folder differs from a file only in case
         last = posixpath.join(posixpath.dirname(posixpath.dirname(last)), base)
-    candidates = itertools.chain(map(_fitted, wanted), _numbered(last))
-    name = next(each for each in candidates if names.is_free(each))
+    return itertools.chain((_fitted(name, ending) for name in wanted), _numbered(last, ending))
+
+
+def claim_name(names: Namespace, wanted: list[str], source_folder: str) -> str:
+    """Take the first free name of `wanted`, or else the last one with a number."""
+    name = next(each for each in _candidates(names, wanted, source_folder) if names.is_free(each))
     names.add(name)
     return name
+
+
+def claim_part_names(names: Namespace, wanted: Mapping[str, list[str]], source_folder: str) -> Sequence[str]:
+    """Take a name for each ending, all with one stem: `a.schema.json` must not lie beside another `a.csv`."""
+    candidates = (_candidates(names, each, source_folder, ending) for ending, each in wanted.items())
+    chosen: Sequence[str] = next(
+        each for each in zip(*candidates, strict=True) if all(map(names.is_free, each))
+    )
+    for name in chosen:
+        names.add(name)
+    return chosen

@@ -14,6 +14,7 @@ from ..codes import ReasonCode
 from ..convert.protocol import Request
 from ..errors import ConversionError, MigrationError, RefusedError, restated
 from ..files import File
+from ..kinds.catalogue import FORMATS
 from ..kinds.verdict import verify
 from ..limits import Limits
 from ..records.lines import StoredStep
@@ -57,6 +58,15 @@ class ConversionOrder(NamedTuple):
     #: What the paths of the finished files are to start with.
     path_prefix: str
 
+    @property
+    def has_companions(self) -> bool:
+        """Whether the further sources are the rest of the first, as a memo file is of its table."""
+        first, *further = self.sources
+        family = FORMATS.get(first.pronom)
+        if not further or not family or any(step.merges for step in self.route.steps):
+            return False
+        return all(suffix(source.name).lower() in family.companions for source in further)
+
 
 @dataclass(frozen=True, slots=True)
 class OutputFile:
@@ -66,6 +76,8 @@ class OutputFile:
     extension: str
     digests: Mapping[str, str]
     identification: Identification
+    #: For one of a set of parts: all that follows the stem of its name, such as "Orders.schema.json".
+    ending: str = ""
 
     @property
     def entry(self) -> IndexEntry:
@@ -123,7 +135,9 @@ _routes_taken: set[str] = set()  # by this worker
 
 
 def _copy_name(order: ConversionOrder, number: int) -> str:
-    stem = f"source{number + 1:05}" if len(order.sources) > 1 else "source"
+    """Companions get their file's stem, by which a program finds them."""
+    is_numbered = len(order.sources) > 1 and not order.has_companions
+    stem = f"source{number + 1:05}" if is_numbered else "source"
     return safe_name(stem, order.sources[number].name)
 
 
@@ -198,7 +212,8 @@ class _RouteRun:
             started = time.monotonic()
             tools: dict[str, str] = {}
             try:
-                inputs = [files] if step.merges else [[file] for file in files]
+                takes_all = step.merges or (number == 1 and self.order.has_companions)
+                inputs = [files] if takes_all else [[file] for file in files]
                 paths = [path for each in inputs for path in self._call_converter(step, each, tools)]
                 seconds = round(time.monotonic() - started, 3)
                 yield
@@ -284,9 +299,12 @@ class _RouteRun:
         path = f"{self.order.path_prefix}-{number}.{suffix(name)}"
         os.rename(output.path, path)
         extension = suffix(name)
-        if name.startswith("output.") and name.count(".") == 2:  # a rule's extension such as tar.gz
+        ending = ""
+        if self.route.steps[-1].parts:
+            ending = name.removeprefix("output.")
+        elif name.startswith("output.") and name.count(".") == 2:  # a rule's extension such as tar.gz
             extension = name.removeprefix("output.")
-        return OutputFile(path, extension, digests, self.identifications[output.path])
+        return OutputFile(path, extension, digests, self.identifications[output.path], ending)
 
 
 def _refuse_a_copy(source: File, output: File) -> None:

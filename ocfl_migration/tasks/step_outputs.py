@@ -13,15 +13,18 @@ from ..text import brief, natural, suffix
 
 
 def written_by(step: Step, destination: Path) -> list[Path]:
-    """The files with the wanted extension in the destination's folder, in natural order."""
+    """The files with the wanted extension in the destination's folder, or all parts, in natural order."""
     found = (os.path.join(folder, name) for folder, _, names in os.walk(destination.parent) for name in names)
-    paths = [path for path in found if path.lower().endswith(destination.suffix.lower())]
+    if step.parts:
+        paths = [path for path in found if os.path.basename(path).startswith(f"{destination.stem}.")]
+    else:
+        paths = [path for path in found if path.lower().endswith(destination.suffix.lower())]
     if not paths:
         raise RefusedError(
             f"{step.name} reported success but wrote no {destination.suffix} file. Check the rule's command.",
             code=ReasonCode.NO_OUTPUT,
         )
-    if len(paths) > 1 and not step.many:
+    if len(paths) > 1 and not step.many and not step.parts:
         raise RefusedError(
             f"{step.name} wrote {len(paths)} files, for several pages or frames. "
             "Set many = true to keep them all.",

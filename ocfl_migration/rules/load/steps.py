@@ -73,6 +73,7 @@ def converter_step(name: str, converter: Converter) -> Step:
         optional_tools=_tools(getattr(converter, "optional_tools", ())),
         many=getattr(converter, "many", False),
         merges=getattr(converter, "merges", False),
+        parts=isinstance(converter, BuiltinConverter) and converter.parts,
         tools_by_group=getattr(converter, "tools_by_group", {}),
         builtin=isinstance(converter, BuiltinConverter),
     )
