@@ -17,6 +17,7 @@ class ReasonCode(StrEnum):
     CONDITIONS_NOT_MET = "conditions-not-met"
     OUTSIDE_CONTENT_AREA = "outside-content-area"
     NOT_PAYLOAD = "not-payload"
+    PART_OF_ANOTHER = "part-of-another"
     ALREADY_MIGRATED = "already-migrated"
     IS_OUTPUT = "is-output"
     FAILED_BEFORE = "failed-before"

@@ -52,6 +52,8 @@ class FileResult:
     code: ReasonCode | None = None
     #: In a plan: the programs that its route needs, or may need, and that are not installed.
     missing_tools: tuple[str, ...] = ()
+    #: In a plan, for a skipped file: the rule of the set `all` that would take it, if one would.
+    rule_in_all: str = ""
 
     @property
     def in_doubt(self) -> bool:

@@ -13,7 +13,7 @@ from ..pipeline.open_object import open_records
 from ..pipeline.prepared import Prepared, as_prepared
 from ..pipeline.settings import Failed, Mode, Settings, make_settings
 from ..results import ObjectResult, Result, count, new_counts
-from ..rules.load.rule_sets import load_rules
+from ..rules.load.rule_sets import built_in_rules, load_rules
 from ..rules.model import NO_RULES, Rules
 from ..store.backends.base import Storage
 from ..store.root import find_objects, is_root, top_entries
@@ -156,6 +156,7 @@ def plan(
         limits=limits,
         survey=True,
     )
+    settings = replace(settings, all_rules=built_in_rules("all"))
     return _run(
         storage, settings, ids=id, ledger_path=ledger, executor=executor, each=each, progress=progress
     )

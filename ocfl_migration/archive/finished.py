@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..errors import MigrationError
 from ..pipeline.open_object import first_result, open_records
 from ..pipeline.plan import make_plan
+from ..pipeline.select import Findings
 from ..pipeline.settings import Mode, Settings
 from ..pipeline.unsettled import can_be_settled, unsettled_lines
 from ..records.relocate import misplaced_folders
@@ -46,8 +47,8 @@ def _result_if_finished(waiting: WaitingObject, settings: Settings) -> ObjectRes
         return None if unsettled_lines(records) else result
     if can_be_settled(records):  # the pipeline warns of that
         return None
-    plan = make_plan(records, settings, {}, waiting.failed_before)
-    if plan.jobs or plan.to_measure:
+    plan = make_plan(records, settings, Findings(), waiting.failed_before)
+    if plan.jobs or plan.is_draft:
         return None
     result = replace(result, files=tuple(plan.results.values()))
     return result if result.ok else None

@@ -15,6 +15,7 @@ VALIDATORS = {group: validate for kind in KINDS for group, validate in kind.vali
 PROPERTIES = frozenset(name for kind in KINDS for name in (*kind.properties, OTHER_PARTS))
 ESSENTIAL = frozenset(name for kind in KINDS for name in kind.essential)
 RULE_SETS = {name: path for kind in KINDS for name, path in kind.rule_sets.items()}
+RECOGNISERS = {name: kind.recognise for kind in KINDS if kind.recognise for name in kind.formats.families}
 FACTS = {key: value_type for kind in KINDS for key, value_type in kind.facts.items()}
 MEASURES = {group: measure for kind in KINDS for group, measure in kind.measures.items()}
 PREVIEWS = {group: preview for kind in KINDS for group, preview in kind.previews.items()}

@@ -31,6 +31,15 @@ class LogicalFile(NamedTuple):
     entry: IndexEntry = _NOT_INDEXED
     #: The format that it is taken for. Among several matches, its rule chooses.
     pronom: str = ""
+    #: Whether PRONOM was not sure, and `entry` has the format that our own reader has confirmed.
+    is_recognised: bool = False
+
+    def recognised_as(self, puid: str) -> "LogicalFile":
+        """The same file, without doubt of this format."""
+        entry = self.entry._replace(
+            pronom=puid, pronoms=(puid,), name="", version="", mimetype="", warning=""
+        )
+        return self._replace(entry=entry, pronom=puid, is_recognised=True)
 
     @property
     def size(self) -> int:

@@ -1,5 +1,6 @@
 """What planning gives, and what becomes of it. Every later stage works from these."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,12 +15,19 @@ if TYPE_CHECKING:  # planning does without the converters
     from ..tasks.convert import Conversion
 
 
+class FormatQuestion(NamedTuple):
+    """Is this content of one of these families?"""
+
+    content_path: str
+    families: tuple[str, ...]
+
+
 @dataclass(eq=False)
 class Job:
     """One conversion by one rule."""
 
     rule: Rule
-    #: The files that go in: one, or several for a merge. The first is the main one.
+    #: The files that go in: the main one, and then its companions or the others of a merge.
     sources: list[LogicalFile]
     #: The logical paths of the first source. Equal bytes are converted once, and each name gets an output.
     names: list[str] = field(default_factory=list)
@@ -31,6 +39,10 @@ class Job:
     derived: set[str] = field(default_factory=set)
     #: For the merge of a folder: the other files there, which the rule does not take for pages.
     left_out: list[str] = field(default_factory=list)
+    #: The logical paths of those sources that hold the rest of the first, such as its memo file.
+    companions: Sequence[str] = ()
+    #: Whether another file needs one of its companions too, so that those have to stay.
+    shares_companions: bool = False
 
     @property
     def pronom(self) -> str:
@@ -95,6 +107,13 @@ class Plan:
     results: dict[str, FileResult] = field(default_factory=dict)
     #: Files whose facts have to be measured before the plan is final, by content path.
     to_measure: dict[str, LogicalFile] = field(default_factory=dict)
+    #: Files in doubt that our own readers have to see first.
+    to_recognise: dict[FormatQuestion, LogicalFile] = field(default_factory=dict)
+
+    @property
+    def is_draft(self) -> bool:
+        """Whether some files have to be read, and the plan then made again."""
+        return bool(self.to_measure or self.to_recognise)
 
     def turn_down(self, name: str, outcome: Outcome, code: ReasonCode, reason: str) -> None:
         """Give a file that was planned another outcome."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ..kinds.catalogue import name_of
 from ..records.lines import REWRITE, MigrationBody, StoredProperty, StoredReference
 from ..tasks.convert import Conversion
 from ..verify.comparison import EDITION, Property
@@ -32,6 +33,8 @@ def _start(job: Job) -> MigrationBody:
         body["sources"] = [source.content_path for source in job.sources]
         body["sourceNames"] = [source.name for source in job.sources]
     body["sourceFormat"] = job.pronom
+    if job.sources[0].is_recognised:
+        body["sourceFormatByReader"] = True
     return body
 
 
@@ -40,6 +43,10 @@ def notes_of(change: StateChange, conversion: Conversion) -> list[str]:
     notes = []
     if warning := change.job.sources[0].entry.warning:
         notes.append(f"identification of the source: {warning}")
+    for source in change.job.sources:
+        if source.is_recognised:
+            confirmed = f"our own reader has confirmed {name_of(source.pronom)} ({source.pronom})"
+            notes.append(f"PRONOM is not sure of the format of {source.name}; {confirmed}")
     notes += conversion.notes
     if change.job.left_out:
         notes.append(change.job.left_out_note)

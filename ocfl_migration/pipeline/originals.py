@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..rules.model import Strategy
+from ..text import brief
 from .jobs import Job
 
 _UNVERIFIED = "the output is unverified, and the rule does not say replace_unverified = true"
@@ -34,6 +35,8 @@ def fate_of(job: Job, source: str, *, verified: bool, must_stay: Mapping[str, st
         return Fate(why_kept=_UNVERIFIED)
     if job.is_redo:  # under any strategy it is the earlier outputs that give way, never the original
         return _remove(job.earlier_outputs[source], must_stay)
+    if job.companions and rule.strategy != Strategy.ADD:
+        return _with_companions(job, source, verified, must_stay)
     if rule.strategy == Strategy.REPLACE:
         return _remove([source, *job.merged_names], must_stay)
     if rule.strategy == Strategy.FOLDER:
@@ -47,6 +50,19 @@ def at_fixed_paths(job: Job, fate: Fate, *, outputs: int, owner: str) -> Fate:
     if fate.leaving and (fate.moved_to or is_merged or len(fate.leaving) != outputs):
         return Fate(why_kept=f"under {owner} a file can give way only to one output of its own, by replace")
     return fate
+
+
+def _with_companions(job: Job, source: str, verified: bool, must_stay: Mapping[str, str]) -> Fate:
+    """A file is of no use without its companions, nor they without it. So all leave, or all stay."""
+    together = f"it belongs with {brief(job.companions)}"
+    if job.rule.strategy == Strategy.FOLDER:
+        return Fate(why_kept=f"{together}, and a folder of its own would part them")
+    if job.shares_companions:
+        return Fate(why_kept=f"{together}, which another file needs too")
+    if not verified:  # a command or service may never have opened them
+        return Fate(why_kept=f"{together}, and no comparison has found that in the output")
+    fate = _remove([source, *job.companions], must_stay)
+    return Fate(why_kept=fate.why_kept) if fate.why_kept else fate
 
 
 def _remove(names: list[str], must_stay: Mapping[str, str]) -> Fate:

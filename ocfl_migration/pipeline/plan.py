@@ -1,6 +1,7 @@
 """From a decision for each file to the jobs of one object. No content is read here."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
+from dataclasses import replace
 
 from ..errors import MigrationError, StorageError
 from ..kinds.catalogue import group_of, name_of
@@ -8,34 +9,39 @@ from ..kinds.office.formats import ENCRYPTED
 from ..records.lines import REWRITE
 from ..records.read import Records
 from ..results import FileResult
-from ..rules.model import Collect, Rule, Strategy
+from ..rules.model import Collect, Strategy
 from .content import LogicalFile, logical_file
 from .jobs import Job, Plan
+from .plan_companions import plan_companions
 from .plan_merges import plan_merges
 from .plan_redo import plan_redo
-from .select import Facts, RuleSelector, Selection
+from .select import UNCLAIMED, Findings, RuleSelector, Selection
 from .settings import Settings
 
 
 def make_plan(
-    records: Records, settings: Settings, facts: Mapping[str, Facts], failed_before: Collection[str]
+    records: Records, settings: Settings, findings: Findings, failed_before: Collection[str]
 ) -> Plan:
-    """`facts` are by content path. While `Plan.to_measure` is not empty, the plan is a first draft."""
-    selector = RuleSelector(records, settings, facts, failed_before)
-    plan = Plan(to_measure=selector.to_measure)
+    """While `Plan.is_draft`, the caller has to add to `findings`, and plan again."""
+    selector = RuleSelector(records, settings, findings, failed_before)
+    plan = Plan(to_measure=selector.to_measure, to_recognise=selector.to_recognise)
     jobs: dict[tuple[str, str], Job] = {}
+    companions: dict[str, list[str]] = {}  # by the name of the file that they belong to
     state = records.obj.inventory.files
     for name in sorted(state.keys() - records.logical_paths):
         digest = state[name]
-        file = logical_file(records, name, records.content_path(digest))
-        selection = selector.select(file, digest)
+        file, selection = selector.select(logical_file(records, name, records.content_path(digest)), digest)
         risks = _property_risks(file, selector) if settings.survey else ()
         if isinstance(risks, StorageError):  # its risks are unknown, which must not pass for none
             selection, risks = Selection("failed", risks.code, str(risks), selection.rule), ()
         rule = selection.rule
+        if rule and (found := selector.siblings.companions(file, rule)):
+            companions[name] = found
         if rule and selection.outcome == "planned" and rule.collect != Collect.FOLDER:  # see `plan_merges`
             file = file._replace(pronom=rule.format_of(file.entry))
-            job = jobs.setdefault(_job_key(rule, name, digest), Job(rule, [file]))
+            # The same bytes refer to other files, or have other companions, in another folder.
+            is_bound_to_its_place = rule.collect == Collect.REFERENCES or name in companions
+            job = jobs.setdefault((rule.id, name if is_bound_to_its_place else digest), Job(rule, [file]))
             job.names.append(name)
             if rule.strategy == Strategy.FOLDER and selector.graph.steps(digest, name):
                 job.derived.add(name)
@@ -44,17 +50,24 @@ def make_plan(
         has_successor = any(line.rule != REWRITE for line in selector.graph.made_from.get(digest, ()))
         plan.results[name] = _result(file, selection, has_successor, risks)
     plan.jobs = list(jobs.values())
+    plan_companions(plan, companions)
     plan_merges(plan, records, selector, settings.rules)
     if settings.redo:
         plan_redo(plan, records, selector.graph, [settings.rules.get(rule_id) for rule_id in settings.redo])
+    if settings.all_rules:
+        _note_what_all_would_take(plan, records, replace(settings, rules=settings.all_rules), findings)
     return plan
 
 
-def _job_key(rule: Rule, name: str, digest: str) -> tuple[str, str]:
-    """Files with the same key share a job."""
-    if rule.collect == Collect.REFERENCES:  # the same bytes refer to other files from another folder
-        return rule.id, name
-    return rule.id, digest
+def _note_what_all_would_take(plan: Plan, records: Records, with_all: Settings, findings: Findings) -> None:
+    """Nothing is measured for this, since that may mean to validate every PDF/A of an archive."""
+    selector = RuleSelector(records, replace(with_all, failed=None), findings, ())
+    for name, result in plan.results.items():
+        if result.code in UNCLAIMED:
+            _, selection = selector.select(plan.files[name], records.obj.inventory.files[name])
+            if selection.rule and selection.outcome == "planned":
+                plan.results[name] = replace(result, rule_in_all=selection.rule.id)
+    plan.to_recognise.update(selector.to_recognise)
 
 
 def _result(

@@ -79,6 +79,8 @@ def _originals(records: Records, rule: Rule, output: _EarlierOutput) -> list[Log
     for content_path, name in itertools.zip_longest(content_paths, names):
         digest = inventory.digest_of[content_path]
         file = logical_file(records, name or inventory.names_of(digest)[0], records.content_path(digest))
+        if content_path == output.line.source and output.line.recognised_format:
+            file = file.recognised_as(output.line.recognised_format)
         pronom = rule.format_of(file.entry) or file.pronom
         originals.append(file._replace(content_path=content_path, pronom=pronom))
     return originals

@@ -1,6 +1,7 @@
 """Which rule takes a file, or why none does. It is decided from the index and the records alone."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..codes import ReasonCode
@@ -11,13 +12,36 @@ from ..records.model import IndexEntry
 from ..records.read import Records
 from ..results import Outcome
 from ..rules.model import Rule
+from ..tasks.recognise import possible_families
 from .content import LogicalFile
+from .jobs import FormatQuestion
 from .settings import Settings
+from .siblings import Siblings
 
 #: What was measured of a file, or why that failed.
 Facts = Mapping[str, Any] | MigrationError
 #: Among the logical paths that failed before, this stands for the whole object.
 WHOLE_OBJECT = ""
+#: Why no rule has taken a file. Other rules, or a surer format, could make a difference.
+UNCLAIMED = frozenset(
+    {
+        ReasonCode.NO_RULE,
+        ReasonCode.UNIDENTIFIED,
+        ReasonCode.FORMAT_IN_DOUBT,
+        ReasonCode.OUTSIDE_PATHS,
+        ReasonCode.CONDITIONS_NOT_MET,
+    }
+)
+
+
+@dataclass
+class Findings:
+    """What the workers have read for a plan, beyond the index."""
+
+    #: By content path.
+    facts: dict[str, Facts] = field(default_factory=dict)
+    #: For a file in doubt: the PUID that our own reader confirms, or "", or why it was not fetched.
+    formats: dict[FormatQuestion, str | MigrationError] = field(default_factory=dict)
 
 
 class Selection(NamedTuple):
@@ -55,18 +79,21 @@ def _in_doubt(file: LogicalFile, rule: Rule) -> Selection:
 class RuleSelector:
     """Decides for the files of one object.
 
-    Facts that it needs and was not given are noted in `to_measure`. The caller then has them measured, and
-    decides again.
+    What it needs and was not given is noted in `to_recognise` and `to_measure`. The caller then has those
+    files read, and decides again.
     """
 
     def __init__(
-        self, records: Records, settings: Settings, facts: Mapping[str, Facts], failed_before: Collection[str]
+        self, records: Records, settings: Settings, findings: Findings, failed_before: Collection[str]
     ) -> None:
         self.graph = MigrationGraph(records)
         self.to_measure: dict[str, LogicalFile] = {}
+        self.to_recognise: dict[FormatQuestion, LogicalFile] = {}
+        self.siblings = Siblings(records.obj.inventory.files)
         self._records = records
         self._settings = settings
-        self._facts = facts
+        self._facts = findings.facts
+        self._formats = findings.formats
         self._failed_before = failed_before
 
     def facts_of(self, file: LogicalFile) -> Facts:
@@ -75,7 +102,36 @@ class RuleSelector:
             self.to_measure[file.content_path] = file
         return self._facts.get(file.content_path, {})
 
-    def select(self, file: LogicalFile, digest: str) -> Selection:
+    def select(self, file: LogicalFile, digest: str) -> tuple[LogicalFile, Selection]:
+        """The decision, and the file with the format that it rests on.
+
+        Our own readers are asked only about a file that no rule takes as PRONOM has it.
+        """
+        selection = self._by_first_rule(file, digest)
+        if selection.code not in UNCLAIMED:
+            return file, selection
+        confirmed = self._confirmed_format(file, digest)
+        if isinstance(confirmed, MigrationError):
+            return file, Selection("failed", confirmed.code, str(confirmed))
+        if not confirmed:
+            return file, selection
+        file = file.recognised_as(confirmed)
+        return file, self._by_first_rule(file, digest)
+
+    def _confirmed_format(self, file: LogicalFile, digest: str) -> str | MigrationError:
+        """Nothing for a file that is not in doubt or is not confirmed, and the first time round."""
+        file_name = self._records.owner.file_name(file.name)
+        families = possible_families(file.entry, file_name, self._settings.rules.pronoms)
+        if not families:
+            return ""
+        if recorded := self.graph.recognised_format(digest):  # so that a rerun reads no content
+            return recorded
+        question = FormatQuestion(file.content_path, families)
+        if question not in self._formats:
+            self.to_recognise[question] = file
+        return self._formats.get(question, "")
+
+    def _by_first_rule(self, file: LogicalFile, digest: str) -> Selection:
         """The first rule that selects the file decides. If none does, the last that came near says why."""
         entry = file.entry
         if reason := self._records.why_not_payload(file.name):
@@ -104,6 +160,8 @@ class RuleSelector:
             return _skipped(ReasonCode.OUTSIDE_PATHS, f"outside the paths of rule {rule.id}")
         if entry.doubt and entry.doubt not in rule.accept:
             return _in_doubt(file, rule)
+        if whole := self.siblings.whole_of(file, rule):
+            return _skipped(ReasonCode.PART_OF_ANOTHER, f"a part of {whole}")
         if settled := self._already_settled(rule, file, digest):
             return settled
 
@@ -121,7 +179,10 @@ class RuleSelector:
     def _already_settled(self, rule: Rule, file: LogicalFile, digest: str) -> Selection | None:
         """A rule never takes what it has migrated, nor what it or its rule set has made."""
         lineage = self.graph.steps(digest, file.name)
-        if line := self.graph.done_by(rule.id, digest, lineage):
+        companions = {
+            self._records.obj.inventory.files[name] for name in self.siblings.companions(file, rule)
+        }
+        if line := self.graph.done_by(rule.id, digest, lineage, companions):
             return _skipped(ReasonCode.ALREADY_MIGRATED, f"already migrated in {line.version}", rule)
         conversions = [line for line in lineage if line.rule != REWRITE]
         if not conversions:

@@ -54,6 +54,8 @@ class Settings:
     caller_commits: bool = False
     #: Whether to look for risks in the files' properties too.
     survey: bool = False
+    #: For a plan: the set `all`, to tell which of the skipped files it would take.
+    all_rules: RuleSet | None = None
 
 
 def _version_user(name: str | None, address: str | None) -> dict[str, str]:

@@ -1,16 +1,18 @@
 """The stages of one object, in order, up to its commit. They read the object, and write to scratch only."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import TypeVar
 
-from ..errors import ConversionError, LimitError
+from ..errors import ConversionError, LimitError, MigrationError
 from ..records.read import Records
 from ..results import ObjectResult
 from ..store.version import Update
 from ..tasks.convert import ConversionContext
 from ..tasks.identify import signatures
 from ..tasks.measure import measure
+from ..tasks.recognise import recognise
 from ..tasks.source import is_archived, not_fetched
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
@@ -19,16 +21,18 @@ from .build_version import VersionBuilder
 from .content import LogicalFile, ObjectContent
 from .for_owner import owner_warnings
 from .index import IndexCompleter, NewIndex
-from .jobs import Plan
+from .jobs import FormatQuestion, Plan
 from .missing_tools import with_missing_tools
 from .open_object import first_result
 from .outcomes import browser_warnings, file_results
 from .plan import make_plan
 from .run_jobs import JobRunner
-from .select import Facts
+from .select import Facts, Findings
 from .settings import Mode, Settings
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 
 class ObjectPipeline:
@@ -89,20 +93,33 @@ class ObjectPipeline:
         self._completer.complete()
 
     def plan(self, settings: Settings, failed_before: Collection[str] = ()) -> Plan:
-        """Plan, with the index complete; and once more if rules asked for facts that had to be measured."""
-        plan = make_plan(self.records, settings, {}, failed_before)
-        if not plan.to_measure:
-            return plan
-        self.validated_content()  # here, and not by several threads at once
-        measured = self._pool.map(self._measure, plan.to_measure.values())
-        facts = dict(zip(plan.to_measure, measured, strict=True))
-        return make_plan(self.records, settings, facts, failed_before)
+        """Plan, with the index complete; and again for as long as that asks for files to be read."""
+        findings = Findings()
+        while (plan := make_plan(self.records, settings, findings, failed_before)).is_draft:
+            self.validated_content()  # here, and not by several threads at once
+            formats = self._pool.map(self._recognise, plan.to_recognise.items())
+            findings.formats.update(zip(plan.to_recognise, formats, strict=True))
+            facts = self._pool.map(self._measure, plan.to_measure.values())
+            findings.facts.update(zip(plan.to_measure, facts, strict=True))
+        return plan
+
+    def _recognise(self, asked: tuple[FormatQuestion, LogicalFile]) -> str | MigrationError:
+        question, file = asked
+        answer = self._read(file, recognise, question.families)
+        if isinstance(answer, ConversionError | LimitError):  # a reader that gives up has confirmed nothing
+            log.debug("%s was not recognised: %s", file.name, answer)
+            return ""
+        return answer
 
     def _measure(self, file: LogicalFile) -> Facts:
+        return self._read(file, measure)
+
+    def _read(self, file: LogicalFile, task: Callable[..., T], *arguments: object) -> T | MigrationError:
+        """What a worker's task says of one file, or why that failed."""
         limits = self._settings.limits
         try:
             with self.validated_content().open([file]) as (source,):
-                return self._pool.call(2 * limits.allowance(file.size), measure, source, limits)
+                return self._pool.call(2 * limits.allowance(file.size), task, source, *arguments, limits)
         except (ConversionError, LimitError) as error:
             return error
         except OSError as error:

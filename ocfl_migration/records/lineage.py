@@ -1,6 +1,6 @@
 """Following migration lines from a file back to its original, and from a source to its outputs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass
 
 from ..store.inventory import version_number
@@ -68,8 +68,13 @@ class MigrationGraph:
             return False
         return name in self._records.obj.inventory.state_of(stored_in).get(self._digest_of[line.path], ())
 
-    def done_by(self, rule: str, digest: str, steps: list[Migration]) -> Migration | None:
-        """The line by which `rule` migrated this content, or the file before its links were rewritten."""
+    def done_by(
+        self, rule: str, digest: str, steps: list[Migration], companions: Set[str] = frozenset()
+    ) -> Migration | None:
+        """The line by which `rule` migrated this content, or the file before its links were rewritten.
+
+        `companions` are the digests of files that have to have gone into that migration too.
+        """
         digests = [digest]
         for line in reversed(steps):
             if line.rule != REWRITE:
@@ -77,9 +82,19 @@ class MigrationGraph:
             digests.append(self._digest_of[line.source])
         for each in digests:
             for line in reversed(self.made_from.get(each, ())):
-                if line.rule == rule:
+                if line.rule == rule and (not companions or companions <= self._source_digests(line)):
                     return line
         return None
+
+    def _source_digests(self, line: Migration) -> set[str]:
+        return {self._digest_of.get(source, "") for source in line.sources}
+
+    def recognised_format(self, digest: str) -> str:
+        """The PUID that our own reader confirmed when this content was migrated, or ""."""
+        for line in reversed(self.made_from.get(digest, ())):
+            if line.recognised_format and self._digest_of[line.source] == digest:
+                return line.recognised_format
+        return ""
 
     def lineages(self) -> Iterator[Lineage]:
         """One for each file of the head state, but for the records."""

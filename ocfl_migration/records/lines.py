@@ -73,6 +73,7 @@ class MigrationBody(TypedDict):
     sources: NotRequired[list[str]]
     sourceNames: NotRequired[list[str]]
     sourceFormat: NotRequired[str]
+    sourceFormatByReader: NotRequired[bool]
 
     # For an output.
     targetFormat: NotRequired[str]

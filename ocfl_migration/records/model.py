@@ -168,6 +168,12 @@ class Migration:
         return self.texts("sources") or [self.source]
 
     @property
+    def recognised_format(self) -> str:
+        """The PUID of the source if our own reader has confirmed it in PRONOM's place; else ""."""
+        puid = self.details.get("sourceformat")
+        return puid if isinstance(puid, str) and self.details.get("sourceformatbyreader") is True else ""
+
+    @property
     def checks(self) -> int | None:
         """The edition of the checks that judged the output; None if the line has no verdict of ours."""
         stated = self.details.get("checks")

@@ -11,10 +11,12 @@ from ..files import File
 from ..kinds.verdict import verify
 from ..limits import Limits
 from ..pipeline.settings import Settings
+from ..records.model import IndexEntry
 from ..rules.model import Rule
 from ..rules.output_names import spare_extension
 from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
 from ..tasks.identify import Identification, identify_file
+from ..tasks.recognise import possible_families, recognise
 from ..tasks.source import ReadableFile
 from ..verify.comparison import Check, Comparison, Verdict
 from ..workers.child import watchdog
@@ -64,10 +66,22 @@ class Service:
         )
         return self.pool.call(seconds + 5, compare_files, *arguments)
 
+    def _format_for(self, rule: Rule, path: Path, entry: IndexEntry) -> str:
+        """The PUID as which the rule takes an upload, by PRONOM or else by our own reader; or ""."""
+        if (pronom := rule.format_of(entry)) and (not entry.doubt or entry.doubt in rule.accept):
+            return pronom
+        if families := possible_families(entry, path.name, rule.pronoms):
+            source = ReadableFile(str(path), path.name, path.name)
+            pronom = self.pool.call(
+                2 * self._allowance(path), recognise, source, families, self.settings.limits
+            )
+            return pronom if pronom in rule.pronoms else ""
+        return ""
+
     def convert(self, rule: Rule, path: Path) -> Conversion:
         """An upload by the first of the rule's routes that verifies. Raises the first route's error."""
         entry = self.identify(path).entry
-        if not (pronom := rule.format_of(entry)) or (entry.doubt and entry.doubt not in rule.accept):
+        if not (pronom := self._format_for(rule, path, entry)):
             raise RefusedError(
                 f"rule {rule.id} does not take this file, which is "
                 f"{entry.pronom or 'unidentified'}. See /services.",

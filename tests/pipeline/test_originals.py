@@ -72,3 +72,20 @@ def test_a_redo_removes_earlier_outputs_and_never_the_original(strategy):
     job = job_for(strategy, "a.bmp", earlier=["a.tif", "a.png"])
     assert fate(job) == Fate(leaving=("a.tif", "a.png"))
     assert fate(job, linked=["a.png"]) == Fate(leaving=("a.tif",), why_kept=LINKED)
+
+
+def with_memo(strategy, **keys):
+    job = job_for(strategy, "a.dbf", "a.dbt", **keys)
+    job.companions = ["a.dbt"]
+    return job
+
+
+def test_a_file_and_its_companions_leave_together_or_not_at_all():
+    assert fate(with_memo("replace")) == Fate(leaving=("a.dbf", "a.dbt"))
+    assert fate(with_memo("replace"), linked=["a.dbf"]) == Fate(why_kept=LINKED)
+    assert fate(with_memo("replace"), linked=["a.dbt"]) == Fate(why_kept=LINKED)
+    assert fate(with_memo("replace", replace_unverified=True), verified=False).leaving == ()
+    assert fate(with_memo("folder")).leaving == ()
+    shared = with_memo("replace")
+    shared.shares_companions = True
+    assert fate(shared).leaving == ()

@@ -1,6 +1,9 @@
 """XML: by a rule's stylesheet, or with the files that it refers to taken in."""
 
+from pathlib import Path
+
 from ...convert.protocol import Request
+from ...formats import Family
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
 from .formats import FORMATS
@@ -30,6 +33,12 @@ def _compare(comparison: Comparison) -> None:
     compare(comparison)
 
 
+def _recognise(path: Path, family: Family) -> str:
+    from .read import recognise
+
+    return recognise(path)
+
+
 def _group_by_mimetype(mimetype: str) -> str:
     first = mimetype.partition(",")[0]
     return "xml" if first.endswith(("/xml", "+xml")) else ""
@@ -39,6 +48,7 @@ KIND = Kind(
     name="xml",
     formats=FORMATS,
     group_by_mimetype=_group_by_mimetype,
+    recognise=_recognise,
     converters=(
         # Neither has targets: the output may be any of the many formats that are XML.
         BuiltinConverter(

@@ -37,6 +37,15 @@ def parse(path: Path | str, catalog: str | None = None, trusted: tuple[str, ...]
     return tree
 
 
+def recognise(path: Path) -> str:
+    """PRONOM's signature needs a declaration. A well-formed document without one is XML 1.0."""
+    try:
+        parse(path)
+    except ConversionError:
+        return ""
+    return "fmt/101"
+
+
 def _parsing_error(name: str, message: str, log: etree._ListErrorLog) -> ConversionError:
     kinds = {entry.type_name for entry in log}
     if "WAR_UNKNOWN_VERSION" in kinds:

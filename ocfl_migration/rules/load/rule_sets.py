@@ -1,5 +1,6 @@
 """Loading rules from built-in sets, rule files, gocfl configurations and migration services."""
 
+import functools
 import graphlib
 import hashlib
 import logging
@@ -31,6 +32,8 @@ log = logging.getLogger(__name__)
 
 #: People run `default` unattended, and a version cannot be taken back, so it never gains a set.
 DEFAULT_SETS = ("images", "pdfa", "audio", "video", "office")
+#: The sets that stand for several. `all` grows with every set that a kind declares.
+COMBINED_SETS = {"default": DEFAULT_SETS, "all": tuple(dict.fromkeys((*DEFAULT_SETS, *RULE_SETS)))}
 SELECTION_KEYS = ("pronoms", "formats", "paths", "exclude", "where", "accept")
 _LINK_KEYS = ("collect", "collect_formats", "references", "namespaces")
 RULE_KEYS = ("id", "title", *SELECTION_KEYS, "strategy", "replace_unverified", *_LINK_KEYS)
@@ -100,7 +103,7 @@ def _read(path: Path, name: str) -> tuple[dict[str, Any], Origin]:
         text = decode(path.read_bytes())
         return tomllib.loads(text), Origin(name, text, path.parent)
     except FileNotFoundError:
-        hint = nearest(name, (*RULE_SETS, "default"))
+        hint = nearest(name, (*RULE_SETS, *COMBINED_SETS))
         raise RuleError(f"{name} is no rule file and no built-in rule set. {hint}") from None
     except tomllib.TOMLDecodeError as error:
         hint = " Use straight quotes, not typographic ones." if re.search("[“”‘’]", text) else ""
@@ -117,8 +120,8 @@ def _load(source: RuleSource, converters: Mapping[str, Converter], own_checks: b
         return [_parse_rule(source, Origin("the rule given in Python"), converters, own_checks)]
     if isinstance(source, str) and re.match("https?://", source):
         return [_parse_rule(data, Origin("the service's list"), {}, False) for data in fetch_rules(source)]
-    if source == "default":
-        return [rule for name in DEFAULT_SETS for rule in _load(name, {}, False)]
+    if isinstance(source, str) and source in COMBINED_SETS:
+        return [rule for name in COMBINED_SETS[source] for rule in _load(name, {}, False)]
     if isinstance(source, str) and source in RULE_SETS:
         rules = _load_file(RULE_SETS[source], source, {}, own_checks)
         return [replace(rule, builtin=True) for rule in rules]
@@ -215,6 +218,13 @@ def load_rules(
         routes = ", ".join(route.label for route in rule.routes)
         log.debug("rule %s from %s: %s; strategy %s", rule.id, rule.origin, routes, rule.strategy)
     return RuleSet(rules, _digest(rules), tuple(dict.fromkeys(all_checks)))
+
+
+@functools.cache
+def built_in_rules(name: str) -> RuleSet:
+    """A built-in set to select by, and not to run: it lacks the checks of plug-ins."""
+    rules = _load(name, {}, False)
+    return RuleSet(tuple(rules), _digest(rules))
 
 
 def _flattened(sources: Iterable[Rules]) -> Iterator[RuleSource]:
