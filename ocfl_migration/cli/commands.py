@@ -201,7 +201,8 @@ def _rules(arguments: Namespace, console: Console) -> bool:
     for description in descriptions:
         console.say(rule_lines(description))
     if not arguments.rules:
-        console.say(["", f"Built-in sets: {', '.join(RULE_SETS)}.", f"default is {', '.join(DEFAULT_SETS)}."])
+        console.say(["", f"Built-in sets: {', '.join(RULE_SETS)}."])
+        console.say([f"default is {', '.join(DEFAULT_SETS)}. all is every set, and grows with new releases."])
     return True
 
 

@@ -27,11 +27,14 @@ class Listing:
         self._skipped = Counter[str]()
         self._missing_tools = Counter[str]()
         self._owners = Counter[tuple[str, str]]()
+        #: How many skipped files the set `all` would take.
+        self._more_with_all = 0
 
     def add(self, result: ObjectResult) -> None:
         """Print one object, if anything has happened to it. Skipped files are only counted."""
         if self._survey:
             self._survey.add(result.files)
+            self._more_with_all += sum(bool(file.rule_in_all) for file in result.files)
         if self._json:
             self._json.add(result)
             return
@@ -52,11 +55,14 @@ class Listing:
     def close(self, result: Result) -> None:
         """Print the totals."""
         if self._json:
-            formats = {"formats": self._survey.rows} if self._survey else {}
-            self._json.close(counts=result.counts, ok=result.ok, **formats)
+            survey = (
+                {"formats": self._survey.rows, "more_with_all": self._more_with_all} if self._survey else {}
+            )
+            self._json.close(counts=result.counts, ok=result.ok, **survey)
             return
         if self._survey and self._survey.rows:
             self._console.say(["", *text.survey_lines(self._survey), ""])
         self._console.say(text.owner_lines(self._owners))
         self._console.say(missing_tool_lines(self._missing_tools))
+        self._console.say(text.all_lines(self._more_with_all))
         self._console.say(text.summary_lines(result.counts, self._skipped))

@@ -54,6 +54,12 @@ def owner_lines(owners: Counter[tuple[str, str]]) -> Iterator[str]:
         yield f"Owner of {counted(number, 'object')}: {name} (sign: {sign})."
 
 
+def all_lines(more: int) -> Iterator[str]:
+    """For a plan: how many of its skipped files the set `all` would take."""
+    if more:
+        yield f"--rules all would take {counted(more, 'more file')}."
+
+
 def summary_lines(counts: Mapping[str, int], skipped: Counter[str]) -> Iterator[str]:
     """The end of `plan`, `run` and `index`. `skipped` counts files by their reason."""
     if skipped:
