@@ -3,7 +3,7 @@
 import itertools
 import posixpath
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from ..store.backends.base import is_safe
 from ..store.namespace import Namespace, fit
@@ -123,12 +123,14 @@ def claim_name(names: Namespace, wanted: list[str], source_folder: str) -> str:
     return name
 
 
-def claim_part_names(names: Namespace, wanted: Mapping[str, list[str]], source_folder: str) -> Sequence[str]:
+def claim_part_names(names: Namespace, wanted: Mapping[str, list[str]], source_folder: str) -> list[str]:
     """Take a name for each ending, all with one stem: `a.schema.json` must not lie beside another `a.csv`."""
-    candidates = (_candidates(names, each, source_folder, ending) for ending, each in wanted.items())
-    chosen: Sequence[str] = next(
-        each for each in zip(*candidates, strict=True) if all(map(names.is_free, each))
+    longest = max(wanted, key=lambda ending: len(ending.encode()))  # a stem that fits with it fits with all
+    stems = (
+        name.removesuffix(longest) for name in _candidates(names, wanted[longest], source_folder, longest)
     )
+    stem = next(stem for stem in stems if all(names.is_free(stem + ending) for ending in wanted))
+    chosen = [stem + ending for ending in wanted]
     for name in chosen:
         names.add(name)
     return chosen
