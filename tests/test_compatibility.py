@@ -1,6 +1,7 @@
 """What was written against release 0.1 keeps working."""
 
 import dataclasses
+import hashlib
 import inspect
 import json
 import shlex
@@ -83,6 +84,14 @@ def test_its_rule_sets_and_routes_keep_their_names():
         source, target = way.split(" to ")
         (rule,) = load_rules({"id": "r", "formats": [source], "to": target})
         assert [route.label for route in rule.routes] == labels
+
+
+def test_the_default_set_takes_just_the_formats_that_it_was_released_with():
+    puids = sorted(load_rules("default").pronoms)
+    assert (len(puids), hashlib.sha256(" ".join(puids).encode()).hexdigest()[:16]) == (
+        118,
+        "0b6bf85a47233a4d",
+    )
 
 
 def test_stored_format_1_opens_whole(tmp_path):

@@ -20,7 +20,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "action": "append",
         "metavar": "NAME_OR_FILE",
         "help": (
-            "default or another built-in set (`ocfl-migrate rules` lists them), a rule file, or a "
+            "default, all or another built-in set (`ocfl-migrate rules` lists them), a rule file, or a "
             "service's URL; can be repeated"
         ),
     },
