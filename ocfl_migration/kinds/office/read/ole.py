@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 from collections.abc import Iterable
 
 import olefile
@@ -14,6 +15,10 @@ from .property_sets import DOCUMENT_SUMMARY, SUMMARY, read_properties
 Streams = dict[str, bytes]
 
 TRAILING_BYTES = "bytes after the end"
+#: The size of a sector as a power of two, and the number of sectors that their table takes.
+_SHIFT_OFFSET = 30
+_HEADER = struct.Struct(f"<{_SHIFT_OFFSET}xH12xI")
+_SECTOR_SHIFTS = range(7, 17)
 #: They only name the program that opens the file.
 _STRUCTURE = ("\x01compobj", "\x01ole")
 _PROPERTY_SETS = (SUMMARY.lower(), DOCUMENT_SUMMARY.lower())
@@ -28,15 +33,28 @@ def is_ole(data: bytes) -> bool:
     return data.startswith(olefile.MAGIC)
 
 
+def opened(data: bytes) -> olefile.OleFileIO:
+    """The container. olefile believes a header's counts, and can take minutes to find that they are false."""
+    shift, table_size = _HEADER.unpack_from(data)
+    if shift not in _SECTOR_SHIFTS:
+        raise unreadable(f"its OLE header states an impossible size of sectors, at byte {_SHIFT_OFFSET}.")
+    if table_size << shift > len(data):
+        raise unreadable(
+            f"it ends at byte {len(data):,}, and its OLE header states a larger table of sectors."
+        )
+    return olefile.OleFileIO(io.BytesIO(data))
+
+
 def read_streams(data: bytes) -> Streams:
     """Every stream of a container; and any bytes that follow it, as one more."""
-    with olefile.OleFileIO(io.BytesIO(data)) as container:
+    with opened(data) as container:
         streams = {}
         for path in container.listdir():
             name = "/".join(path)
             streams[name] = bytes(container.openstream(path).read())
             if len(streams[name]) < container.get_size(path):
-                raise unreadable(f"its stream {name!r} is cut short.")
+                size, stated = len(streams[name]), container.get_size(path)
+                raise unreadable(f"its stream {name!r} is cut short, at byte {size:,} of {stated:,}.")
         used = (number for number, entry in enumerate(container.fat) if entry != olefile.FREESECT)
         end = (max(used, default=0) + 2) * container.sectorsize  # the header takes the room of one
     if data[end:].strip(b"\0\xff"):

@@ -12,6 +12,7 @@ _OFFSET_TO_CURRENT_EDIT = 16
 _LAST_EDIT = 8
 _PERSIST_DIRECTORY = 12
 _DOCUMENT_ID = 16
+_ID_SEED = 20
 _SIZE_IF_ENCRYPTED = 32
 # A PersistDirectoryEntry starts with the first persistId in 20 bits, and cPersist in the other 12.
 _PERSIST_ID_BITS = 20
@@ -45,6 +46,8 @@ class Type(IntEnum):
     SLIDE_LIST_WITH_TEXT = 4080
     INTERACTIVE_INFO = 4082
     INTERACTIVE_INFO_ATOM = 4083
+    USER_EDIT_ATOM = 4085
+    CURRENT_USER_ATOM = 4086
     DATE_TIME_ATOM = 4087
     GENERIC_DATE_ATOM = 4088
     HEADER_ATOM = 4089
@@ -74,6 +77,7 @@ class Objects:
         (offset,) = struct.unpack_from("<I", current_user, _OFFSET_TO_CURRENT_EDIT)
         if len(self._at(offset).data) == _SIZE_IF_ENCRYPTED:
             raise needs_password()
+        self._current_edit = offset
         document_id = self._at(offset).number(_DOCUMENT_ID)
         while offset:
             edit = self._at(offset)
@@ -86,7 +90,7 @@ class Objects:
     def _at(self, offset: int) -> Record:
         record = next(records(self._stream[offset:]), None)
         if record is None:
-            raise unreadable("the presentation is cut short.")
+            raise unreadable(f"the presentation is cut short: its stream has no record at byte {offset:,}.")
         return record
 
     def _read_directory(self, directory: Record) -> None:
@@ -104,6 +108,13 @@ class Objects:
 
     def __getitem__(self, persist_id: int) -> Record:
         return self._at(self._offsets[persist_id])
+
+    def with_true_id_seed(self) -> bytes:
+        """The stream, in which the last save states an ID that is no lower than any in use."""
+        seed = max(self._at(self._current_edit).number(_ID_SEED), *self._offsets)
+        stream = bytearray(self._stream)
+        struct.pack_into("<I", stream, self._current_edit + HEADER.size + _ID_SEED, seed)
+        return bytes(stream)
 
     def without_earlier_saves(self) -> bytes:
         """The stream with zeros in the objects of which a later save wrote a new version."""

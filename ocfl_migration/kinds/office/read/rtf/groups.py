@@ -108,4 +108,4 @@ def parse(data: bytes) -> tuple[Group, bytes]:
             group.items.append(bytes.fromhex(token["hex"].replace(b"\\'", b"").decode()))
         elif text := token["text"].translate(None, b"\r\n"):
             group.items.append(text)
-    raise unreadable("the RTF is cut short: its last brace is missing.")
+    raise unreadable(f"the RTF is cut short at byte {len(data):,}: its last brace is missing.")

@@ -192,7 +192,7 @@ class Text:
         self._main = fib.main
         self.pieces = list(_pieces(fib.table(Table.PIECES)))
         if any(piece.offsets.stop > len(fib.main) for piece in self.pieces):
-            raise unreadable("its text is cut short.")
+            raise unreadable(f"its text is cut short, at byte {len(fib.main):,} of its main stream.")
         self._piece_ends = [piece.positions.stop for piece in self.pieces]
         self._characters = _Formatting(fib, Table.CHARACTER_PAGES)
         self._paragraphs = _Formatting(fib, Table.PARAGRAPH_PAGES)
