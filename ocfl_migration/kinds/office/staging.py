@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from ...files import File
+from .preparation import prepare
 
 _TOP = "ocfl-staging"
 _LEVEL = "ocfl-level"
@@ -28,7 +29,9 @@ def staged(source: File) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as top:
         folder = Path(top, _TOP, *[_LEVEL] * _DEPTH)
         folder.mkdir(parents=True)
-        yield Path(shutil.copyfile(source.path, folder / f"{stem}{source.path.suffix}"))
+        copy = Path(shutil.copyfile(source.path, folder / f"{stem}{source.path.suffix}"))
+        prepare(copy)
+        yield copy
 
 
 def unstaged(text: str, *, start: str = "") -> str:

@@ -13,14 +13,11 @@ from ....limits import Limits
 from ....text import brief, counted
 from ....verify.comparison import Comparison
 from ..document import Document, Picture
+from ..read.drawing import bare_picture
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-#: Files have these before a metafile, and documents do not: a WMF's placeable header, and a PICT's padding.
-_PLACEABLE = b"\xd7\xcd\xc6\x9a"
-_PLACEABLE_SIZE = 22
-_PICT_PADDING = bytes(512)
 _WMF_HEADERS = (b"\x01\x00\x09\x00", b"\x02\x00\x09\x00")
 _EMF_SIGNATURE = slice(40, 44)
 _BITMAP_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "DIB", "TIFF")
@@ -44,8 +41,7 @@ class Graphic:
     """The content of a picture. It is decoded only if its bytes do not settle the matter."""
 
     def __init__(self, data: bytes, limits: Limits) -> None:
-        data = data[_PLACEABLE_SIZE:] if data.startswith(_PLACEABLE) else data
-        self.data = data.removeprefix(_PICT_PADDING)
+        self.data = bare_picture(data)
         self._limits = limits
 
     @cached_property

@@ -28,6 +28,7 @@ class Art(IntEnum):
     OPTIONS = 0xF00B
     CLIENT_TEXTBOX = 0xF00D
     CHILD_ANCHOR = 0xF00F
+    CLIENT_ANCHOR = 0xF010
     CLIENT_DATA = 0xF011
     TERTIARY_OPTIONS = 0xF122
 
@@ -45,6 +46,10 @@ class Option(IntEnum):
 
 _METAFILE_BLIPS = (0xF01A, 0xF01B, 0xF01C)  # EMF, WMF, PICT
 _BITMAP_BLIPS = (0xF01D, 0xF01E, 0xF01F, 0xF029, 0xF02A)  # JPEG, PNG, DIB, TIFF, JPEG
+#: Files have these before a metafile, and documents do not: a WMF's placeable header, and a PICT's padding.
+_PLACEABLE = b"\xd7\xcd\xc6\x9a"
+_PLACEABLE_SIZE = 22
+_PICT_PADDING = bytes(512)
 _DIGEST_SIZE = 16
 _METAFILE_HEADER_SIZE = 34
 _COMPRESSION_OFFSET = 32
@@ -114,6 +119,11 @@ def inflated(data: bytes | memoryview, limits: Limits) -> bytes:
         limits.enforce("document_bytes", len(unpacked), "an unpacked part")
         unpacked += decompressor.decompress(decompressor.unconsumed_tail, 1 << 20)
     return bytes(unpacked + decompressor.flush())
+
+
+def bare_picture(data: bytes) -> bytes:
+    """A picture's file as a document stores it."""
+    return data[_PLACEABLE_SIZE:] if data.startswith(_PLACEABLE) else data.removeprefix(_PICT_PADDING)
 
 
 def _blip_data(blip: Record, limits: Limits) -> bytes:

@@ -55,12 +55,18 @@ class Record(NamedTuple):
         return int.from_bytes(self.data[offset : offset + 2], "little")
 
 
-def _records(stream: bytes, position: int) -> Iterator[Record]:
-    record = None
+def record_positions(stream: bytes, position: int = 0) -> Iterator[tuple[int, int, int]]:
+    """The type of each record, and where its data starts and ends."""
     while position + _HEADER.size <= len(stream):
         record_type, size = _HEADER.unpack_from(stream, position)
         position += _HEADER.size + size
-        data = stream[position - size : position]
+        yield record_type, position - size, position
+
+
+def _records(stream: bytes, position: int) -> Iterator[Record]:
+    record = None
+    for record_type, start, end in record_positions(stream, position):
+        data = stream[start:end]
         if record and record_type == Type.CONTINUE:
             record.continued.append(data)
             continue
