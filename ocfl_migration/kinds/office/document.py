@@ -150,6 +150,19 @@ class Part(NamedTuple):
 
 #: The streams of an embedded OLE object, by their paths in it. Empty for a chart or another native object.
 EmbeddedObject = dict[str, bytes]
+
+
+class StoredObject(NamedTuple):
+    """One use of an embedded OLE object, with all that it takes to embed it elsewhere."""
+
+    streams: EmbeddedObject
+    #: The OLE container that holds it, and the path of its storage in that; or "" if it is all of it.
+    container: bytes
+    storage: str
+    #: The picture that stands for it, or nothing.
+    picture: bytes
+
+
 PropertyValue = str | float | bool | datetime
 #: Among a document's unread properties, this says that none of its content is read.
 CONTENT = "content"
@@ -186,6 +199,8 @@ class Document:
     #: Those that a presentation holds, by their names.
     sounds: dict[str, bytes] = field(default_factory=dict)
     objects: list[EmbeddedObject] = field(default_factory=list)
+    #: Those among them of which the reader knows the place.
+    stored_objects: list[StoredObject] = field(default_factory=list)
     #: Title, author and the like, by the names of `read.properties`; and custom ones by their own.
     properties: dict[str, PropertyValue] = field(default_factory=dict)
     parts: list[Part] = field(default_factory=list)

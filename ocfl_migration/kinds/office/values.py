@@ -9,6 +9,14 @@ from .story import spelled
 _DIGITS = 1e-14
 #: A date or a time is written to a ten-thousandth of a second or better. This is in days.
 _TIME = 1e-4 / 86400
+#: Numbers that differ by less are a loss of `precision`, which a rule can sensibly allow.
+_ROUNDED = 1e-6
+_ROUNDED_NEAR_ZERO = 1e-7
+
+
+def is_rounded(old: float, new: float) -> bool:
+    """Whether two numbers agree but for their last digits."""
+    return math.isclose(old, new, rel_tol=_ROUNDED, abs_tol=_ROUNDED_NEAR_ZERO)
 
 
 def is_same_value(old: Cell, new: Cell) -> bool:

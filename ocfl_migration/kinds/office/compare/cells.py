@@ -1,6 +1,5 @@
 """The sheets and cells of one workbook against those of another."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,12 +10,8 @@ from ..document import UNREAD_FORMULA, Address, Cell, Document, ErrorValue, Form
 from ..early_dates import has_early_dates, is_early_date, may_renumber, number_of_the_same_day
 from ..read.formulas import ERRORS, REFERENCE_ERROR
 from ..read.number_formats import shown
-from ..values import is_same_value
+from ..values import is_rounded, is_same_value
 from .sequences import first_difference
-
-#: Numbers that differ by less are a loss of `precision`, which a rule can sensibly allow.
-_ROUNDED = 1e-6
-_ROUNDED_NEAR_ZERO = 1e-7
 
 #: The name of a property, and what became of it.
 Fault = tuple[str, str]
@@ -52,8 +47,7 @@ def _value_faults(old: Cell, new: Cell) -> Iterator[Fault]:
         return
     change = f"{_printed(old)} became {_printed(new)}"
     if isinstance(old.value, float) and isinstance(new.value, float):
-        is_rounded = math.isclose(old.value, new.value, rel_tol=_ROUNDED, abs_tol=_ROUNDED_NEAR_ZERO)
-        yield "precision" if is_rounded else "cell values", change
+        yield "precision" if is_rounded(old.value, new.value) else "cell values", change
     else:
         yield "cell values", change
 

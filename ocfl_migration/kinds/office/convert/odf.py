@@ -16,6 +16,7 @@ from ..staging import unstaged
 from . import fields, results
 from .early_dates import restore_days
 from .freezing import freeze_changing_fields
+from .omissions import restore_omissions
 from .package import add_member, carry, write
 from .properties import remove_dates_of_the_run, restore_properties
 from .source import export, read_source
@@ -50,6 +51,7 @@ def _embed_sounds(package: Package, sounds: Mapping[str, bytes]) -> None:
 def _restore(package: Package, source: Document, request: Request) -> None:
     results.restore_times(source, package)
     restore_properties(package, source.properties)
+    restore_omissions(source, package, request)
     if count := results.restore_results(source, package, request.limits):
         request.notes.append(
             f"restored the saved results of {counted(count, 'formula')}, which LibreOffice calculates anew"

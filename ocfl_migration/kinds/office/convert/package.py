@@ -22,10 +22,12 @@ def xml_text(text: str) -> str:
     return _NOT_XML.sub("", text)
 
 
-def add_member(package: Package, name: str, data: bytes) -> None:
+def add_member(
+    package: Package, name: str, data: bytes, media_type: str = "application/octet-stream"
+) -> None:
     """Add a file, and list it in the manifest."""
     if name not in package.members:
-        entry = {MANIFEST + "full-path": name, MANIFEST + "media-type": "application/octet-stream"}
+        entry = {MANIFEST + "full-path": name, MANIFEST + "media-type": media_type}
         etree.SubElement(package.manifest, MANIFEST + "file-entry", entry)
     package.members[name] = data
 

@@ -1,5 +1,6 @@
 """LibreOffice calculates TODAY() and the like anew as it reads. This puts the saved results back."""
 
+import copy
 from datetime import datetime, timedelta
 
 from lxml import etree
@@ -7,11 +8,11 @@ from lxml import etree
 from ....limits import Limits
 from ..document import Cell, CellValue, Document, ErrorValue
 from ..read.odf.document import read_package
-from ..read.odf.names import CALC, OFFICE, TEXT
+from ..read.odf.names import CALC, OFFICE, TABLE, TEXT
 from ..read.odf.package import Package
 from ..read.odf.sheets import filled_cells, tables
 from ..read.properties import parsed_date
-from ..values import is_same_value
+from ..values import is_rounded, is_same_value
 from .package import xml_text
 
 #: Their results depend on the moment, on chance, or on where the file is.
@@ -51,6 +52,22 @@ def _is_to_restore(old: Cell, new: Cell, *, is_volatile: bool) -> bool:
     return is_volatile and bool(old.formula and new.formula)
 
 
+def _lost_digits(old: Cell, new: float) -> bool:
+    if not isinstance(old.value, float) or is_same_value(old, Cell(new)):
+        return False
+    is_counted_otherwise = old.formula and old.value.is_integer() and new.is_integer()
+    return is_rounded(old.value, new) and not is_counted_otherwise
+
+
+def _one_for_each_column(element: etree._Element, count: int) -> list[etree._Element]:
+    """Neighbours that are written alike share one element."""
+    element.attrib.pop(TABLE + "number-columns-repeated", None)
+    copies = [copy.deepcopy(element) for _ in range(count - 1)]
+    for each in reversed(copies):
+        element.addnext(each)
+    return [element, *copies]
+
+
 def restore_times(source: Document, package: Package) -> None:
     """LibreOffice rounds the time in a date to hundredths of a second."""
     for sheet, table in zip(source.sheets or [], tables(package.body), strict=False):
@@ -65,6 +82,25 @@ def restore_times(source: Document, package: Package) -> None:
             if 0 < abs(rounding) < _HUNDREDTH_OF_A_SECOND:
                 exact = written + timedelta(milliseconds=round(rounding * 86_400_000, 2))
                 element.set(OFFICE + "date-value", exact.isoformat())
+
+
+def restore_digits(source: Document, package: Package) -> int:
+    """LibreOffice reads Lotus 1-2-3 to eight digits, and sums up in its own order. Returns how many."""
+    count = 0
+    for sheet, table in zip(source.sheets or [], tables(package.body), strict=False):
+        for rows, columns, element in list(filled_cells(table)):
+            if (written := element.get(OFFICE + "value")) is None:
+                continue
+            saved = {
+                column: cell.value
+                for column in columns
+                if (cell := sheet.cells.get((rows[0], column))) and _lost_digits(cell, float(written))
+            }
+            if saved and len(rows) == 1:
+                for column, single in zip(columns, _one_for_each_column(element, len(columns)), strict=True):
+                    single.set(OFFICE + "value", repr(saved[column]) if column in saved else written)
+                count += len(saved)
+    return count
 
 
 def restore_results(source: Document, package: Package, limits: Limits) -> int:

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from .....errors import needs_password
 from .....limits import Limits
-from ...document import Concealment, Document, Part, Role, StoryKind
+from ...document import Concealment, Document, Part, Role, StoredObject, StoryKind
 from ...story import Story
 from .. import drawing, ole
 from ..drawing import Art, Record, Shape
@@ -139,9 +139,11 @@ class _Reader:
         data = shape.record.first(Art.CLIENT_DATA) or drawing.container_of(b"")
         reference = data.first(Type.OBJECT_REFERENCE_ATOM)
         if reference and self._embedded.get(reference.number(), 0) in self._objects:
-            self.document.objects.append(
-                ole.embedded_object(self._stored(self._embedded[reference.number()]))
-            )
+            stored = self._stored(self._embedded[reference.number()])
+            embedded = ole.embedded_object(stored)
+            picture = next((each.data for each in shape.pictures(self._store, 0)), b"")
+            self.document.objects.append(embedded)
+            self.document.stored_objects.append(StoredObject(embedded, stored, "", picture))
         links = (link_of(info, self._targets) for info in data.all(Type.INTERACTIVE_INFO))
         self.document.shape_links += filter(None, links)
 

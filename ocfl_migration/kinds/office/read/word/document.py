@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from .....errors import needs_password
 from .....limits import Limits
-from ...document import Concealment, Document, Picture, StoryKind
+from ...document import Concealment, Document, Picture, StoredObject, StoryKind
 from ...story import NOTE_MARK, Emphasis, Story
 from .. import drawing, ole
 from ..fields import FieldWriter
@@ -68,11 +68,14 @@ def _drawings(data: bytes) -> Iterator[drawing.Record]:
 
 
 class _Reader:
-    def __init__(self, fib: Fib, streams: ole.Streams, limits: Limits) -> None:
+    def __init__(self, fib: Fib, container: bytes, streams: ole.Streams, limits: Limits) -> None:
         self.document = Document(readers=("olefile", "built-in Word reader"), has_emphasis=True)
         self.text = Text(fib)
         self._fib = fib
+        self._container = container
         self._streams = streams
+        #: That of the field whose result is being read, until its picture is found.
+        self._open_object: StoredObject | None = None
         self._data = ole.stream(streams, "Data")
         self._limits = limits
         self._store: list[bytes] = []
@@ -151,14 +154,19 @@ class _Reader:
         optional = is_hidden or writer.story.optional or writer.in_instruction or writer.in_object
         for data in filter(None, drawing.stored_pictures(container, b"", self._limits)):
             self.document.pictures.append(Picture(data, place, optional))
+            if self._open_object:
+                self.document.stored_objects.append(self._open_object._replace(picture=data))
+                self._open_object = None
         link = writer.link or next((shape.link for shape in drawing.shapes(container)), "")
         if link and not optional:
             self.document.shape_links.append(link)
 
     def _object(self, characters: Characters) -> None:
         number = int.from_bytes(characters.properties[Sprm.DATA_OFFSET], "little")
-        if embedded := ole.object_in(self._streams, f"ObjectPool/_{number}/"):
+        storage = f"ObjectPool/_{number}"
+        if embedded := ole.object_in(self._streams, f"{storage}/"):
             self.document.objects.append(embedded)
+            self._open_object = StoredObject(embedded, self._container, storage, b"")
 
     def _special(self, characters: Characters, writer: FieldWriter, place: int) -> None:
         """Act on one character that has a meaning of its own."""
@@ -171,6 +179,7 @@ class _Reader:
                 self._object(characters)
         elif characters.text == _FIELD_END:
             writer.end(characters.emphasis)
+            self._open_object = None
         elif characters.text == _NOTE_NUMBER and characters.position in self._fib.positions(Subdocument.BODY):
             writer.write(NOTE_MARK)
         elif characters.text == _SHAPE:
@@ -280,7 +289,7 @@ def read_word(data: bytes, limits: Limits) -> Document | None:
 
     table_name, older_name = ("1Table", "0Table") if flags & _F_WHICH_TBL_STM else ("0Table", "1Table")
     fib = Fib(main, ole.stream(streams, table_name))
-    reader = _Reader(fib, streams, limits)
+    reader = _Reader(fib, data, streams, limits)
     document = reader.read()
     if streams.pop(older_name, None):
         document.left_out[older_name] = "the tables of an earlier save"

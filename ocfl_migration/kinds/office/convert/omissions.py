@@ -1,0 +1,19 @@
+"""What LibreOffice drops, hides or rounds is put back from the source."""
+
+from ....convert.protocol import Request
+from ....text import counted
+from ..document import Document
+from ..read.odf.package import Package
+from .hidden import show_paragraphs
+from .objects import restore_objects
+from .results import restore_digits
+
+
+def restore_omissions(source: Document, package: Package, request: Request) -> None:
+    """The request's notes say what was done."""
+    if count := restore_digits(source, package):
+        request.notes.append(f"restored the last digits of {counted(count, 'number')}")
+    if count := restore_objects(source, package):
+        request.notes.append(f"restored {counted(count, 'embedded object')}, which LibreOffice drops")
+    if count := show_paragraphs(source, package):
+        request.notes.append(f"showed {counted(count, 'paragraph')} again, which LibreOffice hides")
