@@ -188,7 +188,7 @@ class Document:
     slides: list[bool] | None = None
     #: How many there are, pictures included, by the number of their slide. Empty placeholders do not count.
     shapes_without_text: Counter[int] = field(default_factory=Counter)
-    #: What does not show in OpenDocument.
+    #: What does not show in OpenDocument, and the flat text boxes of Excel.
     concealed: list[Concealed] = field(default_factory=list)
     #: Of other formats it is only known how, and on which slide or sheet. 0 is any other place.
     conceals: set[tuple[Concealment, int]] = field(default_factory=set)

@@ -12,6 +12,7 @@ from ..read.odf.names import CALC, OFFICE, TABLE, TEXT
 from ..read.odf.package import Package
 from ..read.odf.sheets import filled_cells, tables
 from ..read.properties import parsed_date
+from ..saved_results import is_plain, is_stale
 from ..values import is_rounded, is_same_value
 from .package import xml_text
 
@@ -43,13 +44,13 @@ def _set_result(element: etree._Element, value: CellValue) -> None:
         element.set(CALC + "value-type", "error")
 
 
-def _is_to_restore(old: Cell, new: Cell, *, is_volatile: bool) -> bool:
+def _is_to_restore(old: Cell, new: Cell, *, is_volatile: bool, is_outdated: bool) -> bool:
     """Any other new result shows that the formula no longer works, which must not be covered up."""
     if is_same_value(old, new):
         return False
     if isinstance(new.value, ErrorValue):
         return isinstance(old.value, ErrorValue)
-    return is_volatile and bool(old.formula and new.formula)
+    return bool(old.formula and new.formula) and (is_volatile or (is_outdated and is_plain(old.formula)))
 
 
 def _lost_digits(old: Cell, new: float) -> bool:
@@ -104,10 +105,14 @@ def restore_digits(source: Document, package: Package) -> int:
 
 
 def restore_results(source: Document, package: Package, limits: Limits) -> int:
-    """Give formulas their saved results, where the moment or an error's name differs. Returns how many."""
+    """Give formulas their saved results, where these are of an earlier moment or name an error otherwise.
+
+    Returns how many.
+    """
     is_volatile = _is_volatile(source)
+    is_outdated = is_stale(source)
     cells = (cell for sheet in source.sheets or [] for cell in sheet.cells.values())
-    if not is_volatile and not any(isinstance(cell.value, ErrorValue) for cell in cells):
+    if not is_volatile and not is_outdated and not any(isinstance(cell.value, ErrorValue) for cell in cells):
         return 0
     output = read_package(package, limits)
     count = 0
@@ -119,7 +124,7 @@ def restore_results(source: Document, package: Package, limits: Limits) -> int:
             for address, old in before.cells.items()
             if address in after.cells
             and address not in before.uncalculated
-            and _is_to_restore(old, after.cells[address], is_volatile=is_volatile)
+            and _is_to_restore(old, after.cells[address], is_volatile=is_volatile, is_outdated=is_outdated)
         }
         for rows, columns, element in filled_cells(table) if restored else ():
             if (rows[0], columns[0]) in restored:

@@ -8,6 +8,7 @@ from ...document import (
     UNREAD_FORMULA,
     Address,
     Cell,
+    Concealed,
     Concealment,
     Document,
     Formula,
@@ -17,11 +18,13 @@ from ...document import (
     StoryKind,
     cell_name,
 )
+from ...saved_results import has_no_results
 from ...story import Story
 from .. import drawing, ole
 from ..formulas import ARRAY_FORMULA
 from ..hyperlinks import stored_hyperlink
 from ..page_headers import page_header
+from .anchors import anchor_in
 from .biff import Record, Type, characters, string, substream
 from .formulas import decode
 from .link_table import LinkTable
@@ -116,19 +119,29 @@ class _SheetReader:
             formula = decode(data[start:end], data[end:], links, self._sheet.name)
             self._set_formula(address, formula if formula == UNREAD_FORMULA else (*formula, ARRAY_FORMULA))
 
+    def _add_text_box(self, story: Story, *, is_flat: bool) -> None:
+        self._document.add(StoryKind.TEXT_BOXES, story, self._number)
+        if is_flat and story.paragraphs:
+            text = " ".join(story.texts)
+            self._document.concealed.append(Concealed(Concealment.HIDDEN_SHAPE, self._number, text))
+
     def read_texts(self) -> None:
         for record_type, kind in (Type.HEADER, StoryKind.HEADERS), (Type.FOOTER, StoryKind.FOOTERS):
             for record in self._of_type(record_type):
                 self._document.add(kind, page_header(string(record.data, 0)[0]), self._number)
         comments = {}
         object_type = object_id = 0
+        is_flat = False
         for record in self._records:
             if record.type == Type.OBJECT:
                 object_type, object_id = record.number(_OBJECT_TYPE_OFFSET), record.number(_OBJECT_ID_OFFSET)
             elif record.type == Type.TEXT_OBJECT and object_type == _COMMENT_OBJECT:
                 comments[object_id] = _object_text(record)
             elif record.type == Type.TEXT_OBJECT:
-                self._document.add(StoryKind.TEXT_BOXES, Story.of(_object_text(record)), self._number)
+                self._add_text_box(Story.of(_object_text(record)), is_flat=is_flat)
+            for piece in _drawing_data([record]):
+                if found := anchor_in(piece):
+                    is_flat = found[1].is_flat
         for row, column, object_id in sorted(
             struct.unpack_from("<HH2xH", each.data) for each in self._of_type(Type.NOTE)
         ):
@@ -192,6 +205,8 @@ def _read_biff8(document: Document, stream: bytes, limits: Limits) -> None:
         else:
             document.unread["macros"] = "a sheet of Excel 4 macros is not read"
             sheet.is_read = False
+    for sheet in document.sheets if has_no_results(document) else ():
+        sheet.uncalculated = {address for address, cell in sheet.cells.items() if cell.formula}
 
 
 def read_excel(data: bytes, limits: Limits) -> Document:
