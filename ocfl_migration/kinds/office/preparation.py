@@ -1,7 +1,7 @@
 """Numbers in a source at which LibreOffice stumbles. They are changed in the copy that it reads."""
 
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,17 +9,11 @@ import olefile
 
 from ...errors import MigrationError
 from .read import drawing, ole
+from .read.excel.anchors import anchor_in
 from .read.excel.biff import Type, record_positions
 from .read.powerpoint.records import Objects
 
-#: The header of an OfficeArtClientAnchorSheet, and its flags.
-_ANCHOR = drawing.HEADER.pack(0, drawing.Art.CLIENT_ANCHOR, 18)
-_CORNERS_OFFSET = len(_ANCHOR) + 2
-#: A column, 1024ths of its width, a row, and 256ths of its height: for the first corner and for the last.
-_CORNERS = struct.Struct("<8H")
-#: In those fractions, about a tenth of a millimetre.
-_LEAST_WIDTH = 16
-_LEAST_HEIGHT = 6
+_SHAPE_FLAGS = struct.pack("<HI", drawing.Art.SHAPE_FLAGS, 8)
 _SHAPE_TYPES_OF_LINES = (20, *range(32, 41))
 
 
@@ -28,34 +22,21 @@ def _with_id_seed(main: bytes, streams: ole.Streams) -> bytes:
     return Objects(main, ole.stream(streams, "Current User")).with_true_id_seed()
 
 
-def _anchors(workbook: bytes) -> Iterator[int]:
-    """Where the corners of each shape with an area are stated."""
-    flags = struct.pack("<HI", drawing.Art.SHAPE_FLAGS, 8)
-    for record_type, start, end in record_positions(workbook):
-        if record_type not in (Type.DRAWING, Type.CONTINUE):
-            continue
-        anchor = workbook.find(_ANCHOR, start, end - 18)
-        shape = workbook.rfind(flags, start, max(anchor, 0))
-        if shape >= 0 and struct.unpack_from("<H", workbook, shape - 2)[0] >> 4 not in _SHAPE_TYPES_OF_LINES:
-            yield anchor + _CORNERS_OFFSET
-
-
-def _spread(first: int, start: int, last: int, end: int, least: int) -> tuple[int, int]:
-    """The offsets of two edges in their cells, at least so far apart."""
-    if first != last or end - start >= least:
-        return start, end
-    start = max(start - least, 0)
-    return start, start + least
+def _is_line(piece: bytes) -> bool:
+    """A shape's type is the instance of the record with its flags."""
+    found = piece.rfind(_SHAPE_FLAGS)
+    return found >= 2 and int.from_bytes(piece[found - 2 : found], "little") >> 4 in _SHAPE_TYPES_OF_LINES
 
 
 def _without_flat_shapes(workbook: bytes, streams: ole.Streams) -> bytes:
-    """Deleting the rows under a chart, a comment or a text box flattens it, and LibreOffice then drops it."""
+    """LibreOffice drops a chart, a comment or a text box that has no height or no width."""
     changed = bytearray(workbook)
-    for position in _anchors(workbook):
-        left, x1, top, y1, right, x2, bottom, y2 = _CORNERS.unpack_from(workbook, position)
-        x1, x2 = _spread(left, x1, right, x2, _LEAST_WIDTH)
-        y1, y2 = _spread(top, y1, bottom, y2, _LEAST_HEIGHT)
-        _CORNERS.pack_into(changed, position, left, x1, top, y1, right, x2, bottom, y2)
+    for record_type, start, end in record_positions(workbook):
+        piece = workbook[start:end] if record_type in (Type.DRAWING, Type.CONTINUE) else b""
+        if piece and (found := anchor_in(piece)) and not _is_line(piece):
+            position, anchor = found
+            packed = anchor.with_an_area.packed
+            changed[start + position : start + position + len(packed)] = packed
     return bytes(changed)
 
 

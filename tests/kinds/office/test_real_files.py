@@ -156,12 +156,11 @@ def test_cells_of_every_type(tmp_path, convert):
     assert "lose cell values" in convert(tmp_path / "a.xlsx", converter="office-pdfa")[0].reason
 
 
-def test_rounded_numbers_are_a_loss_of_their_own(convert):
-    source = "office/spreadsheet/wk1/KSBASE.WK1"
-    assert "lose precision" in convert(source, converter="odf")[0].reason
-    file, output = convert(source, converter="odf", allow_loss=["precision"])
-    assert statuses(file)["precision"] == "lost"
+def test_the_numbers_of_lotus_keep_all_their_digits(convert):
+    file, output = convert("office/spreadsheet/wk1/KSBASE.WK1", converter="odf")
+    assert "precision" not in statuses(file)
     (cells,) = sheets_of(output).values()
+    assert cells[3, 10] == 0.1496347509126205
     # A label, an integer and two floating-point numbers, as the source's records have them.
     assert [cells[1, 1], cells[3, 1], cells[3, 3], cells[3, 4]] == ["OBSERV", 4001, 683.38, 3133.59]
 

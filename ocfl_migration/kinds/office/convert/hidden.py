@@ -1,17 +1,19 @@
-"""Where Word hides only the mark at a paragraph's end, LibreOffice may hide all of it. This undoes that."""
+"""Text that LibreOffice hides although the source shows it, and the reverse."""
 
-import copy
+import re
 from collections.abc import Iterator
 
 from lxml import etree
 
 from ..document import Document
-from ..read.odf.names import OFFICE, STYLE, TEXT
+from ..read.odf.concealed import text_in
+from ..read.odf.names import DRAW, DRAW_EXTENSION, OFFICE, STYLE, SVG, TEXT
 from ..read.odf.package import Package
+from ..read.odf.sheets import tables
+from ..read.odf.styles import Styles
 from ..story import Emphasis, Paragraph, spelled
 
-_NAME = STYLE + "name"
-_DISPLAY = TEXT + "display"
+_SHOWN = "Shown_20_as_20_in_20_the_20_source"
 
 
 def _paragraphs(document: Document) -> Iterator[Paragraph]:
@@ -26,38 +28,58 @@ def _letters(text: str) -> str:
 
 def _always_shown(source: Document) -> set[str]:
     """The texts of which no paragraph is hidden, not even in part."""
-    shown, hidden = set(), set()
+    shown: set[str] = set()
+    hidden: set[str] = set()
     for paragraph in _paragraphs(source):
         is_hidden = any(Emphasis.HIDDEN in run.emphasis for run in paragraph.runs if run.text.strip())
         (hidden if is_hidden else shown).add(_letters(paragraph.text))
     return shown - hidden
 
 
-def _hiding_styles(package: Package) -> dict[str, etree._Element]:
-    styles = package.content.iterfind(f"{OFFICE}automatic-styles/*[@{STYLE}family='paragraph']")
-    return {style.get(_NAME): style for style in styles if style.find(f"*[@{_DISPLAY}='none']") is not None}
-
-
-def _showing(style: etree._Element) -> str:
-    """The name of a style that is the same, but shows its text."""
-    name = f"{style.get(_NAME)}_shown"
-    following = style.getnext()
-    if following is None or following.get(_NAME) != name:
-        twin = copy.deepcopy(style)
-        twin.set(_NAME, name)
-        twin.find(f"*[@{_DISPLAY}]").set(_DISPLAY, "true")
-        style.addnext(twin)
-    return name
+def _show(paragraph: etree._Element) -> None:
+    """Its end stays hidden, as it is in the source."""
+    span = etree.Element(TEXT + "span", {TEXT + "style-name": _SHOWN})
+    span.text, paragraph.text = paragraph.text, None
+    span.extend(list(paragraph))
+    paragraph.append(span)
 
 
 def show_paragraphs(source: Document, package: Package) -> int:
-    """Show those that the source shows. Returns how many."""
-    styles = _hiding_styles(package) if source.has_emphasis else {}
-    shown = _always_shown(source) if styles else set()
-    count = 0
-    for paragraph in package.body.iter(TEXT + "p", TEXT + "h") if styles else ():
-        style = styles.get(paragraph.get(TEXT + "style-name"))
-        if style is not None and _letters("".join(paragraph.itertext())) in shown:
-            paragraph.set(TEXT + "style-name", _showing(style))
-            count += 1
-    return count
+    """LibreOffice may hide a whole paragraph of Word for its hidden mark or style. Returns how many."""
+    automatic = package.content.find(OFFICE + "automatic-styles")
+    if not source.has_emphasis or automatic is None:
+        return 0
+    styles = Styles(package.styles, package.content)
+    hidden = [
+        paragraph
+        for paragraph in package.body.iter(TEXT + "p", TEXT + "h")
+        if paragraph.text
+        and Emphasis.HIDDEN
+        in styles.emphasis(Emphasis.NONE, "paragraph", paragraph.get(TEXT + "style-name", ""))
+    ]
+    shown = _always_shown(source) if hidden else set()
+    wronged = [paragraph for paragraph in hidden if _letters("".join(paragraph.itertext())) in shown]
+    for paragraph in wronged:
+        _show(paragraph)
+    if wronged:
+        style = etree.SubElement(
+            automatic, STYLE + "style", {STYLE + "name": _SHOWN, STYLE + "family": "text"}
+        )
+        etree.SubElement(style, STYLE + "text-properties", {TEXT + "display": "true"})
+    return len(wronged)
+
+
+def _shorter_side(shape: etree._Element) -> float:
+    """In the one unit that LibreOffice uses for a document."""
+    return min(float(re.sub(r"[^\d.]", "", shape.get(SVG + side, "0"))) for side in ("width", "height"))
+
+
+def hide_flat_boxes(source: Document, package: Package) -> None:
+    """Excel cuts a text off at its box, so a flat one shows none. LibreOffice would show it all."""
+    for number, table in enumerate(tables(package.body) if source.counts_as_excel else (), 1):
+        texts = [concealed.text for concealed in source.concealed if concealed.number == number]
+        shapes = sorted(table.iter(DRAW + "custom-shape", DRAW + "frame"), key=_shorter_side) if texts else []
+        for shape in shapes:
+            if text_in(shape) in texts:
+                texts.remove(text_in(shape))
+                shape.set(DRAW_EXTENSION + "display", "none")

@@ -4,13 +4,14 @@ from ....convert.protocol import Request
 from ....text import counted
 from ..document import Document
 from ..read.odf.package import Package
-from .hidden import show_paragraphs
+from .hidden import hide_flat_boxes, show_paragraphs
 from .objects import restore_objects
 from .results import restore_digits
 
 
 def restore_omissions(source: Document, package: Package, request: Request) -> None:
     """The request's notes say what was done."""
+    hide_flat_boxes(source, package)
     if count := restore_digits(source, package):
         request.notes.append(f"restored the last digits of {counted(count, 'number')}")
     if count := restore_objects(source, package):

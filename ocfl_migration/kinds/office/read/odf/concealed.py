@@ -18,7 +18,8 @@ def _is_hidden(element: etree._Element) -> bool:
     return any(element.get(space + "display") in _NOT_ON_THE_SCREEN for space in (DRAW, DRAW_EXTENSION))
 
 
-def _text(element: etree._Element) -> str:
+def text_in(element: etree._Element) -> str:
+    """That of all its paragraphs."""
     paragraphs = element.iter(TEXT + "p", TEXT + "h")
     return single_spaced(" ".join("".join(paragraph.itertext()) for paragraph in paragraphs))
 
@@ -26,10 +27,10 @@ def _text(element: etree._Element) -> str:
 def _covered_cells(table: etree._Element, number: int) -> Iterator[Concealed]:
     merged = list(merged_areas(table))
     for rows, columns, cell in cell_areas(table):
-        if cell.tag == COVERED and (_text(cell) or cell.find(f".//{DRAW}*") is not None):
+        if cell.tag == COVERED and (text_in(cell) or cell.find(f".//{DRAW}*") is not None):
             is_merged = any(rows.start in down and columns.start in across for down, across in merged)
             how = Concealment.MERGED_CELL if is_merged else Concealment.STRAY_CELL
-            yield Concealed(how, number, _text(cell))
+            yield Concealed(how, number, text_in(cell))
 
 
 def _hidden_shapes(page: etree._Element, number: int, hidden_layers: set[str]) -> Iterator[Concealed]:
@@ -37,7 +38,7 @@ def _hidden_shapes(page: etree._Element, number: int, hidden_layers: set[str]) -
         is_in_hidden_layer = shape.get(DRAW + "layer") in hidden_layers
         is_content = shape.tag not in (DRAW + "layer", DRAW + "control")
         if is_content and (_is_hidden(shape) or is_in_hidden_layer):
-            yield Concealed(Concealment.HIDDEN_SHAPE, number, _text(shape))
+            yield Concealed(Concealment.HIDDEN_SHAPE, number, text_in(shape))
 
 
 def _hides_rows_or_columns(sheet: etree._Element) -> bool:
