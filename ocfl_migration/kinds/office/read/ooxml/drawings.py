@@ -22,6 +22,22 @@ def shapes(container: etree._Element) -> Iterator[etree._Element]:
             yield from shapes(element)
 
 
+def _diagram(part: XmlPart, frame: etree._Element) -> list[etree._Element]:
+    """The shapes of SmartArt as they were last drawn; or else its points, which hold the same texts."""
+    ids = frame.find("{*}graphic/{*}graphicData/{*}relIds")
+    if part.target(attribute(ids, "dm")) not in part.members:
+        return []
+    data = part.part(attribute(ids, "dm")).root
+    drawing = attribute(data.find(".//{*}dataModelExt"), "relId")
+    drawn = list(shapes(part.part(drawing).root)) if part.target(drawing) in part.members else []
+    return drawn or list(data.iter("{*}pt"))
+
+
+def diagram_stories(part: XmlPart, frame: etree._Element) -> list[Story]:
+    """The texts of SmartArt, which lie in parts of their own. Any other shape has none."""
+    return [shape_story(shape, lambda _: "") for shape in _diagram(part, frame)]
+
+
 def shape_story(shape: etree._Element, link_of: LinkOf) -> Story:
     """The text of a shape, or of all the cells of a table."""
     story = Story()

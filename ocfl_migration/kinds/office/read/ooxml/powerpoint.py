@@ -6,7 +6,7 @@ from ...document import Document, StoryKind
 from ...story import Story
 from ..package import local_name
 from .concealed import read_concealments
-from .drawings import read_graphics, shape_story, shapes
+from .drawings import diagram_stories, read_graphics, shape_story, shapes
 from .package import XmlPart, attribute
 
 _FOOTER_PLACEHOLDERS = ("dt", "sldNum", "ftr", "hdr")
@@ -38,7 +38,8 @@ def _read_page(
             document.add(StoryKind.FOOTERS, story)
         else:
             story.optional = kind == StoryKind.MASTERS and placeholder is not None
-            document.add(kind, story, number)
+            for each in (story, *diagram_stories(page, shape)):
+                document.add(kind, each, number)
     for background in page.root.iter("{*}bg"):
         read_graphics(document, page, background, 0)
 
