@@ -18,6 +18,7 @@ RULE_SETS = {name: path for kind in KINDS for name, path in kind.rule_sets.items
 RECOGNISERS = {name: kind.recognise for kind in KINDS if kind.recognise for name in kind.formats.families}
 FACTS = {key: value_type for kind in KINDS for key, value_type in kind.facts.items()}
 MEASURES = {group: measure for kind in KINDS for group, measure in kind.measures.items()}
+COSTLY_FACTS = {key: measure for kind in KINDS for key, measure in kind.costly_facts.items()}
 PREVIEWS = {group: preview for kind in KINDS for group, preview in kind.previews.items()}
 
 

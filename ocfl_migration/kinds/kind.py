@@ -14,6 +14,8 @@ from ..verify.comparison import Comparison
 
 #: Reads what a file's format does not tell, such as its width. The keys are those of `Kind.facts`.
 Measure = Callable[[File, Limits], dict[str, Any]]
+#: Finds one fact that takes long to find. None if the file has no such fact.
+MeasureOne = Callable[[File, Limits], Any]
 #: Draws a file's first page or frame as an RGB Pillow image, within so many pixels.
 Preview = Callable[[File, int, Limits], Any]
 #: Reads a file that PRONOM is not sure of. The PUID of its version if it is of this family, else "".
@@ -98,3 +100,5 @@ class Kind:
     #: By group: what measures those facts, and what draws a thumbnail.
     measures: Mapping[str, Measure] = field(default_factory=dict)
     previews: Mapping[str, Preview] = field(default_factory=dict)
+    #: By key: those of the facts that are measured only for a file whose rule asks for them.
+    costly_facts: Mapping[str, MeasureOne] = field(default_factory=dict)

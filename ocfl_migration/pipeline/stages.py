@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from ..errors import ConversionError, LimitError, MigrationError
@@ -99,7 +100,7 @@ class ObjectPipeline:
             self.validated_content()  # here, and not by several threads at once
             formats = self._pool.map(self._recognise, plan.to_recognise.items())
             findings.formats.update(zip(plan.to_recognise, formats, strict=True))
-            facts = self._pool.map(self._measure, plan.to_measure.values())
+            facts = self._pool.map(partial(self._measure, settings), plan.to_measure.values())
             findings.facts.update(zip(plan.to_measure, facts, strict=True))
         return plan
 
@@ -111,8 +112,9 @@ class ObjectPipeline:
             return ""
         return answer
 
-    def _measure(self, file: LogicalFile) -> Facts:
-        return self._read(file, measure)
+    def _measure(self, settings: Settings, file: LogicalFile) -> Facts:
+        rules = (rule for rule in settings.rules if not rule.pronoms.isdisjoint(file.entry.pronoms))
+        return self._read(file, measure, {condition.key for rule in rules for condition in rule.where})
 
     def _read(self, file: LogicalFile, task: Callable[..., T], *arguments: object) -> T | MigrationError:
         """What a worker's task says of one file, or why that failed."""
