@@ -113,6 +113,12 @@ class Frame:
     decoder: str = ""
     #: The samples stand in for a picture that only the file's layers hold.
     is_placeholder: bool = False
+    #: The file has layers, and does not say whether the samples are their picture.
+    may_be_placeholder: bool = False
+    #: Why no comparison can confirm the samples, though two decoders agree on them.
+    doubt: str = ""
+    #: What the record should say about the meaning of the samples.
+    notes: list[str] = field(default_factory=list)
 
     @property
     def orientation(self) -> int:

@@ -13,8 +13,10 @@ CARRYING_CHUNK = b"prTs"
 #: Where a file holds a part that is not in the archive.
 OWN_PLACE = "a part of the same kind"
 TRAILER = "bytes after the end"
-#: Those in a TIFF file, which another TIFF file can hold in the same tag.
+#: In the form that TIFF's tag 37724 holds.
 TIFF_LAYERS = "Photoshop's layers"
+#: What that tag starts with.
+DOCUMENT_DATA = b"Adobe Photoshop Document Data Block\0"
 
 _ARCHIVE_COMMENT = b"Parts of the source image"
 _UNFIT_FOR_A_NAME = re.compile(rb"[^A-Za-z0-9_.-]+")

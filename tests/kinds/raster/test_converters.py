@@ -187,7 +187,7 @@ def test_png_gamma_becomes_a_profile(tmp_path, convert):
     assert b"RGB" in tool("exiftool", "-ICC_Profile:ColorSpaceData", output)
 
 
-def test_photoshop_layers_are_a_loss(tmp_path, convert):
+def test_photoshop_layers_are_a_loss_in_a_png(tmp_path, convert):
     tool(
         "convert",
         *NOISE,
@@ -202,7 +202,7 @@ def test_photoshop_layers_are_a_loss(tmp_path, convert):
         ")",
         tmp_path / "a.psd",
     )
-    assert "lose layers" in convert(tmp_path / "a.psd", "tiff")[0].reason
+    assert "lose layers" in convert(tmp_path / "a.psd", "png")[0].reason
 
 
 def test_dropped_alpha_and_a_turned_picture_are_losses(tmp_path, convert):

@@ -33,7 +33,8 @@ def extra_samples(path):
 
 
 def test_a_stand_in_for_the_picture_is_refused_whatever_is_allowed(tmp_path):
-    source = written(tmp_path / "a.psd", psd(WHITE, resources=NO_MERGED_PICTURE, layers=[layer(noise())]))
+    layers = [layer(noise(seed=1)), layer(noise())]
+    source = written(tmp_path / "a.psd", psd(WHITE, resources=NO_MERGED_PICTURE, layers=layers))
     with pytest.raises(RefusedError, match="no merged picture"):
         converted(source, "tiff")
     verdict = judged(source, written(tmp_path / "white.png", saved(WHITE, "PNG")), ["layers"])
@@ -61,11 +62,12 @@ def test_allowing_the_loss_of_layers_lets_no_blank_picture_through(tmp_path, mer
     ],
     ids=["beyond the canvas", "text", "shape", "other pixels"],
 )
-def test_a_lone_layer_that_holds_more_is_a_loss(tmp_path, lone):
+def test_a_lone_layer_that_holds_more_is_carried_or_a_loss(tmp_path, lone):
     source = written(tmp_path / "a.psd", psd(noise(), layers=[lone]))
-    assert 'allow_loss = ["layers"]' in judged(source, converted(source, "tiff")).refusal
-    output, _ = migrated(source, allow_loss=["layers"])
+    assert 'allow_loss = ["layers"]' in judged(source, converted(source, "png")).refusal
+    output, _ = migrated(source)
     assert np.array_equal(shown(output), noise())
+    assert b"".join(lone) in output.read_bytes()
 
 
 def test_a_lone_layer_that_repeats_the_picture_is_no_loss(tmp_path):

@@ -120,7 +120,7 @@ def test_a_second_decoder_that_rounds(tmp_path, monkeypatch, off_by, is_verified
 def test_a_lone_layers_blend_with_white(tmp_path, merged, losses):
     picture, blend = (np.full((6, 9, 4), (grey, grey, grey, 128), np.uint8) for grey in (0, merged))
     source = written(tmp_path / "a.psd", psd(blend, layers=[layer(picture)], is_transparent=True))
-    assert set(found(judged(source, converted(source, "tiff")), "lost")) == losses
+    assert set(found(judged(source, converted(source, "png")), "lost")) == losses
 
 
 def test_a_page_marked_as_a_thumbnail_is_lost(tmp_path):

@@ -14,6 +14,7 @@ from ..frame import Frame
 from ..read.frames import frames
 from ..read.metadata import same_resolution
 from ..tiff_tags import Tag
+from .layers import compare_layers
 from .metadata import compare_metadata
 from .pixels import compare_pixels
 from .second_opinion import source_frames
@@ -69,6 +70,7 @@ def _compare_frame(comparison: Comparison, source: Frame, output: Frame, number:
         _compare_aspect(comparison, source, output)
     compare_profile(comparison, source, output)
     compare_metadata(comparison, source, output)
+    compare_layers(comparison, source, output)
     _compare_timing(comparison, source, output, number)
 
 

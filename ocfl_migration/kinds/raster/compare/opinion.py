@@ -1,8 +1,10 @@
 """What a second decoder makes of a frame."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from ..frame import Frame, Samples, from_array
+from ..read import pillow
 
 
 class Opinion(NamedTuple):
@@ -18,6 +20,14 @@ class Opinion(NamedTuple):
     white_wraps: bool = False
     #: It leaves Photoshop's blend with white as it is.
     may_be_blended: bool = False
+    #: What it finds in the layer section of a Photoshop file.
+    layers: dict[bytes, object] | None = None
+
+
+def by_pillow(file: Path | bytes, plugin: str) -> Frame:
+    """The first frame, as the plug-in of this name reads it."""
+    with pillow.open_image(file, plugin) as image:
+        return pillow.to_frame(image)
 
 
 def whole_range(samples: Samples, model: str = "") -> Frame:

@@ -19,7 +19,7 @@ def compare_pixels(comparison: Comparison, source: Frame, output: Frame, where: 
     if not comparison.same("size", _size_text(source), _size_text(output)):
         comparison.lost("samples", f"{where}the picture has another shape")
         return
-    if _has_layers(source) and not _has_layers(output) and _is_blank(output):
+    if (source.may_be_placeholder or (_has_layers(source) and not _has_layers(output))) and _is_blank(output):
         comparison.lost("samples", f"{where}the picture is blank without its layers")
     if _is_invisible(output) and not _is_invisible(source):
         comparison.lost("samples", f"{where}the picture has become all transparent")

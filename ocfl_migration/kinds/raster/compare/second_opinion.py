@@ -10,8 +10,9 @@ from ....verify.comparison import Comparison
 from ..formats import FORMATS
 from ..frame import COLOURS, Frame
 from ..read.frames import frames
-from ..read.psd_layers import is_blend_with_white
+from ..read.psd_lone_layer import is_blend_with_white
 from .differences import as_fractions, count_differences, paired_bands, paired_colours
+from .layers import holds_all, layer_block
 from .opinion import Opinion
 from .other_decoders import OTHER_DECODERS
 
@@ -45,12 +46,16 @@ def _opinions(file: File) -> Iterator[Opinion]:
 def _consult(comparison: Comparison, frame: Frame, opinion: Opinion | None) -> None:
     decoder = frame.decoder
     comparison.read_by(decoder)
+    if frame.doubt:
+        comparison.unchecked("samples", frame.doubt)
     if opinion is None:
         comparison.unchecked("samples", f"no second decoder reads this source, so only {decoder} has")
         return
     comparison.read_by(opinion.decoder)
     if not _agrees(frame, opinion):
         comparison.unchecked("samples", f"{decoder} and {opinion.decoder} read the source differently")
+    if opinion.layers is not None and (block := layer_block(frame)) and not holds_all(block, opinion.layers):
+        comparison.unchecked("layers", f"{decoder} and {opinion.decoder} read the layers differently")
 
 
 def _agrees(frame: Frame, opinion: Opinion) -> bool:

@@ -18,6 +18,7 @@ def source_frames(request: Request) -> Iterator[Frame]:
                 f'{NO_MERGED_PICTURE}. Save a copy with "Maximize compatibility", and migrate that.',
                 code=ReasonCode.TARGET_CANNOT_HOLD,
             )
+        request.notes.extend(note for note in frame.notes if note not in request.notes)
         yield frame
 
 

@@ -45,6 +45,7 @@ _HIERARCHICAL = frozenset({0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF})
 _COMMON_CODINGS = frozenset({0xC0, 0xC1, 0xC2})
 #: Frames, scans and their tables.
 _CODING = (frozenset(range(0xC0, 0xD0)) - {0xC8}) | frozenset(range(0xDA, 0xE0))
+_LINE_COUNT = 0xDC
 
 _JFIF_PREFIX = b"JFIF\0"
 _JFIF = struct.Struct(">7xBHHBB")  # the unit, two densities, and the thumbnail's size
@@ -61,7 +62,11 @@ _IDENTIFIER = re.compile(rb"[A-Za-z][ -~]+|")
 
 def read(path: Path, limits: Limits) -> Iterator[Frame]:
     """The main picture, with all that is no picture; then each further one but the previews."""
-    data = path.read_bytes()
+    return decode(path.read_bytes(), limits)
+
+
+def decode(data: bytes, limits: Limits) -> Iterator[Frame]:
+    """The same for a file that another one holds."""
     main, *further = split_pictures(data)
     first = _read_picture(data, main, limits)
     add_unclaimed(first, data, [picture.span for picture in (main, *further)])
@@ -91,13 +96,12 @@ def _read_picture(data: bytes, picture: Picture, limits: Limits) -> Frame:
     if header is None:
         raise ValueError("it has no frame header")
     precision, height, width, components = _FRAME_HEADER.unpack_from(header.data)
-    if not height:
-        raise unsupported("a JPEG that states its height only after its pixels is not supported.")
+    height = height or int.from_bytes(_late_height(picture))
     if precision != 8 or components not in (1, 3, 4) or header.marker in _HIERARCHICAL:
         raise unsupported(f"this kind of JPEG, with {components} × {precision} bits, is not supported.")
     enforce_size(limits, width, height)
     try:
-        with pillow.open_image(_without_metadata(data, picture), "JPEG") as image:
+        with pillow.open_image(_without_metadata(with_height(data, picture), picture), "JPEG") as image:
             frame = pillow.to_frame(image)
     except OSError:
         if header.marker in _COMMON_CODINGS:
@@ -107,6 +111,20 @@ def _read_picture(data: bytes, picture: Picture, limits: Limits) -> Frame:
         raise ValueError("the decoder finds another size than the file states")
     _apply_segments(frame, picture.segments)
     return frame
+
+
+def _late_height(picture: Picture) -> bytes:
+    """A scanner that does not know the number of lines beforehand states it after the first scan."""
+    return next((segment.data[:2] for segment in picture.segments if segment.marker == _LINE_COUNT), b"")
+
+
+def with_height(data: bytes, picture: Picture) -> bytes:
+    """The file with a late height in the picture's frame header, which is where libjpeg needs it."""
+    header = next(segment for segment in picture.segments if segment.marker in _FRAME_MARKERS)
+    height = _late_height(picture)
+    if any(header.data[1:3]) or len(height) != 2:
+        return data
+    return data[: header.offset + 1] + height + data[header.offset + 3 :]
 
 
 def _says_how_to_decode(segment: Segment) -> bool:

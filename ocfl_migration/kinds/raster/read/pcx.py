@@ -11,11 +11,11 @@ from ....errors import unsupported
 from ....limits import Limits
 from ..frame import PALETTE_SIZE, Frame, Samples, from_array, from_indices_or_grey, unpack_bits
 from ..parts import Part
-from .bounds import enforce_size, take
+from .bounds import CutOffError, enforce_size, take
 from .remainder import Span, add_unclaimed
 
 HEADER_SIZE = 128
-_HEADER = struct.Struct("<xBBBHHHHHH48sxBH")
+_HEADER = struct.Struct("<xBBBHHHHHH48sxBHH")
 _FILLER = slice(74, HEADER_SIZE)
 _VERSIONS_WITHOUT_PALETTE = (0, 3)
 _PALETTE_MARK = b"\x0c"
@@ -26,6 +26,9 @@ _PIECE_SIZE = 1 << 16  # bytes that are decoded at a time
 #: Bits, planes, width and height of the CGA's screens. Their files name colours by the adapter's registers.
 _CGA_MONOCHROME = (1, 1, 640, 200)
 _CGA_COLOUR = (2, 1, 320, 200)
+#: The adapter's other set has the colours that follow these: cyan, magenta and white.
+_CGA_GREEN_RED_BROWN = (2, 4, 6)
+_BRIGHT = 200
 _BLACK_AND_WHITE = bytes.fromhex("000000 ffffff")
 _EGA_COLOURS = bytes.fromhex(
     "000000 0000aa 00aa00 00aaaa aa0000 aa00aa aa5500 aaaaaa"
@@ -49,6 +52,8 @@ class Header(NamedTuple):
     palette: bytes
     planes: int
     row_size: int
+    #: Not 0 from PC Paintbrush IV on.
+    palette_kind: int
 
     @classmethod
     def of(cls, data: bytes) -> "Header":
@@ -65,23 +70,57 @@ class Header(NamedTuple):
         """Whether it lists colours although its version has none. Some readers show them all the same."""
         return self.version in _VERSIONS_WITHOUT_PALETTE and any(self.palette)
 
+    @property
+    def has_cga_colours(self) -> bool:
+        """Whether it is a screen of the CGA, in four colours."""
+        return (self.bits, self.planes, *self.size) == _CGA_COLOUR
+
+    @property
+    def is_ambiguous(self) -> bool:
+        """Whether the ways of reading a CGA screen's header give it different colours."""
+        differ = self._cga_foreground(is_late=True) != self._cga_foreground(is_late=False)
+        return self.has_cga_colours and (differ or self._lists_four_colours)
+
+    @property
+    def _lists_four_colours(self) -> bool:
+        """The CGA's settings fill two entries. More are a late writer's colours, or an early one's junk."""
+        return any(self.palette[6:12])
+
+    def _cga_foreground(self, *, is_late: bool) -> list[int]:
+        """ZSoft's manual has three switches in the second entry. PC Paintbrush IV goes by its colour."""
+        switches, green, blue = self.palette[3:6]
+        if is_late:
+            is_cyan, is_bright = green <= blue, max(green, blue) > _BRIGHT
+        else:
+            is_cyan, is_bright = bool(switches & 0x40), bool(switches & 0x20)
+        return [number + is_cyan + 8 * is_bright for number in _CGA_GREEN_RED_BROWN]
+
     def colours(self) -> Samples:
         """The palette of a picture with at most 16 colours."""
         count = 2 ** (self.bits * self.planes)
         listed = self.palette[: 3 * count]
-        screen = (self.bits, self.planes, *self.size)
-        if screen == _CGA_COLOUR:
-            raise unsupported("a PCX file with CGA colours is not supported.")
-        if screen == _CGA_MONOCHROME and listed[0] >> 4 and not any(listed[1:]):
-            listed = bytes(3) + _EGA_COLOURS[3 * (listed[0] >> 4) :][:3]  # on black
+        if self.has_cga_colours and not (self.palette_kind and self._lists_four_colours):
+            listed = _ega_colours(listed[0] >> 4, *self._cga_foreground(is_late=bool(self.palette_kind)))
+        elif (
+            (self.bits, self.planes, *self.size) == _CGA_MONOCHROME and listed[0] >> 4 and not any(listed[1:])
+        ):
+            listed = _ega_colours(0, listed[0] >> 4)  # on black
         elif self.version in _VERSIONS_WITHOUT_PALETTE or listed == listed[:3] * count:
             listed = _BLACK_AND_WHITE if count == 2 else _EGA_COLOURS[: 3 * count]
         return np.frombuffer(listed, np.uint8).reshape(count, 3)
 
 
+def _ega_colours(*numbers: int) -> bytes:
+    return b"".join(_EGA_COLOURS[3 * number : 3 * number + 3] for number in numbers)
+
+
 def read(path: Path, limits: Limits) -> Iterator[Frame]:
     """The file's one picture."""
-    data = path.read_bytes()
+    yield decode(path.read_bytes(), limits)
+
+
+def decode(data: bytes, limits: Limits) -> Frame:
+    """The same for a page of a DCX file."""
     header = Header.of(data)
     width, height = header.size
     enforce_size(limits, width, height)
@@ -102,11 +141,15 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
         frame = from_indices_or_grey(planes[..., 0], colours.reshape(-1, 3))
         claimed.append(Span(start, start + _PALETTE_BYTES))
     elif header.planes == 1 and len(data) - end > 1 and data.startswith(_PALETTE_MARK, end):
-        raise ValueError("its palette is cut off")
+        raise ValueError(f"its palette at byte {end:,} is cut off")
     else:
         frame = from_array(planes, bits=8)
     frame.set_resolution(header.x_dpi, header.y_dpi, per_inch=1.0)
-    if not is_deep and header.disowns_its_palette:
+    if header.is_ambiguous:
+        frame.doubt = "programs differ on which of the CGA's colours this header names"
+    if header.has_cga_colours:
+        frame.parts.append(Part("PCX header", data[:HEADER_SIZE]))
+    elif not is_deep and header.disowns_its_palette:
         frame.parts.append(
             Part("PCX header", data[:HEADER_SIZE], needless="colours that its version disowns")
         )
@@ -115,7 +158,7 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
             Part("PCX header", data[:HEADER_SIZE], needless="a place on the screen, and filler")
         )
     add_unclaimed(frame, data, claimed)
-    yield frame
+    return frame
 
 
 def _palette_start(data: bytes, pixels_end: int) -> int | None:
@@ -138,7 +181,7 @@ def _stored_bytes(data: bytes, header: Header, size: int) -> tuple[Samples, int]
         if is_count[-1:].any():  # its value is in the next piece
             codes, is_count = codes[:-1], is_count[:-1]
         if not len(codes):
-            raise ValueError("the file is cut off")
+            raise CutOffError(len(data), HEADER_SIZE)
         repeats = (~is_count).astype(np.uint8)
         repeats[1:][is_count[:-1]] = codes[is_count] - _RUN
         used = min(len(codes), int(np.searchsorted(np.cumsum(repeats), size - len(stored))) + 1)

@@ -10,17 +10,23 @@ import numpy as np
 
 from ....errors import unsupported
 from ....limits import Limits
+from ..exif import EXIF, MAKER_NOTE_KEY
 from ..frame import COLOURS, PALETTE_SIZE, Frame, Samples, from_array, from_indices
-from ..parts import Part
+from ..parts import TIFF_LAYERS, Part
 from ..resources import ResourceId, split_resources
+from ..tiff_tags import Tag
 from .bounds import enforce_size, take
 from .metadata import apply_photoshop, apply_pixel_aspect
-from .psd_layers import PACKBITS, RAW, Layers, lone_layer, rounding, section, split_layers
+from .psd_layers import PACKBITS, RAW, Layers, document_data, section, split_layers
+from .psd_lone_layer import lone_layer, picture_of_layer, rounding
 from .remainder import add_trailer, is_padding
 
 _HEADER = struct.Struct(">4xH6xHIIHH")
 _PSD_VERSION = 1  # 2 is PSB, the large document format
 _HAS_MERGED_PICTURE = slice(4, 5)  # in the version info
+#: Exif's opaque values that hold numbers in the file's byte order: besides the maker note, the OECF, the
+#: spatial frequency response, the colour filter pattern and the device settings.
+_BOUND_TO_BYTE_ORDER = frozenset({MAKER_NOTE_KEY, *((EXIF, tag) for tag in (34856, 41484, 41730, 41995))})
 
 
 class _Mode(IntEnum):
@@ -31,17 +37,19 @@ class _Mode(IntEnum):
     INDEXED = 2
     RGB = 3
     CMYK = 4
+    MULTICHANNEL = 7
     DUOTONE = 8
     LAB = 9
 
 
-#: Of the stored channels: indices, and the tones of a duotone, are read as grey.
+#: Of the stored channels: indices, the tones of a duotone and the first of several inks are read as grey.
 _MODELS: dict[int, str] = {
     _Mode.BITMAP: "grey",
     _Mode.GREYSCALE: "grey",
     _Mode.INDEXED: "grey",
     _Mode.RGB: "RGB",
     _Mode.CMYK: "CMYK",
+    _Mode.MULTICHANNEL: "grey",
     _Mode.DUOTONE: "grey",
     _Mode.LAB: "Lab",
 }
@@ -61,7 +69,7 @@ class _Header(NamedTuple):
 
 
 def read(path: Path, limits: Limits) -> Iterator[Frame]:
-    """The merged picture. Layers that hold anything more are a part that no target can take."""
+    """The merged picture. Layers that hold anything more are a part that only a TIFF can take."""
     data = path.read_bytes()
     header = _Header(*_HEADER.unpack_from(data))
     if header.version != _PSD_VERSION or header.mode not in _MODELS or header.bits not in (1, 8, 16, 32):
@@ -76,23 +84,41 @@ def read(path: Path, limits: Limits) -> Iterator[Frame]:
     resources = {resource.id: resource.data for resource in split_resources(resource_block)[0]}
     layers = split_layers(layer_section)
     has_transparency = layers.has_transparency and header.channels > header.colours
+    is_merged = resources.get(ResourceId.VERSION_INFO, b"")[_HAS_MERGED_PICTURE]
+    is_single = layers.layer_count == 1 and header.bits in (8, 16) and header.mode != _Mode.INDEXED
+    drawn = None
+    if is_single and is_merged == b"\0":
+        drawn = picture_of_layer(layers, stored, header.colours, limits)
 
     if header.mode == _Mode.INDEXED:
         frame = _indexed(stored, colour_table, resources.get(ResourceId.TRANSPARENT_INDEX, b""))
         colour_table = colour_table[3 * PALETTE_SIZE :]
+    elif drawn is not None:
+        further = stored[..., header.colours + has_transparency :]
+        frame = _direct(np.dstack([drawn, further]), header, may_be_blended=False)
+        frame.left_out["the stand-in for the merged picture"] = "the picture is the only layer's pixels"
     else:
-        frame = _direct(stored, header, has_transparency=has_transparency)
-    if has_transparency:
+        frame = _direct(stored, header, may_be_blended=has_transparency)
+    if has_transparency or drawn is not None:
         frame.alpha = "straight"
     frame.clear_has_colour = False
     if header.mode == _Mode.DUOTONE:  # without them it is shown in grey
         frame.parts.append(Part("the inks of the duotone", colour_table, loss="colour model"))
+    elif header.mode == _Mode.MULTICHANNEL:  # TIFF would show the first in grey
+        frame.parts.append(Part("the inks of the channels", colour_table, loss="colour model"))
     elif not is_padding(colour_table):
         frame.parts.append(Part("Photoshop colour mode data", colour_table))
     apply_photoshop(frame, resource_block)
     apply_pixel_aspect(frame)
-    if not _apply_layers(frame, layers, stored[..., : header.colours + has_transparency], header):
-        frame.is_placeholder = resources.get(ResourceId.VERSION_INFO, b"")[_HAS_MERGED_PICTURE] == b"\0"
+    merged = stored[..., : header.colours + has_transparency]
+    if is_single and (record := lone_layer(layers, merged, header.colours)):
+        frame.parts += [record, *layers.parts]
+    elif layers.layer_count:
+        _add_layers(frame, layers, header.bits)
+        frame.is_placeholder = is_merged == b"\0" and drawn is None
+        frame.may_be_placeholder = not is_merged
+    else:
+        frame.parts += layers.parts
     add_trailer(frame, data[end:])
     yield frame
 
@@ -126,11 +152,11 @@ def _merged_samples(data: bytes, position: int, header: _Header) -> tuple[Sample
     return planes.transpose(1, 2, 0), position + len(stored)
 
 
-def _direct(stored: Samples, header: _Header, *, has_transparency: bool) -> Frame:
+def _direct(stored: Samples, header: _Header, *, may_be_blended: bool) -> Frame:
     """Further channels are saved selections or spot inks, and so no alpha."""
     frame = Frame(stored.copy(), _MODELS[header.mode], header.bits)
     colours = frame.samples[..., : header.colours]
-    if has_transparency and header.bits > 1 and _undo_blend_with_white(colours, frame, header):
+    if may_be_blended and header.bits > 1 and _undo_blend_with_white(colours, frame, header):
         frame.left_out["the blend of translucent pixels with white"] = "undone, to the nearest level"
     if header.mode == _Mode.CMYK:  # Photoshop has full ink at 0
         colours[:] = ~colours
@@ -167,14 +193,12 @@ def _indexed(stored: Samples, colour_table: bytes, transparent_index: bytes) -> 
     return Frame(np.dstack([opaque.samples, further]), "RGB", bits=8) if further.size else opaque
 
 
-def _apply_layers(frame: Frame, layers: Layers, merged: Samples, header: _Header) -> bool:
-    """False if the layers hold more than the merged picture."""
-    record = None
-    if layers.layer_count == 1 and header.bits in (8, 16):
-        record = lone_layer(layers, merged, header.colours)
-    if layers.layer_count and record is None:
-        name = "1 layer" if layers.layer_count == 1 else f"{layers.layer_count} layers"
-        frame.parts.append(Part(name, layers.records, loss="layers"))
-        return False
-    frame.parts += [record, *layers.parts] if record else layers.parts
-    return True
+def _add_layers(frame: Frame, layers: Layers, bits: int) -> None:
+    """They are big-endian, and so the TIFF around them has to be, unless that would spoil the Exif."""
+    comment = frame.tags.get((EXIF, Tag.USER_COMMENT))
+    has_utf16 = comment is not None and comment.data.startswith(b"UNICODE")
+    if frame.byte_order == "<" and (has_utf16 or frame.tags.keys() & _BOUND_TO_BYTE_ORDER):
+        frame.parts.append(Part("big-endian layers beside little-endian Exif", layers.info, loss="layers"))
+    else:
+        frame.byte_order = ">"
+        frame.parts.append(Part(TIFF_LAYERS, document_data(layers, bits), loss="layers"))
