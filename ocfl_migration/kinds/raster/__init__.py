@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ...convert.protocol import Request
 from ...files import File
+from ...formats import Family
 from ...limits import Limits
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
@@ -33,6 +34,12 @@ def _compare(comparison: Comparison) -> None:
     compare(comparison)
 
 
+def _recognise(path: Path, family: Family) -> str:
+    from .read.recognise import recognise
+
+    return recognise(path, family)
+
+
 def _measure(file: File, limits: Limits) -> dict[str, int | str]:
     from .read.facts import measure
 
@@ -48,6 +55,7 @@ def _preview(file: File, side: int, limits: Limits) -> "Image":
 KIND = Kind(
     name="raster",
     formats=FORMATS,
+    recognise=_recognise,
     converters=(
         BuiltinConverter(
             name="tiff",

@@ -2,9 +2,7 @@
 
 import struct
 from collections.abc import Iterator
-from enum import IntEnum
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,17 +19,21 @@ from ..frame import (
     unpack_bits,
 )
 from ..parts import Part
+from . import jpeg, png
+from .bmp_header import (
+    CORE_HEADER,
+    FILE_HEADER,
+    INFO_HEADER,
+    WINDOWS_HEADER_SIZES,
+    Compression,
+    Header,
+    read_header,
+)
 from .bounds import enforce_size, take
-from .metadata import add_profile
+from .fax import decode_fax
+from .metadata import add_profile, add_resolution
 from .remainder import Span, add_unclaimed
 
-_FILE_HEADER = struct.Struct("<2s4x4sI")  # the signature, reserved bytes, and the offset of the pixels
-# The info header follows. Its size tells its version, and later versions only add fields.
-_CORE_HEADER = struct.Struct("<IHH2xH")
-_INFO_HEADER = struct.Struct("<Iii2xHI4xiiI4x")
-_WINDOWS_HEADER_SIZES = (40, 52, 56, 108, 124)
-_OS2_HEADER_SIZES = (12, 16, 64)
-_LONGEST_HEADER = 124
 _COLOUR_SPACE = slice(56, 60)
 _CALIBRATION = slice(60, 108)  # primaries and gammas
 _PROFILE_LOCATION = 112
@@ -46,75 +48,47 @@ _BYTES = [bytes([byte]) for byte in range(256)]
 _HALVES = [bytes(divmod(byte, 16)) for byte in range(256)]
 
 
-class Compression(IntEnum):
-    """Those that we read."""
-
-    NONE = 0
-    RLE8 = 1
-    RLE4 = 2
-    BIT_FIELDS = 3
-
-
-_DEPTHS = {
-    Compression.NONE: (1, 2, 4, 8, 16, 24, 32),
-    Compression.RLE8: (8,),
-    Compression.RLE4: (4,),
-    Compression.BIT_FIELDS: (16, 32),
-}
-
-
-class Header(NamedTuple):
-    """The info header."""
-
-    size: int
-    width: int
-    #: Negative if the rows are stored from the top down.
-    height: int
-    bits: int
-    compression: int = Compression.NONE
-    x_per_metre: int = 0
-    y_per_metre: int = 0
-    colours_used: int = 0
-
-
 def read(path: Path, limits: Limits) -> Iterator[Frame]:
     """The file's one picture."""
     data = path.read_bytes()
-    signature, reserved, pixels_offset = _FILE_HEADER.unpack_from(data)
+    signature, reserved, pixels_offset = FILE_HEADER.unpack_from(data)
     if signature != b"BM":
         raise unsupported("this kind of bitmap is not supported.")
-    header, info = _header(data)
+    header, info = read_header(data)
     enforce_size(limits, header.width, abs(header.height))
-    header_end = _FILE_HEADER.size + header.size
-    rows, pixels_end = _rows(data, pixels_offset, header)
-    if header.height > 0:
-        rows = rows[::-1]
-    if header.bits <= 8:
-        frame, tables_end = _indexed(data, Span(header_end, pixels_offset), header, info, rows)
+    header_end = FILE_HEADER.size + header.size
+    if header.compression in (Compression.JPEG, Compression.PNG):
+        frame = _embedded(data, pixels_offset, header, limits)
+        tables_end, pixels_end = 0, pixels_offset + header.stored_size
     else:
-        frame, tables_end = _direct(data, header, rows)
+        rows, pixels_end = _rows(data, pixels_offset, header)
+        if header.height > 0:
+            rows = rows[::-1]
+        if header.bits <= 8:
+            frame, tables_end = _indexed(data, Span(header_end, pixels_offset), header, info, rows)
+        else:
+            frame, tables_end = _direct(data, header, rows)
     claimed = [Span(0, max(header_end, tables_end)), Span(pixels_offset, pixels_end)]
-    frame.set_resolution(header.x_per_metre, header.y_per_metre, METRES_PER_INCH)
+    stated_in = Part("BMP header", info[: header.size])
+    add_resolution(frame, header.x_per_metre, header.y_per_metre, METRES_PER_INCH, stated_in)
     if any(reserved):
         frame.parts.append(Part("BMP reserved field", reserved))
-    if header.size in _WINDOWS_HEADER_SIZES:
+    if header.size in WINDOWS_HEADER_SIZES:
         claimed += _apply_colour_space(frame, data, info)
-    elif any(info[_INFO_HEADER.size :]):
-        frame.parts.append(Part("BMP header", info[: header.size]))
+    elif any(info[INFO_HEADER.size :]):
+        frame.parts.append(stated_in)
     add_unclaimed(frame, data, claimed)
     yield frame
 
 
-def _header(data: bytes) -> tuple[Header, bytes]:
-    """The info header, and its bytes with zeros for the fields that its version lacks."""
-    (size,) = struct.unpack_from("<I", data, _FILE_HEADER.size)
-    if size not in _WINDOWS_HEADER_SIZES + _OS2_HEADER_SIZES:
-        raise unsupported(f"a bitmap header of {size} bytes is not supported.")
-    info = take(data, _FILE_HEADER.size, size).ljust(_LONGEST_HEADER, b"\0")
-    header = Header(*(_CORE_HEADER if size == _CORE_HEADER.size else _INFO_HEADER).unpack_from(info))
-    if header.compression not in _DEPTHS or header.bits not in _DEPTHS[Compression(header.compression)]:
-        raise unsupported(f"bitmap compression {header.compression} at {header.bits} bits is not supported.")
-    return header, info
+def _embedded(data: bytes, start: int, header: Header, limits: Limits) -> Frame:
+    """A bitmap for a printer holds a whole JPEG or PNG file."""
+    decode = jpeg.decode if header.compression == Compression.JPEG else png.decode
+    frame, *further = decode(take(data, start, header.stored_size), limits)
+    if further or frame.samples.shape[:2] != (abs(header.height), header.width):
+        raise unsupported("a bitmap whose embedded file is not one picture of its size is not supported.")
+    frame.decoder = "Pillow"
+    return frame
 
 
 def _rows(data: bytes, start: int, header: Header) -> tuple[Samples, int]:
@@ -122,6 +96,9 @@ def _rows(data: bytes, start: int, header: Header) -> tuple[Samples, int]:
     if header.compression in (Compression.RLE8, Compression.RLE4):
         return _decode_runs(data, start, header)
     height = abs(header.height)
+    if header.is_huffman:
+        end = start + header.stored_size if header.stored_size else len(data)
+        return decode_fax(data, start, end, (header.width, height), group=3), end
     row_size = (header.width * header.bits + 31) // 32 * 4
     size = row_size * height
     last_padding = row_size - (header.width * header.bits + 7) // 8  # which some writers omit
@@ -184,7 +161,7 @@ def _follow_runs(data: bytes, position: int, bits: int, line: bytearray, width: 
 
 def _indexed(data: bytes, room: Span, header: Header, info: bytes, indices: Samples) -> tuple[Frame, int]:
     """The frame, and where its palette ends."""
-    entry_size = 3 if header.size == _CORE_HEADER.size else 4
+    entry_size = 3 if header.size == CORE_HEADER.size else 4
     count = min(header.colours_used or 2**header.bits, (room.end - room.start) // entry_size)
     if count <= 0:
         raise unsupported("a bitmap without its palette is not supported.")
@@ -198,11 +175,12 @@ def _direct(data: bytes, header: Header, rows: Samples) -> tuple[Frame, int]:
     if header.bits == 24:
         return from_array(rows.reshape(len(rows), -1, 3)[..., ::-1], bits=8), 0
     pixels = np.ascontiguousarray(rows).view(f"<u{header.bits // 8}")
-    masks_start = _FILE_HEADER.size + _INFO_HEADER.size
+    masks_start = FILE_HEADER.size + INFO_HEADER.size
     masks: tuple[int, ...] = _DEFAULT_MASKS[header.bits]
     masks_end = 0
-    if header.compression == Compression.BIT_FIELDS:
-        count = 4 if header.size >= _INFO_HEADER.size + 16 else 3
+    if header.compression != Compression.NONE:
+        has_alpha = header.size >= INFO_HEADER.size + 16 or header.compression == Compression.ALPHA_BIT_FIELDS
+        count = 4 if has_alpha else 3
         red, green, blue, *alpha = struct.unpack_from(f"<{count}I", data, masks_start)
         masks = (red, green, blue, *filter(None, alpha))
         masks_end = masks_start + 4 * count
@@ -238,7 +216,7 @@ def _apply_colour_space(frame: Frame, data: bytes, info: bytes) -> list[Span]:
     if space not in (_EMBEDDED, _LINKED):
         return []
     offset, size = struct.unpack_from("<II", info, _PROFILE_LOCATION)
-    start = _FILE_HEADER.size + offset
+    start = FILE_HEADER.size + offset
     if space == _EMBEDDED:
         add_profile(frame, take(data, start, size))
     else:

@@ -10,6 +10,7 @@ from ....limits import Limits
 from ..formats import FORMATS
 from ..frame import OWN_DECODER, Frame
 from . import bmp, gif, jpeg, jpeg2000, pcx, png, pnm, psd, sgi, sun, tga, tiff, webp
+from .bounds import CutOffError
 
 
 class _Reader(NamedTuple):
@@ -43,8 +44,8 @@ def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
     if puid not in FORMATS:
         raise unsupported(f"the raster format {puid} is not supported.")
     reader = _READERS[FORMATS.family_of(puid)]
+    count = 0
     try:
-        count = 0
         for count, frame in enumerate(reader.read(path, limits), 1):
             limits.enforce("pages", count, "the number of frames")
             frame.decoder = frame.decoder or reader.decoder
@@ -53,8 +54,15 @@ def frames(path: Path, puid: str, limits: Limits) -> Iterator[Frame]:
             raise ValueError("it holds no picture")
     except (MigrationError, MemoryError):
         raise
-    except (struct.error, IndexError):
-        raise unreadable("the image cannot be decoded: a part of it is shorter than it has to be.") from None
     except Exception as error:  # decoders raise what they like
-        cause = str(error).replace(str(path), path.name) or type(error).__name__
-        raise unreadable(f"the image cannot be decoded: {cause}.") from None
+        what = f"picture {count + 1:,} of the image" if count else "the image"
+        raise unreadable(f"{what} cannot be decoded: {_cause(error, path)}.") from None
+
+
+def _cause(error: Exception, path: Path) -> str:
+    if isinstance(error, CutOffError) and error.size == path.stat().st_size:
+        within = f", in a part that starts at byte {error.start:,}" if error.start < error.size else ""
+        return f"the file is cut off at byte {error.size:,}{within}"
+    if isinstance(error, (struct.error, IndexError)):
+        return "a part of it is shorter than it has to be"
+    return str(error).replace(str(path), path.name) or type(error).__name__

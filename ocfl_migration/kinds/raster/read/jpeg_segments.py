@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..exif import MAIN
-from .bounds import take
+from .bounds import CutOffError, take
 from .directories import Directories
 from .remainder import Span
 
@@ -83,7 +83,7 @@ def _walk(data: bytes, start: int) -> Picture:
         segments.append(Segment(marker, take(data, found.end() + 2, size - 2), found.end() + 2))
         position = found.end() + size
         is_in_scan = marker == _START_OF_SCAN
-    raise ValueError("the file is cut off")
+    raise CutOffError(len(data), position)
 
 
 def _listed_pictures(first: Picture) -> Iterator[tuple[int, bool]]:

@@ -65,7 +65,12 @@ class _Contents:
 
 def read(path: Path, limits: Limits) -> Iterator[Frame]:
     """Every frame. The first has the metadata."""
-    chunks, trailer = split_chunks(path.read_bytes())
+    return decode(path.read_bytes(), limits)
+
+
+def decode(data: bytes, limits: Limits) -> Iterator[Frame]:
+    """The same for a file that another one holds."""
+    chunks, trailer = split_chunks(data)
     contents = _sort_chunks(chunks)
     enforce_size(limits, contents.header.width, contents.header.height)
     limits.enforce("pages", len(contents.patches), f"{len(contents.patches):,} frames")

@@ -72,7 +72,9 @@ def split_chunks(data: bytes) -> tuple[list[Chunk], bytes]:
         position += CHUNK_HEADER.size
         content = take(data, position, size)
         if zlib.crc32(content, zlib.crc32(name)) != int.from_bytes(take(data, position + size, CRC_SIZE)):
-            raise ValueError(f"the checksum of its chunk {label(name)} is wrong")
+            raise ValueError(
+                f"the checksum of its chunk {label(name)} at byte {position - CHUNK_HEADER.size:,} is wrong"
+            )
         if name[:1].isupper() and name not in _CRITICAL:
             raise unsupported(f"the critical PNG chunk {label(name)} is not supported.")
         chunks.append(Chunk(name, content))
