@@ -1,6 +1,7 @@
 """The formats of office documents, with PRONOM's identifiers and version names."""
 
 from ...formats import Family, Formats
+from .more_formats import MORE_FAMILIES
 
 FORMATS = Formats(
     Family(
@@ -151,12 +152,15 @@ FORMATS = Formats(
         extensions=("odp",),
         versions={"fmt/138": "1.0", "fmt/292": "1.1", "fmt/293": "1.2", "fmt/1754": "1.3", "fmt/2046": "1.4"},
     ),
+    *MORE_FAMILIES,
 )
 
 #: The groups of this kind.
-OFFICE = ("text", "sheet", "slides")
+OFFICE = ("text", "sheet", "slides", "drawing")
+#: The extension of OpenDocument for each group.
+ODF_EXTENSIONS = {"text": "odt", "sheet": "ods", "slides": "odp", "drawing": "odg"}
 #: The families that are ZIP packages: OpenDocument, and Office Open XML.
-ODF_FAMILIES = ("odt", "ods", "odp")
+ODF_FAMILIES = ("odt", "ods", "odp", "odg")
 OOXML_FAMILIES = ("docx", "xlsx", "pptx")
 #: PRONOM knows these as locked by a password: Word, OOXML and WordPerfect.
 ENCRYPTED = frozenset({"fmt/754", "fmt/494", "fmt/1424"})

@@ -11,6 +11,10 @@ _OFFICE_GET_ERROR = 3
 _OFFICE_DOCUMENT_LOAD_WITH_OPTIONS = 4
 _DOCUMENT_DESTROY = 1
 _DOCUMENT_SAVE_AS = 2
+_DOCUMENT_GET_TYPE = 3
+
+#: By LibreOfficeKitDocumentType.
+_ODF_EXTENSIONS = {0: b"odt", 1: b"ods", 2: b"odp", 3: b"odg"}
 
 _LOAD_OPTIONS = b"Batch=true,EnableMacrosExecution=false,MacroSecurityLevel=3"
 _STDOUT = 1
@@ -45,6 +49,7 @@ def _convert(office: int, request: list[str]) -> str:
     """Load one document and save it, once or more. Returns the problem, or "".
 
     A request is the source, and then a destination, its extension and the filter's options for each save.
+    The extension "odf" stands for that of the kind of document which was loaded.
     """
     source, *saves = (text.encode() for text in request)
     document = _call(office, _OFFICE_DOCUMENT_LOAD_WITH_OPTIONS, ctypes.c_void_p, source, _LOAD_OPTIONS)
@@ -53,6 +58,8 @@ def _convert(office: int, request: list[str]) -> str:
     problem = ""
     while saves and not problem:
         destination, extension, options, *saves = saves
+        if extension == b"odf":
+            extension = _ODF_EXTENSIONS.get(_call(document, _DOCUMENT_GET_TYPE, ctypes.c_int), extension)
         saved = _call(document, _DOCUMENT_SAVE_AS, ctypes.c_int, destination, extension, options or None)
         problem = "" if saved else _last_error(office)
     _call(document, _DOCUMENT_DESTROY, None)

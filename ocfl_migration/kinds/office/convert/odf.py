@@ -5,13 +5,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import unquote
 
+from ....codes import ReasonCode
 from ....convert.protocol import Request
+from ....errors import ConversionError
 from ....limits import Limits
 from ....text import counted
 from ..document import Document
+from ..formats import FORMATS
+from ..more_formats import OF_SEVERAL_KINDS
 from ..read.odf.names import HREF
 from ..read.odf.package import Package
-from ..read.package import read_members
+from ..read.package import local_name, read_members
 from ..staging import unstaged
 from . import fields, results
 from .early_dates import restore_days
@@ -23,6 +27,8 @@ from .source import export, read_source
 
 #: A link counts from inside the package, as if that were a folder.
 _OUT_OF_THE_PACKAGE = "../"
+#: By the name of the element in a package's body.
+_GROUPS = {"text": "text", "spreadsheet": "sheet", "presentation": "slides", "drawing": "drawing"}
 _IN_THE_PROFILE = re.compile(r"/libreoffice-\w+/user/")
 
 
@@ -74,10 +80,22 @@ def mended(exported: Path, source: Document, request: Request) -> Package:
     return package
 
 
+def _hold_to_group(package: Package, puid: str) -> None:
+    """Another kind of document than the format has was made by a filter for another format."""
+    family, kind = FORMATS.get(puid), local_name(package.body)
+    if family and family.name not in OF_SEVERAL_KINDS and family.group != _GROUPS[kind]:
+        raise ConversionError(
+            f"LibreOffice does not take it for {family.title}, but for a {kind} document of another format. "
+            "Keep the file as it is, or use a command rule.",
+            code=ReasonCode.UNSUPPORTED,
+        )
+
+
 def convert(request: Request) -> None:
-    """Write OpenDocument, of the type that the destination's extension names."""
+    """Write OpenDocument, of the kind that the source turns out to be. The pipeline corrects the extension."""
     source = read_source(request)
     export(request, request.destination)
     package = mended(request.destination, source, request)
+    _hold_to_group(package, request.source_format)
     carry(package, source.parts)
     write(package, request.destination)

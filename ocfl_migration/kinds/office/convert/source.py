@@ -15,7 +15,7 @@ from ..staging import staged
 
 
 def source_group(request: Request) -> str:
-    """One of `OFFICE`. A format that is none of ours is taken for a text document."""
+    """One of `OFFICE`. A format that is none of ours is expected to be a text document."""
     if not request.source_format:
         raise ConversionError(
             "LibreOffice would open an unidentified file as plain text. Narrow the rule.",
@@ -34,5 +34,9 @@ def export(request: Request, destination: Path, options: Mapping[str, int] | Non
     """Have LibreOffice save the source in the format of `destination`'s extension."""
     group = source_group(request)
     request.used(SOFFICE)
-    with staged(request.sources[0]) as path:
-        libreoffice.export(path, group, destination, request.timeout, options=options)
+    source = request.sources[0]
+    is_plain_text = source.pronom not in FORMATS and source.mimetype.startswith("text/")
+    with staged(source) as path:
+        libreoffice.export(
+            path, group, destination, request.timeout, options=options, is_plain_text=is_plain_text
+        )
