@@ -1,0 +1,1 @@
+"""Partial readers of formats that only LibreOffice reads in full. They can show a loss, and confirm nothing."""
