@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ...convert.protocol import Request
+from ...formats import Family
 from ...tools.programs import SOFFICE, VERAPDF
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
@@ -20,6 +21,12 @@ def _to_pdfa(request: Request) -> None:
     from .convert.pdfa import convert
 
     convert(request)
+
+
+def _recognise(path: Path, family: Family) -> str:
+    from .read import recognise, recognise_more
+
+    return recognise.recognise(path, family) or recognise_more.recognise(path, family)
 
 
 def _validate(comparison: Comparison) -> None:
@@ -49,6 +56,7 @@ def _compare_with_images(comparison: Comparison) -> None:
 KIND = Kind(
     name="office",
     formats=FORMATS,
+    recognise=_recognise,
     converters=(
         BuiltinConverter(
             name="odf",
@@ -56,7 +64,7 @@ KIND = Kind(
             sources=OFFICE,
             targets=ODF_FAMILIES,
             extension="odt",
-            extensions={"sheet": "ods", "slides": "odp"},
+            extensions={"sheet": "ods", "slides": "odp", "drawing": "odg"},
             tools=(SOFFICE,),
         ),
         BuiltinConverter(
@@ -93,5 +101,7 @@ KIND = Kind(
         "formatting",
     ),
     essential=("text", "sheets", "slides", "cell values"),
-    rule_sets={"office": Path(__file__).with_name("office.toml")},
+    rule_sets={
+        name: Path(__file__).with_name(f"{name}.toml") for name in ("office", "more-office", "drawings")
+    },
 )

@@ -5,7 +5,7 @@ from collections import Counter
 from ....text import brief
 from ....verify.comparison import Comparison, reading_output
 from ..carried import FOLDER
-from ..document import CONTENT, Document
+from ..document import CONTENT, Document, StoryKind
 from ..formats import FORMATS, ODF_FAMILIES
 from ..read.documents import read_document
 from ..read.odf.document import odf_problem
@@ -16,6 +16,9 @@ from .pictures import compare_pictures
 from .properties import compare_objects, compare_pages, compare_properties
 from .shown import compare_concealed, compare_shape_counts
 from .text import all_text, compare_stories, compare_words
+from .traces import Found, compare_traces
+
+_SURROUNDINGS = {StoryKind.HEADERS, StoryKind.FOOTERS, StoryKind.MASTERS}
 
 
 def validate(comparison: Comparison) -> None:
@@ -37,8 +40,22 @@ def read_source(comparison: Comparison) -> Document:
 
 
 def _is_blank(document: Document) -> bool:
+    """LibreOffice gives even an empty sheet a header, and an empty slide a master."""
+    is_text = document.sheets is None and document.slides is None
+    kinds = {place.kind for place, stories in document.stories.items() if stories}
+    has_text = all_text(document) if is_text else kinds - _SURROUNDINGS
     has_cells = any(sheet.cells for sheet in document.sheets or [])
-    return not (all_text(document) or document.pictures or has_cells)
+    return not (has_text or has_cells or document.pictures or document.shapes_without_text.total())
+
+
+def _found_in(output: Document) -> Found:
+    values = [cell.value for sheet in output.sheets or [] for cell in sheet.cells.values()]
+    return Found(
+        text=" ".join((all_text(output), *(value for value in values if isinstance(value, str)))),
+        pages=len(output.slides or []),
+        pictures=len({picture.data for picture in output.pictures}),
+        numbers=[value for value in values if isinstance(value, float)],
+    )
 
 
 def _holdings(output: Document) -> Holdings:
@@ -103,6 +120,8 @@ def compare(comparison: Comparison) -> None:
         _compare_content(comparison, source, output)
     elif _is_blank(output):
         comparison.lost("text", "the output is blank")
+    else:
+        compare_traces(comparison, _found_in(output))
     compare_properties(comparison, source.properties, output.properties)
     account_for_parts(comparison, source, _holdings(output))
     comparison.confirmed = True

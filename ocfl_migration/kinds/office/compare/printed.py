@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import pikepdf
-from pypdfium2 import PdfImage
+from pypdfium2 import PdfImage, PdfPage
 
 from ....limits import Limits
 from ....text import brief, counted
@@ -25,6 +25,7 @@ from .pictures import Graphic, Sort, digest_of_pixels
 from .printed_text import compare_printed_text, squeezed
 from .properties import compare_pages, compare_properties
 from .text import compare_words
+from .traces import Found, compare_traces
 
 _SCALE_FOR_INK = 0.5  # pixels per point
 
@@ -144,13 +145,27 @@ def _compare_information(comparison: Comparison, source: Document, output: _Prin
     compare_properties(comparison, before, after)
 
 
+def _is_blank(page: PdfPage) -> bool:
+    darkest, lightest = draw(page, _SCALE_FOR_INK).convert("L").getextrema()
+    return bool(darkest == lightest)
+
+
 def _report_blank_pages(comparison: Comparison, texts: list[str]) -> None:
     """Text can be extracted although it is invisible, painted over or cropped away."""
     for number, (text, page) in enumerate(zip(texts, pages_of(comparison.outputs), strict=True), 1):
-        if text.strip():
-            darkest, lightest = draw(page, _SCALE_FOR_INK).convert("L").getextrema()
-            if darkest == lightest:
-                comparison.lost("text", f"page {number} shows nothing of its text")
+        if text.strip() and _is_blank(page):
+            comparison.lost("text", f"page {number} shows nothing of its text")
+
+
+def _look_for_losses(comparison: Comparison, output: _Printout) -> None:
+    """All that can be done where the source's content is not read."""
+    if all(map(_is_blank, pages_of(comparison.outputs))):
+        comparison.lost("text", "the output is blank")
+        return
+    objects = (item for page in pages_of(comparison.outputs) for item in page.get_objects())
+    pictures = sum(isinstance(item, PdfImage) for item in objects)
+    text = " ".join(output.pages + output.comments)
+    compare_traces(comparison, Found(text, len(output.pages), pictures, numbers=None))
 
 
 def _compare_slides(comparison: Comparison, source: Document, page_count: int) -> None:
@@ -170,6 +185,8 @@ def to_pdf(comparison: Comparison) -> None:
     comparison.read_by("PDFium", "pikepdf")
     _report_what_print_lacks(comparison, source, Holdings(place_of(Part.SOURCE_PARTS), output.carried))
     _compare_information(comparison, source, output)
+    if CONTENT in source.unread:
+        _look_for_losses(comparison, output)
     if not has_text or CONTENT in source.unread:
         return
     _report_blank_pages(comparison, output.pages)

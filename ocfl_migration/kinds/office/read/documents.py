@@ -7,12 +7,15 @@ from pathlib import Path
 
 from ....errors import MigrationError, UnsupportedError, cause_of
 from ....limits import Limits
-from ..document import CONTENT, Document
+from ..document import CONTENT, Document, Part, Role
 from ..formats import FORMATS, ODF_FAMILIES, OOXML_FAMILIES
+from ..more_formats import MORE_FAMILIES, OPENOFFICE_FAMILIES
 from . import ole
 from .lotus import read_lotus
 from .odf.document import read_odf
 from .ooxml.document import read_ooxml
+from .openoffice import read_as_odf, read_openoffice
+from .package import read_members
 from .powerpoint.document import read_powerpoint
 from .rtf.document import read_rtf
 from .word.document import read_word
@@ -25,17 +28,26 @@ def _read_excel(data: bytes, limits: Limits) -> Document:
     return read_excel(data, limits)
 
 
+def _read_drawing(data: bytes, limits: Limits) -> Document:
+    return read_as_odf(read_members(data, limits), limits)
+
+
 #: By family.
 _READERS: dict[str, Callable[[bytes, Limits], Document | None]] = {
     "word": read_word,
     "write": read_write,
     "rtf": read_rtf,
     "powerpoint": read_powerpoint,
-    "excel": _read_excel,
+    **dict.fromkeys(("excel", "excel-mac", "works-xlr"), _read_excel),
     "lotus": read_lotus,
     **dict.fromkeys(ODF_FAMILIES, read_odf),
+    "odg": _read_drawing,
+    **dict.fromkeys(OPENOFFICE_FAMILIES, read_openoffice),
     **dict.fromkeys(OOXML_FAMILIES, read_ooxml),
 }
+#: LibreOffice imports only a part of what these can hold, so even a file that is no container is carried.
+_CARRIED_WHOLE = frozenset(family.name for family in MORE_FAMILIES)
+_NOT_CONFIRMED = "nothing has confirmed it, since only the converter reads this format in full"
 
 
 def _container_only(data: bytes, why: str) -> Document:
@@ -49,11 +61,8 @@ def _container_only(data: bytes, why: str) -> Document:
     return document
 
 
-def read_document(path: Path, puid: str, limits: Limits) -> Document:
-    """The document. Where no independent reader knows its content, it has `CONTENT` among the unread."""
-    limits.enforce("document_bytes", path.stat().st_size, "the document")
-    data = path.read_bytes()
-    reader = _READERS.get(FORMATS.family_of(puid))
+def _read(data: bytes, family: str, limits: Limits) -> Document:
+    reader = _READERS.get(family)
     try:
         document = reader(data, limits) if reader else None
     except UnsupportedError as error:
@@ -63,4 +72,15 @@ def read_document(path: Path, puid: str, limits: Limits) -> Document:
     except Exception as error:  # libraries raise what they like, and none of it shows damage
         cause = f"{type(error).__name__}: {error}"
         return _container_only(data, f"the structure of this document is not supported ({cause})")
-    return document or _container_only(data, "this format has no reader but the converter's own")
+    return document or _container_only(data, _NOT_CONFIRMED)
+
+
+def read_document(path: Path, puid: str, limits: Limits) -> Document:
+    """The document. Where no independent reader knows its content, it has `CONTENT` among the unread."""
+    limits.enforce("document_bytes", path.stat().st_size, "the document")
+    data = path.read_bytes()
+    family = FORMATS.family_of(puid)
+    document = _read(data, family, limits)
+    if family in _CARRIED_WHOLE and not document.parts:
+        document.parts.append(Part("document", Role.CONTENT, data))
+    return document
