@@ -1,0 +1,1 @@
+"""Our own readers of tables, which both the converter and the comparison use."""

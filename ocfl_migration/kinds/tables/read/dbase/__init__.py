@@ -1,0 +1,1 @@
+"""Reading dBase and FoxPro tables with their memo files."""
