@@ -1,0 +1,1 @@
+"""Reading SPSS system files and portable files."""
