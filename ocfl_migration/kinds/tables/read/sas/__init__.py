@@ -1,0 +1,1 @@
+"""Reading SAS data sets and transport files."""
