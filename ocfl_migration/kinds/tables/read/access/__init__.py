@@ -1,0 +1,1 @@
+"""Reading Microsoft Access databases, page by page."""
