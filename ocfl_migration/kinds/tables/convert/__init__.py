@@ -1,0 +1,1 @@
+"""Writing tables as CSV with a Table Schema, or as SQLite."""

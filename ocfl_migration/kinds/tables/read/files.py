@@ -1,0 +1,39 @@
+"""Opening a source with the reader of its family."""
+
+from collections.abc import Sequence
+
+from ....errors import unsupported
+from ....files import File
+from ..formats import FORMATS
+from ..model import Database
+from . import stata
+from .access import database as access
+from .dbase import table as dbase
+from .sas import data_set, transport
+from .spss import portable, system
+
+_READERS = {
+    "access": access.read,
+    "sas": data_set.read,
+    "sas-xport": transport.read,
+    "spss": system.read,
+    "spss-portable": portable.read,
+    "stata": stata.read,
+}
+
+
+def read_database(sources: Sequence[File], encoding: str) -> Database:
+    """The first source has the tables, and the others are its companions.
+
+    `encoding` is for a file that states none.
+    """
+    source = sources[0]
+    if FORMATS.group_of(source.pronom) == "xbase":
+        companions = {file.path.suffix[1:].lower(): file.path for file in sources[1:]}
+        database = dbase.read(source.path, encoding, companions)
+    else:
+        database = _READERS[FORMATS.family_of(source.pronom)](source.path, encoding)
+    for table in database.tables:
+        if not table.columns:
+            raise unsupported(f"its table {table.name} has no columns.")
+    return database
