@@ -1,0 +1,1 @@
+"""Comparing tables with their CSV or SQLite files, cell by cell."""
