@@ -24,5 +24,7 @@ def is_same_value(old: Cell, new: Cell) -> bool:
     if isinstance(old.value, str) and isinstance(new.value, str):
         return old.value == new.value or spelled(old.value).split() == spelled(new.value).split()
     if isinstance(old.value, float) and isinstance(new.value, float):
+        if math.isnan(old.value):
+            return math.isnan(new.value)
         return math.isclose(old.value, new.value, rel_tol=_DIGITS, abs_tol=_TIME if new.is_time else 0)
     return old.value == new.value

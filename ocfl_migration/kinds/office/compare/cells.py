@@ -9,6 +9,7 @@ from ....verify.comparison import Comparison
 from ..document import UNREAD_FORMULA, Address, Cell, Document, ErrorValue, Formula, Sheet, cell_name
 from ..early_dates import has_early_dates, is_early_date, may_renumber, number_of_the_same_day
 from ..read.formulas import ERRORS, REFERENCE_ERROR
+from ..read.hyperlinks import sheet_target
 from ..read.number_formats import shown
 from ..values import is_rounded, is_same_value
 from .sequences import first_difference
@@ -72,12 +73,6 @@ def _format_faults(old: Cell, new: Cell) -> Iterator[Fault]:
         yield "number formats", f"{before} became {after}"
 
 
-def _link(target: str) -> str:
-    """Excel writes a place as 'Sheet 2'!A1, and OpenDocument as $'Sheet 2'.A1."""
-    address, mark, place = target.partition("#")
-    return address + mark + place.translate(str.maketrans("!", ".", "$'"))
-
-
 def _cell_faults(before: Sheet, after: Sheet, address: Address, *, has_formulas: bool) -> Iterator[Fault]:
     old, new = before.cells.get(address, _EMPTY), after.cells.get(address, _EMPTY)
     if old == new and address not in before.links and address not in after.links:
@@ -87,7 +82,7 @@ def _cell_faults(before: Sheet, after: Sheet, address: Address, *, has_formulas:
     if has_formulas:
         yield from _formula_faults(old.formula, new.formula)
     yield from _format_faults(old, new)
-    old_link, new_link = (_link(sheet.links.get(address, "")) for sheet in (before, after))
+    old_link, new_link = (sheet_target(sheet.links.get(address, "")) for sheet in (before, after))
     if old_link != new_link:
         yield "links", f"{old_link or 'none'} became {new_link or 'none'}"
 

@@ -16,6 +16,8 @@ from .hyperlinks import stored_hyperlink
 
 HEADER = struct.Struct("<HHI")  # recVer in four bits and recInstance in twelve, recType, recLen
 _CONTAINER_VERSION = 0xF
+#: These types are containers even where a writer has not marked them so.
+_CONTAINERS = range(0xF000, 0xF006)
 
 
 class Art(IntEnum):
@@ -101,7 +103,7 @@ def records(data: bytes | memoryview) -> Iterator[Record]:
     while position + HEADER.size <= len(view):
         version_and_instance, record_type, length = HEADER.unpack_from(view, position)
         position += HEADER.size
-        is_container = version_and_instance & 0xF == _CONTAINER_VERSION
+        is_container = version_and_instance & 0xF == _CONTAINER_VERSION or record_type in _CONTAINERS
         yield Record(record_type, version_and_instance >> 4, is_container, view[position : position + length])
         position += length
 

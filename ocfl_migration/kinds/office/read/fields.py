@@ -81,9 +81,9 @@ class FieldWriter:
             self._open[-1].result += text
         self.story.write(Run(text, emphasis, link or self.link, True if self._open else None))
 
-    def begin(self) -> None:
-        """A field's instruction follows."""
-        self._open.append(_Field())
+    def begin(self, name: str = "") -> None:
+        """A field's instruction follows. That names it, unless its name is known already."""
+        self._open.append(_Field(name=name))
 
     def show(self, text: str) -> None:
         """The open field shows this, as a check box does."""
@@ -97,7 +97,7 @@ class FieldWriter:
         field = self._open[-1]
         field.in_result = True
         name, *arguments = [quoted or bare for quoted, bare in _ARGUMENT.findall(field.instruction)] or [""]
-        field.name = name = name.partition("\\")[0].upper()
+        field.name = name = field.name or name.partition("\\")[0].upper()
         if name in _PAGE_FIELDS:
             field.shown = PAGE_MARK
         elif name == "HYPERLINK":

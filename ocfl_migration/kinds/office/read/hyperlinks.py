@@ -47,6 +47,12 @@ def packaged_target(href: str) -> str:
     return target(href.removeprefix("../") if href.startswith("../") else f"(in the package)/{href}")
 
 
+def sheet_target(link: str) -> str:
+    """Excel writes a place as 'Sheet 2'!A1, and OpenDocument as $'Sheet 2'.A1."""
+    address, mark, place = link.partition("#")
+    return address + mark + place.translate(str.maketrans("!", ".", "$'"))
+
+
 def _string(data: bytes, position: int) -> tuple[str, int]:
     """A HyperlinkString, and the position after it."""
     end = position + 4 + 2 * struct.unpack_from("<I", data, position)[0]

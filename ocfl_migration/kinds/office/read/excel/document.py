@@ -15,6 +15,7 @@ from ...document import (
     Part,
     Role,
     Sheet,
+    StoredObject,
     StoryKind,
     cell_name,
 )
@@ -22,12 +23,13 @@ from ...saved_results import has_no_results
 from ...story import Story
 from .. import drawing, ole
 from ..formulas import ARRAY_FORMULA
-from ..hyperlinks import stored_hyperlink
+from ..hyperlinks import sheet_target, stored_hyperlink
 from ..page_headers import page_header
-from .anchors import anchor_in
+from .anchors import Grid, anchor_in
 from .biff import Record, Type, characters, string, substream
 from .formulas import decode
 from .link_table import LinkTable
+from .objects import storage_of
 from .values import read_values
 
 _BIFF8 = b"\x00\x06"
@@ -49,6 +51,7 @@ _FEATURES = {
     0xAE: "a scenario",
     0x1BE: "rules for a cell's input",
     0xE9: "a background",
+    Type.VIEW_BEGIN: "a custom view",
 }
 
 
@@ -72,6 +75,16 @@ def _drawing_data(records: list[Record]) -> Iterator[bytes]:
             yield from record.continued
         elif record.type == Type.TEXT_OBJECT:  # after its text and its formatting
             yield from record.continued[2 if record.number(_TEXT_LENGTH_OFFSET) else 0 :]
+
+
+def _without_views(records: Iterator[Record]) -> Iterator[Record]:
+    """A custom view has its own header and footer, which apply only once someone chooses it."""
+    is_in_view = False
+    for record in records:
+        if not is_in_view:
+            yield record
+        if record.type in (Type.VIEW_BEGIN, Type.VIEW_END):
+            is_in_view = record.type == Type.VIEW_BEGIN
 
 
 class _SheetReader:
@@ -131,8 +144,10 @@ class _SheetReader:
                 self._document.add(kind, page_header(string(record.data, 0)[0]), self._number)
         comments = {}
         object_type = object_id = 0
+        grid = Grid()
         is_flat = False
         for record in self._records:
+            grid.read(record.type, record.data)
             if record.type == Type.OBJECT:
                 object_type, object_id = record.number(_OBJECT_TYPE_OFFSET), record.number(_OBJECT_ID_OFFSET)
             elif record.type == Type.TEXT_OBJECT and object_type == _COMMENT_OBJECT:
@@ -141,7 +156,7 @@ class _SheetReader:
                 self._add_text_box(Story.of(_object_text(record)), is_flat=is_flat)
             for piece in _drawing_data([record]):
                 if found := anchor_in(piece):
-                    is_flat = found[1].is_flat
+                    is_flat = grid.with_an_area(found[1]) != found[1]
         for row, column, object_id in sorted(
             struct.unpack_from("<HH2xH", each.data) for each in self._of_type(Type.NOTE)
         ):
@@ -155,7 +170,15 @@ class _SheetReader:
                 range(top, bottom + 1), range(left, right + 1), stored_hyperlink(record.whole[8:])
             )
 
-    def read_drawing(self, store: list[bytes]) -> None:
+    def _pictures_of_objects(self, shapes: list[drawing.Shape], store: list[bytes]) -> dict[str, bytes]:
+        """By their storages. Each shape with data of its own is followed by an Obj record."""
+        clients = [shape for shape in shapes if shape.record.first(drawing.Art.CLIENT_DATA)]
+        storages = [storage_of(record) for record in self._of_type(Type.OBJECT)]
+        pairs = zip(storages, clients, strict=True) if len(storages) == len(clients) else ()
+        return {name: each.data for name, shape in pairs if name for each in shape.pictures(store, 0)}
+
+    def read_drawing(self, store: list[bytes]) -> dict[str, bytes]:
+        """Returns the picture that stands for each embedded object."""
         shapes = list(drawing.shapes(drawing.container_of(b"".join(_drawing_data(self._records)))))
         closed_comments = sum(
             not note.number(_NOTE_FLAGS_OFFSET) & _F_SHOW for note in self._of_type(Type.NOTE)
@@ -166,14 +189,16 @@ class _SheetReader:
             self._document.pictures += shape.pictures(store, self._number)
             self._document.add(StoryKind.TEXT_BOXES, Story.of_word_art(shape.word_art), self._number)
             if shape.link:
-                self._document.shape_links.append(shape.link)
+                self._document.shape_links.append(sheet_target(shape.link))
         self._document.objects += [{} for record in self._of_type(Type.BOF) if record.number(2) == _CHART_BOF]
         self._document.inner_parts += [
             _FEATURES[record.type] for record in self._records if record.type in _FEATURES
         ]
+        return self._pictures_of_objects(shapes, store)
 
 
-def _read_biff8(document: Document, stream: bytes, limits: Limits) -> None:
+def _read_biff8(document: Document, stream: bytes, limits: Limits) -> dict[str, bytes]:
+    """Returns the picture that stands for each embedded object, by its storage."""
     records = list(substream(stream, 0))
     listed = [record for record in records if record.type == Type.SHEET]
     names = [string(record.data, 6, 1)[0] for record in listed]
@@ -184,6 +209,7 @@ def _read_biff8(document: Document, stream: bytes, limits: Limits) -> None:
     group = b"".join(record.whole for record in records if record.type == Type.DRAWING_GROUP)
     store = drawing.stored_pictures(drawing.container_of(group), b"", limits)
 
+    pictures: dict[str, bytes] = {}
     worksheets = iter(document.sheets or [])
     document.sheets = []
     for number, (record, sheet_name) in enumerate(zip(listed, names, strict=True), 1):
@@ -192,7 +218,7 @@ def _read_biff8(document: Document, stream: bytes, limits: Limits) -> None:
             next(worksheets) if sheet_type == _WORKSHEET else Sheet(sheet_name, hidden=bool(visibility & 0x3))
         )
         document.sheets.append(sheet)
-        reader = _SheetReader(document, sheet, number, list(substream(stream, offset)))
+        reader = _SheetReader(document, sheet, number, list(_without_views(substream(stream, offset))))
         if sheet_type == _CHART_SHEET:
             document.objects.append({})
             reader.read_texts()
@@ -201,12 +227,13 @@ def _read_biff8(document: Document, stream: bytes, limits: Limits) -> None:
             reader.read_formulas(links)
             reader.read_texts()
             reader.read_links()
-            reader.read_drawing(store)
+            pictures |= reader.read_drawing(store)
         else:
             document.unread["macros"] = "a sheet of Excel 4 macros is not read"
             sheet.is_read = False
     for sheet in document.sheets if has_no_results(document) else ():
         sheet.uncalculated = {address for address, cell in sheet.cells.items() if cell.formula}
+    return pictures
 
 
 def read_excel(data: bytes, limits: Limits) -> Document:
@@ -214,9 +241,10 @@ def read_excel(data: bytes, limits: Limits) -> Document:
     streams = ole.read_streams(data) if ole.is_ole(data) else {}
     stream = (ole.stream(streams, "Workbook") or ole.stream(streams, "Book")) if streams else data
     document = read_values(stream)
+    pictures: dict[str, bytes] = {}
     if stream[_VERSION] == _BIFF8:
         document.readers += ("built-in Excel reader",)
-        _read_biff8(document, stream, limits)
+        pictures = _read_biff8(document, stream, limits)
     else:
         unread = "only values and their formats are read of a workbook from before Excel 97"
         document.unread |= dict.fromkeys(("text", "formulas", "images"), unread)
@@ -226,5 +254,8 @@ def read_excel(data: bytes, limits: Limits) -> Document:
 
     ole.account_for(document, streams, "Workbook", "Book")
     storages = {path.partition("/")[0] for path in streams if path.upper().startswith("MBD")}
-    document.objects += filter(None, (ole.object_in(streams, f"{storage}/") for storage in sorted(storages)))
+    for storage in sorted(storages):
+        if embedded := ole.object_in(streams, f"{storage}/"):
+            document.objects.append(embedded)
+            document.stored_objects.append(StoredObject(embedded, data, storage, pictures.get(storage, b"")))
     return document

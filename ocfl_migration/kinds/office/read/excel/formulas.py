@@ -122,6 +122,16 @@ class _Decoder:
                 self._postfix.term({_ERROR_CONSTANT: ERRORS}[kind][self._constants.take("B7x")[0]])
         self._postfix.term(f"{{{last_row + 1}x{last_column + 1}}}")
 
+    def _external_name(self, index: int, number: int) -> None:
+        """OpenFormula has a function for what Excel writes as program|topic!item."""
+        link = self._links.dde_link(index, number)
+        for text in link:
+            self._postfix.string(text)
+        if link:
+            self._postfix.call("DDE", len(link))
+        else:
+            self._postfix.name(self._links.external_name(index, number))
+
     def _operand(self, ptg: int) -> None:
         self._operands.append(len(self._postfix))
         if ptg == _Ptg.MISSING:
@@ -139,7 +149,7 @@ class _Decoder:
         elif ptg == _Ptg.NAME:
             self._postfix.name(self._links.names[self._tokens.take("I")[0] - 1].name)
         elif ptg == _Ptg.EXTERNAL_NAME:
-            self._postfix.name(self._links.external_name(*self._tokens.take("HI")))
+            self._external_name(*self._tokens.take("HI"))
         elif ptg in _DELETED:
             self._tokens.take(f"{_DELETED[ptg]}x")
             self._postfix.term(REFERENCE_ERROR)

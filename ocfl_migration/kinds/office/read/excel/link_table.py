@@ -12,6 +12,7 @@ from .biff import Record, Type, characters, string
 #: In place of the length of a supporting book's path.
 _THIS_BOOK = 0x0401
 _ADD_INS = 0x3A01
+_CONVERSATION = re.compile("([^\x01-\x08]+)\x03([^\x01-\x08]+)")
 _NAME_OFFSET = 14
 _F_HIDDEN_FUNCTION_OR_BUILTIN = 0x1 | 0x2 | 0x8 | 0x20
 
@@ -31,6 +32,8 @@ class _Book:
     address: str
     sheets: list[str]
     names: list[str] = field(default_factory=list)
+    #: The program and the topic, if it is a link by Dynamic Data Exchange.
+    conversation: tuple[str, ...] = ()
 
 
 def _address(path: str) -> str:
@@ -66,6 +69,8 @@ class LinkTable:
         data = record.whole
         path, position = string(data, 2)
         book = _Book(_address(path), [])
+        if not record.number(0) and (found := _CONVERSATION.fullmatch(path)):
+            book.conversation = found.groups()
         for _ in range(record.number(0)):
             sheet, position = string(data, position)
             book.sheets.append(sheet)
@@ -85,6 +90,11 @@ class LinkTable:
         book_index, first, last = self._runs[index]
         book = self._books[book_index]
         return Sheets(book.sheets[first], book.sheets[last], book.address) if min(first, last) >= 0 else None
+
+    def dde_link(self, index: int, number: int) -> tuple[str, ...]:
+        """The program, the topic and the item, if an external name is a link by Dynamic Data Exchange."""
+        book = self._books[self._runs[index][0]]
+        return (*book.conversation, book.names[number - 1]) if book.conversation else ()
 
     def external_name(self, index: int, number: int) -> str:
         """The name of a function of an add-in, or of a range in any workbook."""

@@ -22,6 +22,7 @@ from ...document import (
 )
 from ..formula_text import parse_openformula
 from ..formulas import ARRAY_FORMULA
+from ..hyperlinks import sheet_target
 from .grid import COVERED, cell_areas, merged_areas
 from .names import CALC, DRAW, OFFICE, TABLE, TEXT
 from .text import TextReader
@@ -164,3 +165,4 @@ def read_sheets(document: Document, body: etree._Element, reader: TextReader, li
     for reader.place, table in enumerate(tables(body), 1):
         document.sheets.append(_read_sheet(document, table, reader, limits))
     _read_names(document, body)
+    document.shape_links = [sheet_target(link) for link in document.shape_links]

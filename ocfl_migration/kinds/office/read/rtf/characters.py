@@ -20,14 +20,19 @@ class State(NamedTuple):
     fallback_size: int = 1
 
 
+def code_page_of(root: Group) -> int:
+    """That of a document's fonts which name none of their own."""
+    words = root.words
+    named = next((page for word, page in DOCUMENT_CODE_PAGES.items() if word in words), 1252)
+    return words.get("ansicpg") or named
+
+
 class Decoder:
     """Knows the document's fonts."""
 
     def __init__(self, root: Group) -> None:
-        words = root.words
-        named = next((page for word, page in DOCUMENT_CODE_PAGES.items() if word in words), 1252)
-        self._code_page = words.get("ansicpg") or named
-        self.initial = State(font=words.get("deff", 0))
+        self._code_page = code_page_of(root)
+        self.initial = State(font=root.words.get("deff", 0))
         #: Those that Python cannot decode.
         self.unknown_code_pages: set[int] = set()
         self._code_pages: dict[int, int] = {}

@@ -22,6 +22,7 @@ class Sprm(IntEnum):
     IS_OBJECT = 0x080A
     STRUCK = 0x0837
     HIDDEN = 0x083C
+    IS_SPECIAL = 0x0855
     SCRIPT = 0x2A48
     DOUBLY_STRUCK = 0x2A53
     TITLE_PAGE = 0x300A
@@ -94,6 +95,7 @@ def _style_emphases(sheet: bytes) -> dict[int, Emphasis]:
     header_size, count, base_size = struct.unpack_from("<3H", sheet)
     position = 2 + header_size
     styles: dict[int, tuple[int, Properties]] = {}
+    kinds: dict[int, int] = {}
     for number in range(count):
         size = int.from_bytes(sheet[position : position + 2], "little")
         style = sheet[position + 2 : position + 2 + size]
@@ -105,6 +107,7 @@ def _style_emphases(sheet: bytes) -> dict[int, Emphasis]:
         if kind_and_base & 0xF == _PARAGRAPH_STYLE:  # the paragraph's modifiers come first, padded
             rest = rest[2 + (int.from_bytes(rest[:2], "little") + 1) // 2 * 2 :]
         if kind_and_base & 0xF in (_PARAGRAPH_STYLE, _CHARACTER_STYLE):
+            kinds[number] = kind_and_base & 0xF
             styles[number] = kind_and_base >> 4, properties_in(rest[2:][: int.from_bytes(rest[:2], "little")])
 
     emphases: dict[int, Emphasis] = {}
@@ -113,7 +116,8 @@ def _style_emphases(sheet: bytes) -> dict[int, Emphasis]:
         if number not in emphases:
             emphases[number] = Emphasis.NONE  # ends a circle of bases
             base, properties = styles.get(number, (_NO_STYLE, {}))
-            emphases[number] = _emphasised(resolved(base), properties)
+            is_inherited = kinds.get(base) == kinds.get(number)  # a base of another kind is passed over
+            emphases[number] = _emphasised(resolved(base) if is_inherited else Emphasis.NONE, properties)
         return emphases[number]
 
     return {number: resolved(number) for number in styles}
@@ -221,6 +225,20 @@ class Text:
             position = piece.positions.start + (offset - piece.offsets.start) // piece.width
             yield Characters(position, text, _emphasised(inherited, properties), properties)
             offset = stop
+
+    def stray_nulls(self) -> Iterator[int]:
+        """The offset of each NUL that is not marked as special. One that is stands for the page's number."""
+        for piece in self.pieces:
+            low_bytes = self._main[piece.offsets.start : piece.offsets.stop : piece.width]
+            found = self._within(piece, piece.positions.start, piece.positions.stop) if 0 in low_bytes else ()
+            for characters in found:
+                if "\0" not in characters.text or any(characters.properties.get(Sprm.IS_SPECIAL, b"")):
+                    continue
+                offset = piece.offsets[piece.width * (characters.position - piece.positions.start)]
+                for character in characters.text:
+                    if character == "\0":
+                        yield offset
+                    offset += piece.width * (2 if character > "\uffff" else 1)
 
     def between(self, start: int, end: int) -> Iterator[Characters]:
         """The characters from one position up to another."""

@@ -14,6 +14,7 @@ from .characters import Characters, Sprm, Text, properties_in
 from .dates import read_dates
 from .early import read_early_word
 from .fib import Fib, Subdocument, Table
+from .field_types import field_names
 from .forms import form_value, strings_in
 
 _MAIN_STREAM = "WordDocument"
@@ -72,6 +73,7 @@ class _Reader:
         self.document = Document(readers=("olefile", "built-in Word reader"), has_emphasis=True)
         self.text = Text(fib)
         self._fib = fib
+        self._field_names = field_names(fib)
         self._container = container
         self._streams = streams
         #: That of the field whose result is being read, until its picture is found.
@@ -157,6 +159,8 @@ class _Reader:
             if self._open_object:
                 self.document.stored_objects.append(self._open_object._replace(picture=data))
                 self._open_object = None
+        for shape in drawing.shapes(container) if not writer.in_object else ():
+            self.document.add(StoryKind.TEXT_BOXES, Story.of_word_art(shape.word_art, optional=optional))
         link = writer.link or next((shape.link for shape in drawing.shapes(container)), "")
         if link and not optional:
             self.document.shape_links.append(link)
@@ -172,7 +176,7 @@ class _Reader:
         """Act on one character that has a meaning of its own."""
         has_data = Sprm.DATA_OFFSET in characters.properties
         if characters.text == _FIELD_BEGIN:
-            writer.begin()
+            writer.begin(self._field_names.get(characters.position, ""))
         elif characters.text == _FIELD_SEPARATOR:
             writer.separate()
             if has_data and _is_set(characters, Sprm.IS_OBJECT) and not writer.story.optional:
@@ -269,6 +273,16 @@ def _without_deleted_text(main: bytes, text: Text) -> bytes:
     for piece in text.pieces:
         kept[piece.offsets.start : piece.offsets.stop] = main[piece.offsets.start : piece.offsets.stop]
     return bytes(kept)
+
+
+def stray_nulls(streams: ole.Streams) -> list[int]:
+    """Where the main stream of Word 97 or later has NULs in its text, which Word does not show."""
+    main = ole.stream(streams, _MAIN_STREAM)
+    n_fib, flags = _VERSION_AND_FLAGS.unpack_from(main)
+    if flags & _F_ENCRYPTED or n_fib < _N_FIB_OF_WORD_97:
+        return []
+    tables = ole.stream(streams, "1Table" if flags & _F_WHICH_TBL_STM else "0Table")
+    return list(Text(Fib(main, tables)).stray_nulls())
 
 
 def read_word(data: bytes, limits: Limits) -> Document | None:
