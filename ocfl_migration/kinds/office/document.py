@@ -199,6 +199,8 @@ class Document:
     #: Those that a presentation holds, by their names.
     sounds: dict[str, bytes] = field(default_factory=dict)
     objects: list[EmbeddedObject] = field(default_factory=list)
+    #: Whether some of them are equations in the markup of OOXML.
+    has_equations: bool = False
     #: Those among them of which the reader knows the place.
     stored_objects: list[StoredObject] = field(default_factory=list)
     #: Title, author and the like, by the names of `read.properties`; and custom ones by their own.

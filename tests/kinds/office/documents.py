@@ -56,11 +56,11 @@ office:mimetype="application/vnd.oasis.opendocument.{kind}"><office:meta><dc:tit
     return path
 
 
-def _frame(content, place='text:anchor-type="as-char"'):
-    return f'<draw:frame {place} svg:width="6cm" svg:height="2cm">{content}</draw:frame>'
+def frame(inside, place='text:anchor-type="as-char"'):
+    return f'<draw:frame {place} svg:width="6cm" svg:height="2cm">{inside}</draw:frame>'
 
 
-def _image(data):
+def image(data):
     encoded = base64.b64encode(data).decode()
     return f"<draw:image><office:binary-data>{encoded}</office:binary-data></draw:image>"
 
@@ -79,9 +79,9 @@ text:note-class="footnote">{note}</text:note></text:p>
 <text:p>See <text:a xlink:href="http://example.org/deed">the deed</text:a>.<office:annotation>
 <dc:creator>Clerk</dc:creator><text:p>Ask again</text:p></office:annotation></text:p>
 <text:p>It is <text:span text:style-name="struck">void</text:span
->{_frame(_image(MAP))}{_frame(_image(SEAL))}</text:p>
-<text:p>Signed{_frame(_box("First box"), 'text:anchor-type="paragraph"')}</text:p>
-<text:p>Sealed{_frame(_box("Second box"), 'text:anchor-type="paragraph"')}</text:p>"""
+>{frame(image(MAP))}{frame(image(SEAL))}</text:p>
+<text:p>Signed{frame(_box("First box"), 'text:anchor-type="paragraph"')}</text:p>
+<text:p>Sealed{frame(_box("Second box"), 'text:anchor-type="paragraph"')}</text:p>"""
     styles = """<style:style style:name="struck" style:family="text">
 <style:text-properties style:text-line-through-style="solid"
 style:text-line-through-type="single"/></style:style>"""
@@ -125,10 +125,10 @@ def accounts(path):
 def talk(path):
     """Two slides, of which the first has speaker notes."""
     place = 'svg:x="2cm" svg:y="2cm"'
-    notes = _frame(_box("Mention the quay"), f'presentation:class="notes" {place}')
+    notes = frame(_box("Mention the quay"), f'presentation:class="notes" {place}')
     slides = (
-        f"{_frame(_box('Past'), place)}<presentation:notes>{notes}</presentation:notes>",
-        _frame(_box("Future"), place),
+        f"{frame(_box('Past'), place)}<presentation:notes>{notes}</presentation:notes>",
+        frame(_box("Future"), place),
     )
     body = "".join(f'<draw:page draw:master-page-name="Default">{shapes}</draw:page>' for shapes in slides)
     return saved_as(
@@ -145,6 +145,18 @@ def with_streams(source, path, streams):
 def members(path):
     with zipfile.ZipFile(path) as package:
         return {name: package.read(name) for name in package.namelist()}
+
+
+def content(output):
+    return members(output)["content.xml"].decode()
+
+
+def rewritten(source, name, change):
+    """Change a stream of an OLE container in place."""
+    before = tree_of(source.read_bytes())[name]
+    after = change(before)
+    assert after != before
+    return with_streams(source, source, {name: after})
 
 
 def repacked(path, contents):

@@ -22,9 +22,11 @@ from .documents import (
     MAP,
     by_libreoffice_alone,
     cell,
+    content,
     edited,
     losses,
     members,
+    rewritten,
     saved_as,
     sheet,
     verified,
@@ -35,17 +37,6 @@ ANCHOR = re.compile(rb"(\x00\x00\x10\xf0\x12\x00\x00\x00..)(.{16})", re.DOTALL)
 FORMULA_RESULT = re.compile(rb"(\x06\x00.\x00\x00\x00.\x00..).{8}", re.DOTALL)
 EMPTY_TEXT = b"\x03\0\0\0\0\0\xff\xff"
 PAINTBRUSH = bytes.fromhex("0a00030000000000c000000000000046")
-
-
-def content(output):
-    return members(output)["content.xml"].decode()
-
-
-def rewritten(source, name, change):
-    before = tree_of(source.read_bytes())[name]
-    after = change(before)
-    assert after != before
-    return with_streams(source, source, {name: after})
 
 
 def printed(output, group):
@@ -156,11 +147,14 @@ def _with_an_object(path):
     frame = f"""<draw:frame text:anchor-type="as-char" svg:width="3cm" svg:height="2cm"><draw:object-ole>
 <office:binary-data>{stored}</office:binary-data></draw:object-ole><draw:image>
 <office:binary-data>{base64.b64encode(MAP).decode()}</office:binary-data></draw:image></draw:frame>"""
+    if path.suffix == ".xls":
+        return saved_as(path, sheet("Dues", cell("Sealed").replace("<text:p>", frame + "<text:p>")))
     return saved_as(path, f"<text:p>Sealed{frame}</text:p>")
 
 
-def test_an_object_goes_back_behind_its_picture(tmp_path):
-    source = _with_an_object(tmp_path / "a.doc")
+@pytest.mark.parametrize("name", ["a.doc", "a.xls"])
+def test_an_object_goes_back_behind_its_picture(tmp_path, name):
+    source = _with_an_object(tmp_path / name)
     document = read_document(source, identified(source).pronom, Limits())
     dropped = edited(verified(source), tmp_path / "b", "<draw:object-ole [^>]*>", "")
     assert "embedded objects" in losses(source, dropped)

@@ -9,6 +9,10 @@ from ....verify.comparison import Comparison
 from ..document import Document, EmbeddedObject, PropertyValue
 from ..read.properties import Name
 
+_NEEDS_MATH = (
+    "; LibreOffice keeps equations only if its Math is installed, as by the package libreoffice-math"
+)
+
 
 def _comparable(name: str, value: PropertyValue | None) -> object:
     """Keywords are a list, which each format separates in its own way."""
@@ -54,8 +58,9 @@ def compare_objects(comparison: Comparison, source: Document, output: Document) 
     missing = before - after
     converted = (after - before)[native]
     if missing.total() > converted:
+        detail = f"{missing.total() - converted} of {before.total()} are missing or altered"
         comparison.lost(
-            "embedded objects", f"{missing.total() - converted} of {before.total()} are missing or altered"
+            "embedded objects", detail + _NEEDS_MATH * (source.has_equations and not after[native])
         )
     elif missing:
         comparison.unchecked(

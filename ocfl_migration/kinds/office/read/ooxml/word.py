@@ -112,6 +112,7 @@ class WordReader:
             self._reference(element, writer)
         elif name == "oMath":
             self._document.objects.append({})
+            self._document.has_equations = True
         else:
             return name in _NOT_SHOWN
         return True
