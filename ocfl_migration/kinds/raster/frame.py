@@ -234,6 +234,13 @@ def from_indices_or_grey(indices: Samples, listed: Samples) -> Frame:
     return from_indices(indices, listed)
 
 
+def from_deep_indices(indices: Samples, colours: Samples) -> Frame:
+    """The same for `PALETTE_SIZE` colours of 16 bits. They become 8 bits only if that is exact."""
+    if (colours[np.unique(indices)] % 257).any():
+        return from_array(colours[indices], bits=16)
+    return from_indices_or_grey(indices, (colours >> 8).astype(np.uint8))
+
+
 def from_levels(channels: Sequence[Samples], maxima: Sequence[int], model: str = "") -> Frame:
     """A frame of channels that end at any value, spread over 8, 16 or 32 bits."""
     bits = 8 * np.min_scalar_type(max(maxima)).itemsize
