@@ -91,7 +91,7 @@ KIND = Kind(
         "georeference",
     ),
     essential=("pages", "frames", "size", "samples", "depth", "alpha", "colour model", "colour profile"),
-    rule_sets={"images": Path(__file__).with_name("images.toml")},
+    rule_sets={name: Path(__file__).with_name(f"{name}.toml") for name in ("images", "more-images")},
     facts={"width": float, "height": float, "channels": float, "depth": float, "pages": float, "colour": str},
     measures={"raster": _measure},
     previews={"raster": _preview},

@@ -20,6 +20,8 @@ class Opinion(NamedTuple):
     white_wraps: bool = False
     #: It leaves Photoshop's blend with white as it is.
     may_be_blended: bool = False
+    #: So many rows and columns in the top left corner it is known to get wrong.
+    blind_corner: tuple[int, int] = (0, 0)
     #: What it finds in the layer section of a Photoshop file.
     layers: dict[bytes, object] | None = None
 

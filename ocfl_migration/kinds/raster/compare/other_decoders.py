@@ -3,6 +3,7 @@
 import io
 import struct
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import cast
 
@@ -10,7 +11,7 @@ import numpy as np
 from PIL import Image, ImageSequence
 
 from ..frame import Samples, from_array, from_indices, from_levels
-from ..read import pcx, pillow
+from ..read import macpaint, pcx, pillow
 from .opinion import Opinion, by_pillow, whole_range
 from .other_bmp_decoder import bmp_opinions
 from .other_jpeg2000_decoder import jpeg2000_opinions
@@ -19,9 +20,8 @@ from .other_psd_decoder import psd_opinions
 from .other_tiff_decoder import tiff_opinions
 
 
-def _pcx(path: Path) -> Iterator[Opinion]:
+def _pcx(data: bytes) -> Iterator[Opinion]:
     """Pillow's plug-in knows few layouts, and no palette of two colours. Its decoders serve for all."""
-    data = path.read_bytes()
     header = pcx.Header.of(data)
     width, height = header.size
     size = (header.planes * header.row_size, height)
@@ -42,6 +42,21 @@ def _pcx(path: Path) -> Iterator[Opinion]:
         yield Opinion("Pillow", by_pillow(data, "PCX"))
     else:
         yield Opinion("Pillow", whole_range(samples))
+
+
+def _dcx(path: Path) -> Iterator[Opinion]:
+    """Pillow's plug-in would seek a page's palette at the end of the whole file."""
+    data = path.read_bytes()
+    starts = list(takewhile(bool, (start for (start,) in struct.iter_unpack("<I", data[4:4096].ljust(4092)))))
+    for start in starts:
+        yield from _pcx(data[start : min((other for other in starts if other > start), default=None)])
+
+
+def _macpaint(path: Path) -> Iterator[Opinion]:
+    data = path.read_bytes()
+    rows = data[macpaint.header_start(data) + macpaint.HEADER_SIZE :]
+    image = Image.frombytes("1", (macpaint.WIDTH, macpaint.HEIGHT), rows, "packbits", "1;I")
+    yield Opinion("Pillow", pillow.to_frame(image))
 
 
 def _tga(path: Path) -> Iterator[Opinion]:
@@ -127,10 +142,12 @@ def _pnm(path: Path) -> Iterator[Opinion]:
 
 OTHER_DECODERS: dict[str, Callable[[Path], Iterator[Opinion]]] = {
     "bmp": bmp_opinions,
+    "dcx": _dcx,
     "gif": _gif,
     "jpeg": lambda path: jpeg_opinions(path.read_bytes()),
     "jpeg2000": jpeg2000_opinions,
-    "pcx": _pcx,
+    "macpaint": _macpaint,
+    "pcx": lambda path: _pcx(path.read_bytes()),
     "png": lambda path: png_opinions(path.read_bytes()),
     "pnm": _pnm,
     "psd": psd_opinions,

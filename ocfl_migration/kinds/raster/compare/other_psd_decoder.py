@@ -74,6 +74,8 @@ def _with_only_layer(document: "PSD", stand_in: Samples, colours: int) -> Sample
             data = channel.get_data(layer.width, layer.height, image.depth)
             values = np.frombuffer(data, f">u{image.depth // 8}").reshape(layer.height, layer.width)
             canvas[..., int(info.id)][place] = values[np.ix_(shown_rows, shown_columns)]
-    info = document.layer_and_mask_information.layer_info
-    is_transparent = has_transparency(image) and (image.depth > 8 or bool(info and info.layer_count < 0))
+    listing = document.layer_and_mask_information.layer_info
+    is_transparent = has_transparency(image) and (
+        image.depth > 8 or bool(listing and listing.layer_count < 0)
+    )
     return np.dstack([canvas, stand_in[..., colours + is_transparent :]])

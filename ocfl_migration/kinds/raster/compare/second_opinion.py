@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ....errors import UnavailableError
 from ....files import File
 from ....verify.comparison import Comparison
 from ..formats import FORMATS
@@ -15,6 +16,7 @@ from .differences import as_fractions, count_differences, paired_bands, paired_c
 from .layers import holds_all, layer_block
 from .opinion import Opinion
 from .other_decoders import OTHER_DECODERS
+from .outside_decoders import OUTSIDE_DECODERS
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +27,7 @@ _ROUNDING = 1.5 / 255
 def source_frames(comparison: Comparison) -> Iterator[Frame]:
     """The frames of all sources. Their samples are `unchecked` unless a second decoder finds the same."""
     for file in comparison.sources:
-        opinions = _opinions(file)
+        opinions = _opinions(comparison, file)
         for frame in frames(file.path, file.pronom, comparison.limits):
             _consult(comparison, frame, next(opinions, None))
             yield frame
@@ -33,10 +35,16 @@ def source_frames(comparison: Comparison) -> Iterator[Frame]:
             comparison.unchecked("pages", f"{surplus.decoder} finds more pictures in the source")
 
 
-def _opinions(file: File) -> Iterator[Opinion]:
+def _opinions(comparison: Comparison, file: File) -> Iterator[Opinion]:
     """They end where the other decoder fails."""
+    family = FORMATS.family_of(file.pronom)
     try:
-        yield from OTHER_DECODERS[FORMATS.family_of(file.pronom)](file.path)
+        if family in OUTSIDE_DECODERS:
+            yield from OUTSIDE_DECODERS[family](file.path.read_bytes(), comparison.timeout)
+        else:
+            yield from OTHER_DECODERS[family](file.path)
+    except UnavailableError as error:
+        comparison.unchecked("samples", str(error))
     except MemoryError:
         raise
     except Exception:  # decoders raise what they like
@@ -64,6 +72,9 @@ def _agrees(frame: Frame, opinion: Opinion) -> bool:
     has_same_model = ours.model == theirs.model or {ours.model, theirs.model} == {"grey", "RGB"}
     if ours.samples.shape[:2] != theirs.samples.shape[:2] or not has_same_model:
         return False
+    rows, columns = opinion.blind_corner
+    if rows:
+        theirs.samples[:rows, :columns] = ours.samples[:rows, :columns]
     if opinion.is_rounded:
         return _agrees_but_for_rounding(ours, theirs, white_wraps=opinion.white_wraps)
     differences = count_differences(ours, theirs)

@@ -166,6 +166,8 @@ def _colour_fields(frame: Frame) -> _Fields:
 def _metadata_fields(frame: Frame) -> _Fields:
     """What the frame holds apart from its `tags`."""
     fields = _resolution_fields(frame) | _comment_fields(frame)
+    if frame.notes and not frame.comments and (MAIN, Tag.IMAGE_DESCRIPTION) not in frame.tags:
+        fields[Tag.IMAGE_DESCRIPTION] = _block(FieldType.ASCII, " ".join(frame.notes).encode() + b"\0")
     if frame.xmp:
         fields[Tag.XMP] = _block(FieldType.BYTE, frame.xmp)
     if frame.iptc:

@@ -9,7 +9,29 @@ from ....errors import MigrationError, unreadable, unsupported
 from ....limits import Limits
 from ..formats import FORMATS
 from ..frame import OWN_DECODER, Frame
-from . import bmp, gif, jpeg, jpeg2000, pcx, png, pnm, psd, sgi, sun, tga, tiff, webp
+from . import (
+    bmp,
+    cineon,
+    dcx,
+    gif,
+    iff,
+    jpeg,
+    jpeg2000,
+    macpaint,
+    pcx,
+    photocd,
+    pict,
+    png,
+    pnm,
+    psd,
+    scitex,
+    sgi,
+    sun,
+    tga,
+    tiff,
+    webp,
+    xwd,
+)
 from .bounds import CutOffError
 
 
@@ -24,18 +46,26 @@ class _Reader(NamedTuple):
 
 _READERS = {
     "bmp": _Reader(bmp.read, OWN_DECODER),
+    "cineon": _Reader(cineon.read, OWN_DECODER),
+    "dcx": _Reader(dcx.read, OWN_DECODER),
     "gif": _Reader(gif.read, "giflib"),
+    "iff": _Reader(iff.read, OWN_DECODER),
     "jpeg": _Reader(jpeg.read, "Pillow"),
     "jpeg2000": _Reader(jpeg2000.read, "imagecodecs"),
+    "macpaint": _Reader(macpaint.read, OWN_DECODER),
     "pcx": _Reader(pcx.read, OWN_DECODER),
+    "photocd": _Reader(photocd.read, OWN_DECODER),
+    "pict": _Reader(pict.read, OWN_DECODER),
     "png": _Reader(png.read, "Pillow"),
     "pnm": _Reader(pnm.read, OWN_DECODER),
     "psd": _Reader(psd.read, OWN_DECODER),
+    "scitex": _Reader(scitex.read, OWN_DECODER),
     "sgi": _Reader(sgi.read, OWN_DECODER),
     "sun": _Reader(sun.read, OWN_DECODER),
     "tga": _Reader(tga.read, OWN_DECODER),
     "tiff": _Reader(tiff.read, "tifffile"),
     "webp": _Reader(webp.read, "Pillow"),
+    "xwd": _Reader(xwd.read, OWN_DECODER),
 }
 
 

@@ -9,6 +9,7 @@ from ....formats import Family
 from ....limits import Limits
 from ..exif import EXIF
 from ..frame import Frame
+from . import macpaint
 from .bmp_header import Compression, read_header
 from .frames import frames
 from .png_chunks import split_chunks
@@ -36,8 +37,12 @@ _PNG_VERSIONS = {
 #: By family: what a file starts with, and the version that this tells unless `_VERSION_READERS` knows better.
 _STARTS: dict[str, dict[bytes, str]] = {
     "bmp": {rb"BM": "fmt/116"},
+    "cineon": {rb"\x80\x2a\x5f\xd7|\xd7\x5f\x2a\x80": "fmt/2051"},
+    "dcx": {rb"\xb1\x68\xde\x3a": "x-fmt/348"},
     "gif": {rb"GIF87a": "fmt/3", rb"GIF89a": "fmt/4"},
+    "iff": {rb"FORM....ILBM": "fmt/338", rb"FORM....PBM ": "x-fmt/157"},
     "jpeg": {rb"\xff\xd8\xff": "fmt/41"},
+    "macpaint": {rb"\0\0\0[\0\2\3]|\0.{64}PNTG": "x-fmt/161"},
     "pcx": {
         rb"\x0a\x00[\0\1]": "fmt/86",
         rb"\x0a\x02[\0\1]": "fmt/87",
@@ -45,6 +50,8 @@ _STARTS: dict[str, dict[bytes, str]] = {
         rb"\x0a\x04[\0\1]": "fmt/89",
         rb"\x0a\x05[\0\1]": "fmt/90",
     },
+    "photocd": {rb".{2048}PCD_IPI": "fmt/211"},
+    "pict": {rb"(.{512})?.{10}\0\x11\x02\xff": "fmt/341", rb"(.{512})?.{10}\x11\x01": "x-fmt/80"},
     "png": {rb"\x89PNG": "fmt/11"},
     "pnm": {
         rb"P1": "x-fmt/164",
@@ -55,10 +62,12 @@ _STARTS: dict[str, dict[bytes, str]] = {
         rb"P6": "fmt/408",
         rb"P7": "fmt/405",
     },
-    "psd": {rb"8BPS\0\1": "x-fmt/92"},
+    "psd": {rb"8BPS\0\x01": "x-fmt/92"},
+    "scitex": {rb".{80}CT": "x-fmt/146"},
     "sgi": {rb"\x01\xda[\0\1][\1\2]": "x-fmt/140"},
     "sun": {rb"\x59\xa6\x6a\x95": "x-fmt/184"},
     "tga": {rb".[\0\1][\1\2\3\x09\x0a\x0b]": "x-fmt/367"},
+    "xwd": {rb"....\0\0\0\x07": "fmt/401"},
 }
 
 
@@ -66,10 +75,10 @@ def recognise(path: Path, family: Family) -> str:
     """The PUID of the file's version if it is a whole file of this family, else ""."""
     try:
         with open(path, "rb") as stream:
-            head = stream.read(2048)
+            head = stream.read(4096)
         starts = _STARTS.get(family.name, {})
         puid = next((puid for start, puid in starts.items() if re.match(start, head, re.DOTALL)), "")
-        if not puid:
+        if not puid or (family.name == "macpaint" and not macpaint.has_whole_rows(path.read_bytes())):
             return ""
         remaining = frames(path, puid, Limits())
         first = next(remaining)
