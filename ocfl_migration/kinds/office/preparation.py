@@ -8,7 +8,6 @@ from pathlib import Path
 
 import olefile
 
-from ...errors import MigrationError
 from .read import drawing, ole
 from .read.excel.anchors import Grid, anchor_in
 from .read.excel.biff import Type, record_positions
@@ -40,6 +39,8 @@ def _is_line(piece: bytes) -> bool:
 
 def _without_flat_shapes(workbook: bytes, streams: ole.Streams) -> bytes:
     """LibreOffice drops a chart, a comment or a text box that has no height or no width."""
+    if anchor_in(workbook) is None:
+        return workbook
     changed = bytearray(workbook)
     grid = Grid()
     for record_type, start, end in record_positions(workbook):
@@ -96,7 +97,7 @@ def _prepare_rtf(copy: Path) -> None:
 
 def prepare(copy: Path) -> None:
     """Change a copy of a source in place. One that cannot be read is left to LibreOffice as it is."""
-    with suppress(OSError, ValueError, LookupError, struct.error, MigrationError):
+    with suppress(Exception):  # libraries raise what they like
         with copy.open("rb") as file:
             start = file.read(len(olefile.MAGIC))
         if ole.is_ole(start):

@@ -36,8 +36,9 @@ def is_stale(workbook: Document) -> bool:
     """Whether a formula that only repeats a filled cell was saved with another value than that has."""
     sheets = {sheet.name: sheet for sheet in workbook.sheets or []}
     for sheet in sheets.values():
-        for cell in _formula_cells(sheet):
-            if len(cell.formula) == 1 and (reference := _ONE_CELL.fullmatch(cell.formula[0])):
+        for place, cell in sheet.cells.items():
+            is_saved = len(cell.formula) == 1 and place not in sheet.uncalculated
+            if is_saved and (reference := _ONE_CELL.fullmatch(cell.formula[0])):
                 address = int(reference[3]) - 1, _column(reference[2])
                 repeated = sheets.get(reference[1] or sheet.name, Sheet("")).cells.get(address)
                 if repeated and not is_same_value(cell, repeated):
