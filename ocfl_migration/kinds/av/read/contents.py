@@ -153,7 +153,7 @@ class Pcm(NamedTuple):
 
 @dataclass
 class Track:
-    """What the container states of a track that is not empty. Zero stands for no statement."""
+    """What the container states of a track. Zero stands for no statement."""
 
     type: str  # "audio", "video" or "other"
     #: In MPEG's streams, where the order of tracks is not fixed: ffmpeg's number for it.
@@ -173,6 +173,10 @@ class Track:
     seconds: float = 0
     #: Whether its transparency lies beside its frames, as VP8's does, where ffmpeg passes over it.
     has_alpha_beside: bool = False
+    #: Whether it is described, and no packet of it follows.
+    is_empty: bool = False
+    #: Whether each frame is stored as two fields, of which a decoder may give only one.
+    has_separate_fields: bool = False
     display: Display = field(default_factory=Display)
     tags: list[Tag] = field(default_factory=list)
     pcm: Pcm | None = None
@@ -190,12 +194,20 @@ class Contents:
     deleted: dict[str, str] = field(default_factory=dict)
     #: Where the file contradicts itself, as one that is cut short does.
     doubts: list[str] = field(default_factory=list)
+    #: Where a checksum fails, so that a decoder would leave something out or give noise.
+    damage: str = ""
+    #: What a sound file holds on which some releases of ffmpeg fail.
+    hindrance: str = ""
+    #: What the file says about its playing that we carry, and neither apply nor compare.
+    unapplied: list[str] = field(default_factory=list)
     #: The length of the whole file, where that is stated in place of each track's.
     seconds: float = 0
     #: By how much the container's lengths may be off, beyond a few frames.
     slack: float = 0
     #: Where the sound ends, if ffmpeg would take what follows for more of it.
     sound_end: int = 0
+    #: Whether ffmpeg takes the regular end of this container for a short packet or a failed read.
+    has_false_alarm_at_end: bool = False
     #: Where the last track begins, in a container that does not list its tracks at the start.
     last_track_offset: int = 0
 
@@ -203,6 +215,10 @@ class Contents:
         """Bytes that the format does not explain. One value repeated is padding."""
         if not is_padding(data):
             self.parts.append(Part(name, data))
+
+    def doubt_end(self, size: int, what: str) -> None:
+        """Note that a file of this size is cut short. `what` says within or before what."""
+        self.doubts.append(f"it ends at byte {size:,}, {what}")
 
     def add_free_space(self, name: str, data: bytes, header_size: int) -> None:
         """Space that the format calls unused. Cameras keep notes there, so it is a part unless blank."""

@@ -3,10 +3,12 @@
 import functools
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import IO
 
-from .contents import Need, Part, number
+from .contents import Need, Part, Tag, number
 from .encodings import Stream
 from .mastering import read_light_levels, read_mastering_display
 from .media import Media
@@ -44,6 +46,9 @@ _ATSC_CAPTIONS = b"GA94\x03"
 #: Those of a DVD, and of SCTE 20.
 _OTHER_CAPTIONS = (b"\xb2CC\x01\xf8", b"\xb2\x03\x81", b"\xb2\x03\x01")
 _ENCODER_NAME = re.compile(rb"(\xb2|\x05.{16})(x26[45] |Lavc|DivX\d|XviD\d|FFmpe)[ -~]*\0*", re.DOTALL)
+_CAMCORDER_DATA = b"\x05" + bytes.fromhex("17ee8c60f84d11d98cd60800200c9a66") + b"MDPM"
+#: After the number of entries, each has a byte for its type and four for its value.
+_CAMCORDER_CLOCK = re.compile(rb"MDPM.(?:.{5})*?\x18.(.{3})\x19(.{4})", re.DOTALL)
 ZERO_TIMECODE = re.compile("00:00:00[:;]00")
 
 
@@ -137,6 +142,16 @@ def _mastering(message: bytes) -> dict[str, float]:
     return read_light_levels(message[1:]) if message[0] == _LIGHT_LEVELS and len(message) == 5 else {}
 
 
+def _recording_date(packets: list[Packet]) -> tuple[Tag, ...]:
+    """An AVCHD camcorder writes its clock into the video, in decimal digits after a byte for the zone."""
+    for packet in packets:
+        if packet.data.startswith(_CAMCORDER_DATA) and (found := _CAMCORDER_CLOCK.search(packet.data)):
+            with suppress(ValueError):
+                recorded = datetime.strptime((found[1] + found[2]).hex(), "%Y%m%d%H%M%S")
+                return (Tag("date_recorded", str(recorded)),)
+    return ()
+
+
 def read_messages(media: Media, stream: Stream) -> Messages:
     """Scan a stream of one of the `CODECS`, without decoding it."""
     codec = stream["codec_name"]
@@ -166,5 +181,5 @@ def read_messages(media: Media, stream: Stream) -> Messages:
     if packings:
         found.parts.append(Part("stereoscopic packing of the video", listing(packings)))
     if others:
-        found.parts.append(Part("user data of the video", listing(others)))
+        found.parts.append(Part("user data of the video", listing(others), tags=_recording_date(others)))
     return found

@@ -28,8 +28,9 @@ def _track(data: Bytes, common: Chunk, sound: Chunk) -> Track:
     return track
 
 
-def _part(chunk_id: bytes, chunk: bytes) -> Part:
-    name = f"AIFF chunk {label(chunk_id)}"
+def read_chunk(chunk_id: bytes, chunk: bytes, form: str = "AIFF") -> Part:
+    """A chunk beside the sound. The Amiga's 8SVX has the same ones for text."""
+    name = f"{form} chunk {label(chunk_id)}"
     if chunk_id.lower() == b"id3 ":
         return read_id3(chunk[HEADER_SIZE:])
     if chunk_id in _TEXT_KEYS:
@@ -41,16 +42,25 @@ def _part(chunk_id: bytes, chunk: bytes) -> Part:
     return Part(name, chunk, lost_as="bwf chunks")
 
 
+def _doubt_if_short(contents: Contents, track: Track) -> None:
+    if track.pcm and not contents.doubts:
+        count = (track.pcm.end - track.pcm.start) // (track.pcm.sample_bytes * track.channels)
+        if count < track.samples:
+            found = f"it has {count:,}, which end at byte {track.pcm.end:,}"
+            contents.doubts.append(f"its header states {track.samples:,} samples, and {found}")
+
+
 def walk(contents: Contents, data: Bytes, start: int) -> None:
     """Walk an AIFF file."""
     found = list(chunks(data, start + LIST_HEADER_SIZE, len(data), "big"))
     first = {chunk.id: chunk for chunk in reversed(found)}
     contents.tracks.append(_track(data, first[b"COMM"], first[b"SSND"]))
     doubt_if_cut(contents, first[b"SSND"])
+    _doubt_if_short(contents, contents.tracks[0])
     for chunk in found:
         if chunk.id in PADDING_IDS:
             name = f"AIFF chunk {label(chunk.id)}"
             contents.add_free_space(name, cut(data, chunk.start, chunk.end), HEADER_SIZE)
         elif chunk.id != b"FVER" and chunk not in (first[b"COMM"], first[b"SSND"]):
-            contents.parts.append(_part(chunk.id, cut(data, chunk.start, chunk.end)))
+            contents.parts.append(read_chunk(chunk.id, cut(data, chunk.start, chunk.end)))
     take_rest(contents, data, found[-1].next)

@@ -11,6 +11,7 @@ from ..tags.loose import take_rest
 
 MAGIC = uuid.UUID("75b22630-668e-11cf-a6d9-00aa0062ce6c").bytes_le
 _OBJECT_HEADER_SIZE = 24
+_DATA_HEADER_SIZE = 50
 
 # Objects, by the first field of their GUID.
 _DATA, _EXTENSION, _FILE, _STREAM = 0x75B22636, 0x5FBF03B5, 0x8CABDCA1, 0xB7DC0791
@@ -50,7 +51,7 @@ def _objects(data: Bytes, start: int, end: int) -> Iterator[tuple[int, int, int]
     """The type, start and end of each object. Only the one with the packets may be cut short."""
     while start + _OBJECT_HEADER_SIZE <= end:
         object_type, size = struct.unpack_from("<I12xQ", data, start)
-        if object_type == _DATA and not _OBJECT_HEADER_SIZE + 26 < size <= end - start:
+        if object_type == _DATA and not _DATA_HEADER_SIZE < size <= end - start:
             size = end - start
         if not _OBJECT_HEADER_SIZE <= size <= end - start:
             return
@@ -193,15 +194,30 @@ def _take_object(contents: Contents, object_type: int, whole: bytes) -> None:
         contents.parts.append(Part("ASF script commands" if object_type == _SCRIPT else name, whole))
 
 
+def _doubt_if_cut(contents: Contents, data: Bytes, packets: int) -> None:
+    """`packets` is where their object starts. That of a broadcast states no size."""
+    (size,) = struct.unpack_from("<Q", data, packets + 16)
+    if contents.seconds and (missing := packets + size - len(data)) > 0:
+        contents.doubt_end(len(data), f"{missing:,} bytes before its packets do")
+    elif contents.seconds and size == _DATA_HEADER_SIZE == len(data) - packets:
+        contents.doubt_end(len(data), "before its first packet")
+
+
 def walk(contents: Contents, data: Bytes, start: int) -> None:
     """Walk an ASF file."""
     position = start
+    has_packets = False
     for object_type, object_start, end in _objects(data, start, len(data)):
         if object_start == start:
             _take_header_objects(contents, cut(data, start, end), _OBJECT_HEADER_SIZE + 6)
-        elif object_type != _DATA:
+        elif object_type == _DATA:
+            has_packets = True
+            _doubt_if_cut(contents, data, object_start)
+        else:
             _take_object(contents, object_type, cut(data, object_start, end))
         position = end
     if position == start:
         raise ValueError("the header is cut short")
+    if not has_packets:
+        contents.doubts.append(f"its packets do not begin at byte {position:,}, where its header ends")
     take_rest(contents, data, position)

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections import Counter
 from typing import NamedTuple
 
 from ..contents import Bytes, Contents, Need, Part, Track, cut, number
@@ -34,6 +35,7 @@ _VBR_HEADER = re.compile(rb"Xing|Info|VBRI")
 class Frame(NamedTuple):
     """What a frame's header states. AAC's does not tell the rate and the channels that it decodes to."""
 
+    codec: str
     size: int
     seconds: float
     rate: int = 0
@@ -51,7 +53,7 @@ def _mpeg_frame(header: bytes) -> Frame | None:
     samples = {1: 384, 2: 1152, 3: 1152 if version == 3 else 576}[layer]
     slot = 4 if layer == 1 else 1
     size = (samples // 8 // slot * bit_rate // rate + padding) * slot
-    return Frame(size, samples / rate, rate, 1 if header[3] >> 6 == 3 else 2)
+    return Frame(f"layer {layer}", size, samples / rate, rate, 1 if header[3] >> 6 == 3 else 2)
 
 
 def _ac3_frame(header: bytes) -> Frame | None:
@@ -62,14 +64,14 @@ def _ac3_frame(header: bytes) -> Frame | None:
     words = _AC3_BIT_RATES[size_code // 2] * 96000 // rate + (size_code % 2 if rate == 44100 else 0)
     mix_levels = (mode in (3, 5, 7)) + (mode >= 4) + (mode == 2)  # two bits each, before the bass channel's
     has_bass = number(header, 6, 2) >> (12 - 2 * mix_levels) & 1
-    return Frame(2 * words, _AC3_SAMPLES / rate, rate, _AC3_CHANNELS[mode] + has_bass)
+    return Frame("AC-3", 2 * words, _AC3_SAMPLES / rate, rate, _AC3_CHANNELS[mode] + has_bass)
 
 
 def _aac_frame(header: bytes) -> Frame | None:
     rate_code, size = header[2] >> 2 & 15, number(header, 3, 3) >> 5 & 0x1FFF
     if header[1] < 0xF0 or rate_code >= len(_AAC_RATES) or size < _HEADER_SIZE:
         return None
-    return Frame(size, 1024 * (1 + (header[6] & 3)) / _AAC_RATES[rate_code])
+    return Frame("AAC", size, 1024 * (1 + (header[6] & 3)) / _AAC_RATES[rate_code])
 
 
 def _frame_at(data: Bytes, position: int) -> Frame | None:
@@ -97,6 +99,21 @@ def next_run(data: Bytes, start: int, end: int) -> int:
             return sync.start()
         start = sync.start() + 1
     return end
+
+
+def codec_of_most(data: Bytes, start: int) -> str:
+    """The codec whose frames fill more than half of what is neither a tag nor zeros, or ""."""
+    end = take_end_tags(Contents(""), data, start)
+    sizes: Counter[str] = Counter()
+    position = start
+    while position < end:
+        run = next_run(data, position, end)
+        sizes[""] += len(cut(data, position, run).strip(b"\0"))
+        position = run
+        while position < end and (frame := _frame_at(data, position)):
+            sizes[frame.codec] += frame.size
+            position += frame.size
+    return next((codec for codec, size in sizes.items() if 2 * size > sizes.total()), "")
 
 
 def _stated_frames(frame: bytes, header: re.Match[bytes]) -> int:
@@ -138,6 +155,8 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
             _take_gap(contents, data, after_tags, position, where)
     contents.tracks.append(Track("audio", channels=first.channels, rate=first.rate, seconds=seconds))
     if stated > count + 1:
-        contents.doubts.append(f"its header states {stated:,} frames, and it has {count:,}")
+        contents.doubts.append(
+            f"its header states {stated:,} frames, and it has {count:,}, which end at byte {sound_end:,}"
+        )
     if sound_end < len(data):
         contents.sound_end = sound_end

@@ -65,7 +65,7 @@ class _Walk:
                 self.sizes[int(packet[1])] += chunk.size
         elif list_type in (*_PLAIN_LISTS, b"movi", b"rec "):
             if list_type == b"movi" and chunk.end - chunk.body < chunk.size != _SIZE_UNKNOWN:
-                self.contents.doubts.append("it ends within its frames")
+                self.contents.doubt_end(chunk.end, "within its frames")
             end = self.take_list(chunk.start + LIST_HEADER_SIZE, chunk.end)
             self.contents.add_unknown(
                 f"bytes in the AVI list {label(list_type)}", cut(self.data, end, chunk.end)

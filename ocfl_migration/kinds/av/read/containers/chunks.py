@@ -30,7 +30,7 @@ INFO_KEYS = {
 
 _ID = re.compile(rb"[ -~]{4}")
 #: A file that is cut short, or was written to a pipe, ends within one of these.
-_MAY_OVERRUN = (b"data", b"SSND", b"LIST", b"RIFF")
+_MAY_OVERRUN = (b"data", b"SSND", b"BODY", b"LIST", b"RIFF")
 
 
 class Chunk(NamedTuple):
@@ -78,7 +78,7 @@ def _fits(data: Bytes, start: int, end: int, order: Literal["little", "big"]) ->
 def doubt_if_cut(contents: Contents, sound: Chunk) -> None:
     """Note it if the file ends within its chunk of sound."""
     if missing := sound.size - (sound.end - sound.body):
-        contents.doubts.append(f"it ends {missing:,} bytes before its sound does")
+        contents.doubt_end(sound.end, f"{missing:,} bytes before its sound does")
 
 
 def read_info(chunk: bytes) -> Part:

@@ -117,4 +117,4 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     if end < len(data):
         contents.sound_end = end
     if not _ends_with_a_frame(data, found[-1].end, end):
-        contents.doubts.append("its last bytes are no whole frame")
+        contents.doubt_end(end, "with bytes that are no whole frame")

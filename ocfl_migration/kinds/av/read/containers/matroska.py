@@ -174,7 +174,7 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
             found.take(place)
             position = place.end
     if segment.end > len(data):
-        contents.doubts.append(f"it ends {segment.end - len(data):,} bytes before its segment does")
+        contents.doubt_end(len(data), f"{segment.end - len(data):,} bytes before its segment does")
     take_rest(contents, data, min(position, len(data)))
     contents.add_unknown("Matroska blocks with additions", bytes(found.additions))
     for tag_list in found.tag_lists:

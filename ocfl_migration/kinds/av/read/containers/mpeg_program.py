@@ -131,7 +131,7 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
         if code[0][3] not in (_END, _PACK, *_STRUCTURE):
             found.take_packet(data[code.start() : position], code.start())
             if position > len(data):
-                contents.doubts.append("it ends within a packet")
+                contents.doubt_end(len(data), "within a packet")
     found.finish()
     take_rest(contents, data, min(position, len(data)))
 

@@ -1,6 +1,7 @@
 """Ogg: its pages, and the headers of each logical stream."""
 
 import struct
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -26,6 +27,9 @@ _COMMENT_PREFIXES = {
 _FLAC = b"\x7fFLAC"
 _FLAC_STREAM_INFO_OFFSET = 17
 _SKELETON = b"fishead\0"
+_THEORA_HEADERS = 3
+_CHECKSUM = slice(22, 26)
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 class _Page(NamedTuple):
@@ -41,6 +45,13 @@ class _Stream:
     #: Streams of one link of a chain play together, and those of the next link after them.
     link: int
     pages: list[_Page] = field(default_factory=list)
+
+
+def checksum(page: bytes) -> bytes:
+    """Ogg's CRC is zlib's with all bits in the other order, and without its inversions."""
+    blanked = page[: _CHECKSUM.start] + bytes(4) + page[_CHECKSUM.stop :]
+    mirrored = zlib.crc32(blanked.translate(_MIRRORED), 0xFFFFFFFF) ^ 0xFFFFFFFF
+    return mirrored.to_bytes(4, "big").translate(_MIRRORED)
 
 
 def _streams(contents: Contents, data: Bytes, position: int) -> list[_Stream]:
@@ -59,8 +70,11 @@ def _streams(contents: Contents, data: Bytes, position: int) -> list[_Stream]:
         body = position + _PAGE_HEADER.size + segments
         lacing = data[body - segments : body]
         if body + sum(lacing) > len(data):
-            contents.doubts.append("it ends within a page")
+            contents.doubt_end(len(data), "within a page")
             break
+        page = data[position : body + sum(lacing)]
+        if not contents.damage and page[_CHECKSUM] != checksum(page):
+            contents.damage = f"the Ogg page at byte {position:,} fails its checksum"
         begins = bool(flags & _BEGINS_STREAM)
         link += begins and not in_headers
         in_headers = begins
@@ -120,6 +134,8 @@ def _take_stream(contents: Contents, data: Bytes, stream: _Stream) -> Track | No
     else:
         contents.parts.append(read_comments(next(packets, b"").removeprefix(_COMMENT_PREFIXES[codec])))
     track = _stated_track(header, max(page.granule for page in stream.pages))
+    if track.type == "video":  # an empty packet only says that the frame before it stays
+        track.frames = sum(map(bool, _packets(data, stream))) - _THEORA_HEADERS
     track.is_short_vorbis = codec == _VORBIS and sum(page.granule > 0 for page in stream.pages) == 1
     return track
 
@@ -134,6 +150,7 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
         if stream.link and earlier:
             earlier[0].is_short_vorbis = False
             earlier[0].seconds += track.seconds
+            earlier[0].frames += track.frames
             earlier[0].least_samples += track.least_samples
         else:
             contents.tracks.append(track)

@@ -10,9 +10,9 @@ from .quicktime_playback import movie_settings
 from .quicktime_tags import take_tag_list, take_user_data
 from .quicktime_track import TrackWalk
 
-FIRST_TYPES = (b"ftyp", b"moov", b"mdat", b"pnot", b"styp", *FREE_TYPES)
-#: Brands, and the tables and indexes of fragments.
-_STRUCTURE = (b"ftyp", b"styp", b"moof", b"mfra", b"sidx", b"ssix", b"mvex", b"iods")
+FIRST_TYPES = (b"ftyp", b"moov", b"mdat", b"pnot", b"styp", b"jP  ", *FREE_TYPES)
+#: JPEG 2000's signature, brands, and the tables and indexes of fragments.
+_STRUCTURE = (b"jP  ", b"ftyp", b"styp", b"moof", b"mfra", b"sidx", b"ssix", b"mvex", b"iods")
 _XMP = uuid.UUID("be7acfcb-97a9-42e8-9c71-999491e3afac").bytes
 #: Writers leave a few bytes for headers that they did not need.
 _MOST_SPARE_BYTES = 64
@@ -80,7 +80,7 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
         elif place.type not in (b"moov", b"mdat", *_STRUCTURE):
             _take_other(contents, place.read(data))
     if found[-1].end > len(data):
-        contents.doubts.append(f"it ends {found[-1].end - len(data):,} bytes before its media data does")
+        contents.doubt_end(len(data), f"{found[-1].end - len(data):,} bytes before its media data does")
     take_rest(contents, data, min(found[-1].end, len(data)))
     if any(place.type == b"moof" for place in found):
         contents.tracks += [each.track for each in walks]

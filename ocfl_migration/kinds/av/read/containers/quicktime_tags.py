@@ -1,6 +1,9 @@
 """The user data of QuickTime, and the tag lists of iTunes and of Apple's cameras."""
 
+from dataclasses import replace
+
 from ..contents import Contents, Item, Need, Part, Picture, Tag, label, number, tag_block, text_of
+from ..tags.assets import asset_tags
 from ..tags.genres import genre
 from ..tags.keys import is_descriptive, merged
 from .atoms import VERSION_SIZE, Atom, children, places
@@ -169,7 +172,7 @@ def take_user_data(contents: Contents, user_data: Atom) -> None:
             except (ValueError, IndexError):
                 contents.parts.append(atom.as_part("tags"))
         elif atom.type not in _HINTS:
-            contents.parts.append(atom.as_part())
+            contents.parts.append(replace(atom.as_part(), tags=asset_tags(atom.type, atom.body)))
     if tagged:  # in which programs write a text under several names, and for several languages
         technical = [tag for tag in tags if not is_descriptive(tag)]
         contents.parts.append(

@@ -56,6 +56,29 @@ def _part(chunk_id: bytes, chunk: bytes) -> Part:
     return Part(name, chunk, lost_as="bwf chunks", is_native=not is_second_of_its_kind)
 
 
+def take_packed_original(contents: Contents, before: bytes, after: bytes) -> None:
+    """Lossless packers keep what stood before and after the samples of the file that they were given."""
+    if before and before[:4] + before[8:12] != b"RIFFWAVE":
+        contents.parts.append(Part("the header of the file that was packed", before))
+        contents.add_unknown("the end of the file that was packed", after)
+        return
+    for piece in (before[LIST_HEADER_SIZE:], after.removeprefix(b"\0")):
+        position = 0
+        for chunk in chunks(piece, 0, len(piece)):
+            if chunk.id not in (b"fmt ", b"fact", b"data"):
+                _take_chunk(contents, piece, chunk)
+            position = chunk.next
+        contents.add_unknown("bytes of the file that was packed", piece[position:])
+
+
+def _take_chunk(contents: Contents, data: Bytes, chunk: Chunk) -> None:
+    whole = cut(data, chunk.start, chunk.end)
+    if chunk.id in PADDING_IDS:
+        contents.add_free_space(f"WAVE chunk {label(chunk.id)}", whole, HEADER_SIZE)
+    else:
+        contents.parts.append(_part(chunk.id, whole))
+
+
 def walk(contents: Contents, data: Bytes, start: int) -> None:
     """Walk a WAVE file."""
     found = wave_chunks(data, start)
@@ -68,9 +91,6 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     if first[b"data"].size != _SIZE_UNKNOWN:
         doubt_if_cut(contents, first[b"data"])
     for chunk in found:
-        if chunk.id in PADDING_IDS:
-            name = f"WAVE chunk {label(chunk.id)}"
-            contents.add_free_space(name, cut(data, chunk.start, chunk.end), HEADER_SIZE)
-        elif chunk.id not in (b"fact", b"ds64") and chunk not in (first[b"fmt "], first[b"data"]):
-            contents.parts.append(_part(chunk.id, cut(data, chunk.start, chunk.end)))
+        if chunk.id not in (b"fact", b"ds64") and chunk not in (first[b"fmt "], first[b"data"]):
+            _take_chunk(contents, data, chunk)
     take_rest(contents, data, found[-1].next)
