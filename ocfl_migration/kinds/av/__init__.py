@@ -5,6 +5,7 @@ from typing import Any
 
 from ...convert.protocol import Request
 from ...files import File
+from ...formats import Family
 from ...limits import Limits
 from ...tools.programs import FFMPEG, FFPROBE
 from ...verify.comparison import Comparison
@@ -14,6 +15,9 @@ from .validate import validate
 
 _TOOLS = (FFMPEG, FFPROBE)
 _GROUPS = ("audio", "video")
+#: Families whose files may hold what the other group does.
+_MAY_BE_SOUND = ("realmedia", "3gp", "mxf", "ogv")
+_MAY_BE_VIDEO = ("wma", "ogg")
 
 
 def _to_wav(request: Request) -> None:
@@ -41,9 +45,15 @@ def _compare(comparison: Comparison) -> None:
 
 
 def _measure(file: File, limits: Limits) -> dict[str, Any]:
-    from .read.ffmpeg import measure
+    from .read.facts import measure
 
     return measure(file, limits)
+
+
+def _recognise(path: Path, family: Family) -> str:
+    from .read.recognise import recognise
+
+    return recognise(path, family)
 
 
 def _group_by_mimetype(mimetype: str) -> str:
@@ -56,9 +66,15 @@ KIND = Kind(
     name="av",
     formats=FORMATS,
     group_by_mimetype=_group_by_mimetype,
+    recognise=_recognise,
     converters=(
         BuiltinConverter(
-            name="wav", run=_to_wav, sources=("audio",), targets=("wav",), extension="wav", tools=_TOOLS
+            name="wav",
+            run=_to_wav,
+            sources=("audio", *_MAY_BE_SOUND),
+            targets=("wav",),
+            extension="wav",
+            tools=_TOOLS,
         ),
         BuiltinConverter(
             name="flac", run=_to_flac, sources=("audio",), targets=("flac",), extension="flac", tools=_TOOLS
@@ -66,7 +82,7 @@ KIND = Kind(
         BuiltinConverter(
             name="ffv1",
             run=_to_ffv1,
-            sources=("video",),
+            sources=("video", *_MAY_BE_VIDEO),
             targets=("matroska",),
             extension="mkv",
             tools=_TOOLS,
@@ -114,6 +130,8 @@ KIND = Kind(
     rule_sets={
         "audio": Path(__file__).with_name("audio.toml"),
         "video": Path(__file__).with_name("video.toml"),
+        "more-audio": Path(__file__).with_name("more-audio.toml"),
+        "more-video": Path(__file__).with_name("more-video.toml"),
     },
     facts={
         "duration": float,
@@ -122,6 +140,8 @@ KIND = Kind(
         "depth": float,
         "width": float,
         "height": float,
+        "video": bool,
+        "tracks": float,
     },
     measures=dict.fromkeys(_GROUPS, _measure),
 )

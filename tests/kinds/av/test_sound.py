@@ -125,11 +125,13 @@ def test_sound_that_falls_short_of_what_its_header_states_is_unverified(tmp_path
     source = written(tmp_path, "a.aif", data[:count_at] + struct.pack(">I", 17641) + data[count_at + 4 :])
     verdict = judged(source, converted(source, "wav"))
     assert (verdict.refusal, verdict.verified) == ("", False)
-    assert found(verdict, "unchecked") == {"samples": "the source states 17,641, and ffmpeg decodes 17,640"}
+    unchecked = found(verdict, "unchecked")
+    assert unchecked["samples"] == "the source states 17,641, and ffmpeg decodes 17,640"
+    assert "which end at byte 35," in unchecked["content"]
 
 
 def test_a_container_that_we_cannot_walk_is_unverified(tmp_path):
-    source = written(tmp_path, "a.amr", b"#!AMR\n" + (b"\x3c" + bytes(31)) * 50)
+    source = written(tmp_path, "a.w64", made("w64", TONE))
     verdict = judged(source, converted(source, "wav"))
     assert (found(verdict, "kept")["samples"], verdict.verified) == ("identical", False)
 
@@ -158,11 +160,11 @@ def test_ogg_that_decodes_to_one_sample_less_than_it_states_is_unverified(tmp_pa
     assert found(verdict, "unchecked") == {"samples": "the source states 17,641, and ffmpeg decodes 17,640"}
 
 
-def test_a_file_of_which_only_the_header_is_left_is_unverified(tmp_path):
+def test_a_file_of_which_only_the_header_is_left_is_damaged(tmp_path):
     data = plain("wma")
     source = written(tmp_path, "a.wma", data[: struct.unpack_from("<Q", data, 16)[0] + 50])
-    verdict = judged(source, converted(source, "wav"))
-    assert found(verdict, "unchecked") == {"content": "ffmpeg decodes nothing from the source"}
+    with pytest.raises(ConversionError, match=r"it ends at byte \d+, 9,600 bytes before its packets do"):
+        judged(source, converted(source, "wav"))
 
 
 def test_what_a_wave_header_declares_of_the_same_samples(tmp_path):
@@ -207,6 +209,6 @@ def test_the_padding_of_a_last_block_is_on_record(tmp_path):
 
 def test_a_file_that_ffmpeg_fails_on_because_it_is_cut_short(tmp_path):
     with pytest.raises(
-        ConversionError, match=r"ends 1,001 bytes before its sound does\. Look for an undamaged"
+        ConversionError, match=r"at byte [\d,]+, 1,001 bytes before its sound does\. Look for an undamaged"
     ):
         converted(written(tmp_path, "a.wav", plain("wav")[:-1001]), "flac")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ....errors import unreadable
 from ....verify.comparison import Comparison
 from ..read.frames import Frames
 from ..read.inventory import Inventory
@@ -76,7 +77,14 @@ def check_file(comparison: Comparison, source: Inventory, sides: Sequence[Side])
     contents = source.media.contents
     for doubt in contents.doubts:
         comparison.unchecked("content", f"the source may be incomplete: {doubt}")
+    for said in contents.unapplied:
+        comparison.unchecked("content", said)
+    for side in sides if contents.container else ():
+        if side.track not in contents.tracks:
+            comparison.unchecked("content", f"we find nothing stated of the {side.stream['codec_type']}")
     decoded = [side.frames for side in sides if side.frames.times]
+    if not decoded and contents.doubts:
+        raise unreadable(f"{contents.doubts[0]}.")
     if not decoded:
         comparison.unchecked("content", "ffmpeg decodes nothing from the source")
     is_told_by_tracks = len(sides) != len(contents.tracks) or any(track.frames for track in contents.tracks)

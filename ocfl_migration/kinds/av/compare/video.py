@@ -70,6 +70,9 @@ def _undecoded(side: Side) -> str:
     """What a stream holds of the picture, and ffmpeg's decoder passes over."""
     if side.stream["pix_fmt"].startswith("yuva"):  # some releases decode a layer of transparency
         return ""
+    heights = {2 * shape.height for shape in side.frames.pictures}
+    if side.track.has_separate_fields and heights == {side.track.height}:
+        return "a second field in each frame"
     if side.track.has_alpha_beside:
         return "the transparency beside its frames"
     return "a further view or layer" if side.file.said[side.stream["index"]].has_further_layer else ""

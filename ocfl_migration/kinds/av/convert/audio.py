@@ -3,14 +3,14 @@
 from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import ConversionError
-from ....tools.processes import run
 from ....tools.programs import FFMPEG
 from ..read import ffmpeg
-from ..read.contents import Part
+from ..read.contents import Part, Tag
 from ..read.encodings import Stream, depth, pcm_codec
 from ..read.inventory import Inventory, take_inventory
 from ..read.tagging import file_tags
-from ..read.walk import FLAC, OGG, WAVE
+from ..read.walk import FLAC, MONKEYS_AUDIO, OGG, SHORTEN, WAVE
+from .failure import write_output
 from .flac_blocks import write_blocks
 from .wave_chunks import chunks_for, insert_chunks
 
@@ -25,14 +25,17 @@ def _first_sound(source: Inventory) -> Stream:
 def _encode(request: Request, source: Inventory, options: list[str]) -> None:
     """Write the first audio stream to the destination, without tags."""
     request.used(FFMPEG)
-    arguments = [*source.media.command("-xerror"), *ffmpeg.select(_first_sound(source)), *options]
+    arguments = [
+        *source.media.command(*source.media.strictly),
+        *ffmpeg.select(_first_sound(source)),
+        *options,
+    ]
     if source.media.contents.container == OGG:
         # The clock may step back where two links join, and ffmpeg 7.1 would stop there.
         arguments += ["-af", ",".join((*source.media.trimming, "asetpts=N/SR/TB"))]
     arguments += ["-map_metadata", "-1", "-map_chapters", "-1"]
     arguments += ["-fflags", "+bitexact"]  # leaves ffmpeg's version out of the file
-    with source.media.explaining_failure():
-        run([*arguments, f"file:{request.destination}"], request.timeout)
+    write_output(source.media, [*arguments, f"file:{request.destination}"])
 
 
 def _parts(source: Inventory, target: str) -> list[Part]:
@@ -45,8 +48,9 @@ def to_wav(request: Request) -> None:
     """Write PCM of the depth that the source decodes to, as RF64 if it is too large for RIFF."""
     source = take_inventory(request.source, request.deadline)
     _encode(request, source, ["-c:a", pcm_codec(_first_sound(source)), "-rf64", "auto", "-f", "wav"])
-    is_wave = source.media.contents.container == WAVE
-    if chunks := chunks_for(_parts(source, WAVE), file_tags(source), source.pictures, is_wave):
+    is_wave = source.media.contents.container in (WAVE, MONKEYS_AUDIO, SHORTEN)  # which keep WAVE's chunks
+    tags = file_tags(source) + ([Tag("timecode", source.timecode)] if source.timecode and not is_wave else [])
+    if chunks := chunks_for(_parts(source, WAVE), tags, source.pictures, is_wave):
         insert_chunks(request.destination, chunks)
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from ....codes import ReasonCode
 from ....convert.protocol import Request
 from ....errors import ConversionError
-from ....tools.processes import run
 from ....tools.programs import FFMPEG
 from ..read import ffmpeg
 from ..read.carried import is_worth_carrying
@@ -18,7 +17,9 @@ from ..read.encodings import Stream, ffv1_pixel_format, pcm_codec
 from ..read.frames import PROGRESSIVE, TOP_FIRST, first_picture
 from ..read.inventory import Inventory, take_inventory
 from ..read.layouts import LAYOUT_KEY, layout_of
+from ..read.media import explaining_failure
 from ..read.tagging import file_tags, stream_tags
+from .failure import write_output
 from .matroska_head import Head, TrackHead, attachments_for, write_head
 from .matroska_video import Showing
 
@@ -121,12 +122,12 @@ def convert(request: Request) -> None:
     """Write the video as FFV1 and the audio as PCM, copy the subtitles, and attach the rest."""
     request.used(FFMPEG)
     source = take_inventory(request.source, request.deadline)
-    with tempfile.TemporaryDirectory() as folder, source.media.explaining_failure():
+    with tempfile.TemporaryDirectory() as folder, explaining_failure(request.source, source.media.contents):
         plan = _plan(source, Path(folder))
         head = _head(source, plan)
-        arguments = [*source.media.command("-xerror"), *plan.further_inputs, *plan.arguments]
+        arguments = [*source.media.command(*source.media.strictly), *plan.further_inputs, *plan.arguments]
         arguments += ["-map_metadata:g", "-1", "-map_metadata:s", "-1"]  # which leaves the chapters' titles
         arguments += ["-fps_mode", "passthrough"]  # no frame is dropped or repeated
         arguments += ["-metadata_header_padding", str(head.room), "-allow_raw_vfw", "1", "-f", "matroska"]
-        run([*arguments, f"file:{request.destination}"], request.timeout)
+        write_output(source.media, [*arguments, f"file:{request.destination}"])
     write_head(request.destination, head)

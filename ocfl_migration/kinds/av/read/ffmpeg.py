@@ -1,5 +1,6 @@
 """Audio and video as ffprobe sees them, and how ffmpeg is to open them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,11 +8,9 @@ from typing import Any
 
 import orjson
 
-from ....files import File
-from ....limits import Limits
 from ....tools.processes import run
 from ....tools.programs import FFPROBE
-from .encodings import Stream, depth
+from .encodings import Stream
 
 
 def _stream_type(stream: Stream) -> str | None:
@@ -90,16 +89,7 @@ def probe(path: Path, timeout: float, arguments: Sequence[str] = ()) -> Probe:
     return Probe(raw)
 
 
-def measure(file: File, limits: Limits) -> dict[str, Any]:
-    """What a rule's `where` can ask, of the first audio and video streams. The video codec counts."""
-    probed = probe(file.path, limits.seconds)
-    facts: dict[str, Any] = {"duration": probed.duration}
-    if audio := probed.streams("audio"):
-        facts["codec"] = audio[0].get("codec_name")
-        facts["channels"] = audio[0].get("channels")
-        facts["depth"] = depth(audio[0])
-    if video := probed.streams("video"):
-        facts["codec"] = video[0].get("codec_name")
-        facts["width"] = video[0].get("width")
-        facts["height"] = video[0].get("height")
-    return facts
+def without_places(said: str, path: Path) -> str:
+    """ffmpeg's words without the file's name in scratch space, and without addresses in memory."""
+    opened = rf"(subfile,\S*?:)?file:(\S*/)?{re.escape(path.name)}"
+    return re.sub(rf" @ 0x[0-9a-f]+|{opened}:? ?", "", said.replace(f"file:{path}", f"file:{path.name}"))

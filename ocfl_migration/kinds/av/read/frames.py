@@ -146,7 +146,7 @@ def decode(media: Media, stream: Stream, frames: Frames, options: Sequence[str] 
 
     Sound comes as 64-bit floats, and video in its own pixel format unless `options` name another.
     """
-    arguments = media.command("-xerror", "-copyts", log_level="repeat+level+info")
+    arguments = media.command(*media.strictly, "-copyts", log_level="repeat+level+info")
     arguments += [*ffmpeg.select(stream), "-map_metadata", "-1", "-map_chapters", "-1", *options]
     if stream["codec_type"] == "video":
         arguments += ["-vf", _VIDEO_FILTERS, "-fps_mode", "passthrough", "-enc_time_base", "1/1000"]
@@ -164,8 +164,12 @@ def decode(media: Media, stream: Stream, frames: Frames, options: Sequence[str] 
             errors = [found[1] for found in map(_ERROR.search, _lines(log)) if found]
             if not errors:
                 raise
-            said = " ".join(errors[-_MOST_ERRORS_QUOTED:])
-            raise ConversionError(f"ffmpeg cannot decode the {stream['codec_type']}: {said}") from error
+            said = ffmpeg.without_places(" ".join(errors[-_MOST_ERRORS_QUOTED:]), media.path)
+            _read_log(log, frames)
+            place = f" after {max(frames.times) - min(frames.times):.2f} s" if frames.times else ""
+            raise ConversionError(
+                f"ffmpeg cannot decode the {stream['codec_type']}{place}: {said}"
+            ) from error
         _read_log(log, frames)
     if has_samples and not frames.times:
         raise unsupported("this release of ffmpeg describes frames in a way that is not supported.")

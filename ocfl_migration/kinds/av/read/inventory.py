@@ -9,7 +9,7 @@ from .contents import Part, Picture, Tag, tag_block
 from .encodings import Stream
 from .media import Media, open_media
 from .packets import listing, read_packets
-from .walk import OGG
+from .walk import MXF, OGG, REALMEDIA
 
 TEXT_SUBTITLE_CODECS = ("mov_text", "subrip", "ass", "ssa", "webvtt", "text")
 #: Matroska can hold these. Subtitles of any other codec count as a data stream.
@@ -18,6 +18,8 @@ _SUBTITLE_CODECS = (*TEXT_SUBTITLE_CODECS, "dvd_subtitle", "dvb_subtitle", "hdmv
 _TIMECODE_TRACK, _CHAPTER_TRACK, _HINT_TRACK = "tmcd", "text", "rtp "
 #: Their chapters count from the first sample that plays, where ffmpeg's clock counts the encoder's delay too.
 _CHAPTERS_IN_TAGS = ("mp3", "ogg")
+#: Their walkers take the streams that are neither sound nor video.
+_WALKED_WITH_DATA = (OGG, MXF, REALMEDIA)
 
 
 class Chapter(NamedTuple):
@@ -124,7 +126,7 @@ def take_inventory(path: Path, deadline: float) -> Inventory:
         _take_video(found, stream)
     for stream in media.probe.raw.get("streams", ()):
         is_known = stream.get("codec_type") in ("audio", "video", "attachment") or stream in found.subtitles
-        if not is_known and media.contents.container != OGG:  # whose walker takes such streams itself
+        if not is_known and media.contents.container not in _WALKED_WITH_DATA:
             _take_data(found, stream)
     if not media.contents.container:
         for stream in media.streams("cover"):

@@ -41,6 +41,11 @@ class Media:
         """Seconds left."""
         return max(self.deadline - time.monotonic(), 0.001)
 
+    @property
+    def strictly(self) -> tuple[str, ...]:
+        """The options with which ffmpeg fails on damage, in place of passing over it."""
+        return ("-max_error_rate", "0") if self.contents.has_false_alarm_at_end else ("-xerror",)
+
     def command(self, *options: str, log_level: str = "error") -> list[str]:
         """The start of an ffmpeg command that reads the file as it is stored: not turned, and not cropped."""
         arguments = [FFMPEG.path(), "-nostdin", "-hide_banner", "-nostats", "-v", log_level, "-noautorotate"]
@@ -50,27 +55,20 @@ class Media:
             arguments += ["-flags2", "skip_manual", "-copyts"]
         return [*arguments, "-guess_layout_max", "0", *options, *self.opening]
 
-    @contextmanager
-    def explaining_failure(self) -> Iterator[None]:
-        """If ffmpeg fails on a file that the walker has found cut short, that is the cause to give."""
-        try:
-            yield
-        except ConversionError as error:
-            if self.contents.doubts and error.code in (ReasonCode.CONVERTER_FAILED, ReasonCode.UNSUPPORTED):
-                raise unreadable(f"{self.contents.doubts[0]}.") from error
-            raise
-
     def streams(self, stream_type: str) -> list[Stream]:
-        """The streams of a type, without those that an MPEG program lists and never sends."""
+        """The streams of a type, without those that the container lists and never sends."""
         sent = {track.id for track in self.contents.tracks}
         streams = self.probe.streams(stream_type)
+        listed = [track for track in self.contents.tracks if track.type == stream_type]
+        if any(track.is_empty for track in listed) and len(listed) == len(streams):
+            return [stream for stream, track in zip(streams, listed, strict=True) if not track.is_empty]
         if not sent or None in sent or stream_type not in ("audio", "video"):
             return streams
         return [stream for stream in streams if _id_of(stream) in sent or _has_packets(stream)]
 
     def stated_tracks(self, stream_type: str) -> list[Track]:
         """The tracks of a type that the walker has found. Subtitles are of the type "other"."""
-        return [track for track in self.contents.tracks if track.type == stream_type]
+        return [track for track in self.contents.tracks if track.type == stream_type and not track.is_empty]
 
     def track_of(self, stream: Stream) -> Track:
         """What the container states of a stream. That is nothing if we cannot tell which track it is."""
@@ -132,12 +130,42 @@ def _vorbis_trimming(media: Media) -> tuple[str, ...]:
     )
 
 
+def _explained(error: ConversionError, path: Path, contents: Contents) -> ConversionError:
+    if error.code not in (ReasonCode.CONVERTER_FAILED, ReasonCode.UNSUPPORTED):
+        return error
+    if contents.damage or contents.doubts:
+        return unreadable(f"{contents.damage or contents.doubts[0]}.")
+    if contents.hindrance:
+        cause = f"this ffmpeg cannot decode {contents.hindrance}."
+        return ConversionError(cause, code=ReasonCode.UNSUPPORTED, remedy="Use a command rule.")
+    words = ffmpeg.without_places(str(error), path)
+    return error if words == str(error) else ConversionError(words, code=error.code)
+
+
+@contextmanager
+def explaining_failure(path: Path, contents: Contents) -> Iterator[None]:
+    """If ffmpeg fails on a file in which the walker has found a fault, that is the cause to give."""
+    try:
+        yield
+    except ConversionError as error:
+        raise _explained(error, path, contents) from None
+
+
+def probe_file(path: Path, timeout: float) -> ffmpeg.Probe:
+    """Run ffprobe. If that cannot open the file, the walker may know why."""
+    try:
+        return ffmpeg.probe(path, timeout, [*_HASHES, *ffmpeg.input_arguments(path)])
+    except ConversionError as error:
+        contents = walk(path, "") if path.stat().st_size else Contents("", doubts=["it is empty"])
+        raise _explained(error, path, contents) from None
+
+
 def open_media(path: Path, deadline: float) -> Media:
     """Walk and probe a file."""
-    probe = ffmpeg.probe(
-        path, max(deadline - time.monotonic(), 0.001), [*_HASHES, *ffmpeg.input_arguments(path)]
-    )
+    probe = probe_file(path, max(deadline - time.monotonic(), 0.001))
     contents = walk(path, probe.container)
+    if contents.damage:
+        raise unreadable(f"{contents.damage}.")
     if not contents.container:
         contents.parts.append(tag_block("tags", b"", _listed_tags(probe.raw["format"])))
     opening = tuple(ffmpeg.input_arguments(path, contents.sound_end))

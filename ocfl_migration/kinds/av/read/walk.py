@@ -8,17 +8,32 @@ from pathlib import Path
 
 from .containers import (
     aiff,
+    amr,
+    ape,
     asf,
+    atrac,
     au,
     audio_frames,
     avi,
+    caf,
+    dif,
+    dss,
+    dts,
     flac,
     flv,
     matroska,
     mpeg_program,
     mpeg_transport,
+    mxf,
     ogg,
+    qcp,
     quicktime,
+    realaudio,
+    realmedia,
+    shorten,
+    svx,
+    tta,
+    voc,
     wave,
 )
 from .contents import Bytes, Contents
@@ -26,6 +41,8 @@ from .tags.loose import take_leading_tags, without_abridged
 
 ASF, WAVE, FLAC, OGG, MATROSKA, QUICKTIME = "ASF", "WAVE", "FLAC", "Ogg", "Matroska", "QuickTime"
 PROGRAM_STREAM, TRANSPORT_STREAM = "MPEG program stream", "MPEG transport stream"
+FRAMES, MXF, REALMEDIA = "audio frames", "MXF", "RealMedia"
+MONKEYS_AUDIO, SHORTEN = "Monkey's Audio", "Shorten"
 
 _Walker = Callable[[Contents, Bytes, int], None]
 _BY_MAGIC: dict[bytes, tuple[str, _Walker]] = {
@@ -37,23 +54,40 @@ _BY_MAGIC: dict[bytes, tuple[str, _Walker]] = {
     mpeg_program.PACK: (PROGRAM_STREAM, mpeg_program.walk),
     mpeg_program.SEQUENCE_HEADER: ("MPEG video", mpeg_program.walk_bare_video),
     ogg.MAGIC: (OGG, ogg.walk),
+    mxf.MAGIC: (MXF, mxf.walk),
+    realmedia.MAGIC: (REALMEDIA, realmedia.walk),
+    realaudio.MAGIC: ("RealAudio", realaudio.walk),
+    **dict.fromkeys((amr.NARROW, amr.WIDE), ("AMR", amr.walk)),
+    ape.MAGIC: (MONKEYS_AUDIO, ape.walk),
+    atrac.OPENMG_MAGIC: ("OpenMG", atrac.walk_openmg),
+    caf.MAGIC: ("CAF", caf.walk),
+    **dict.fromkeys(dss.MAGICS, ("DSS", dss.walk)),
+    dts.MAGIC: ("DTS", dts.walk),
+    shorten.MAGIC: (SHORTEN, shorten.walk),
+    tta.MAGIC: ("TTA", tta.walk),
+    voc.MAGIC: ("VOC", voc.walk),
 }
 #: By the first chunk's ID and type.
 _BY_FORM: dict[bytes, tuple[str, _Walker]] = {
     **dict.fromkeys((b"RIFFWAVE", b"RF64WAVE", b"BW64WAVE"), (WAVE, wave.walk)),
     **dict.fromkeys((b"FORMAIFF", b"FORMAIFC"), ("AIFF", aiff.walk)),
     b"RIFFAVI ": ("AVI", avi.walk),
+    b"FORM8SVX": ("8SVX", svx.walk),
+    b"RIFFQLCM": ("QCP", qcp.walk),
 }
 #: ffmpeg's names of the formats that have no signature, and may start with anything.
 _BY_FORMAT_NAME: dict[str, tuple[str, _Walker]] = {
-    **dict.fromkeys(("mp3", "ac3", "aac"), ("audio frames", audio_frames.walk)),
+    **dict.fromkeys(("mp3", "ac3", "aac"), (FRAMES, audio_frames.walk)),
     "mpeg": (PROGRAM_STREAM, mpeg_program.walk),
+    "dv": ("DV", dif.walk),
+    "aea": ("AEA", atrac.walk_aea),
 }
 #: What reading a field raises where the file is not laid out as its format says.
 MALFORMED = (
     ValueError,
     LookupError,
     ArithmeticError,
+    EOFError,
     StopIteration,
     RecursionError,
     struct.error,
@@ -68,9 +102,11 @@ def _walker(data: Bytes, start: int, format_name: str) -> tuple[str, _Walker] | 
             return found
     if head[4:8] in quicktime.FIRST_TYPES:
         return QUICKTIME, quicktime.walk
+    if form := _BY_FORM.get(head[:4] + head[8:12]):
+        return form
     if mpeg_transport.packet_distance(data, start):
         return TRANSPORT_STREAM, mpeg_transport.walk
-    return _BY_FORM.get(head[:4] + head[8:12]) or _BY_FORMAT_NAME.get(format_name)
+    return _BY_FORMAT_NAME.get(format_name)
 
 
 def walk_bytes(data: Bytes, format_name: str) -> Contents:
