@@ -158,6 +158,11 @@ def lacks_program(font: pikepdf.Object) -> bool:
     return not is_dictionary(descriptor) or not _FONT_FILE_KEYS & descriptor.keys()
 
 
+def descendant_of(font: pikepdf.Object) -> pikepdf.Object:
+    """The CID font of a composite font. Of any other, an empty dictionary."""
+    return next(filter(is_dictionary, elements(font.get("/DescendantFonts"))), pikepdf.Dictionary())
+
+
 def font_name(font: pikepdf.Object) -> str:
     """The font's PostScript name, or "?"."""
     return text_of(font.get("/BaseFont")) or "?"
