@@ -9,7 +9,17 @@ import pikepdf
 from pikepdf import Name
 
 from ..carried import PIECE_INFO_KEY, Part
-from ..read import elements, is_attachment, is_dictionary, reachable, rectangle, subdictionary, text_of
+from ..read import (
+    descendant_of,
+    elements,
+    is_attachment,
+    is_dictionary,
+    missing_fonts,
+    reachable,
+    rectangle,
+    subdictionary,
+    text_of,
+)
 
 #: An object's number and generation.
 Reference = tuple[int, int]
@@ -105,6 +115,13 @@ class Document:
     def dictionaries(self) -> list[pikepdf.Object]:
         """Every dictionary and stream that can be reached from the trailer."""
         return [item for item in self.objects if not isinstance(item, pikepdf.Array)]
+
+    @cached_property
+    def missing_cid_fonts(self) -> list[str]:
+        """The names of those that are not embedded."""
+        return missing_fonts(
+            [descendant_of(each) for each in self.dictionaries if "/DescendantFonts" in each]
+        )
 
     @cached_property
     def destinations(self) -> Entries:

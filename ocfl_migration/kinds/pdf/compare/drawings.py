@@ -1,7 +1,7 @@
 """Two pages drawn by PDFium, finely enough to show a hairline."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
@@ -215,17 +215,21 @@ def compare_stand_ins(
     where: str,
     *,
     is_rewritten: bool,
+    is_proven: Callable[[GlyphPair], bool],
 ) -> None:
     """A stand-in's glyphs have other shapes. Each has to show where the source's does, about as strongly.
 
     Only rewritten content can have come to cover one. Otherwise the text is weighed alone, since a rule may
-    hide the underscore of one font and not that of another.
+    hide the underscore of one font and not that of another. A letter that shows and `is_proven` by its
+    outline need not be as strong.
     """
     weigh = inks if is_rewritten else _inks_alone
     sheet = Sheet(source.page, _STAND_IN_SCALE)
     boxes = [_shared_box(source, output, pair) for pair in pairs]
     for pair, one, other in zip(pairs, weigh(source, sheet, boxes), weigh(output, sheet, boxes), strict=True):
         if max(one, other) > _INK_FACTOR * min(one, other) + _FAINTEST_INK:
+            if min(one, other) > _FAINTEST_INK and is_proven(pair):
+                continue
             glyph = pair.before
             place = f"{glyph.x:.0f}, {glyph.y:.0f} pt"
             comparison.lost("appearance", f"{where} does not show {glyph.text!a} at {place} as it did")

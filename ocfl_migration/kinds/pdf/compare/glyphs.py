@@ -72,13 +72,16 @@ def address(handle: Handle) -> int:
     return ctypes.cast(handle, ctypes.c_void_p).value or 0
 
 
-def _is_embedded(font: Handle) -> bool:
-    """A Type 3 font has no program, as its glyphs are in the PDF itself."""
-    if pdfium.FPDFFont_GetIsEmbedded(font):
-        return True
+def _has_program(font: Handle) -> bool:
+    """Its own, or the one that PDFium has chosen for it."""
     size = ctypes.c_size_t()
     pdfium.FPDFFont_GetFontData(font, None, 0, size)
-    return size.value == 0
+    return size.value > 0
+
+
+def _is_embedded(font: Handle) -> bool:
+    """A Type 3 font has no program, as its glyphs are in the PDF itself."""
+    return bool(pdfium.FPDFFont_GetIsEmbedded(font)) or not _has_program(font)
 
 
 def _layers(item: Handle) -> Iterator[bytes]:
@@ -105,9 +108,9 @@ def _style(text_page: Handle, position: int, item: Handle) -> Style:
     pdfium.FPDFText_GetMatrix(text_page, position, matrix)
     font_size = pdfium.FPDFText_GetFontSize(text_page, position)
     font = pdfium.FPDFTextObj_GetFont(item)
-    name_length = pdfium.FPDFFont_GetBaseFontName(font, None, 0)
+    has_size = pdfium.FPDFFont_GetBaseFontName(font, None, 0) > 1 or _has_program(font)
     return Style(
-        size=abs(font_size) * math.hypot(matrix.c, matrix.d) if name_length > 1 else 0,
+        size=abs(font_size) * math.hypot(matrix.c, matrix.d) if has_size else 0,
         angle=math.atan2(matrix.b * font_size, matrix.a * font_size),
         colour=_colour(item),
         font=address(font),

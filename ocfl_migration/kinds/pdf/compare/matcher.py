@@ -7,9 +7,9 @@ from decimal import Decimal
 
 import pikepdf
 
-from ..read import font_name, is_dictionary, lacks_program, text_of
+from ..read import descendant_of, font_name, is_dictionary, lacks_program, text_of
 from .colours import is_ordinary_default
-from .document import Document, Reference
+from .document import Document, Entries, Reference
 
 #: The label of a source's object that has no counterpart. That loss is reported once, in its own place.
 MISSING = "missing"
@@ -22,7 +22,16 @@ _REMOVABLE = frozenset({"/Interpolate", "/Alternates", "/OPI", "/OPM", "/Metadat
 _FONT_NAMES = frozenset({"/BaseFont", "/FontName"})
 #: What describes a font's program, and so changes with a stand-in.
 _FONT_DESCRIPTION = frozenset(
-    {"/Subtype", "/BaseFont", "/FontDescriptor", "/Encoding", "/FirstChar", "/LastChar", "/Widths"}
+    {
+        "/Subtype",
+        "/BaseFont",
+        "/FontDescriptor",
+        "/Encoding",
+        "/FirstChar",
+        "/LastChar",
+        "/Widths",
+        "/CIDToGIDMap",
+    }
 )
 #: A reference to an object, or to a destination by its name.
 _REFERS = re.compile(rb" R\b|/D |/Dest ")
@@ -141,6 +150,10 @@ class Matcher:
         keys = source_entries.keys() | output_entries.keys()
         if self._stand_ins and is_stand_in(before, after):
             keys -= _FONT_DESCRIPTION | ({"/ToUnicode"} - source_entries.keys())  # the text is compared
+            if _collection(source_entries) == _collection(output_entries):
+                keys -= {"/CIDSystemInfo"}
+        elif self._stand_ins and _has_stand_in(before, after):
+            keys -= {"/BaseFont"}
         for key in keys:
             one, other = source_entries.get(key), output_entries.get(key)
             if key == "/Type" and None in (one, other) and source_entries and output_entries:
@@ -166,6 +179,19 @@ class Matcher:
             return False
         self.carried_keys.add(key)
         return True
+
+
+def _collection(font: Entries) -> list[str]:
+    """What a CID font's numbers stand for. Its supplement only says how many of them its program has."""
+    stated = font.get("/CIDSystemInfo")
+    return [text_of(stated.get(key)) for key in ("/Registry", "/Ordering")] if is_dictionary(stated) else []
+
+
+def _has_stand_in(before: object, after: object) -> bool:
+    """The same of the descendants of two composite fonts."""
+    if not is_dictionary(before) or not is_dictionary(after) or "/DescendantFonts" not in before:
+        return False
+    return is_stand_in(descendant_of(before), descendant_of(after))
 
 
 def is_stand_in(before: object, after: object) -> bool:

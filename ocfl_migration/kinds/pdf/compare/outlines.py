@@ -73,7 +73,8 @@ def _font_in_pdfium(address: int) -> _Font:
     return lambda letter: _outline(_strokes_in_pdfium(pdfium.FPDFFont_GetGlyphPath(font, ord(letter), 1)))
 
 
-def _name(address: int) -> str:
+def font_name_of(address: int) -> str:
+    """The name of one of PDFium's fonts."""
     name = ctypes.create_string_buffer(_LONGEST_NAME)
     pdfium.FPDFFont_GetBaseFontName(ctypes.cast(address, pdfium.FPDF_FONT), name, _LONGEST_NAME)
     return name.value.decode("latin-1")
@@ -135,11 +136,18 @@ def _is_within(tolerance: float, one: Outline, other: Outline | None) -> bool:
     return bool(max(distances.min(axis=0).max(), distances.min(axis=1).max()) <= tolerance)
 
 
+def is_as_installed(stand_in: int, letter: str) -> bool:
+    """Whether a stand-in's letter is just that of the installed font whose name it has."""
+    outline = _font_in_pdfium(stand_in)(letter)
+    installed = _installed_font(font_name_of(stand_in))
+    return outline is not None and _is_within(_SAME_GLYPH, outline, installed(letter))
+
+
 def _compare_letter(comparison: Comparison, source_font: int, stand_in: int, letter: str, where: str) -> None:
     outline = _font_in_pdfium(stand_in)(letter)
     if outline is None:  # the ink is weighed elsewhere
         return
-    installed = _installed_font(_name(stand_in))
+    installed = _installed_font(font_name_of(stand_in))
     if _is_within(_SAME_GLYPH, outline, installed(letter)):
         return
     if _is_within(_SAME_DESIGN, outline, _font_in_pdfium(source_font)(letter)):

@@ -1,4 +1,4 @@
-"""Embedding a stand-in for a missing font without redrawing the page, which keeps its tags."""
+"""Embedding a stand-in for a missing simple font without redrawing the page, which keeps its tags."""
 
 import io
 import re
@@ -8,8 +8,7 @@ import pikepdf
 from fontTools.ttLib import TTFont
 from pikepdf import Name
 
-from ....tools.programs import FONTCONFIG
-from ..read import font_name, lacks_program, numbers, subdictionary
+from ..read import font_name, numbers, subdictionary
 from .encodings import CODE_COUNT, WIN_ANSI, code_points, glyph_names
 from .stand_ins import FontFlag, nearest_font_file, program_bytes, subset_of
 from .symbols import embed_symbols
@@ -26,7 +25,8 @@ _FULL_NAME = 4
 _POSTSCRIPT_NAME = 6
 
 
-def _flags(font: pikepdf.Object) -> int:
+def flags_of(font: pikepdf.Object) -> int:
+    """Those of its descriptor."""
     stated = numbers(subdictionary(font, "/FontDescriptor").get("/Flags"))
     return int(stated[0]) if stated else FontFlag.NONSYMBOLIC
 
@@ -38,7 +38,7 @@ def _is_simple_text_font(font: pikepdf.Object, flags: int) -> bool:
     return not re.search("Symbol|Dingbats", font_name(font))
 
 
-def _stated_widths(font: pikepdf.Object) -> dict[int, float]:
+def stated_widths_of(font: pikepdf.Object) -> dict[int, float]:
     """By code. A standard font need not state any."""
     first_code = int(sum(numbers(font.get("/FirstChar"))))
     stated = dict(enumerate(numbers(font.get("/Widths")), first_code))
@@ -102,7 +102,9 @@ def _encoding(
     return pikepdf.Dictionary(BaseEncoding=Name.WinAnsiEncoding, Differences=differences)
 
 
-def descriptor_of(document: pikepdf.Pdf, program: TTFont, flags: int) -> pikepdf.Object:
+def descriptor_of(
+    document: pikepdf.Pdf, program: TTFont, flags: int, repertoire: int = FontFlag.NONSYMBOLIC
+) -> pikepdf.Object:
     """A font descriptor that embeds the program."""
     font_file = program_bytes(program)
     scale = glyph_space_scale(program)
@@ -111,7 +113,7 @@ def descriptor_of(document: pikepdf.Pdf, program: TTFont, flags: int) -> pikepdf
     descriptor = pikepdf.Dictionary(
         Type=Name.FontDescriptor,
         FontName=Name("/" + program["name"].getDebugName(_POSTSCRIPT_NAME)),
-        Flags=(flags & _STYLE_FLAGS) | FontFlag.NONSYMBOLIC,
+        Flags=(flags & _STYLE_FLAGS) | repertoire,
         FontBBox=[round(edge * scale) for edge in (head.xMin, head.yMin, head.xMax, head.yMax)],
         ItalicAngle=program["post"].italicAngle,
         Ascent=ascent,
@@ -123,12 +125,12 @@ def descriptor_of(document: pikepdf.Pdf, program: TTFont, flags: int) -> pikepdf
     return document.make_indirect(descriptor)
 
 
-def _embed(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
-    """Turn `font` into an embedded TrueType font. Returns a note, or None if it is left as it is."""
+def embed_simple(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
+    """Turn `font` into an embedded TrueType font. Returns the stand-in's name, or None if there is none."""
     name = font_name(font)
-    flags = _flags(font)
+    flags = flags_of(font)
     if stand_in := embed_symbols(document, font):
-        return _note(name, stand_in)
+        return stand_in
     if not _is_simple_text_font(font, flags):
         return None
     names = glyph_names(font)
@@ -138,7 +140,7 @@ def _embed(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
         return None
 
     program = TTFont(io.BytesIO(subset), recalcTimestamp=False, recalcBBoxes=False)
-    stated_widths = _stated_widths(font)
+    stated_widths = stated_widths_of(font)
     _fit_advances(program, characters, stated_widths)
     widths = _widths(program, characters, stated_widths)
 
@@ -149,19 +151,4 @@ def _embed(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
     font.Widths = widths
     font.FontDescriptor = descriptor_of(document, program, flags)
     font.BaseFont = font.FontDescriptor.FontName
-    return _note(name, program["name"].getDebugName(_FULL_NAME))
-
-
-def _note(name: str, stand_in: str) -> str:
-    return f"font {name} was not embedded; {stand_in} is embedded in its place"
-
-
-def embed_fonts(document: pikepdf.Pdf, dictionaries: Sequence[pikepdf.Object]) -> list[str]:
-    """Embed what can be embedded this way, and leave the rest to Ghostscript. Returns notes."""
-    if not FONTCONFIG.find():
-        return []
-    notes = set()
-    for font in dictionaries:
-        if lacks_program(font) and (note := _embed(document, font)):
-            notes.add(note)
-    return sorted(notes)
+    return str(program["name"].getDebugName(_FULL_NAME))

@@ -1,8 +1,9 @@
-"""Finding an installed TrueType font to stand in for one that a PDF does not embed."""
+"""Finding an installed font to stand in for one that a PDF does not embed."""
 
 import functools
 import io
 import re
+from collections.abc import Iterator
 
 from fontTools import subset
 from fontTools.ttLib import TTFont
@@ -24,6 +25,7 @@ class FontFlag:
 #: PDF's standard families, by the names of the TrueType fonts that have their widths.
 _STANDARD_FAMILIES = {"helvetica": "Arial", "times": "Times New Roman", "courier": "Courier New"}
 _FONTCONFIG_TIMEOUT = 60  # seconds
+_FONT_NUMBER_BITS = 0xFFFF  # of fontconfig's index; the others choose an instance of a variable font
 
 # Bits of fsType in a font's OS/2 table.
 _RESTRICTED_LICENSE_EMBEDDING = 0x0002
@@ -53,16 +55,30 @@ def _fallback_family(flags: int) -> str:
     return "Arial"
 
 
-def nearest_font_file(name: str, flags: int, code_points: frozenset[int] = frozenset()) -> str:
-    """The nearest installed TrueType font. Liberation's have the widths of Arial, Times and Courier."""
-    pattern = f"{_family(name)},{_fallback_family(flags)}"
+def pattern_for(name: str, flags: int, fallback: str = "") -> str:
+    """What to ask fontconfig for. Liberation's fonts have the widths of Arial, Times and Courier."""
+    pattern = f"{_family(name)},{fallback or _fallback_family(flags)}"
     if re.search("bold|black|demi", name, re.IGNORECASE):
         pattern += ":bold"
     if re.search("italic|oblique", name, re.IGNORECASE) or flags & FontFlag.ITALIC:
         pattern += ":italic"
+    return pattern
+
+
+def nearest_font_file(name: str, flags: int, code_points: frozenset[int] = frozenset()) -> str:
+    """The nearest installed TrueType font."""
+    pattern = pattern_for(name, flags)
     if code_points:  # which it has to have
         pattern += ":charset=" + " ".join(f"{point:x}" for point in sorted(code_points))
     return _match(f"{pattern}:fontformat=TrueType")
+
+
+def fonts_matching(pattern: str) -> Iterator[tuple[str, int]]:
+    """The file of the nearest font and its number in that file; then the same of each format that we read."""
+    for font_format in ("", ":fontformat=TrueType", ":fontformat=CFF"):
+        index, _, path = _match(pattern + font_format, "%{index}|%{file}").partition("|")
+        if path.lower().endswith((".ttf", ".ttc", ".otf", ".otc")):
+            yield path, int(index) & _FONT_NUMBER_BITS
 
 
 def installed_cff_font(family: str) -> str | None:
@@ -71,9 +87,8 @@ def installed_cff_font(family: str) -> str | None:
     return path if found == family and path.endswith(".otf") else None
 
 
-def _can_embed(program: TTFont) -> bool:
-    if "glyf" not in program:
-        return False
+def may_be_embedded(program: TTFont) -> bool:
+    """Whether the font's own flags permit it."""
     if "OS/2" not in program:
         return True
     return not program["OS/2"].fsType & (_RESTRICTED_LICENSE_EMBEDDING | _BITMAP_EMBEDDING_ONLY)
@@ -90,7 +105,7 @@ def program_bytes(program: TTFont) -> bytes:
 def subset_of(font_file: str, code_points: frozenset[int]) -> bytes | None:
     """The font cut down to these characters. None if it has no TrueType outlines or may not be embedded."""
     program = TTFont(font_file, fontNumber=0, recalcTimestamp=False)
-    if not _can_embed(program):
+    if "glyf" not in program or not may_be_embedded(program):
         return None
     options = subset.Options(layout_features=[], notdef_outline=True, hinting=False, name_IDs=["*"])
     options.drop_tables += ["GSUB", "GPOS", "GDEF", "kern", "FFTM"]
