@@ -34,6 +34,7 @@ _BLOCKS = {
     "Photoshop's resources": (b"%BeginPhotoshop", re.compile(rb"%EndPhotoshop")),
     "Illustrator's private data": (b"%AI9_PrivateDataBegin", re.compile(rb"%AI9_PrivateDataEnd|\Z")),
 }
+_OF_ILLUSTRATOR = re.compile(rb"%AI5_FileFormat [1-4]\b|%AI3_|%%Creator: ?Adobe Illustrator ?(?:\(TM\)|88)")
 _PADDING = b"\0\t\n\f\r \x04\x1a"
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 _MEDIUM = re.compile(rf"(\([^)]*\)|\S+)\s+({_NUMBER})\s+({_NUMBER})")
@@ -77,6 +78,8 @@ class Statements:
     default_medium: str = ""
     has_end: bool = False
     has_preview: bool = False
+    #: Whether the program is itself the document that Illustrator edits, as it was before version 9.
+    is_artwork: bool = False
     #: What is in the file and is no part of the drawing, by a name for people.
     parts: dict[str, bytes] = field(default_factory=dict)
 
@@ -137,6 +140,8 @@ class Statements:
 
 #: The name in `Statements.parts` of the header.
 HEADER = "header comments"
+#: That of the whole program, if it is what Illustrator edits.
+ARTWORK = "Illustrator's editable artwork"
 
 
 def _program_range(data: mmap.mmap, statements: Statements) -> tuple[int, int]:
@@ -230,5 +235,8 @@ def statements_of(path: Path) -> Statements:
             statements.is_encapsulated = b"EPSF" in header[0].splitlines()[0]
         document_end = _read_comments(data, start, header.end() if header else start, end, statements)
         _read_blocks(data, start, document_end, statements)
+        if header and _OF_ILLUSTRATOR.search(header[0]) and data.find(b"%AI9_PrivateDataBegin") < 0:
+            statements.is_artwork = True  # layers, guides and hidden objects are comments all through it
+            statements.parts[ARTWORK] = data[header_start:document_end]
         _add_part(statements, "the bytes after %%EOF", data[document_end:end])
     return statements

@@ -38,6 +38,8 @@ _SUBSTITUTION = re.compile(r"Substituting (?:CID )?font (?:resource)?/?(\S+) for
 _OWN_FONT = re.compile(r"^Loading (\S+) font from ", re.MULTILINE)
 _WARNING = re.compile(r"^.*(?:\berror\b|\bwarning\b|\*\*\*\*).*$", re.MULTILINE | re.IGNORECASE)
 _FATAL_ERROR = re.compile(r"(?<=Error: )/.{1,200}")
+_POSITION = re.compile(r"Current file position is (\d+)")
+_REMEDY = "Look for an undamaged copy, or try a command rule."
 _INK_BOX = re.compile(r"^%%BoundingBox: (-?\d+) (-?\d+) (-?\d+) (-?\d+)", re.MULTILINE)
 _PRINT_CMYK_PROFILE = """
     currentuserparams /ICCProfilesDir get dup dup length 1 sub get (/) 0 get ne { (/) concatstrings } if
@@ -46,6 +48,10 @@ _PRINT_CMYK_PROFILE = """
     { profile 4096 string readstring exch output exch writestring not { exit } if } loop output flushfile
 """
 _PROFILE_TIMEOUT = 60  # seconds
+
+
+class UndefinedNameError(ConversionError):
+    """The program uses an operator or a resource that neither it nor Ghostscript defines."""
 
 
 class Messages(NamedTuple):
@@ -81,6 +87,11 @@ def _program() -> str:
     return GHOSTSCRIPT.path()
 
 
+def _place(said: str) -> str:
+    found = _POSITION.search(said)
+    return f", before byte {int(found[1]):,}" if found else ""
+
+
 def _run(arguments: list[str], timeout: float) -> tuple[str, str]:
     """All that Ghostscript writes to standard output and to standard error, even if it fails."""
     with tempfile.TemporaryDirectory() as folder:
@@ -94,10 +105,11 @@ def _run(arguments: list[str], timeout: float) -> tuple[str, str]:
                 raise restated(error, str(error).replace("sh ", "gs ", 1)) from None
             said = printed.read_text("latin-1") + errors.read_text("latin-1")
             cause = found[0] if (found := _FATAL_ERROR.search(said)) else " ".join(said.split()[-30:])
-            message = f"Ghostscript cannot run it: {printable(cause) or 'no message'}."
-            raise ConversionError(
-                message, remedy="Look for an undamaged copy, or try a command rule."
-            ) from None
+            message = f"Ghostscript cannot run it: {printable(cause) or 'no message'}{_place(said)}."
+            failure = (UndefinedNameError if cause.startswith("/undefined") else ConversionError)(
+                message, remedy=_REMEDY
+            )
+            raise failure from None
         return printed.read_text("latin-1"), errors.read_text("latin-1")
 
 

@@ -2,14 +2,15 @@
 
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 import pikepdf
 from pikepdf.models.metadata import decode_pdf_date
 
-from ...errors import unreadable
-from . import ghostscript
-from .dsc import Size, Statements
-from .read import rectangle, text_of
+from ...errors import cause_of, unreadable, unsupported
+from . import artwork, ghostscript
+from .dsc import Size, Statements, statements_of
+from .read import instructions_of, rectangle, text_of
 
 #: For a file that states no size. Ghostscript's own choice depends on the machine.
 _A4 = Size(595, 842)
@@ -17,7 +18,18 @@ _LETTER = Size(612, 792)
 _LARGEST_SIDE = 14_400  # points; the most that PDF/A permits
 #: Older releases ignore these, so what they stand for is also removed afterwards.
 _NOTHING_OF_THE_RUN = ("-dOmitInfoDate", "-dOmitXMP")
+_MARKING = "f F f* B B* b b* S s sh Do BI ID EI Tj TJ ' \""
+BLANK_ARTWORK = "Ghostscript draws nothing of this Illustrator artwork"
+OWN_PROCEDURES = "the file lacks Illustrator's procedures, and is drawn by our own"
 _GHOSTSCRIPTS_XMP = b"x:xmptk='XMP toolkit 2.9.1-13, framework 1.6'"
+
+
+class Distilled(NamedTuple):
+    """What Ghostscript has run, and what it said."""
+
+    #: The source, or a copy of it with the procedures that it lacks.
+    program: Path
+    messages: ghostscript.Messages
 
 
 def _sheet(source: Path, statements: Statements, timeout: float) -> Size:
@@ -70,8 +82,15 @@ def _forget_the_run(pdf: pikepdf.Pdf, start: datetime) -> None:
         del pdf.Root["/Metadata"]
 
 
-def distil(source: Path, statements: Statements, destination: Path, timeout: float) -> ghostscript.Messages:
-    """Write the PDF of a PostScript or EPS file."""
+def is_blank_artwork(statements: Statements, distilled: Path) -> bool:
+    """Illustrator's operators may be defined to do nothing, or be left to a program that opens the file."""
+    if not statements.is_artwork:
+        return False
+    with pikepdf.open(distilled) as pdf:
+        return not any(instructions_of(page.obj, _MARKING) for page in pdf.pages)
+
+
+def _distil(source: Path, statements: Statements, destination: Path, timeout: float) -> ghostscript.Messages:
     options = list(_NOTHING_OF_THE_RUN)
     if ghostscript.cuts_jpegs():
         options.append("-dPassThroughJPEGImages=false")  # they are then decoded, and stored without loss
@@ -91,3 +110,27 @@ def distil(source: Path, statements: Statements, destination: Path, timeout: flo
         _forget_the_run(pdf, start)
         pdf.save(destination, fix_metadata_version=False)
     return messages
+
+
+def _distil_artwork(statements: Statements, destination: Path, timeout: float) -> Distilled:
+    lacks = "it is Illustrator artwork without Illustrator's procedures"
+    program = artwork.completed(statements)
+    if program is None:
+        raise unsupported(f"{lacks}, and its comments do not say where the drawing starts and ends.")
+    path = destination.with_name("completed.eps")
+    path.write_bytes(program)
+    try:
+        return Distilled(path, _distil(path, statements_of(path), destination, timeout))
+    except ghostscript.UndefinedNameError as error:
+        operator = cause_of(error).partition(" in ")[2].partition(",")[0].rstrip(".")
+        raise unsupported(f"{lacks}, and ours draw only paths in plain colours, not {operator}.") from None
+
+
+def distil(source: Path, statements: Statements, destination: Path, timeout: float) -> Distilled:
+    """Write the PDF of a PostScript or EPS file."""
+    try:
+        return Distilled(source, _distil(source, statements, destination, timeout))
+    except ghostscript.UndefinedNameError:
+        if not statements.is_artwork or artwork.has_procedures(statements):
+            raise
+    return _distil_artwork(statements, destination, timeout)

@@ -1,6 +1,7 @@
 """PostScript and EPS. Only Ghostscript can run them, so its result is held to what the file states."""
 
 import re
+from pathlib import Path
 
 import pikepdf
 
@@ -61,10 +62,11 @@ def _holds(outer: Box, inner: Box) -> bool:
     return is_blank or min(margins) >= -_SIZE_TOLERANCE
 
 
-def _check_boxes(comparison: Comparison, statements: Statements, reference: Document) -> None:
+def _check_boxes(comparison: Comparison, program: Path, reference: Document) -> None:
     """Each page has its stated size or holds the stated marks, and no mark is cut off."""
+    statements = statements_of(program)
     marks = statements.bounding_box
-    inks = ghostscript.ink_boxes(comparison.sources[0].path, comparison.timeout)
+    inks = ghostscript.ink_boxes(program, comparison.timeout)
     for index, page in enumerate(reference.pages):
         box = boxes_of(page)["/MediaBox"]
         sheet = marks if statements.is_encapsulated and marks else Box(0, 0, box.width, box.height)
@@ -136,13 +138,17 @@ def compare(comparison: Comparison) -> None:
     statements = statements_of(source)
     comparison.read_by("Ghostscript", "the file's comments")
     with documents.through_pdf(comparison) as (path, inner):
-        messages = postscript.distil(source, statements, path, comparison.timeout)
+        program, messages = postscript.distil(source, statements, path, comparison.timeout)
+        if program != source:
+            _doubt(comparison, postscript.OWN_PROCEDURES)
+        if postscript.is_blank_artwork(statements, path):
+            comparison.lost("appearance", postscript.BLANK_ARTWORK)
         if messages.warnings:
             _doubt(comparison, f"Ghostscript warns: {brief(messages.warnings)}")
         with documents.opened(inner, inner.sources) as (reference,):
             del reference.pdf.trailer["/ID"]  # of this PDF, and not of the source
             _check_page_count(comparison, statements, len(reference.pages))
-            _check_boxes(comparison, statements, reference)
+            _check_boxes(comparison, program, reference)
             _check_fonts(comparison, statements, messages, reference)
             if comparison.outputs[0].pronom in RASTER_FORMATS:
                 page_images.pdf_to_images(inner)
