@@ -30,6 +30,13 @@ def _end_of_document(data: mmap.mmap) -> int:
     return marker + len(b"%%EOF") if marker >= 0 else len(data)
 
 
+def has_pdf_header(path: Path) -> bool:
+    """Whether the file starts as a PDF does, or does so soon enough for viewers."""
+    with open(path, "rb") as stream:
+        start = stream.read(_HEADER_WITHIN)
+    return b"%PDF-" in start and not start.startswith(b"%!")
+
+
 def envelope_of(path: Path) -> Envelope:
     """The bytes around the document in a file that is not empty."""
     with open(path, "rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:

@@ -12,8 +12,11 @@ from lxml import etree
 
 from ...codes import ReasonCode
 from ...errors import ConversionError, UnavailableError
+from ...files import File
+from ...limits import Limits
 from ...tools.processes import Resident
 from ...tools.programs import VERAPDF, library_version
+from .formats import PDFA_LEVELS
 
 _PROBLEMS_SHOWN = 3
 _INSTALL_JAVA = "Install it with: apt-get install default-jre-headless"
@@ -140,3 +143,14 @@ def conformance(path: Path, level: str, timeout: float) -> Conformance:
         oldest = next(iter(_cache))
         del _cache[oldest]
     return _cache[key]
+
+
+def conforms(file: File, limits: Limits) -> bool | None:
+    """Whether veraPDF passes a file at the level that it claims. None if it claims none."""
+    level = PDFA_LEVELS.get(file.pronom)
+    if level is None:
+        return None
+    program = VERAPDF.find()
+    if not program:
+        raise UnavailableError(VERAPDF.missing)
+    return _by_verapdf(program, file.path, level, limits.allowance(file.path.stat().st_size)).passed

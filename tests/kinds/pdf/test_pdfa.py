@@ -9,7 +9,8 @@ import pikepdf
 import pytest
 from pikepdf import Dictionary, Name
 
-from ocfl_migration import UnavailableError, migrate
+from ocfl_migration import ConversionError, UnavailableError, migrate
+from ocfl_migration.kinds.pdf.ghostscript import cmyk_profile
 from tests.kinds.pdf.builders import (
     TEXT,
     annotate,
@@ -129,6 +130,13 @@ def test_nothing_of_the_run_gets_into_the_output(source):
     assert "file properties" in found(verdict, "kept")
 
 
+def damage_in(source):
+    with pytest.raises(ConversionError) as caught:
+        judged(source, saved(document(), source.with_name("b.pdf")))
+    assert caught.value.code == "unreadable"
+    return str(caught.value)
+
+
 def add_layer(pdf, print_state):
     usage = Dictionary(Print=Dictionary(PrintState=print_state))
     layer = pdf.make_indirect(Dictionary(Type=Name.OCG, Name="Grid", Usage=usage))
@@ -144,6 +152,44 @@ def test_layers_are_named_and_listed(source):
     output, verdict = as_pdfa(saved(pdf, source))
     assert found(verdict, "kept")["layers"] == "1"
     assert drawn(output).getpixel((30, 260)) == (0, 0, 0)
+
+
+def test_a_layer_without_content_may_stop_switching(source):
+    pdf = document()
+    add_layer(pdf, Name.OFF)
+    pdf.pages[0].Contents.write(TEXT)
+    _, verdict = as_pdfa(saved(pdf, source))
+    assert "the original /AS" in found(verdict, "kept")["carried parts"]
+
+
+def test_a_shading_in_cmyk_and_an_empty_art_box_need_no_new_drawing(source):
+    pdf = document(b"1 0 0 rg 0 0 9 9 re f /Pattern cs /Dusk scn 20 20 80 80 re f")
+    blend = Dictionary(FunctionType=2, Domain=[0, 1], C0=[1, 0, 0, 0], C1=[0, 1, 0, 0], N=1)
+    shading = Dictionary(ShadingType=2, ColorSpace=Name.DeviceCMYK, Coords=[20, 0, 100, 0], Function=blend)
+    pdf.pages[0].Resources = Dictionary(Pattern=Dictionary(Dusk=Dictionary(PatternType=2, Shading=shading)))
+    pdf.pages[0].ArtBox = [0, 0, 0, 0]
+    tag(pdf)
+    output, _ = as_pdfa(saved(pdf, source))
+    assert content_of(output) == content_of(source)
+
+
+def test_the_overprint_mode_goes_in_place_where_it_does_nothing(source):
+    needs("gs")
+    pdf = document(b"/Over gs /Press cs 0 0 0 1 scn 20 20 80 80 re f")
+    pdf.pages[0].Resources = Dictionary(
+        ColorSpace=Dictionary(Press=[Name.ICCBased, pdf.make_stream(cmyk_profile(), N=4)]),
+        ExtGState=Dictionary(Over=Dictionary(op=True, OPM=1)),
+    )
+    output, _ = as_pdfa(saved(pdf, source))
+    assert content_of(output) == content_of(source)
+
+
+def test_a_page_that_does_not_decode_is_reported_with_its_place(source):
+    pdf = document()
+    pdf.pages[0].Contents.write(b"no zlib", filter=Name.FlateDecode)
+    saved(pdf, source, stream_decode_level=pikepdf.StreamDecodeLevel.none)
+    number, offset = re.search(r"page 1 .*object (\d+) at byte (\d+)", damage_in(source)).groups()
+    assert source.read_bytes()[int(offset) :].startswith(f"{number} 0 obj".encode())
 
 
 def test_a_layer_that_would_come_to_be_printed_is_a_loss(source):

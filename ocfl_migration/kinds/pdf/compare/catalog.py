@@ -91,6 +91,8 @@ def _compare_output_intents(comparison: Comparison, matcher: Matcher) -> None:
         comparison.lost("appearance", "a new output intent gives the colours another meaning")
     elif source_profiles - output_profiles:
         comparison.changed("appearance", "the output intent has another profile")
+    elif before and output_profiles and not source_profiles:
+        comparison.changed("appearance", "the output intent names no profile, and an ordinary one is added")
 
 
 def _compare_private_data(comparison: Comparison, matcher: Matcher) -> None:

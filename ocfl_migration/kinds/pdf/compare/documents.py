@@ -14,14 +14,17 @@ from ....errors import RefusedError, UnsupportedError, cause_of
 from ....files import File
 from ....text import brief, printable
 from ....verify.comparison import Comparison, reading_output
+from .. import illustrator
 from ..carried import Part, place_of
-from ..formats import PDFA_LEVELS
+from ..claims import claimed_level
+from ..formats import FORMATS, PDFA_LEVELS
 from ..read import missing_fonts, open_in_pdfium, open_pdf
 from ..verapdf import conformance
 from .annotation_looks import compare_appearances
 from .annotations import compare_annotations, pair_annotations
 from .canvases import Canvas, Likeness, Matchers
 from .catalog import compare_catalog
+from .claims import compare_claims
 from .document import Document
 from .forms import compare_form, label_fields
 from .inventory import inventory
@@ -36,12 +39,20 @@ _PDF_1_7 = "fmt/276"
 _FONT_OF_SIGNS = re.compile("wingdings|webdings|marlett|sorts|mt-?extra|barcode", re.IGNORECASE)
 
 
+def _claimed_level(comparison: Comparison, file: File) -> str:
+    """Of a file that is PDF/X as well as PDF/A, PRONOM may name either first."""
+    if FORMATS.family_of(file.pronom) != "pdfx":
+        return PDFA_LEVELS.get(file.pronom, "")
+    with reading_output(), open_pdf(file.path, comparison.limits) as pdf:
+        return claimed_level(pdf)
+
+
 def validate(comparison: Comparison) -> None:
     """Hold each output that claims to be PDF/A to its level."""
     results = [
-        conformance(file.path, PDFA_LEVELS[file.pronom], comparison.timeout)
+        conformance(file.path, level, comparison.timeout)
         for file in comparison.outputs
-        if file.pronom in PDFA_LEVELS
+        if (level := _claimed_level(comparison, file))
     ]
     # Those that passed come first, so that they do not overwrite the finding on one that did not.
     for result in sorted(results, key=lambda result: not result.passed):
@@ -60,6 +71,8 @@ def opened(comparison: Comparison, files: Sequence[File]) -> Iterator[list[Docum
             documents.append(Document(pdf, file.path))
             if file not in comparison.outputs:
                 check_decoding(comparison, documents[-1])
+                if illustrator.shows_only_a_notice(pdf, file.path):
+                    comparison.lost("appearance", f"the artwork: {illustrator.NO_PDF_CONTENT}")
         yield documents
 
 
@@ -148,6 +161,7 @@ def compare(comparison: Comparison) -> None:
     ):
         matcher = compare_documents(comparison, source, output)
         compare_metadata(comparison, matcher)
+        compare_claims(comparison, source, output)
     comparison.confirmed = True
 
 

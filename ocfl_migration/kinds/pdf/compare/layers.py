@@ -1,14 +1,16 @@
 """A PDF's layers, which it calls optional content groups."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import zip_longest
 
 import pikepdf
 
 from ....text import brief
 from ....verify.comparison import Comparison
-from ..read import elements, is_dictionary, subdictionary, text_of
-from .document import Document, Entries
+from ..read import elements, is_dictionary, reachable, subdictionary, text_of
+from .content import content_of
+from .document import Document, Entries, Reference
 from .entries import compare_entries
 from .matcher import Matcher
 
@@ -30,14 +32,38 @@ def _layers(document: Document) -> list[pikepdf.Object]:
     return elements(subdictionary(document.pdf.Root, "/OCProperties").get("/OCGs"))
 
 
-def _switches_nothing(configuration: Entries) -> bool:
-    """Whether viewing, printing and exporting leave each layer as the configuration has it anyway."""
+def _marked_layers(document: Document) -> Iterator[object]:
+    """What each mark in any content, and each image, form and annotation, names as its layer."""
+    streams = [each for each in document.dictionaries if isinstance(each, pikepdf.Stream) and "/BBox" in each]
+    for font in document.dictionaries:
+        streams += [
+            each for _, each in subdictionary(font, "/CharProcs").items() if isinstance(each, pikepdf.Stream)
+        ]
+    for owner in (*document.pages, *streams):
+        yield from (mark.properties for mark in content_of(owner).marks if mark.tag == "/OC")
+    yield from (each["/OC"] for each in document.dictionaries if "/OC" in each)
+
+
+def _empty_layers(document: Document) -> set[Reference]:
+    """Those to which nothing belongs. TCPDF writes one for printing and one for viewing into every file."""
+    empty = {layer.objgen for layer in filter(is_dictionary, _layers(document))}
+    for marked in _marked_layers(document):
+        if not is_dictionary(marked):  # it may be any of them
+            return set()
+        empty -= {each.objgen for each in reachable(marked)}
+    return empty
+
+
+def _switches_nothing(configuration: Entries, empty: set[Reference]) -> bool:
+    """Whether viewing, printing and exporting leave each layer that is not empty as it is anyway."""
     on, off = (
         {layer.objgen for layer in filter(is_dictionary, elements(configuration.get(key)))} for key in _STATES
     )
     starts_on = configuration.get("/BaseState") != pikepdf.Name.OFF
     for application in filter(is_dictionary, elements(configuration.get("/AS"))):
         for layer in filter(is_dictionary, elements(application.get("/OCGs"))):
+            if layer.objgen in empty:
+                continue
             is_on = layer.objgen in on or (starts_on and layer.objgen not in off)
             for category in map(text_of, elements(application.get("/Category"))):
                 usage = subdictionary(subdictionary(layer, "/Usage"), f"/{category}")
@@ -51,8 +77,9 @@ def _compare_configuration(comparison: Comparison, matcher: Matcher, before: obj
     """PDF/A wants each configuration named, with every layer in its order and none switched by use."""
     one, other = matcher.source.entries(before), matcher.output.entries(after)
     skip = [] if text_of(one.get("/Name")) else ["/Name"]
-    is_idle_and_gone = "/AS" in one and "/AS" not in other and _switches_nothing(one)
-    if is_idle_and_gone and matcher.is_carried(after, "/AS", one["/AS"]):
+    is_gone = "/AS" in one and "/AS" not in other
+    is_idle = is_gone and _switches_nothing(one, _empty_layers(matcher.source))
+    if is_idle and matcher.is_carried(after, "/AS", one["/AS"]):
         skip.append("/AS")
     order = elements(other.get("/Order"))
     listed = len(elements(one.get("/Order")))

@@ -9,11 +9,13 @@ import pikepdf
 
 from ....errors import unreadable
 from ....verify.comparison import Comparison
+from ..illustrator import private_data
 from ..read import elements, is_dictionary, numbers, open_in_pdfium, page_text, rectangle, subdictionary
 from .canvases import Canvas, Likeness, Matchers, compare_canvases, uncover
 from .content import content_of
 from .document import Document, Entries, decoded, has_image_codec
 from .entries import compare_entries
+from .matcher import Matcher
 from .resources import RESOURCE_KINDS
 
 if TYPE_CHECKING:
@@ -108,15 +110,22 @@ def _decodes(document: Document, stream: pikepdf.Stream) -> bool:
     return not document.pdf.get_warnings() and is_read
 
 
+def _place_of(document: Document, stream: pikepdf.Stream) -> str:
+    entry = document.pdf.get_xref_table().get(stream.objgen)
+    offset = f" at byte {entry.offset:,}" if entry and entry.offset else ""
+    return f"object {stream.objgen[0]}{offset}"
+
+
 def check_decoding(comparison: Comparison, source: Document) -> None:
     """Two readers that both fail at a stream would agree about it, so each has to decode."""
     streams = [each for each in source.dictionaries if isinstance(each, pikepdf.Stream)]
     source.was_repaired |= bool(source.pdf.get_warnings())  # qpdf mends an object when it first reads it
     broken = {stream.objgen for stream in streams if not _decodes(source, stream)}
     for number, page in enumerate(source.pages, 1):
-        parts = (part for part in elements(page.get("/Contents")) if isinstance(part, pikepdf.Stream))
-        if any(part.objgen in broken for part in parts):
-            raise unreadable(f"the content of page {number} cannot be decoded.")
+        for part in elements(page.get("/Contents")):
+            if isinstance(part, pikepdf.Stream) and part.objgen in broken:
+                place = _place_of(source, part)
+                raise unreadable(f"the content of page {number} cannot be decoded: {place} is damaged.")
     if broken:
         comparison.unchecked("independent reading", f"object {min(broken)[0]} cannot be decoded")
 
@@ -175,6 +184,15 @@ def _content_entries(document: Document, page: pikepdf.Object) -> Entries:
     return {key: value for stream in streams for key, value in document.entries(stream).items()}
 
 
+def _report_private_data(
+    comparison: Comparison, matcher: Matcher, source: pikepdf.Object, output: pikepdf.Object
+) -> None:
+    """It may hold more than the pages show, and only Illustrator can read it."""
+    before, after = private_data(source), private_data(output)
+    if before is not None and matcher.same(before, after):
+        comparison.carried("Illustrator's private data", "/PieceInfo/Illustrator of its pages")
+
+
 def _compare_dictionaries(
     comparison: Comparison, matchers: Matchers, source: pikepdf.Object, output: pikepdf.Object, where: str
 ) -> None:
@@ -183,6 +201,7 @@ def _compare_dictionaries(
     if "/Thumb" in source and "/Thumb" not in output:
         comparison.left_out("thumbnails of the pages", "derived previews")
     compare_entries(comparison, matcher, source, output, owner=where, names=PAGE_PROPERTIES, skip=skip)
+    _report_private_data(comparison, matcher, source, output)
     contents = _content_entries(matcher.source, source), _content_entries(matcher.output, output)
     compare_entries(comparison, matcher, *contents, owner=f"the content of {where}")
     resources = (subdictionary(page, "/Resources") for page in (source, output))

@@ -18,6 +18,7 @@ from .carrier import Carrier
 from .widgets import draw_widgets
 
 _FORBIDDEN = {"3D", "Sound", "Screen", "Movie", "RichMedia"}
+_FOR_ENGINEERING = {"3D", "RichMedia"}
 #: Those that PDFium draws by itself when they have no appearance.
 _DRAWN_BY_PDFIUM = {"Circle", "Highlight", "Ink", "Square", "Squiggly", "StrikeOut", "Underline"}
 _NOTE_SIDE = 20  # points
@@ -80,12 +81,13 @@ def _repair(document: pikepdf.Pdf, carrier: Carrier, annotation: pikepdf.Object)
         del annotation["/A"]
 
 
-def repair_annotations(document: pikepdf.Pdf, carrier: Carrier) -> None:
+def repair_annotations(document: pikepdf.Pdf, carrier: Carrier, level: str) -> None:
     """Remove those that PDF/A forbids, and give the others what it asks for."""
+    forbidden = _FORBIDDEN - _FOR_ENGINEERING if level == "4e" else _FORBIDDEN
     widgets: list[pikepdf.Object] = []
     for page in document.pages:
         present = annotations(page.obj)
-        permitted = [each for each in present if text_of(each.get("/Subtype")) not in _FORBIDDEN]
+        permitted = [each for each in present if text_of(each.get("/Subtype")) not in forbidden]
         if len(permitted) < len(present):
             page.obj.Annots = pikepdf.Array(permitted)
         for annotation in permitted:

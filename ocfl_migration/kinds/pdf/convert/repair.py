@@ -9,9 +9,19 @@ from collections.abc import Sequence
 import pikepdf
 from pikepdf import Name
 
-from ..read import all_dictionaries, elements, is_attachment, is_dictionary, reachable, subdictionary, text_of
+from ..read import (
+    all_dictionaries,
+    elements,
+    is_attachment,
+    is_dictionary,
+    reachable,
+    rectangle,
+    subdictionary,
+    text_of,
+)
 from .annotations import repair_annotations
 from .carrier import Carrier
+from .levels import basic_level
 
 _FORBIDDEN_KEYS = ("/XFA", "/NeedsRendering", "/PresSteps")
 #: Of images and forms: a wish for smoothing, and other versions of the same picture.
@@ -118,12 +128,24 @@ def _associate_attachments(document: pikepdf.Pdf, carrier: Carrier) -> None:
     document.Root.AF = pikepdf.Array(associated)
 
 
-def set_aside_inner_metadata(document: pikepdf.Pdf, carrier: Carrier) -> None:
-    """Carry the XMP of pages, images and fonts, for which PDF/A has the same rules as for the document's."""
-    for dictionary in list(all_dictionaries(document)):
-        has_metadata = isinstance(dictionary.get("/Metadata"), pikepdf.Stream)
-        if has_metadata and dictionary.objgen != document.Root.objgen:
-            carrier.remove(dictionary, "/Metadata")
+def set_aside_inner_metadata(document: pikepdf.Pdf, carrier: Carrier) -> bool:
+    """Carry the XMP of pages, images and fonts, for which PDF/A has the same rules. Whether there was any."""
+    described = [
+        each for each in all_dictionaries(document) if isinstance(each.get("/Metadata"), pikepdf.Stream)
+    ]
+    inner = [each for each in described if each.objgen != document.Root.objgen]
+    for dictionary in inner:
+        carrier.remove(dictionary, "/Metadata")
+    return bool(inner)
+
+
+def _remove_empty_boxes(document: pikepdf.Pdf, carrier: Carrier) -> None:
+    """Illustrator states one for a page without art. Viewers pass over it, and PDF/A has a least size."""
+    for page in document.pages:
+        for key in ("/BleedBox", "/TrimBox", "/ArtBox"):
+            box = rectangle(page.obj.get(key))
+            if not box.width or not box.height:
+                carrier.remove(page.obj, key)
 
 
 def repair(
@@ -131,10 +153,11 @@ def repair(
 ) -> None:
     """Change the document, and all its `dictionaries`, to fit `level`."""
     for dictionary in dictionaries:
-        _repair_dictionary(carrier, dictionary, level)
-    repair_annotations(document, carrier)
+        _repair_dictionary(carrier, dictionary, basic_level(level))
+    _remove_empty_boxes(document, carrier)
+    repair_annotations(document, carrier, level)
     _repair_layers(document, carrier)
-    if level == "3b":
+    if basic_level(level) == "3b":
         _associate_attachments(document, carrier)
     drop_keys(document.trailer, "/DocChecksum")  # of the old bytes
     drop_keys(document.Root, "/Perms", "/Version")
