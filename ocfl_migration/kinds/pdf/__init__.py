@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from ...convert.protocol import Request
 from ...files import File
+from ...formats import Family
 from ...limits import Limits
 from ...tools.programs import GHOSTSCRIPT, VERAPDF
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
-from .formats import FORMATS, PDFA_OPTIONS, PDFA_TARGETS
+from .formats import FORMATS, PDFA_LEVELS, PDFA_OPTIONS, PDFA_TARGETS
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -19,6 +20,12 @@ def _to_pdfa(request: Request) -> None:
     from .convert.pdfa import convert
 
     convert(request)
+
+
+def _repair_pdfa(request: Request) -> None:
+    from .convert.pdfa import repair
+
+    repair(request)
 
 
 def _to_page_images(request: Request) -> None:
@@ -41,8 +48,13 @@ def _validate(comparison: Comparison) -> None:
 
 def _compare(comparison: Comparison) -> None:
     from .compare.documents import compare
+    from .envelope import has_pdf_header
 
-    compare(comparison)
+    source = comparison.sources[0]
+    if FORMATS.family_of(source.pronom) == "ai" and not has_pdf_header(source.path):
+        _compare_postscript(comparison)  # PRONOM has one identifier for both forms of Illustrator 9
+    else:
+        compare(comparison)
 
 
 def _compare_parts(comparison: Comparison) -> None:
@@ -75,6 +87,18 @@ def _measure(file: File, limits: Limits) -> dict[str, Any]:
     return measure(file, limits)
 
 
+def _conforms(file: File, limits: Limits) -> bool | None:
+    from .verapdf import conforms
+
+    return conforms(file, limits)
+
+
+def _recognise(path: Path, family: Family) -> str:
+    from .recognise import recognise
+
+    return recognise(path, family)
+
+
 def _preview(file: File, side: int, limits: Limits) -> "Image":
     from .read import preview
 
@@ -89,16 +113,27 @@ KIND = Kind(
     name="pdf",
     formats=FORMATS,
     group_by_mimetype=_group_by_mimetype,
+    recognise=_recognise,
     converters=(
         BuiltinConverter(
             name="pdfa",
             run=_to_pdfa,
-            sources=("pdf", "pdfa", "pdfx", "postscript", "eps"),
+            sources=("pdf", "pdfa", "pdfx", "postscript", "eps", "ai", "ai-ps"),
             targets=PDFA_TARGETS,
             extension="pdf",
             optional_tools=(VERAPDF, GHOSTSCRIPT),
             tools_by_group={"postscript": (GHOSTSCRIPT,)},
             options=PDFA_OPTIONS,
+        ),
+        BuiltinConverter(
+            name="pdfa-repair",
+            run=_repair_pdfa,
+            sources=("pdfa",),
+            targets=("pdfa",),
+            extension="pdf",
+            tools=(VERAPDF,),
+            optional_tools=(GHOSTSCRIPT,),
+            options={"level": tuple(PDFA_LEVELS.values())},
         ),
         BuiltinConverter(
             name="pages",
@@ -151,8 +186,12 @@ KIND = Kind(
         "independent reading",
     ),
     essential=("pages", "size", "text", "appearance", "images"),
-    rule_sets={"pdfa": Path(__file__).with_name("pdfa.toml")},
-    facts={"pages": float, "encrypted": bool, "fonts_embedded": bool},
+    rule_sets={
+        name: Path(__file__).with_name(f"{name}.toml")
+        for name in ("pdfa", "pdfa-repair", "pdfx", "illustrator")
+    },
+    facts={"pages": float, "encrypted": bool, "fonts_embedded": bool, "conforms": bool},
+    costly_facts={"conforms": _conforms},
     measures={"pdf": _measure},
     previews={"pdf": _preview},
 )
