@@ -34,13 +34,13 @@ class CodePage:
         #: What the file states, if we have no codec for it. Its ASCII text can still be read.
         self.unknown = "" if codec_of(stated) else stated
         self.is_stated = bool(codec_of(stated))
-        self.is_given = bool(given) and not self.is_stated
-        self.name = codec_of(stated) or codec_of(given) or "ascii"
+        self.is_given = bool(given) and not stated
+        self.name = codec_of(stated or given) or "ascii"
         #: Texts that end in the first bytes of a character, as those do that were cut to fit a field.
         self.cut_texts: set[str] = set()
 
     def decode(self, data: bytes) -> str:
-        """The text. Raises `ValueError` if it is not of the encoding that the file states."""
+        """The text. Raises `ValueError` if it should be Unicode and is not."""
         if b"\x1b" in data and self.unknown:  # ISO 2022 writes every script in ASCII's bytes
             raise self._not_text(data)
         try:
@@ -63,8 +63,10 @@ class CodePage:
 
     def _not_text(self, excerpt: bytes) -> Exception:
         shown = repr(excerpt[:40])[1:]
-        if self.is_stated:
+        if self.is_stated and self.name.startswith("utf"):
             return ValueError(f"{shown} is not {self.name}, which the file states as its encoding")
+        if self.is_stated:  # programs store the bytes that a code page leaves undefined, and misstate it too
+            return unsupported(f"its text {shown} is not {self.name}, which it states as its code page.")
         if self.is_given:
             return RefusedError(f"its text {shown} is not {self.name}. Correct the rule's `encoding`.")
         if self.unknown:

@@ -109,7 +109,12 @@ def check(comparison: Comparison, database: Database) -> None:
 
 def _open(path: str, database: Database) -> Any:
     try:
-        return _Table(path, database)
+        theirs = _Table(path, database)
+        if 1 + sum(field.length for field in theirs.fields) != theirs.header.recordlen:
+            raise ValueError("it finds other lengths of the fields than the records have")
+        if len(theirs.records) + len(theirs.deleted) < theirs.header.numrecords:
+            raise ValueError("it passes over rows that start with a zero")
+        return theirs
     except (ValueError, struct.error) as error:
         with open(path, "rb") as file:
             is_other_layout = file.read(1)[0] in _DBASE_2_AND_7

@@ -7,6 +7,7 @@ meaning, so the two readers' rows are compared as sets, by the sums of their dig
 import csv
 import hashlib
 import io
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from ....errors import ConversionError, UnavailableError
 from ....text import brief, counted
 from ....tools.processes import piped
 from ....verify.comparison import Comparison
+from ..code_page import CodePage
 from ..model import Cell, Column, Database, Table, Type
 from ..tools import MDB_EXPORT
 from .opinion import Opinion
@@ -26,6 +28,8 @@ from .outputs import long_csv_fields
 _MOMENT = "%Y-%m-%dT%H:%M:%S"
 #: It shows only the dates between these.
 _FIRST_DAY, _LAST_DAY = datetime(1899, 12, 30), datetime(4637, 1, 1)
+#: Its texts are C strings, and it takes UTF-16 for UCS-2.
+_UNREAD_CHARACTERS = re.compile("[\0\U00010000-\U0010ffff]")
 _UNREAD_TYPES = ("Calculated", "Date/Time Extended", "Large Number", "Big Binary")
 
 #: A row in a form that both readers' cells can take. None is null.
@@ -44,14 +48,16 @@ def check(comparison: Comparison, database: Database) -> None:
     opinion = Opinion(comparison, "mdbtools")
     for table in database.tables:
         try:
-            _check_table(opinion, comparison.sources[0].path, table)
+            _check_table(
+                opinion, table, _exported(comparison.sources[0].path, table.name, database.code_page)
+            )
         except UnavailableError:
             raise
         except (ConversionError, ValueError, ArithmeticError, csv.Error) as error:
             opinion.cannot_read(f"{table.name} ({error})")
 
 
-def _check_table(opinion: Opinion, path: Path, table: Table) -> None:
+def _check_table(opinion: Opinion, table: Table, exported: Iterator[_Texts]) -> None:
     columns = table.columns
     unread = {place for place, column in enumerate(columns) if column.stored_as.startswith(_UNREAD_TYPES)}
     for row in table.rows():
@@ -61,7 +67,6 @@ def _check_table(opinion: Opinion, path: Path, table: Table) -> None:
         opinion.cannot_read(
             f"all of {brief(columns[place].name for place in sorted(unread))} in {table.name}"
         )
-    exported = _exported(path, table.name)
     if next(exported, None) != [column.name for column in columns]:
         opinion.disagrees(f"the columns of {table.name}", "columns")
         return
@@ -78,14 +83,15 @@ def _check_table(opinion: Opinion, path: Path, table: Table) -> None:
 def _is_beyond_it(cell: Cell) -> bool:
     if isinstance(cell, datetime):
         return not _FIRST_DAY <= cell < _LAST_DAY
-    return isinstance(cell, str) and "\0" in cell
+    return isinstance(cell, str) and bool(_UNREAD_CHARACTERS.search(cell))
 
 
-def _exported(path: Path, name: str) -> Iterator[_Texts]:
+def _exported(path: Path, name: str, code_page: CodePage) -> Iterator[_Texts]:
     """The first row is the names of the columns."""
     null = secrets.token_hex(8)
     options = ["--bin=hex", f"--null={null}", f"--date-format={_MOMENT}", f"--datetime-format={_MOMENT}"]
-    arguments = ["env", "LC_ALL=C.UTF-8", MDB_EXPORT.path(), *options, "--", str(path.absolute()), name]
+    variables = ["LC_ALL=C.UTF-8", *([f"MDB_JET3_CHARSET={code_page.name}"] if code_page.is_given else [])]
+    arguments = ["env", *variables, MDB_EXPORT.path(), *options, "--", str(path.absolute()), name]
     with piped(arguments) as stream, long_csv_fields():
         text = io.TextIOWrapper(stream, "utf-8", newline="")
         width = 0
@@ -97,7 +103,7 @@ def _exported(path: Path, name: str) -> Iterator[_Texts]:
 
 
 def _our_text(column: Column, cell: Cell) -> str | None:
-    """It prints 16 digits of a double and 8 of a single, and rounds a time to the second."""
+    """It prints 16 digits of a double and 8 of a single, a time to the second, and empty text as null."""
     if isinstance(cell, float):
         return repr(float(f"{cell:.{8 if column.stored_as == 'Single' else 16}g}"))
     if isinstance(cell, datetime):
@@ -108,17 +114,17 @@ def _our_text(column: Column, cell: Cell) -> str | None:
         return cell.hex() or None
     if isinstance(cell, int):
         return str(int(cell))
-    return None if cell is None else str(cell)
+    return str(cell) if cell else None
 
 
 def _their_text(column: Column, text: str | None) -> str | None:
-    if text is None:
+    if not text:
         return None
     if column.type is Type.FLOAT:
         return repr(float(text))
     if column.type is Type.DECIMAL:
         return str(Decimal(text).as_integer_ratio())
-    return (text.lower() or None) if column.type is Type.BINARY else text
+    return text.lower() if column.type is Type.BINARY else text
 
 
 def _sums(rows: Iterable[_Texts]) -> _Sums:

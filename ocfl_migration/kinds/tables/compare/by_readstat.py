@@ -1,6 +1,8 @@
 """SAS, SPSS and Stata files as ReadStat reads them, through pyreadstat."""
 
+import importlib
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -12,18 +14,20 @@ from ..tools import require_pyreadstat
 from .cells import same_double
 from .opinion import CannotRead, Opinion
 
-_FUNCTIONS = {
-    "sas": "read_sas7bdat",
-    "sas-xport": "read_xport",
-    "spss": "read_sav",
-    "spss-portable": "read_por",
-    "stata": "read_dta",
+_PARSERS = {
+    "sas": "sas7bdat",
+    "sas-xport": "xport",
+    "spss": "sav/zsav",
+    "spss-portable": "por",
+    "stata": "dta",
 }
 #: pyreadstat cannot stream, so it is asked for so many cells at a time.
 _CELLS_AT_A_TIME = 2_000_000
 #: ReadStat adds up the digits of base 30 in doubles, and each step rounds.
 _PORTABLE_ERROR = 2e-15
-_ICONV_NAMES = {"mac-roman": "MACINTOSH", "euc_kr": "EUC-KR", "euc_jp": "EUC-JP"}
+#: iconv lacks most of Apple's code pages. In these of Windows it holds back a text's last letter, in case an
+#: accent follows, and ReadStat then finds that letter in the next text.
+_BEYOND_ICONV = ("mac-", "cp1255", "cp1258")
 
 
 def check(comparison: Comparison, database: Database) -> None:
@@ -52,20 +56,23 @@ class _Reader:
         self._family = FORMATS.family_of(comparison.sources[0].pronom)
         self._opinion = opinion
         self._options: dict[str, Any] = {"output_format": "dict", "disable_datetime_conversion": True}
-        if self._family in ("sas", "spss", "stata"):
-            self._options["user_missing"] = True
+        self._options["user_missing"] = True
         code_page = database.code_page
-        if code_page.is_given and self._family != "spss-portable":
-            self._options["encoding"] = _ICONV_NAMES.get(code_page.name, code_page.name.upper())
+        #: A code page that ReadStat cannot be left to decode. It then gives the bytes, as Latin-1.
+        self._undecoded = ""
+        if code_page.is_given or code_page.unknown or code_page.name.startswith(_BEYOND_ICONV):
+            self._options["encoding"] = "ISO-8859-1"
+            self._undecoded = code_page.name
 
     def _read(self, **options: Any) -> tuple[dict[str, list[Any]], Any]:
         import pyreadstat
 
+        # What its public functions call. Those for XPORT and portable files drop the missing values' codes.
+        parse = importlib.import_module("pyreadstat._readstat_parser").parser_entry_point
+
         try:
             with warnings.catch_warnings(action="ignore"):
-                cells, metadata = getattr(pyreadstat, _FUNCTIONS[self._family])(
-                    self._path, **self._options, **options
-                )
+                cells, metadata = parse(self._path, _PARSERS[self._family], **self._options, **options)
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
             raise CannotRead(error) from None
         return cells, metadata
@@ -86,7 +93,7 @@ class _Reader:
                 return math.isclose(cell, value, rel_tol=_PORTABLE_ERROR)
             return same_double(cell, value)
         if isinstance(cell, str) and isinstance(value, str):
-            return cell == value or self._agree_text(cell, value)
+            return self._agree_text(cell, value)
         if isinstance(cell, Missing):
             return bool(cell.tag[1:] == value)
         if isinstance(cell, bytes):
@@ -101,6 +108,8 @@ class _Reader:
         if "\0" in text:
             self._opinion.cannot_read("text with the character NUL")
             return True
+        if self._undecoded:
+            value = value.encode("latin-1", "replace").decode(self._undecoded, "ignore")
         return text.rstrip(" ") == value.rstrip(" ")
 
     def compare_variables(self, table: Table) -> bool:
@@ -112,15 +121,14 @@ class _Reader:
         for column, name, label in zip(
             table.columns, metadata.column_names, metadata.column_labels, strict=True
         ):
-            if not self.agree(column.name, (name or "").partition("_duplicated")[0]):
+            names = (name, re.sub(r"_duplicated[0-9]+$", "", name or ""))  # it renames a second one
+            if not any(self.agree(column.name, each) for each in names):
                 self._opinion.disagrees(f"the name {column.name}", "columns")
             if not self.agree(column.label, label or ""):
                 self._opinion.disagrees(f"the label of {column.name}", "labels")
             if not self._agree_labels(column, metadata.variable_value_labels.get(name, {})):
                 self._opinion.disagrees(f"the value labels of {column.name}", "labels")
-            if self._family == "spss" and not self._agree_missing(
-                column, metadata.missing_ranges.get(name, [])
-            ):
+            if not self._agree_missing(column, metadata.missing_ranges.get(name, [])):
                 self._opinion.disagrees(f"the missing values of {column.name}", "missing values")
         return True
 

@@ -1,4 +1,4 @@
-"""Comparing a file of tables with its outputs. Our reader's cells are also held to those of another reader."""
+"""Comparing a file of tables with its outputs, and our reading of it with another reader's."""
 
 from ....errors import RefusedError
 from ....text import brief, counted
@@ -90,4 +90,4 @@ def _report_parts(comparison: Comparison, database: Database) -> None:
     for part, why in sorted(database.left_out):
         comparison.left_out(part, why)
     for doubt in sorted(database.doubts):
-        comparison.unchecked("rows", doubt)
+        comparison.unchecked("tables", doubt)

@@ -40,8 +40,8 @@ def _report_description(comparison: Comparison, database: Database, table: Table
 def _compare_rows(comparison: Comparison, database: Database, table: Table, file: File) -> None:
     """Only if its first line is the names of the columns, with commas between them."""
     try:
-        with file.path.open(encoding="utf-8") as text:
-            while text.read(1 << 20):
+        with file.path.open(encoding="utf-8") as stream:
+            while stream.read(1 << 20):
                 pass
     except UnicodeDecodeError:
         return

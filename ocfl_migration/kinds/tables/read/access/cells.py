@@ -73,11 +73,12 @@ def read_row(data: bytes, fields: list[Field], results: dict[str, int], pages: P
             first, last = offsets[field.variable_index], offsets[field.variable_index + 1]
         if not first <= last <= end:
             raise ValueError(f"the field {field.name} lies outside its row")
-        value = pages.long_value(data[first:last]) if field.type in (OLE, MEMO) else data[first:last]
+        kind = results.get(field.name, field.type)
+        value = pages.long_value(data[first:last]) if kind in (OLE, MEMO) else data[first:last]
         if field.is_calculated:
-            row.append(_result(value, results[field.name], pages))
+            row.append(_result(value, kind, pages))
         else:
-            row.append(read_value(value, field.type, pages, field.scale))
+            row.append(read_value(value, kind, pages, field.scale))
     return row
 
 
@@ -126,9 +127,10 @@ def read_value(data: bytes, kind: int, pages: Pages, scale: int = 0) -> Cell:
 
 def _result(data: bytes, kind: int, pages: Pages) -> Cell:
     """The result of a calculation is wrapped, and a decimal one is laid out as Windows has it."""
-    if len(data) < 20:
+    if not data:
         return None
-    value = data[20 : 20 + int.from_bytes(data[16:20], "little")]
+    (length,) = struct.unpack_from("<I", data, 16)
+    value = data[20 : 20 + length]
     if not value and kind not in (TEXT, MEMO):
         return None
     if kind == DECIMAL:

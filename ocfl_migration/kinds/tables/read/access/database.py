@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from functools import partial
 from pathlib import Path
+from types import UnionType
 
 from .....errors import unsupported
 from ...code_page import CodePage
@@ -30,6 +32,13 @@ _SYSTEM = re.compile(
     r"MSys(Objects|Queries|Relationships|Complex(Columns|Type_\w+)|ACEs|Access(Objects|Storage|XML)"
     r"|Modules2?|NameMap|NavPane\w+|Resources)"
 )
+#: What we rely on in those tables.
+_SYSTEM_COLUMNS: dict[str, type | UnionType] = {
+    **dict.fromkeys(("Id", "Type", "Attribute", "icolumn", "grbit"), int),
+    **dict.fromkeys(("Name", "szObject", "szColumn", "szReferencedObject", "szReferencedColumn"), str),
+    **dict.fromkeys(("DateCreate", "DateUpdate"), datetime | None),
+    "Order": bytes | None,
+}
 
 
 def read(path: Path, encoding: str) -> Database:
@@ -62,7 +71,12 @@ class _AccessFile:
         names = [field.name for field in definition.fields]
         found = filter(None, pages.rows(page, definition.usage_map))
         rows = (cells.read_row(data, definition.fields, {}, pages) for data in found)
-        return [dict(zip(names, row, strict=True)) for row in rows]
+        records = [dict(zip(names, row, strict=True)) for row in rows]
+        for record in records:
+            for name, value in record.items():
+                if not isinstance(value, _SYSTEM_COLUMNS.get(name, object)):
+                    raise ValueError(f"a system table has a wrong {name}")
+        return records
 
     def _system_table(self, pages: Pages, name: str) -> list[Record]:
         for entry in self._catalogue:
@@ -97,6 +111,7 @@ class _AccessFile:
             self._system_table(pages, "MSysRelationships"), tables
         )
         self.database.properties = stated(**carried)
+        pages.account_for_rest(self.database)
         self.database.left_out.add(
             ("Access's own tables", "permissions, themes and the state of its windows")
         )
@@ -114,6 +129,9 @@ class _AccessFile:
             if record["ConceptualTableID"] in entries.keys() - wanted.keys():
                 wanted.pop(record["FlatTableID"], None)
         tables = {key: self._table(entry, pages) for key, entry in wanted.items()}
+        for key, table in list(tables.items()):
+            if table.name.startswith("MSys") and next(table.rows(), None) is None:
+                del tables[key]
         for record in complex_columns:
             owner, values = tables.get(record["ConceptualTableID"]), tables.get(record["FlatTableID"])
             for column in owner.columns if owner else ():

@@ -58,8 +58,8 @@ class _Layouts(NamedTuple):
     statistics: str
     column: str
     name_length: str
-    index: str
-    index_name: str
+    stored_index: str
+    named_index: str
 
 
 _JET_3 = _Layouts("<12xI9xHII4s4x", "8x", "<BHH6xBBB0sHH", "B", "<30s8xB", "<4xI11xB")
@@ -105,8 +105,8 @@ class Definition:
 
     def _indexes(self, stored_count: int, named_count: int) -> list[Index]:
         """Several names can share one stored index. Those that serve a relationship are left to that."""
-        stored = [self._next(self._layouts.index) for _ in range(stored_count)]
-        named = [self._next(self._layouts.index_name) for _ in range(named_count)]
+        stored = [self._next(self._layouts.stored_index) for _ in range(stored_count)]
+        named = [self._next(self._layouts.named_index) for _ in range(named_count)]
         names = {field.number: field.name for field in self.fields}
         indexes = []
         for number, kind in named:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from .....errors import needs_password, unsupported
 from ...code_page import CodePage, windows_code_page
+from ...model import Database
 from ..binary import Cursor
 
 STARTS = (b"\0\1\0\0Standard Jet DB\0", b"\0\1\0\0Standard ACE DB\0")
@@ -70,7 +71,6 @@ class Pages:
         self._code_page = code_page
         self.is_jet_3 = header.is_jet_3
         self.size = 2048 if self.is_jet_3 else 4096
-        self.count = cursor.size // self.size
         self._row_count_at = 8 if self.is_jet_3 else 12
         #: The page that was read last.
         self.current = 0
@@ -79,6 +79,11 @@ class Pages:
         """A whole page."""
         self.current = number
         return self._cursor.at(number * self.size, self.size)
+
+    def account_for_rest(self, database: Database) -> None:
+        """For what follows the last whole page."""
+        self._cursor.at(self._cursor.size - self._cursor.size % self.size, 0)
+        self._cursor.account_for_rest(database)
 
     def _slot(self, page: bytes, number: int) -> tuple[bytes, int]:
         """A row's bytes and its flags. Rows fill a page from its end."""

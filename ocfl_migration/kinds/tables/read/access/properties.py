@@ -1,4 +1,4 @@
-"""The properties of an Access object, and of its fields: captions, defaults, rules, and how they are shown."""
+"""The properties of an Access object and of its fields, such as captions, defaults and rules."""
 
 import math
 import struct

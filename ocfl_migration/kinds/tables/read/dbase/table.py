@@ -17,6 +17,8 @@ from .memo import MemoFile
 _NULL_FLAGS = "0"
 _NULLABLE = 0x02
 _DELETED, _END = b"*", b"\x1a"
+_PADDING = b"\0 \x1a"
+_LONGEST_REMNANT = 65_536
 _FOXPRO = (*VISUAL_FOXPRO, 0xF5)
 
 
@@ -49,7 +51,8 @@ def read(path: Path, encoding: str, companions: Mapping[str, Path]) -> Database:
                 database.doubts.add(f"the table does not use the .{ending} file beside it")
         if _has_deleted(cursor, header):
             database.tables.append(table.deleted_rows(records.deleted))
-        cursor.account_for_rest(database, b"\0 \x1a")
+        table.properties |= stated(afterEndMark=as_base64(_remnant(cursor)))
+        cursor.account_for_rest(database, _PADDING)
     return database
 
 
@@ -95,6 +98,16 @@ def _has_deleted(cursor: Cursor, header: Header) -> bool:
             raise ValueError("the row is marked neither as present nor as deleted")
         found |= mark == _DELETED
     return found
+
+
+def _remnant(cursor: Cursor) -> bytes:
+    """dBase leaves what was there before behind its end mark. Without that mark it would be further rows."""
+    start = cursor.file.tell()
+    data = cursor.file.read(_LONGEST_REMNANT)
+    if data.startswith(_END):
+        return data[1:] if data.strip(_PADDING) else b""
+    cursor.file.seek(start)
+    return b""
 
 
 class _Records:

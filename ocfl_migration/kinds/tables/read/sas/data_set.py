@@ -42,7 +42,7 @@ class _DataSet:
                 if not self._is_row(subheader):
                     self._subheaders[self._signature(subheader.data)].append(subheader.data)
         self._sizes = self._subheaders[_ROW_SIZE][0]
-        self._length, self._count, _, self._deleted = layout.unpack("WWWW", self._sizes, 5 * layout.word)
+        self._length, self._count, self._deleted = layout.unpack("WWW", self._sizes, 5 * layout.word)
         self._places: list[tuple[slice, bool]] = []
 
     def _signature(self, data: bytes) -> int:
@@ -54,14 +54,7 @@ class _DataSet:
         """A row that compression would not shorten is told from other subheaders only by its start."""
         if subheader.compression:
             return True
-        if not subheader.can_be_row:
-            return False
-        if self._signature(subheader.data) not in _KNOWN:
-            return True
-        # A description says how much of it is left after its signature; a row would do so only by chance.
-        word, data = self._layout.word, subheader.data
-        is_counted = len(data) > word + 2 and self._layout.unpack("H", data, word)[0] <= len(data)
-        return self._signature(data) in (_TEXT, _NAMES, _ATTRIBUTES) and not is_counted
+        return subheader.can_be_row and self._signature(subheader.data) not in _KNOWN
 
     def _text(self, data: bytes, offset: int) -> bytes:
         """The text that is referred to at this offset."""
@@ -130,7 +123,8 @@ class _DataSet:
     def _rows(self, deleted: bool) -> Iterator[Row]:
         text, marked = self._code_page.padded, 0
         with opened(self._path) as cursor:
-            for cursor.row, (record, is_deleted) in enumerate(self._records(cursor), 1):
+            for record, is_deleted in self._records(cursor):
+                cursor.row += 1
                 marked += is_deleted
                 if is_deleted == deleted:
                     yield [

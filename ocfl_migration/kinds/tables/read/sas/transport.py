@@ -27,7 +27,11 @@ def read(path: Path, encoding: str) -> Database:
         if not cursor.take(3 * _RECORD).startswith(STARTS):
             raise unsupported("it is no XPORT file. What PROC CPORT writes, only SAS can read.")
         while cursor.file.tell() < cursor.size:
-            database.tables.append(_member(path, cursor, database))
+            table = _member(path, cursor, database)
+            if table.columns:
+                database.tables.append(table)
+            else:
+                database.left_out.add((f"the member {table.name}", "it has no variables"))
     return database
 
 
@@ -55,10 +59,10 @@ def _member(path: Path, cursor: Cursor, database: Database) -> Table:
             _read_long_label(cursor, columns, database.code_page, has_formats=kind == b"LABELV9")
         cursor.take(-cursor.file.tell() % _RECORD)
         kind, numbers = _header(cursor)
-    if not kind.startswith(b"OBS") or not sum(lengths):
+    if not kind.startswith(b"OBS"):
         raise ValueError("the observations are missing")
     start = cursor.file.tell()
-    count = _count_rows(cursor, sum(lengths))
+    count = _count_rows(cursor, sum(lengths)) if sum(lengths) else 0
     rows = partial(_rows, path, start, count, list(zip(columns, lengths, strict=True)), database)
     table = Table(text(first[8 : 40 if is_long else 16]), columns, rows, label=text(second[32:72]))
     table.properties = stated(created=text(first[64:]), modified=text(second[:16]), type=text(second[72:]))

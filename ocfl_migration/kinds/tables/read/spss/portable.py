@@ -4,7 +4,6 @@ import math
 import re
 import string
 from collections.abc import Iterator
-from fractions import Fraction
 from pathlib import Path
 
 from .....errors import unsupported
@@ -54,7 +53,8 @@ class Fields:
         sign, whole, fraction, exponent = found.groups(b"")
         if b"*" in found[0]:
             return None
-        value = float(int(whole + fraction, 30) * Fraction(30) ** (int(exponent or b"0", 30) - len(fraction)))
+        digits, power = int(whole + fraction, 30), int(exponent or b"0", 30) - len(fraction)
+        value = float(digits * 30**power) if power >= 0 else digits / int(30**-power)
         return -value if sign else value
 
     def real(self) -> float:
