@@ -214,6 +214,7 @@ _DRAWINGS = (
             "fmt/1931": "2020",
             "fmt/1932": "2021",
             "fmt/1933": "2022",
+            "fmt/1934": "2023",
         },
     ),
     _source(
@@ -245,6 +246,7 @@ _DRAWINGS = (
         _NO_SHAPES,
         {"x-fmt/153": "1", "fmt/344": "2", "fmt/345": "3"},
     ),
+    _source("met", "OS/2 Metafile", "drawing", "met", _NO_READER, {"x-fmt/67": ""}),
     _source("wpg", "WordPerfect Graphics", "drawing", "wpg", _NO_SHAPES, {"x-fmt/395": "1", "fmt/1042": "2"}),
     Family(
         name="odg",
@@ -267,3 +269,8 @@ MORE_FAMILIES = (
 OPENOFFICE_FAMILIES = ("sxw", "sxc", "sxi", "sxd")
 #: A file of these may hold another kind of document than its group says.
 OF_SEVERAL_KINDS = ("appleworks", "starimpress", "stardraw")
+#: What LibreOffice is known to pass over, although no reader of ours can tell whether a file has it.
+KNOWN_GAPS = {
+    "appleworks": "the names of a database's fields",
+    "quarkxpress": "pictures",
+}

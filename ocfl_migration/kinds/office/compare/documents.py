@@ -3,6 +3,7 @@
 from collections import Counter
 
 from ....text import brief
+from ....tools.programs import SOFFICE
 from ....verify.comparison import Comparison, reading_output
 from ..carried import FOLDER
 from ..document import CONTENT, Document, StoryKind
@@ -48,12 +49,22 @@ def _is_blank(document: Document) -> bool:
     return not (has_text or has_cells or document.pictures or document.shapes_without_text.total())
 
 
-def _found_in(output: Document) -> Found:
+def _shows_nothing(comparison: Comparison, output: Document) -> bool:
+    """A drawing's shapes may have no colour, or lie beside the page. Only printing it tells."""
+    if output.slides is None or not SOFFICE.find():
+        return False
+    from .ink import prints_blank  # loads the PDF libraries
+
+    return prints_blank(comparison.outputs[0], comparison.timeout)
+
+
+def _found_in(comparison: Comparison, output: Document) -> Found:
     values = [cell.value for sheet in output.sheets or [] for cell in sheet.cells.values()]
     return Found(
         text=" ".join((all_text(output), *(value for value in values if isinstance(value, str)))),
         pages=len(output.slides or []),
-        pictures=len({picture.data for picture in output.pictures}),
+        pictures=len({picture.data for picture in output.pictures}) + len(output.objects),
+        is_blank=_is_blank(output) or _shows_nothing(comparison, output),
         numbers=[value for value in values if isinstance(value, float)],
     )
 
@@ -118,10 +129,8 @@ def compare(comparison: Comparison) -> None:
         return
     if CONTENT not in source.unread:
         _compare_content(comparison, source, output)
-    elif _is_blank(output):
-        comparison.lost("text", "the output is blank")
     else:
-        compare_traces(comparison, _found_in(output))
+        compare_traces(comparison, _found_in(comparison, output))
     compare_properties(comparison, source.properties, output.properties)
     account_for_parts(comparison, source, _holdings(output))
     comparison.confirmed = True

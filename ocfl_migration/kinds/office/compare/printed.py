@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import pikepdf
-from pypdfium2 import PdfImage, PdfPage
+from pypdfium2 import PdfImage
 
 from ....limits import Limits
 from ....text import brief, counted
 from ....verify.comparison import Comparison, reading_output
 from ...pdf.carried import Part, place_of
 from ...pdf.compare.document import Document as PdfDocument
-from ...pdf.read import annotations, draw, open_pdf, page_text, pages_of, subdictionary
+from ...pdf.read import annotations, open_pdf, page_text, pages_of, subdictionary
 from .. import information
 from ..carried import stored_name
 from ..document import CONTENT, Document, StoryKind
@@ -20,14 +20,13 @@ from ..read.properties import Name
 from ..story import Story
 from .documents import read_source
 from .drawn import against_own_drawing
+from .ink import is_blank
 from .parts import Holdings, account_for_parts
 from .pictures import Graphic, Sort, digest_of_pixels
 from .printed_text import compare_printed_text, squeezed
 from .properties import compare_pages, compare_properties
 from .text import compare_words
 from .traces import Found, compare_traces
-
-_SCALE_FOR_INK = 0.5  # pixels per point
 
 
 class _Printout(NamedTuple):
@@ -145,27 +144,20 @@ def _compare_information(comparison: Comparison, source: Document, output: _Prin
     compare_properties(comparison, before, after)
 
 
-def _is_blank(page: PdfPage) -> bool:
-    darkest, lightest = draw(page, _SCALE_FOR_INK).convert("L").getextrema()
-    return bool(darkest == lightest)
-
-
 def _report_blank_pages(comparison: Comparison, texts: list[str]) -> None:
     """Text can be extracted although it is invisible, painted over or cropped away."""
     for number, (text, page) in enumerate(zip(texts, pages_of(comparison.outputs), strict=True), 1):
-        if text.strip() and _is_blank(page):
+        if text.strip() and is_blank(page):
             comparison.lost("text", f"page {number} shows nothing of its text")
 
 
 def _look_for_losses(comparison: Comparison, output: _Printout) -> None:
     """All that can be done where the source's content is not read."""
-    if all(map(_is_blank, pages_of(comparison.outputs))):
-        comparison.lost("text", "the output is blank")
-        return
+    shows_nothing = all(map(is_blank, pages_of(comparison.outputs)))
     objects = (item for page in pages_of(comparison.outputs) for item in page.get_objects())
     pictures = sum(isinstance(item, PdfImage) for item in objects)
     text = " ".join(output.pages + output.comments)
-    compare_traces(comparison, Found(text, len(output.pages), pictures, numbers=None))
+    compare_traces(comparison, Found(text, len(output.pages), pictures, shows_nothing, numbers=None))
 
 
 def _compare_slides(comparison: Comparison, source: Document, page_count: int) -> None:

@@ -22,6 +22,7 @@ class Found(NamedTuple):
     text: str
     pages: int
     pictures: int
+    is_blank: bool
     #: None for a print, which has numbers only as text, and may draw a metafile without being a picture.
     numbers: list[float] | None
 
@@ -58,8 +59,11 @@ def _compare_traces(comparison: Comparison, traces: Traces, output: Found) -> No
 
 
 def compare_traces(comparison: Comparison, output: Found) -> None:
-    """Refuse what can be seen to be lost, if the source's family has a partial reader."""
+    """Refuse an output that is blank, or that lacks what a partial reader finds in the source."""
     source = comparison.sources[0]
-    if traces := read_traces(source.path, source.pronom, comparison.limits):
+    traces = read_traces(source.path, source.pronom, comparison.limits)  # first, as it may report damage
+    if output.is_blank:
+        comparison.lost("text", "the output is blank")
+    elif traces:
         comparison.read_by("built-in partial reader")
         _compare_traces(comparison, traces, output)

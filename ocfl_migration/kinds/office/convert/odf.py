@@ -13,17 +13,18 @@ from ....text import counted
 from ..document import Document
 from ..formats import FORMATS
 from ..more_formats import OF_SEVERAL_KINDS
-from ..read.odf.names import HREF
+from ..read.odf.names import HREF, OFFICE, STYLE
 from ..read.odf.package import Package
 from ..read.package import local_name, read_members
 from ..staging import unstaged
 from . import fields, results
 from .early_dates import restore_days
+from .field_names import add_field_names
 from .freezing import freeze_changing_fields
 from .omissions import restore_omissions
 from .package import add_member, carry, write
 from .properties import remove_dates_of_the_run, restore_properties
-from .source import export, read_source
+from .source import export, read_source, traces_of
 
 #: A link counts from inside the package, as if that were a folder.
 _OUT_OF_THE_PACKAGE = "../"
@@ -54,6 +55,15 @@ def _embed_sounds(package: Package, sounds: Mapping[str, bytes]) -> None:
                 add_member(package, element.get(HREF), sounds[name])
 
 
+def _switch_off_empty_headers(package: Package) -> None:
+    """The import libraries give a sheet a header of no size, with which LibreOffice prints blank pages."""
+    if package.body.tag != OFFICE + "spreadsheet":
+        return
+    for element in package.styles.iter(STYLE + "header", STYLE + "footer"):
+        if not len(element):
+            element.set(STYLE + "display", "false")
+
+
 def _restore(package: Package, source: Document, request: Request) -> None:
     results.restore_times(source, package)
     restore_properties(package, source.properties)
@@ -70,16 +80,6 @@ def _restore(package: Package, source: Document, request: Request) -> None:
         request.notes.append(f"turned {counted(count, 'field')} into text, to keep the saved results")
 
 
-def mended(exported: Path, source: Document, request: Request) -> Package:
-    """The package that LibreOffice has written, without traces of this run."""
-    package = _exported_package(exported, request.limits)
-    remove_dates_of_the_run(package)
-    fields.empty_live_fields(package)
-    _embed_sounds(package, source.sounds)
-    _restore(package, source, request)
-    return package
-
-
 def _hold_to_group(package: Package, puid: str) -> None:
     """Another kind of document than the format has was made by a filter for another format."""
     family, kind = FORMATS.get(puid), local_name(package.body)
@@ -91,11 +91,25 @@ def _hold_to_group(package: Package, puid: str) -> None:
         )
 
 
+def mended(exported: Path, source: Document, request: Request) -> Package:
+    """The package that LibreOffice has written, without traces of this run."""
+    package = _exported_package(exported, request.limits)
+    _hold_to_group(package, request.source_format)
+    remove_dates_of_the_run(package)
+    fields.empty_live_fields(package)
+    _switch_off_empty_headers(package)
+    _embed_sounds(package, source.sounds)
+    _restore(package, source, request)
+    if package.body.tag == OFFICE + "spreadsheet" and (names := traces_of(request).field_names):
+        add_field_names(package, names)
+        request.notes.append(f"added a first row with the names of {counted(len(names), 'field')}")
+    return package
+
+
 def convert(request: Request) -> None:
-    """Write OpenDocument, of the kind that the source turns out to be. The pipeline corrects the extension."""
+    """Write OpenDocument of the kind that the source turns out to be, whatever the destination is called."""
     source = read_source(request)
     export(request, request.destination)
     package = mended(request.destination, source, request)
-    _hold_to_group(package, request.source_format)
     carry(package, source.parts)
     write(package, request.destination)

@@ -12,12 +12,13 @@ from ...pdf.convert.pdfa import make_conform
 from ...pdf.read import annotations, open_pdf, subdictionary
 from .. import information, libreoffice
 from ..document import Document, StoryKind
+from ..formats import ODF_EXTENSIONS
 from ..read.odf.names import OFFICE, STYLE, TEXT
 from ..read.odf.package import Package
 from ..staging import staged, unstaged
 from .odf import mended
 from .package import write
-from .source import export, read_source, source_group
+from .source import export, read_source, source_group, traces_of
 
 _NO_STYLE = "Default_20_Style"
 _LINK_STYLE = "PlainLink"
@@ -42,18 +43,20 @@ def _give_links_a_style(package: Package) -> None:
 def _export_pdf(request: Request, source: Document, destination: Path) -> None:
     level = request.options.get("level", "2b")
     options = libreoffice.PDF_OPTIONS | {"SelectPdfVersion": int(level[0])}  # 1 to 3 are PDF/A's parts
-    if any(place.kind == StoryKind.SPEAKER_NOTES for place in source.stories):
+    traces = traces_of(request)
+    if traces.has_speaker_notes or any(place.kind == StoryKind.SPEAKER_NOTES for place in source.stories):
         options["ExportNotesPages"] = True  # they follow the slides
-    if source_group(request) != "text" or not _has_fields_or_links(source):
+    group = source_group(request)
+    if not (traces.field_names or (group == "text" and _has_fields_or_links(source))):
         export(request, destination, options)
         return
-    draft = destination.with_suffix(".odt")  # fields and links can only be mended in OpenDocument
+    draft = destination.with_suffix(f".{ODF_EXTENSIONS[group]}")  # only OpenDocument can be mended
     export(request, draft)
     package = mended(draft, source, request)
     _give_links_a_style(package)
     write(package, draft)
     with staged(replace(request.sources[0], path=draft)) as path:
-        libreoffice.export(path, "text", destination, request.timeout, options=options)
+        libreoffice.export(path, group, destination, request.timeout, options=options)
 
 
 def _restore_links(pdf: pikepdf.Pdf) -> None:

@@ -11,6 +11,8 @@ from .. import libreoffice
 from ..document import Document
 from ..formats import FORMATS, OFFICE
 from ..read.documents import read_document
+from ..read.traces.model import Traces
+from ..read.traces.sources import read_traces
 from ..staging import staged
 
 
@@ -28,6 +30,11 @@ def source_group(request: Request) -> str:
 def read_source(request: Request) -> Document:
     """As far as our readers know it. LibreOffice may convert more, and the output is then unverified."""
     return read_document(request.source, request.source_format, request.limits)
+
+
+def traces_of(request: Request) -> Traces:
+    """What a partial reader knows of the source, which is nothing for most families."""
+    return read_traces(request.source, request.source_format, request.limits) or Traces()
 
 
 def export(request: Request, destination: Path, options: Mapping[str, int] | None = None) -> None:

@@ -1,5 +1,6 @@
 """Readers of office documents that share no code with LibreOffice, so that they can judge its work."""
 
+import re
 import struct
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,13 +10,11 @@ from ....errors import MigrationError, UnsupportedError, cause_of
 from ....limits import Limits
 from ..document import CONTENT, Document, Part, Role
 from ..formats import FORMATS, ODF_FAMILIES, OOXML_FAMILIES
-from ..more_formats import MORE_FAMILIES, OPENOFFICE_FAMILIES
+from ..more_formats import KNOWN_GAPS, MORE_FAMILIES, OPENOFFICE_FAMILIES
 from . import ole
 from .lotus import read_lotus
-from .odf.document import read_odf
 from .ooxml.document import read_ooxml
-from .openoffice import read_as_odf, read_openoffice
-from .package import read_members
+from .openoffice import read_odf_or_openoffice
 from .powerpoint.document import read_powerpoint
 from .rtf.document import read_rtf
 from .word.document import read_word
@@ -28,10 +27,6 @@ def _read_excel(data: bytes, limits: Limits) -> Document:
     return read_excel(data, limits)
 
 
-def _read_drawing(data: bytes, limits: Limits) -> Document:
-    return read_as_odf(read_members(data, limits), limits)
-
-
 #: By family.
 _READERS: dict[str, Callable[[bytes, Limits], Document | None]] = {
     "word": read_word,
@@ -40,13 +35,15 @@ _READERS: dict[str, Callable[[bytes, Limits], Document | None]] = {
     "powerpoint": read_powerpoint,
     **dict.fromkeys(("excel", "excel-mac", "works-xlr"), _read_excel),
     "lotus": read_lotus,
-    **dict.fromkeys(ODF_FAMILIES, read_odf),
-    "odg": _read_drawing,
-    **dict.fromkeys(OPENOFFICE_FAMILIES, read_openoffice),
+    **dict.fromkeys((*ODF_FAMILIES, *OPENOFFICE_FAMILIES), read_odf_or_openoffice),
     **dict.fromkeys(OOXML_FAMILIES, read_ooxml),
 }
 #: LibreOffice imports only a part of what these can hold, so even a file that is no container is carried.
 _CARRIED_WHOLE = frozenset(family.name for family in MORE_FAMILIES)
+#: Publisher's macros, and a library of StarOffice, which is there even if it has no code.
+_MACROS = re.compile(r"VBA/.*")
+_BASIC_LIBRARY = re.compile(r"StarBASIC/.*")
+_BASIC_CODE = re.compile(rb"end (sub|function)", re.IGNORECASE)
 _NOT_CONFIRMED = "nothing has confirmed it, since only the converter reads this format in full"
 
 
@@ -61,6 +58,11 @@ def _container_only(data: bytes, why: str) -> Document:
     return document
 
 
+def _with_macros_named(part: Part) -> Part:
+    has_basic = _BASIC_LIBRARY.fullmatch(part.name) and _BASIC_CODE.search(part.data)
+    return part._replace(role=Role.MACROS) if has_basic or _MACROS.fullmatch(part.name) else part
+
+
 def _read(data: bytes, family: str, limits: Limits) -> Document:
     reader = _READERS.get(family)
     try:
@@ -72,7 +74,8 @@ def _read(data: bytes, family: str, limits: Limits) -> Document:
     except Exception as error:  # libraries raise what they like, and none of it shows damage
         cause = f"{type(error).__name__}: {error}"
         return _container_only(data, f"the structure of this document is not supported ({cause})")
-    return document or _container_only(data, _NOT_CONFIRMED)
+    gap = f". It does not import {KNOWN_GAPS[family]}" if family in KNOWN_GAPS else ""
+    return document or _container_only(data, _NOT_CONFIRMED + gap)
 
 
 def read_document(path: Path, puid: str, limits: Limits) -> Document:
@@ -81,6 +84,7 @@ def read_document(path: Path, puid: str, limits: Limits) -> Document:
     data = path.read_bytes()
     family = FORMATS.family_of(puid)
     document = _read(data, family, limits)
-    if family in _CARRIED_WHOLE and not document.parts:
-        document.parts.append(Part("document", Role.CONTENT, data))
+    if family in _CARRIED_WHOLE:
+        parts = list(map(_with_macros_named, document.parts))
+        document.parts = parts or [Part("document", Role.CONTENT, data)]
     return document

@@ -1,4 +1,4 @@
-"""The packages of OpenOffice 1. OpenDocument was made from them, so they are renamed and then read as that."""
+"""The packages of OpenOffice 1. They differ from OpenDocument mostly in names, and are read as that."""
 
 import re
 
@@ -27,10 +27,12 @@ _NAMESPACES = {
     _OLD % "datastyle": names.NUMBER,
     "{http://www.w3.org/2000/svg}": names.SVG,
 }
+_OLD_MANIFEST = b"http://openoffice.org/2001/manifest"
 _PARTS = ("content.xml", "styles.xml", "meta.xml")
 
 _VALUES = ("value-type", "value", "date-value", "time-value", "boolean-value", "string-value", "currency")
 _ATTRIBUTES = {old + name: OFFICE + name for old in (TABLE, TEXT) for name in _VALUES}
+_ATTRIBUTES[STYLE + "text-crossing-out"] = STYLE + "text-line-through-style"
 _ELEMENTS = {
     TEXT + "tab-stop": TEXT + "tab",
     TEXT + "ordered-list": TEXT + "list",
@@ -106,6 +108,8 @@ def _upgrade_element(element: etree._Element) -> None:
 
 def _upgraded(part: bytes) -> bytes:
     root = parse_xml(part)
+    if not root.tag.startswith(_OLD % "office"):
+        return part
     kind = kind_of(root)
     elements = list(root.iter(etree.Element))
     for element in elements:
@@ -118,8 +122,8 @@ def _upgraded(part: bytes) -> bytes:
     return bytes(etree.tostring(root))
 
 
-def read_as_odf(members: Members, limits: Limits) -> Document:
-    """The document in a package of OpenDocument. A drawing's pages are read as slides, which they are like."""
+def _read_odf(members: Members, limits: Limits) -> Document:
+    """A drawing's pages are built, and read, as slides."""
     package = Package(members)
     is_drawing = package.body.tag == OFFICE + "drawing"
     if is_drawing:
@@ -130,12 +134,14 @@ def read_as_odf(members: Members, limits: Limits) -> Document:
     return document
 
 
-def read_openoffice(data: bytes, limits: Limits) -> Document:
-    """The document, whose parts are the members as they are stored."""
+def read_odf_or_openoffice(data: bytes, limits: Limits) -> Document:
+    """The content decides which it is, since PRONOM takes some packages of OpenOffice 1 for OpenDocument."""
     members = read_members(data, limits)
-    if b"encryption-data" in members.get(MANIFEST_PART, b""):
+    if _OLD_MANIFEST not in members.get(MANIFEST_PART, b""):
+        return _read_odf(members, limits)
+    if b"encryption-data" in members[MANIFEST_PART]:
         raise needs_password()
     upgraded = {name: _upgraded(members[name]) for name in _PARTS if name in members}
-    document = read_as_odf(members | upgraded, limits)
+    document = _read_odf(members | upgraded, limits)
     document.parts = [part._replace(data=members[part.name]) for part in document.parts]
     return document

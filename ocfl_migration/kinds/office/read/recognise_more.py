@@ -17,8 +17,7 @@ from .traces import coreldraw, metafile, works
 _LARGEST = 1 << 30
 _LARGEST_MEMBER = 1 << 28
 
-#: Works for Macintosh states its version, and then the kind of document.
-_MAC_WORKS_HEADER = struct.Struct(">I12xH")
+#: By the version and the kind of document that the header states.
 _MAC_WORKS = {
     (9, 1): "fmt/272",
     (11, 1): "fmt/273",
@@ -29,6 +28,11 @@ _MAC_WORKS = {
 }
 #: A database of Works for DOS or Windows does not state the version that wrote it.
 _ANY_WORKS_DATABASE = "x-fmt/344"
+
+#: PRONOM finds the later versions of Word for Macintosh by their signatures.
+_WORD_1_HEADER = struct.Struct(">6s8xI")  # the signature, and where the text ends
+_WORD_1_SIGNATURE = b"\xfe\x32\0\0\xab\0"
+_WORD_1_TEXT_START = 0x80
 
 #: By the name of the format in the stream CompObj. Up to version 4, Draw and Impress have one format.
 _STAROFFICE = {
@@ -58,7 +62,7 @@ def _member(data: bytes, name: str) -> bytes:
 
 def _works(data: bytes) -> str:
     main = works.main_stream(data)
-    if puid := _MAC_WORKS.get(_MAC_WORKS_HEADER.unpack_from(main)):
+    if puid := _MAC_WORKS.get(works.MAC_HEADER.unpack_from(main)):
         return puid
     if main.startswith(works.DATABASE):
         return _ANY_WORKS_DATABASE if works.is_whole(main) else ""
@@ -67,6 +71,11 @@ def _works(data: bytes) -> str:
     if works.early_text(main) is None:
         return ""
     return "fmt/233" if ole.is_ole(data) else "fmt/163"
+
+
+def _word_1_for_macintosh(data: bytes) -> str:
+    signature, text_end = _WORD_1_HEADER.unpack_from(data)
+    return "fmt/346" if signature == _WORD_1_SIGNATURE and _WORD_1_TEXT_START <= text_end <= len(data) else ""
 
 
 def _staroffice(data: bytes) -> str:
@@ -101,6 +110,7 @@ _BY_FAMILY: dict[str, Callable[[bytes], str]] = {
     **dict.fromkeys(("works-text", "works-sheet", "works-database"), _works),
     **dict.fromkeys(("starwriter", "starcalc", "starimpress", "stardraw"), _staroffice),
     **dict.fromkeys(OPENOFFICE_FAMILIES, _openoffice),
+    "word-mac": _word_1_for_macintosh,
     "coreldraw": _coreldraw,
     "visio": _visio,
     "wmf": _wmf,

@@ -1,1 +1,1 @@
-"""Partial readers of formats that only LibreOffice reads in full. They can show a loss, and confirm nothing."""
+"""Partial readers of formats that only LibreOffice reads in full. They can only show a loss."""

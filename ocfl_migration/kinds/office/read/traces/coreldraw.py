@@ -50,7 +50,7 @@ def _names(data: bytes, limits: Limits, sizes: Sequence[int] = ()) -> Iterator[b
 
 def read(data: bytes, limits: Limits) -> Traces | None:
     """A drawing of version 7 or later."""
-    if not data.startswith(b"RIFF"):
+    if data.startswith(b"PK"):
         members = read_members(data, limits)
         data = members.get(ZIPPED_RIFF) or members[_ZIPPED_ROOT]
     counts = Counter(_names(data, limits))

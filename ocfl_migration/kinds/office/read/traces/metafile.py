@@ -28,6 +28,7 @@ _WPG_HEADER = struct.Struct("<4xI2xB")  # where the records start, and the major
 _WPG_TEXT, _WPG_END = 0x0C, 0x10
 _WPG_TEXT_OFFSET = 6
 _WPG_BITMAPS = (0x0B, 0x14)
+_WPG_2_END, _WPG_2_BITMAP, _WPG_2_TEXT = 0x02, 0x0E, 0x0F
 
 
 def _cut_short(position: int) -> Exception:
@@ -96,11 +97,23 @@ def _wpg_length(data: bytes, position: int) -> tuple[int, int]:
     return (high & 0x7FFF) << 16 | low, position + 5
 
 
-def read_wpg(data: bytes, limits: Limits) -> Traces | None:
-    """The lines of text in version 1, and whether it has a bitmap."""
+def _read_wpg_2(data: bytes, position: int) -> Traces:
+    """A record has a class, a type, a count of further records that belong to it, and a length."""
+    types = set()
+    while (record_type := data[position + 1]) != _WPG_2_END:
+        _, position = _wpg_length(data, position + 2)
+        length, position = _wpg_length(data, position)
+        types.add(record_type)
+        position += length
+    bitmaps = int(_WPG_2_BITMAP in types)
+    return Traces(has_text=_WPG_2_TEXT in types, pictures=bitmaps, bitmaps=bitmaps)
+
+
+def read_wpg(data: bytes, limits: Limits) -> Traces:
+    """Whether it has text and a bitmap; and of version 1 the lines of text."""
     position, version = _WPG_HEADER.unpack_from(data)
     if version != 1:
-        return None
+        return _read_wpg_2(data, position)
     traces = Traces()
     while (record_type := data[position]) != _WPG_END:
         length, position = _wpg_length(data, position + 1)

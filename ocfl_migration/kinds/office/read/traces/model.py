@@ -14,9 +14,12 @@ class Traces:
     has_text: bool = False
     #: The values of cells that are no formulas.
     numbers: list[float] = field(default_factory=list)
+    #: Those of a database, by their columns from 0. They are among the passages too.
+    field_names: dict[int, str] = field(default_factory=dict)
+    has_speaker_notes: bool = False
     #: Of a drawing or a presentation.
     pages: int = 0
-    #: How many different pictures it shows, and how many of those are made of pixels.
+    #: How many different pictures and objects it shows, and how many of those are made of pixels.
     pictures: int = 0
     bitmaps: int = 0
 

@@ -14,6 +14,7 @@ _READERS: dict[str, Callable[[bytes, Limits], Traces | None]] = {
     "works-sheet": works.read_cells,
     "works-database": works.read_cells,
     "starwriter": staroffice.read_writer,
+    "starcalc": staroffice.read_calc,
     "starimpress": staroffice.read_pages,
     "stardraw": staroffice.read_pages,
     "word-mac": macintosh.read_word,

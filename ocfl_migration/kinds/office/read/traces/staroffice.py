@@ -1,4 +1,4 @@
-"""StarOffice 3 to 5: the paragraphs of a text's body, and the pages of a drawing or a presentation."""
+"""StarOffice 3 to 5: pictures and objects, the paragraphs of a text's body, and the pages of a drawing."""
 
 import re
 import struct
@@ -44,19 +44,31 @@ def _paragraphs(contents: bytes) -> Iterator[bytes]:
             yield body[start + 2 : start + 2 + length]
 
 
+def _pictures(streams: ole.Streams) -> int:
+    """An embedded object has to be there at least as its picture. Each has a storage of its own."""
+    pictures = {data for path, data in streams.items() if path.startswith("EmbeddedPictures/")}
+    return len(pictures) + sum(path.partition("/")[2] == "\x01CompObj" for path in streams)
+
+
+def read_calc(data: bytes, limits: Limits) -> Traces:
+    """Its cells are not read."""
+    return Traces(pictures=_pictures(ole.read_streams(data)))
+
+
 def read_writer(data: bytes, limits: Limits) -> Traces:
     """The ASCII words of the body, without its tables, frames and sections."""
-    document = ole.stream(ole.read_streams(data), "StarWriterDocument")
+    streams = ole.read_streams(data)
+    document = ole.stream(streams, "StarWriterDocument")
     header_size, flags = _HEADER.unpack_from(document)
     if flags & _HAS_PASSWORD:
         raise needs_password()
     records = _records(document, _SIGNATURE_AND_SIZE + header_size)
     texts = (text for letter, body in records if letter == _CONTENTS for text in _paragraphs(body))
-    return Traces(passages=list(map(ascii_of, texts)))
+    return Traces(passages=list(map(ascii_of, texts)), pictures=_pictures(streams))
 
 
 def read_pages(data: bytes, limits: Limits) -> Traces:
     """The count of pages. The file has a page of notes for each, and one for the handout."""
     streams = ole.read_streams(data)
     document = ole.stream(streams, "StarDrawDocument3") or ole.stream(streams, "StarDrawDocument")
-    return Traces(pages=len(_PAGE.findall(document)) // 2)
+    return Traces(pages=len(_PAGE.findall(document)) // 2, pictures=_pictures(streams))

@@ -106,7 +106,7 @@ def _texts(chunks: bytes, version: int) -> Iterator[str]:
     for header in _TEXT_CHUNK.finditer(chunks):
         size = int.from_bytes(header[1], "little")
         text = chunks[header.end() + _TEXT_OFFSET : header.end() + size]
-        if len(text) == size - _TEXT_OFFSET and text.rstrip(b"\0").endswith(b"\n"):
+        if len(text) == size - _TEXT_OFFSET and text.endswith(b"\0"):
             yield utf16(text) if version >= _VISIO_2003 else ascii_of(text)
 
 
@@ -151,4 +151,4 @@ def read(data: bytes, limits: Limits) -> Traces | None:
     """A drawing of Visio 2000 or later. What a shape inherits from its master is not read."""
     if ole.is_ole(data):
         return _read_binary(ole.stream(ole.read_streams(data), "VisioDocument"), limits)
-    return _read_package(data, limits)
+    return _read_package(data, limits) if data.startswith(b"PK") else None
