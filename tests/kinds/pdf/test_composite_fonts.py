@@ -68,6 +68,13 @@ def test_a_bracket_lies_across_a_vertical_line(source):
     assert right - left > 2 * (bottom - top)
 
 
+def test_a_comma_moves_to_the_upper_right_in_a_vertical_line(source):
+    pdf = with_font("、".encode("utf-16-be"), "/UniJIS-UCS2-V", "Japan1")
+    left, _, right, bottom = inked_box(drawn(converted(saved(pdf, source), "pdfa")))
+    assert 100 < left < right <= 121  # the line's middle is at 100, and the letter's square is 40 wide
+    assert bottom < 120
+
+
 def test_a_font_without_a_collection_shows_the_text_that_it_states(source):
     output, _ = as_pdfa(saved(with_digits(), source))
     assert words(output) == "158"

@@ -2,11 +2,11 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from fontTools.fontBuilder import FontBuilder
 from fontTools.misc.transform import Identity, Offset, Transform
+from fontTools.pens.boundsPen import ControlBoundsPen
 from fontTools.pens.cu2quPen import Cu2QuPen
 from fontTools.pens.recordingPen import DecomposingRecordingPen
 from fontTools.pens.transformPen import TransformPen
@@ -21,11 +21,11 @@ _ASCENT = 880
 _WIDEST_ADVANCE = 0x7FFF
 _CURVE_TOLERANCE = 0.5  # units
 _START_OF_1970 = 2_082_844_800  # seconds since 1904
-_SINGLE_SUBSTITUTION = 1
 _FULL_NAME = 4
 _POSTSCRIPT_NAME = 6
 
-# For a font without forms for vertical lines: stops and small kana move, and brackets and dashes turn.
+# In a vertical line, stops and small kana move, and brackets and dashes turn. A font's own table of such
+# forms cannot be trusted: that of Droid Sans Fallback gives an equals sign for a comma.
 _STOPS = "、。\uff0c\uff0e"
 _STOP_SHIFT = Offset(600, 600)
 _SMALL_KANA_SHIFT = Offset(120, 120)
@@ -44,9 +44,9 @@ class Letter(NamedTuple):
     is_vertical: bool = False
 
 
-def _vertical_transform(character: str) -> Transform:
-    if character in _STOPS:
-        return _STOP_SHIFT
+def _vertical_transform(character: str, right_edge: float) -> Transform:
+    if character in _STOPS:  # those of traditional Chinese stand in the middle either way
+        return _STOP_SHIFT if right_edge < _EM / 2 else Identity
     if "SMALL" in unicodedata.name(character, ""):
         return _SMALL_KANA_SHIFT
     turns = character in _TURNING_LETTERS or unicodedata.category(character) in _TURNING_CATEGORIES
@@ -70,29 +70,18 @@ class Typeface:
         """In glyph space."""
         return float(self._program["hmtx"][self._glyph_names[ord(character)]][0] * self._scale)
 
-    @cached_property
-    def _vertical_forms(self) -> dict[str, str]:
-        table = self._program["GSUB"].table if "GSUB" in self._program else None
-        features = table.FeatureList.FeatureRecord if table and table.FeatureList else ()
-        indexes = {i for each in features if each.FeatureTag == "vert" for i in each.Feature.LookupListIndex}
-        forms: dict[str, str] = {}
-        for index in sorted(indexes):
-            for subtable in table.LookupList.Lookup[index].SubTable:  # type: ignore[union-attr]
-                substitution = getattr(subtable, "ExtSubTable", subtable)
-                if substitution.LookupType == _SINGLE_SUBSTITUTION:
-                    forms = substitution.mapping | forms
-        return forms
+    def _right_edge(self, outline: DecomposingRecordingPen) -> float:
+        pen = ControlBoundsPen(None)
+        outline.replay(pen)
+        return float(pen.bounds[2] * self._scale) if pen.bounds else 0
 
     def draw(self, character: str, pen: TTGlyphPen, place: Transform, *, is_vertical: bool) -> None:
         """Draw a character in glyph space, and move it to its place."""
-        name = self._glyph_names[ord(character)]
-        if is_vertical and name in self._vertical_forms:
-            name = self._vertical_forms[name]
-        elif is_vertical:
-            place = place.transform(_vertical_transform(character))
         glyphs = self._program.getGlyphSet()
         outline = DecomposingRecordingPen(glyphs)
-        glyphs[name].draw(outline)
+        glyphs[self._glyph_names[ord(character)]].draw(outline)
+        if is_vertical:
+            place = place.transform(_vertical_transform(character, self._right_edge(outline)))
         # PostScript outlines run the other way round.
         quadratic = Cu2QuPen(pen, _CURVE_TOLERANCE, reverse_direction="glyf" not in self._program)
         outline.replay(TransformPen(quadratic, place.scale(self._scale)))
