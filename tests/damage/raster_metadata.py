@@ -214,6 +214,22 @@ def layers_dropped(path, random):
         page.drop("ImageSourceData")
 
 
+@DAMAGES.to("layers", "document.tiff")
+def covered_layer_of_a_psd_repainted(path, random):
+    path.write_bytes(path.read_bytes().replace(layer_samples(0), layer_samples(1), 1))
+
+
+@DAMAGES.to("layers", "document.tiff")
+def layer_of_a_psd_hidden(path, random):
+    path.write_bytes(path.read_bytes().replace(b"norm\xff\0\0", b"norm\xff\0\2", 1))
+
+
+@DAMAGES.to("layers", "document.tiff")
+def layers_of_a_psd_dropped(path, random):
+    with tiff_page(path) as page:
+        page.drop("ImageSourceData")
+
+
 @DAMAGES.to("layers", "fireworks.rewritten")
 def one_bit_of_a_fireworks_tile(path, random):
     flip_bit_in(path, layer_samples(0), random)

@@ -12,6 +12,7 @@ from PIL import Image, ImageCms
 from tifffile import DATATYPE
 
 from tests.damage.raster_edits import Chunk, Png, Tiff
+from tests.kinds.raster.builders import layer, psd
 from tests.support.helpers import tool
 
 WIDTH, HEIGHT = 24, 16
@@ -178,6 +179,17 @@ def animation(folder):
 
 def layer_samples(number):
     return Random(number).randbytes(WIDTH * HEIGHT)
+
+
+def document(folder):
+    """A PSD with two layers, which are not compressed."""
+    planes = (
+        numpy.frombuffer(layer_samples(number), numpy.uint8).reshape(HEIGHT, WIDTH) for number in (0, 1)
+    )
+    lower, upper = (numpy.dstack([plane] * 3) for plane in planes)
+    path = folder / "document.psd"
+    path.write_bytes(psd(upper, layers=[layer(lower), layer(upper)]))
+    return path
 
 
 def layered(folder):

@@ -121,15 +121,22 @@ _CODE_TABLE = b"\3" + b"".join(
 )
 
 
+def _symbols(width):
+    return np.random.default_rng(width).integers(0, 4, (7, width))
+
+
+def differences(width, height, plane=0):
+    """What the residuals add to a plane of this size. Seven rows take turns."""
+    return np.array(_DIFFERENCES)[_symbols(width)][(np.arange(height) * (2 if plane else 1) + plane) % 7]
+
+
 def _residuals(width, height, planes, padding):
-    random = np.random.default_rng(width)
     codes = np.array(["00", "01", "100", "101"])
-    lumas = ["".join(codes[random.integers(0, 4, width)]) for _ in range(7)]
-    chromas = ["".join(codes[random.integers(0, 4, width // 2)]) for _ in range(5)]
+    lumas, chromas = (["".join(row) for row in codes[_symbols(count)]] for count in (width, width // 2))
     rows = []
     for number in range(height):
         for plane in (0, 2, 3)[: 1 if number % 2 else planes]:
-            content = chromas[(number + plane) % 5] if plane else lumas[number % 7]
+            content = chromas[(number + plane) % 7] if plane else lumas[number % 7]
             rows += [f"{0xFFFFFE:b}{plane:02b}{number:013b}0", content, padding * (-len(content) % 8)]
     bits = "".join(rows) + f"{0xFFFFFE:b}00{height:013b}0"
     bits += "0" * (-len(bits) % (8 * SECTOR))

@@ -10,6 +10,7 @@ import tifffile
 
 from ocfl_migration import ConversionError, Limits, migrate
 from ocfl_migration.errors import UnsupportedError
+from ocfl_migration.kinds.raster.frame import from_array
 from ocfl_migration.kinds.raster.read import photocd
 from ocfl_migration.kinds.raster.read.frames import frames
 from tests.kinds.raster import old_builders as old
@@ -208,15 +209,23 @@ def test_photo_cd_has_kodaks_colours_and_keeps_its_highlights(tmp_path):
     assert (np.diff(samples[0, 30::3, 0].astype(int)) > 0).all()
 
 
-@pytest.mark.parametrize(
-    ("doublings", "turns", "orientation"),
-    [(1, 1, 8), (0, 3, 6), pytest.param(2, 2, 3, marks=pytest.mark.slow)],
-)
+@pytest.mark.parametrize(("doublings", "turns", "orientation"), [(1, 1, 8), (0, 3, 6)])
 def test_photo_cd_at_its_highest_resolution(tmp_path, doublings, turns, orientation):
     """To be verified, each sample has to be as ImageMagick decodes it."""
     output, _ = migrated(written(tmp_path / "a.pcd", photo(doublings=doublings, turns=turns)))
     tags = exiftool(output, "-ImageWidth", "-Orientation")
     assert tags == {"ImageWidth": 768 << doublings, "Orientation": orientation}
+
+
+def test_photo_cd_at_16_times_the_base(tmp_path, monkeypatch):
+    """Debian 12's ImageMagick cannot decode this, so it is held to the sums at the even samples."""
+    monkeypatch.setattr(photocd, "from_photo_ycc", lambda samples: from_array(samples, bits=8))
+    flat = np.full((256, 384), 100)
+    source = written(tmp_path / "a.pcd", old.photocd(np.full((512, 768), 99), flat, flat, doublings=2))
+    samples = next(frames(source, "fmt/211", Limits())).samples[::2, ::2]
+    luma = 99 + old.differences(1536, 1024) + old.differences(3072, 2048)[::2, ::2]
+    chromas = [100 + old.differences(1536, 1024, plane) for plane in (2, 3)]
+    assert np.array_equal(samples, np.dstack([luma.clip(0, 255), *chromas]))
 
 
 def test_photo_cd_rows_may_be_padded(tmp_path):

@@ -150,6 +150,7 @@ DAMAGED = {
     "a.png": (PNG[:50] + bytes([PNG[50] ^ 1]) + PNG[51:], "IDAT at byte 33 "),
     "a.ppm": (saved(noise(), "PPM")[:-9], "cut off at byte 164, in a part that starts at byte 11"),
     "a.pcx": (saved(noise(), "PCX")[:200], "cut off at byte 200"),
+    "a.tif": (saved(noise(), "TIFF")[:-9], "cut off at byte 293, in a part that starts at byte 140"),
     "a.dcx": (old.dcx(noise(), noise())[:-9], "picture 2 of the image .* page at byte 4,4"),
     "a.iff": (old.iff(noise(1)[..., 0], 8)[:-9], "cut off at byte 9.., in a part that starts at byte 824"),
     "a.cin": (old.cineon(noise())[:4] + struct.pack(">I", 9) + old.cineon(noise())[8:], "at byte 4 "),

@@ -50,7 +50,7 @@ def bmp_opinions(path: Path) -> Iterator[Opinion]:
 
 def _bmp_with_fax_codes(data: bytes) -> Frame:
     start, header_size, width, height = struct.unpack_from("<10xIIii", data)
-    indices = fax_by_libtiff(data[start:], (width, abs(height)), group=3)
+    indices = fax_by_libtiff(data[start:], (width, abs(height)))
     colours = np.frombuffer(data, np.uint8, 8, 14 + header_size).reshape(2, 4)[:, 2::-1]
     return from_indices(indices[::-1] if height > 0 else indices, colours)
 

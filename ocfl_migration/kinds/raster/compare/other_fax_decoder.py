@@ -1,4 +1,4 @@
-"""The codings of a fax, as libtiff reads them."""
+"""The coding of a Group 3 fax, as libtiff reads them."""
 
 import struct
 
@@ -9,15 +9,16 @@ from ..read import pillow
 from ..tiff_tags import FieldType, Photometric, Tag
 
 _DIRECTORY_START = 8
+_GROUP_3 = 3
 
 
-def fax_by_libtiff(codes: bytes, size: tuple[int, int], group: int) -> Samples:
+def fax_by_libtiff(codes: bytes, size: tuple[int, int]) -> Samples:
     """Rows of 0 for a white run and 1 for a black one. The codes are given to it as a TIFF's only strip."""
     width, height = size
     fields = {
         Tag.IMAGE_WIDTH: width,
         Tag.IMAGE_LENGTH: height,
-        Tag.COMPRESSION: group,  # TIFF's numbers for the two codings are those of their groups
+        Tag.COMPRESSION: _GROUP_3,
         Tag.PHOTOMETRIC_INTERPRETATION: Photometric.BLACK_IS_ZERO,
         Tag.STRIP_OFFSETS: 0,
         Tag.STRIP_BYTE_COUNTS: len(codes),

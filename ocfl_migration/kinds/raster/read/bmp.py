@@ -98,7 +98,7 @@ def _rows(data: bytes, start: int, header: Header) -> tuple[Samples, int]:
     height = abs(header.height)
     if header.is_huffman:
         end = start + header.stored_size if header.stored_size else len(data)
-        return decode_fax(data, start, end, (header.width, height), group=3), end
+        return decode_fax(data, start, end, (header.width, height)), end
     row_size = (header.width * header.bits + 31) // 32 * 4
     size = row_size * height
     last_padding = row_size - (header.width * header.bits + 7) // 8  # which some writers omit

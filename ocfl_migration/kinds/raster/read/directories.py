@@ -22,6 +22,7 @@ from ..exif import (
 )
 from ..parts import Part, tag_name, tag_part
 from ..tiff_tags import BLOCKS, FieldType, Tag
+from .bounds import CutOffError
 from .remainder import Span
 
 LONGEST_HEADER = 16  # bytes, in BigTIFF
@@ -92,7 +93,7 @@ class Directories:
     def read(self, offset: int, size: int) -> bytes:
         """Just so many bytes, which the stream has to have."""
         if offset + size > self.size:
-            raise ValueError("the file is cut off")
+            raise CutOffError(self.size, offset)
         self.stream.seek(offset)
         return self.stream.read(size)
 

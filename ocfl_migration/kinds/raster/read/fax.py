@@ -1,17 +1,17 @@
-"""Black and white pictures in the codings of a fax."""
+"""Black and white pictures in the coding of a Group 3 fax."""
 
 import numpy as np
 
 from ..frame import Samples
 
 
-def decode_fax(data: bytes, start: int, end: int, size: tuple[int, int], group: int) -> Samples:
-    """Rows of 0 for a white run and 1 for a black one. `group` is 3 or 4."""
+def decode_fax(data: bytes, start: int, end: int, size: tuple[int, int]) -> Samples:
+    """Rows of 0 for a white run and 1 for a black one."""
     import imagecodecs
 
     width, height = size
-    decode = imagecodecs.ccittfax3_decode if group == 3 else imagecodecs.ccittfax4_decode
-    rows = decode(data[start:end], width=width)  # given a height, it would make up the rows that it lacks
+    # Given a height, it would make up the rows that it lacks.
+    rows = imagecodecs.ccittfax3_decode(data[start:end], width=width)
     if len(rows) != height:
         raise ValueError(f"its fax codes from byte {start:,} on give {len(rows):,} of {height:,} rows")
     return np.asarray(rows, np.uint8)

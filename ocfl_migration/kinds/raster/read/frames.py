@@ -93,6 +93,6 @@ def _cause(error: Exception, path: Path) -> str:
     if isinstance(error, CutOffError) and error.size == path.stat().st_size:
         within = f", in a part that starts at byte {error.start:,}" if error.start < error.size else ""
         return f"the file is cut off at byte {error.size:,}{within}"
-    if isinstance(error, (struct.error, IndexError)):
-        return "a part of it is shorter than it has to be"
+    if isinstance(error, (CutOffError, struct.error, IndexError)):
+        return f"a part of its {path.stat().st_size:,} bytes is shorter than it has to be"
     return str(error).replace(str(path), path.name) or type(error).__name__

@@ -76,6 +76,8 @@ def split_layers(data: bytes) -> Layers:
     tagged = []
     for key, content in blocks(data, position):
         if key in _DEEP_LAYERS:
+            if not is_padding(info):
+                tagged.append((b"rest", info))
             info = content
         else:
             tagged.append((key, content))

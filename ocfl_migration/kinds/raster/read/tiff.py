@@ -23,7 +23,7 @@ from ..tiff_tags import (
     Tag,
 )
 from . import pillow
-from .bounds import enforce_size
+from .bounds import CutOffError, enforce_size
 from .directories import Directories, Page
 from .maker_note import read_maker_note
 from .metadata import FREE_SPACE, PREVIEW, apply_page, may_point_into
@@ -165,8 +165,9 @@ def _require_whole_page(page: "TiffPage") -> None:
     if min(len(page.dataoffsets), len(page.databytecounts)) < math.prod(page.chunked):
         raise ValueError("it has too few strips or tiles")
     offsets_and_sizes = zip(page.dataoffsets, page.databytecounts, strict=False)
-    if max(map(sum, offsets_and_sizes)) > page.parent.filehandle.size:
-        raise ValueError("the file is cut off")
+    file_size = page.parent.filehandle.size
+    if beyond := [offset for offset, size in offsets_and_sizes if offset + size > file_size]:
+        raise CutOffError(file_size, min(beyond))
 
 
 def _needs_libtiff(page: "TiffPage") -> bool:
