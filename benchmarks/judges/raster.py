@@ -18,6 +18,8 @@ ONE_LEVEL = 257
 OPAQUE = 65535
 TIFF_PALETTE = "3"
 TIFF_OLD_JPEG = "6"
+PSD_LAB = "9"
+CGA_SCREEN = {"FileType": "PCX", "BitsPerPixel": "2", "ImageWidth": "320", "ImageHeight": "200"}
 JPEG_2000 = ("JP2", "JPX", "J2C")
 PARTS = ("carried parts", "left out", "other parts")
 #: What ExifTool works out itself, or reads in a header that describes the pixels.
@@ -74,8 +76,10 @@ class Picture(NamedTuple):
 
 def judge(source: Path, output: Path) -> Iterator[Difference]:
     before = _tags(source)
-    yield from _metadata(before, _tags(output))
+    after = _tags(output)
+    yield from _metadata(before, after)
     facts = {"FileType": source.suffix[1:].upper()} | {tag.name: tag.value for tag in reversed(before)}
+    facts["OutputExtraSamples"] = next((tag.value for tag in after if tag.name == "ExtraSamples"), "")
     if facts.get("BMPVersion") == "64":
         raise CannotJudge("ImageMagick misreads the palette after OS/2's long header")
     if facts["FileType"] == "TGA" and GREY_TGA_WITH_ALPHA.match(source.read_bytes()):
@@ -199,6 +203,14 @@ def _pixels(before: np.ndarray, after: np.ndarray, facts: dict[str, str]) -> Ite
         and np.array_equal(before[:, :3], after[:, :3])
     ):
         yield Difference(what, judge_errs="ImageMagick takes a TGA's unused spare bit for transparency")
+    elif facts["OutputExtraSamples"] == "0" and np.array_equal(before[:, :-1], after[:, :-1]):
+        yield Difference(what, judge_errs="ImageMagick takes a TIFF's unspecified extra sample for alpha")
+    elif facts.get("ColorMode") == PSD_LAB and distances.max() < ONE_LEVEL and not distances[:, 0].any():
+        yield Difference(what, judge_errs="ImageMagick puts the middle of a and b elsewhere in PSD and TIFF")
+    elif [facts.get(name) for name in CGA_SCREEN] == [*CGA_SCREEN.values()] and _is_recolouring(
+        before, after
+    ):
+        yield Difference(what, judge_errs="ImageMagick takes the CGA's settings in a PCX for colours")
     elif facts.get("FileType") in JPEG_2000 and distances.max() <= ONE_LEVEL and differing.mean() < 1e-5:
         yield Difference(what, judge_errs="builds of OpenJPEG round a few lossy samples the other way")
     elif facts.get("FileType") == "GIF" and not after[differing, -1].any():
@@ -217,6 +229,11 @@ def _are_alike_in_pattern(before: np.ndarray, after: np.ndarray) -> bool:
     """Whether pixels that are equal in the one are equal in the other, so that only their palettes differ."""
     counts = {len(np.unique(pixels, axis=0)) for pixels in (before, after, np.hstack([before, after]))}
     return len(counts) == 1
+
+
+def _is_recolouring(before: np.ndarray, after: np.ndarray) -> bool:
+    """Whether both can be the same four indices, in palettes that may each repeat a colour."""
+    return len(np.unique(np.hstack([before, after]), axis=0)) <= 4
 
 
 def _known_fault(facts: dict[str, str]) -> str:
