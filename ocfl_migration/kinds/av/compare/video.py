@@ -13,7 +13,7 @@ from .sides import Side, describe, in_step, runs, same_throughout
 _COMPARED_SIDE_DATA = re.compile("spherical|stereo|ambient", re.IGNORECASE)
 _MASTERING_SIDE_DATA = re.compile("mastering|light level", re.IGNORECASE)
 _CAPTIONS_SIDE_DATA = re.compile("closed captions", re.IGNORECASE)
-_TIMECODE_SIDE_DATA = re.compile("SMPTE 12-1")
+_TIMECODE_SIDE_DATA = re.compile("SMPTE 12-1|^timecode")
 
 
 def _common_formats(source: str, output: str) -> list[str]:

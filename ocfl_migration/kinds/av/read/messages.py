@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import IO
 
+from . import ffmpeg
 from .contents import Need, Part, Tag, number
 from .encodings import Stream
 from .mastering import read_light_levels, read_mastering_display
@@ -136,6 +137,14 @@ def _group_timecode(header: bytes) -> str:
     return "" if ZERO_TIMECODE.fullmatch(timecode) else timecode
 
 
+def _picture_timecode(media: Media, stream: Stream) -> str:
+    """Camcorders and Blu-ray put it in the picture timing, whose layout only a decoder knows."""
+    first = ["-select_streams", str(stream["index"]), "-show_frames", "-read_intervals", "%+#2"]
+    frames = ffmpeg.probe(media.path, media.timeout, [*first, *media.opening]).raw.get("frames") or [{}]
+    timecodes = ffmpeg.side_data(frames[0], "SMPTE 12-1 timecode").get("timecodes")
+    return str(timecodes[0]["value"]) if timecodes else ""
+
+
 def _mastering(message: bytes) -> dict[str, float]:
     if message[0] == _MASTERING_DISPLAY and len(message) == 25:
         return read_mastering_display(message[1:])
@@ -176,6 +185,8 @@ def read_messages(media: Media, stream: Stream) -> Messages:
             others.append(packet)
     if groups:
         found.timecode = _group_timecode(groups[0].data)
+    elif codec in ("h264", "hevc") and not media.probe.timecode:
+        found.timecode = _picture_timecode(media, stream)
     if captions:
         found.parts.append(_captions(captions))
     if packings:
