@@ -49,12 +49,13 @@ def realaudio(title=b"Tide", frames=51):
     return b".ra\xfd" + struct.pack(">HH", 3, len(fields)) + fields + bytes(20 * frames)
 
 
-def dss(comment=b"Tide"):
+def dss(comment=b"Tide", counts=(13, 3)):
     header = bytearray(b"\xff" * 1024)
     header[:28] = b"\2dss" + bytes(8) + b"Ann".ljust(16)
     header[0x26:0x44] = b"040817173302040817173304000000"
     header[0x31E : 0x31E + len(comment)] = comment
-    return bytes(header) + bytes(1024)
+    header[0x2A4] = 0
+    return bytes(header) + b"".join(bytes([15, 3, count, 255, 0, 255]) + bytes(506) for count in counts)
 
 
 def openmg(key=b"\xff\xff", codec=1):

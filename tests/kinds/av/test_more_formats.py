@@ -59,20 +59,48 @@ def test_shorten_gives_back_the_samples_and_the_chunks_of_its_original(tmp_path)
     assert b"orig" not in output.read_bytes() and cue in output.read_bytes()
 
 
-def test_realaudio_may_end_with_a_short_packet(tmp_path):
-    output, _ = migrated(written(tmp_path, "a.ra", rare.realaudio()), "wav")
+@pytest.mark.parametrize(
+    ("name", "make", "samples"), [("a.ra", rare.realaudio, 51 * 160), ("a.dss", rare.dss, 16 * 264)]
+)
+def test_a_last_packet_that_is_not_full_gives_just_its_sound(name, make, samples, tmp_path):
+    output, _ = migrated(written(tmp_path, name, make()), "wav")
     with wave.open(str(output)) as sound:
-        assert sound.getnframes() == 51 * 160
+        assert sound.getnframes() == samples
 
 
-def test_a_camcorder_s_clock_becomes_a_tag(tmp_path):
-    clock = bytes.fromhex("02" + "1802201201" + "1926091835")
-    message = bytes.fromhex("17ee8c60f84d11d98cd60800200c9a66") + b"MDPM" + clock
-    video = made("h264", f"{PATTERN} -t 0.08 -bf 0")
-    unit = b"\0\0\1\6\5" + bytes([len(message)]) + message + b"\x80"
-    bare = written(tmp_path, "a.h264", video.replace(b"\0\0\1\x65", unit + b"\0\0\1\x65", 1))
+def spoilt_realaudio():
+    """Of version 4, whose end ffmpeg takes for damage too. Its AC-3 has a frame that does not decode."""
+    frames = bytearray(made("ac3", "-f lavfi -i sine=d=0.4:r=48000 -b:a 32k"))
+    frames[5 * 128 + 7 : 6 * 128] = b"\xff" * 121
+    frames[::2], frames[1::2] = frames[1::2], frames[::2]
+    sizes = struct.pack(">IHIHIIII", 0, 4, 57, 0, 128, len(frames), 240_000, 240_000)
+    sound = struct.pack(">HH4xH2xHH", 1, 128, 48000, 16, 1)
+    return b".ra\xfd\0\4\0\0.ra4" + sizes + sound + b"\4Int0\4dnet" + bytes(7) + frames
+
+
+def test_damage_in_realaudio_is_not_concealed(tmp_path):
+    source = written(tmp_path, "a.ra", spoilt_realaudio())
+    with pytest.raises(ConversionError, match=r"cannot decode the audio after 0\.1\d s"):
+        judged(source, converted(source, "wav"))
+
+
+def sei(message_type, payload):
+    escaped = payload.replace(b"\0\0\0", b"\0\0\3\0")
+    return b"\0\0\1\6" + bytes([message_type, len(payload)]) + escaped + b"\x80"
+
+
+def test_a_camcorder_s_clock_and_timecode_are_kept(tmp_path):
+    clock = (
+        bytes.fromhex("17ee8c60f84d11d98cd60800200c9a66") + b"MDPM" + bytes.fromhex("0218022012011926091835")
+    )
+    # A frame with a full time stamp: its frame, second, minute and hour, and an offset.
+    bits = f"0000 1 00 0 00000 100 {4:08b} {3:06b} {2:06b} {1:05b} {'1' * 24} 1000000".replace(" ", "")
+    messages = sei(1, int(bits, 2).to_bytes(9, "big")) + sei(5, clock)
+    video = made("h264", f"{PATTERN} -t 0.08 -bf 0 -x264-params pic-struct=1")
+    bare = written(tmp_path, "a.h264", video.replace(b"\0\0\1\x65", messages + b"\0\0\1\x65", 1))
     output = converted(remade(remade(bare, "a.mp4", "-c copy"), "a.m2ts", "-c copy"), "ffv1")
-    assert b"2012-01-26 09:18:35" in tool("mediainfo", output)
+    shown = tool("mediainfo", output)
+    assert b"2012-01-26 09:18:35" in shown and b"01:02:03:04" in shown
 
 
 def stepping_back():
@@ -92,6 +120,7 @@ def without_packets():
     [
         ("b.wma", without_packets, "unreadable", "its packets do not begin at byte"),
         ("a.ogg", lambda: flipped(plain("ogg"), 100), "unreadable", "page at byte 58 fails its checksum"),
+        ("a.aac", lambda: made("aac", TONE)[:-100], "unreadable", "within a frame"),
         ("a.mov", stepping_back, "unreadable", "step back in frame 2"),
         ("a.amr", lambda: rare.amr(pause=b"\x44" + bytes(5)), "unsupported", r"\(DTX\), after 0\.40 s"),
         ("b.mov", lambda: b"\0\0\0\x08free" + bytes(100), "converter-failed", "ffprobe"),

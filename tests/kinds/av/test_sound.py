@@ -131,7 +131,7 @@ def test_sound_that_falls_short_of_what_its_header_states_is_unverified(tmp_path
 
 
 def test_a_container_that_we_cannot_walk_is_unverified(tmp_path):
-    source = written(tmp_path, "a.w64", made("w64", TONE))
+    source = written(tmp_path, "a.ac3", made("eac3", TONE))
     verdict = judged(source, converted(source, "wav"))
     assert (found(verdict, "kept")["samples"], verdict.verified) == ("identical", False)
 

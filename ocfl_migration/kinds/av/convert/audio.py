@@ -30,7 +30,7 @@ def _encode(request: Request, source: Inventory, options: list[str]) -> None:
         *ffmpeg.select(_first_sound(source)),
         *options,
     ]
-    if source.media.contents.container == OGG:
+    if source.media.contents.container == OGG or source.media.trimming:
         # The clock may step back where two links join, and ffmpeg 7.1 would stop there.
         arguments += ["-af", ",".join((*source.media.trimming, "asetpts=N/SR/TB"))]
     arguments += ["-map_metadata", "-1", "-map_chapters", "-1"]

@@ -167,6 +167,8 @@ class Track:
     least_samples: int = 0
     #: Whether it is Vorbis with all its sound on one page, whose end ffmpeg cuts off at the wrong place.
     is_short_vorbis: bool = False
+    #: Whether ffmpeg decodes what fills the last block as noise, after the stated samples.
+    is_followed_by_noise: bool = False
     width: int = 0
     height: int = 0
     frames: int = 0

@@ -40,7 +40,9 @@ _COLOUR_NAMES = sorted({name for codes in CODES.values() for name in codes}, key
 _COLOUR = re.compile(rf"color_({'|'.join(_COLOUR_KEYS)}):({'|'.join(_COLOUR_NAMES)})")
 _SIDE_DATA = re.compile(r"side data - ([^:(\n]+)")
 _ASPECT = re.compile(r'sample_aspect_ratio="(?:(\d+):(\d+)|N/A)"')
-_ERROR = re.compile(r"\[(?:error|fatal)\] (.*)")
+_ERROR = re.compile(r"\[(?:error|fatal)\] (?!Task finished|Terminating thread|Error processing packet)(.*)")
+#: Without `-xerror` this is only a warning.
+_CONCEALED = re.compile(r"\[warning\] .*corrupt decoded frame")
 _MOST_ERRORS_QUOTED = 4
 
 
@@ -123,12 +125,14 @@ def _lines(log: IO[bytes]) -> Iterator[str]:
     return (line.decode(errors="replace") for line in log)
 
 
-def _read_log(log: IO[bytes], frames: Frames) -> None:
+def _read_log(log: IO[bytes], frames: Frames, up_to: re.Pattern[str] | None = None) -> None:
     lines = _lines(log)
     for line in lines:
         if line.endswith("Stream mapping:\n"):  # before it stand the file's tags, which may say anything
             break
     for line in lines:
+        if up_to and up_to.search(line):
+            break
         if found := _SOUND.search(line):
             frames.add_sound(_time(found[1], frames), _sound(found[2], found[3], found[4]), int(found[5]))
         elif found := _PICTURE.search(line):
@@ -160,12 +164,14 @@ def decode(media: Media, stream: Stream, frames: Frames, options: Sequence[str] 
                 while block := pipe.read(BLOCK_BYTES):
                     has_samples = True
                     yield block
+            if media.contents.has_false_alarm_at_end and any(map(_CONCEALED.search, _lines(log))):
+                raise ConversionError("ffmpeg has concealed a damaged frame.")
         except ConversionError as error:
             errors = [found[1] for found in map(_ERROR.search, _lines(log)) if found]
             if not errors:
                 raise
             said = ffmpeg.without_places(" ".join(errors[-_MOST_ERRORS_QUOTED:]), media.path)
-            _read_log(log, frames)
+            _read_log(log, frames, up_to=_ERROR)
             place = f" after {max(frames.times) - min(frames.times):.2f} s" if frames.times else ""
             raise ConversionError(
                 f"ffmpeg cannot decode the {stream['codec_type']}{place}: {said}"

@@ -172,6 +172,8 @@ def open_media(path: Path, deadline: float) -> Media:
     media = Media(path, contents, probe, opening, deadline)
     if [track.is_short_vorbis for track in contents.tracks] == [True]:
         return replace(media, trimming=_vorbis_trimming(media))
+    if [track.is_followed_by_noise for track in contents.tracks] == [True]:
+        return replace(media, trimming=(f"atrim=end_sample={contents.tracks[0].samples}",))
     if not _has_late_track(media):
         return media
     size = min(contents.last_track_offset + _PROBE_BYTES, _MOST_PROBE_BYTES)

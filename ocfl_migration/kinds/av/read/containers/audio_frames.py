@@ -29,6 +29,8 @@ _AC3_RATES = (48000, 44100, 32000)
 _AC3_CHANNELS = (2, 1, 2, 3, 3, 4, 4, 5)
 _AC3_SAMPLES = 1536
 _AAC_RATES = (96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350)
+#: An MPEG decoder plays what there is of a last frame, and many programs cut one.
+_WHOLE_FRAMES_ONLY = ("AC-3", "AAC")
 _VBR_HEADER = re.compile(rb"Xing|Info|VBRI")
 
 
@@ -147,6 +149,8 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     while position < end:
         if frame := _frame_at(data, position):
             count, seconds = count + 1, seconds + frame.seconds
+            if position + frame.size > end and frame.codec in _WHOLE_FRAMES_ONLY:
+                contents.doubt_end(end, "within a frame")
             position = sound_end = min(position + frame.size, end)
         else:
             after_tags = take_leading_tags(contents, data, position)
@@ -154,6 +158,8 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
             where = "between the frames" if position < end else "after the sound"
             _take_gap(contents, data, after_tags, position, where)
     contents.tracks.append(Track("audio", channels=first.channels, rate=first.rate, seconds=seconds))
+    if first.codec == "layer 1":  # which has no delay or padding, so that a missed frame shows
+        contents.tracks[0].samples = round(seconds * first.rate)
     if stated > count + 1:
         contents.doubts.append(
             f"its header states {stated:,} frames, and it has {count:,}, which end at byte {sound_end:,}"

@@ -131,6 +131,8 @@ def _take_packets(contents: Contents, data: Bytes, chunk: int, streams: dict[int
 
 
 def _take_stream(contents: Contents, stream: _Stream) -> None:
+    if (stream.is_sound or stream.is_video) and not stream.size:
+        contents.deleted["a track without packets"] = "it is described, and holds nothing"
     if stream.is_sound:
         track = realaudio.read_header(stream.settings, 0).track(stream.size)
         contents.tracks.append(replace(track, is_empty=not stream.size))
