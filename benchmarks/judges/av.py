@@ -36,7 +36,7 @@ TRACK_FIELDS = {
 #: A source that is cut short states its former length, and the region of a language is in a carried part.
 ALSO_NAMED_BY = {"Duration": ("content", "samples", "frames"), "Language": CARRIED}
 #: MediaInfo estimates many lengths from a bit rate, and rounds the aspect to three decimals.
-TOLERANCES = {"Duration": 0.2, "PixelAspectRatio": 0.002}
+TOLERANCES = {"Duration": 0.2, "SamplingRate": 0, "PixelAspectRatio": 0.002}
 #: ExifTool's groups that are not about the work.
 OTHER_GROUPS = re.compile(r"ExifTool|System|File|Composite|MPEG|M2TS|H264|AC3|Opus|Theora|FLAC|SourceFile")
 #: Its tags that describe the encoding, in the groups that have both sorts. MediaInfo judges the aspect.
@@ -46,8 +46,9 @@ TECHNICAL = re.compile(
     r"|(Audio|Video|Sample|Stream|Preview|Poster|Selection|Current|Preferred|Handler|Compress|Encod)\w*"
     r"|(Vendor|WMFSDK|Num|Matrix|Graphics|Next|Has|Can|Last|Key[fF]rame|Track(ID|Layer|Volume))\w*"
     r"|Software|IsVBR|Quality|Preroll|Balance|Data(Packets)?|File(ID|Length)|OpColor|Planes|MediaData"
-    r"|Gen\w+(Mode|Color|Balance)|ErrorCorrection"
+    r"|Gen\w+(Mode|Color|Balance)|ErrorCorrection|TotalFrames|FinalFrameBlocks|Colorimetry"
 )
+UNSET = (("Genre", "None"), ("MediaLanguageCode", "und"))
 #: A word that the record has for the part that holds each of ExifTool's groups.
 PART_WORDS = {
     "ID3v1": "ID3v1",
@@ -98,7 +99,8 @@ def track_differences(source: dict[str, list[dict]], output: dict[str, list[dict
         before, after = source.get(track_type, []), output.get(track_type, [])
         if len(before) != len(after):
             errs = "MediaInfo misses a track of the source" if len(after) > len(before) else ""
-            yield Difference(f"{len(before)} {track_type} tracks became {len(after)}", judge_errs=errs)
+            what = f"{len(before)} {track_type} tracks became {len(after)}"
+            yield Difference(what, ("left out",), "a track without packets", judge_errs=errs)
         for old, new in zip(before, after, strict=False):
             for field, name in fields.items():
                 if field in old and not (field in new and is_alike(field, old[field], new[field])):
@@ -120,6 +122,14 @@ def misreading(field: str, source: dict[str, list[dict]], old: dict, new: dict) 
         return "MediaInfo passes over the packets before a transport stream's first table"
     if field == "Duration" and general["Format"] == "Windows Media" and general.get("VideoCount"):
         return "MediaInfo gives each track of ASF the length of the file"
+    if field == "Duration" and general["Format"] in ("CAF", "OpenMG"):
+        return "MediaInfo reckons the length of CAF and OpenMG from too few of their bytes"
+    if (
+        field.startswith("Height")
+        and general["Format"] == "MXF"
+        and 0 < int(old[field]) - int(new[field]) < 16
+    ):
+        return "MediaInfo gives the height that MXF states with the padding of its last macroblocks"
     return ""
 
 
@@ -141,7 +151,7 @@ def tag_differences(source: Path, output: Path, general: dict) -> Iterator[Diffe
     shown = [words(str(value)) for value in (*tags(output).values(), *general.values())]
     for name, value in tags(source).items():
         group, tag = name.split(":")[0], name.split(":")[-1]
-        is_blank = not words(value).strip("0 ") or (tag, value) == ("Genre", "None")
+        is_blank = not words(value).strip("0 ") or (tag, value) in UNSET
         if OTHER_GROUPS.fullmatch(group) or TECHNICAL.fullmatch(tag) or is_blank:
             continue
         ending = "" if group == "ID3v1" else " "  # which cuts a value off after thirty letters
@@ -149,6 +159,8 @@ def tag_differences(source: Path, output: Path, general: dict) -> Iterator[Diffe
             word = next((word for start, word in PART_WORDS.items() if group.startswith(start)), "")
             if word == "XMP" and source.suffix.lower() == ".wav":
                 word = "_PMX"  # the chunk that holds it
+            if source.suffix.lower() == ".mxf":
+                word = "MXF header"  # which holds all that ExifTool shows
             yield Difference(f"{name} = {value[:60]!r} is not shown", (*CARRIED, "left out"), word)
 
 
