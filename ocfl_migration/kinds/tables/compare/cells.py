@@ -24,6 +24,7 @@ _FITTING = {
     Type.FLOAT: ("number",),
     Type.DECIMAL: ("number", "integer"),
 }
+_MOST_REMEMBERED = 100
 
 
 def fits(column: Column, field: Properties) -> bool:
@@ -42,14 +43,21 @@ class CellCheck:
         self._null = field.get("nullValue") if is_csv else None
         self._missing = field.get("missingValues", [])
         self._booleans: dict[Stored, bool] = {"true": True, "false": False} if is_csv else {1: True, 0: False}
+        #: Surveys have millions of cells with the same few codes, which need parsing only once.
+        self._doubles: dict[Stored, float] = {}
 
     def is_same(self, cell: Cell, stored: Stored) -> bool:
         """Null is told from empty text, and a number has to have all its digits."""
+        if cell and self._doubles.get(stored) == cell:
+            return True
         if cell is None or stored == self._null:
             return cell is None and stored == self._null
         if isinstance(cell, Missing):
             return stored == cell.tag and stored in self._missing
-        return self.is_same_value(cell, stored)
+        is_same = self.is_same_value(cell, stored)
+        if is_same and isinstance(cell, float) and len(self._doubles) < _MOST_REMEMBERED:
+            self._doubles[stored] = cell
+        return is_same
 
     def is_same_value(self, cell: Cell, stored: Stored) -> bool:
         """The same for a value that is not missing, which may also be one that has a label."""

@@ -41,7 +41,7 @@ class Opinion:
             if row is None or other is None:
                 continue
             for column, cell, value in zip(table.columns, row, other, strict=True):
-                if not agree(cell, value):
+                if not ((cell and cell == value) or agree(cell, value)):  # equal zeros can differ in sign
                     place = f"{column.name} in row {ours_count:,} of {table.name}"
                     self.disagrees(f"{place}: {shown(value)} or {shown(cell)}")
                     return

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from ....text import counted
 from ....verify.comparison import Comparison
 from ..formulas import is_formula
-from ..model import Table
+from ..model import Table, Type
 from .cells import CellCheck, shown
 from .outputs import OutputTable
 
@@ -22,6 +22,7 @@ def compare_rows(comparison: Comparison, table: Table, output: OutputTable) -> i
         comparison.lost("columns", f"the columns of {table.name} are not those of its schema")
     if output.is_csv:
         report_formulas(comparison, names, f"the header of {table.name}")
+    texts = [position for position, column in enumerate(table.columns) if column.type is Type.TEXT]
     before = after = differences = 0
     for row, stored_row in zip_longest(table.rows(), stored_rows):
         before += row is not None
@@ -39,7 +40,7 @@ def compare_rows(comparison: Comparison, table: Table, output: OutputTable) -> i
                 change = f"{shown(cell)} became {shown(stored)}"
                 comparison.lost(_name(table, "cell values"), f"{check.column.name} in {place}: {change}")
         if output.is_csv:
-            report_formulas(comparison, row, place)
+            report_formulas(comparison, [row[position] for position in texts], place)
     if before != after:
         comparison.lost(_name(table, "rows"), f"{table.name} had {counted(before, 'row')}, and has {after:,}")
     return before

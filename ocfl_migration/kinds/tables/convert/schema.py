@@ -18,7 +18,8 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
     if isinstance(cell, float):
-        return _NOT_FINITE.get(repr(cell)) or repr(cell).removesuffix(".0")
+        text = repr(cell).removesuffix(".0")
+        return _NOT_FINITE.get(text, text)
     if isinstance(cell, bool):
         return "true" if cell else "false"
     if isinstance(cell, date | time):

@@ -57,8 +57,9 @@ class ColumnPlan:
             self.has_null = True
         elif isinstance(cell, str):
             self._see_text(cell)
-        elif isinstance(cell, int | float):
-            self.has_negative_zero |= cell == 0 and math.copysign(1, cell) < 0
+        elif isinstance(cell, (float, int)):
+            if not cell and math.copysign(1, cell) < 0:
+                self.has_negative_zero = True
             if self.clock and moment(cell, self.clock) is None:
                 self.clock = None
         elif isinstance(cell, Decimal):

@@ -79,7 +79,8 @@ def _stata(cursor: Cursor, path: Path, family: Family) -> str:
 
 
 def _spss(cursor: Cursor, path: Path, family: Family) -> str:
-    return "fmt/638" if read_records(cursor).variables else ""
+    read_records(cursor)
+    return "fmt/638"
 
 
 def _spss_portable(cursor: Cursor, path: Path, family: Family) -> str:

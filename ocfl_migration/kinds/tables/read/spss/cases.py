@@ -8,25 +8,22 @@ from ..binary import Cursor
 from .records import Records
 
 _NONE, _ZLIB = 0, 2
-_PADDING, _END, _VERBATIM, _SPACES, _MISSING = 0, 252, 253, 254, 255
+_PADDING, _VERBATIM, _SPACES, _MISSING = 0, 253, 254, 255
+_END = bytes([252])
 _BLOCK = 1 << 16
 
 
 def cases(cursor: Cursor, records: Records, system_missing: bytes) -> Iterator[bytes]:
     """Each case as it would be without compression, up to the end of the data."""
-    width = len(records.variables)
-    units = _units(_inflated(cursor) if records.compression == _ZLIB else _blocks(cursor, cursor.size))
+    length = 8 * len(records.variables)
+    blocks = _inflated(cursor) if records.compression == _ZLIB else _blocks(cursor, cursor.size)
     if records.compression != _NONE:
-        units = _expanded(units, cursor.order, records.bias, system_missing)
-    case = []
+        blocks = _expanded(_pieces(blocks, 8), cursor.order, records.bias, system_missing)
     cursor.row = 1
-    for unit in units:
-        case.append(unit)
-        if len(case) == width:
-            yield b"".join(case)
-            case.clear()
-            cursor.row += 1
-    if case or cursor.row <= records.count:
+    for case in _pieces(blocks, length):
+        yield case
+        cursor.row += 1
+    if cursor.row <= records.count:
         raise ValueError("the data end before the last case does")
 
 
@@ -49,30 +46,26 @@ def _inflated(cursor: Cursor) -> Iterator[bytes]:
     cursor.take(length)
 
 
-def _units(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    rest = b""
+def _pieces(blocks: Iterator[bytes], length: int) -> Iterator[bytes]:
+    data = bytearray()
     for block in blocks:
-        data = rest + block
-        whole = len(data) - len(data) % 8
-        yield from (data[start : start + 8] for start in range(0, whole, 8))
-        rest = data[whole:]
-    if rest.strip(b"\0\x1a"):
-        raise ValueError("the data end within a value")
+        data += block
+        while len(data) >= length:
+            yield bytes(data[:length])
+            del data[:length]
+    if len(data) >= 8 or data.strip(b"\0\x1a"):
+        raise ValueError("the data end within a case")
 
 
 def _expanded(units: Iterator[bytes], order: str, bias: float, system_missing: bytes) -> Iterator[bytes]:
     """Eight codes at a time, each of which is a small number or says what else there is."""
     meanings = [struct.pack(f"{order}d", code - bias) for code in range(256)]
-    meanings[_SPACES], meanings[_MISSING] = b" " * 8, system_missing
-    for codes in units:
-        for code in codes:
-            if code == _END:
-                if any(unit.strip(b"\0\x1a") for unit in units):
-                    raise ValueError("data follow the mark for their end")
-                return
-            if code == _VERBATIM:
-                if not (unit := next(units, b"")):
-                    raise ValueError("the data end before the last case does")
-                yield unit
-            elif code != _PADDING:
-                yield meanings[code]
+    meanings[_PADDING], meanings[_SPACES], meanings[_MISSING] = b"", b" " * 8, system_missing
+    for unit in units:
+        codes, end, _ = unit.partition(_END)
+        values = [next(units, b"") if code == _VERBATIM else meanings[code] for code in codes]
+        if values.count(b"") > codes.count(_PADDING):
+            raise ValueError("the data end within a case")
+        yield b"".join(values)
+        if end and any(rest.strip(b"\0\x1a") for rest in units):
+            raise ValueError("data follow the mark for their end")

@@ -64,6 +64,8 @@ def read_records(cursor: Cursor) -> Records:
             records.extensions.setdefault(subtype, []).append(cursor.take(size * count))
         else:
             raise ValueError(f"there is no record of type {kind}")
+    if not records.variables:
+        raise ValueError("it has no variables")
     cursor.take(4)
     return records
 

@@ -172,11 +172,20 @@ class _SystemFile:
 
     def _rows(self) -> Iterator[Row]:
         places = list(self._places.values())
+        strings = [(position, place) for position, place in enumerate(places) if place.width]
+        starts = [index - 1 for index in self._places]
+        doubles = struct.Struct(f"{self._order}{len(self._records.variables)}d")
+        missing = struct.unpack(f"{self._order}d", self._system_missing)[0]
         with opened(self._path, self._order, self._start) as cursor:
             for case in cases(cursor, self._records, self._system_missing):
                 if 0 <= self._records.count < cursor.row:
                     self._database.doubts.add(f"it has more cases than the {self._records.count:,} it states")
-                yield [self._value(each, b"".join(case[piece] for piece in each.pieces)) for each in places]
+                # It is quickest to take the whole case for numbers, and then to put the strings right.
+                numbers = doubles.unpack(case)
+                row: Row = [None if numbers[start] == missing else numbers[start] for start in starts]
+                for position, place in strings:
+                    row[position] = self._value(place, b"".join([case[piece] for piece in place.pieces]))
+                yield row
             cursor.account_for_rest(self._database)
 
 
