@@ -102,6 +102,8 @@ class Database:
 
     tables: list[Table]
     code_page: CodePage
+    #: The tables in which a database lists its objects. They are only for the second reader to check.
+    catalogues: list[Table] = field(default_factory=list)
     memo_file: Path | None = None
     #: What belongs to no one table, such as queries.
     properties: Properties = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """Writing small SPSS, Stata and SAS files. ReadStat reads each in the comparison, and so vouches for it."""
 
+import itertools
 import struct
 import sys
 import zlib
@@ -21,7 +22,10 @@ def _spss_unit(value):
 
 
 def sav(path, variables, rows, compression=0, encoding=b"UTF-8", extensions=()):
-    """A variable is a dict: name; width (at most 8), format, label, missing, range, labels."""
+    """A variable is a dict: name, width, format, label, missing, range, labels. It is eight bytes of a row.
+
+    A longer string goes on in variables of the width -1.
+    """
     mark = b"$FL3" if compression == 2 else b"$FL2"
     data = struct.pack(
         "<4s60s5id17s64s3x",
@@ -30,7 +34,7 @@ def sav(path, variables, rows, compression=0, encoding=b"UTF-8", extensions=()):
     )
     for each in variables:
         width, label = each.get("width", 0), each.get("label", b"")
-        shown = each.get("format", 0x010000 | width << 8 if width else SPSS_NUMBER)
+        shown = each.get("format", 0x010000 | width << 8 if width > 0 else SPSS_NUMBER)
         missing = [*each.get("range", ()), *each.get("missing", ())]
         count = -len(missing) if "range" in each else len(missing)
         data += struct.pack("<6i8s", 2, width, bool(label), count, shown, shown, each["name"].ljust(8))
@@ -98,6 +102,50 @@ def dta(path, variables, rows, labels=(), order="<"):
         table = struct.pack(f"{order}{len(numbers)}i", *numbers) + b"".join(texts)
         data += struct.pack(f"{order}I36s", len(table), b"codes") + table
     path.write_bytes(data)
+    return path
+
+
+def tagged_dta(path, release, texts, order="<"):
+    """Release 117 or 118, with one long string. A text of bytes is binary."""
+    name, shown, label, count, size = (33, 49, 81, "I", "B") if release == 117 else (129, 57, 321, "Q", "H")
+    rows = contents = b""
+    for row, text in enumerate(texts, 1):
+        split = 4 if release == 117 else 2
+        ends = "little" if order == "<" else "big"
+        rows += (1).to_bytes(split, ends) + row.to_bytes(8 - split, ends) if text else bytes(8)
+        kind, data = (129, text) if isinstance(text, bytes) else (130, text.encode() + b"\0")
+        contents += (
+            b"GSO" + struct.pack(f"{order}I{count}BI", 1, row, kind, len(data)) + data if text else b""
+        )
+
+    def tagged(**parts):
+        return [f"<{tag}>".encode() + data + f"</{tag}>".encode() for tag, data in parts.items()]
+
+    header = tagged(
+        release=b"%d" % release,
+        byteorder=b"LSF" if order == "<" else b"MSF",
+        K=struct.pack(f"{order}H", 1),
+        N=struct.pack(order + count, len(texts)),
+        label=struct.pack(size, 0),
+        timestamp=b"\0",
+    )
+    parts = tagged(
+        header=b"".join(header),
+        map=bytes(112),
+        variable_types=struct.pack(f"{order}H", 32768),
+        varnames=b"note".ljust(name, b"\0"),
+        sortlist=bytes(4),
+        formats=b"%9s".ljust(shown, b"\0"),
+        value_label_names=bytes(name),
+        variable_labels=bytes(label),
+        characteristics=b"",
+        data=rows,
+        strls=contents,
+        value_labels=b"",
+    )
+    offsets = [0, *itertools.accumulate(map(len, parts), initial=len("<stata_dta>"))]
+    (parts[1],) = tagged(map=struct.pack(f"{order}14Q", 0, *offsets[2:], offsets[-1] + len("</stata_dta>")))
+    path.write_bytes(b"<stata_dta>" + b"".join(parts) + b"</stata_dta>")
     return path
 
 

@@ -95,6 +95,30 @@ def test_a_calculated_memo_is_a_long_value_whatever_its_column_says(tmp_path):
         ]
 
 
+def test_a_table_that_our_reader_overlooks_is_noticed(tmp_path, monkeypatch):
+    rows, hidden = Pages.rows, "Hidden".encode("utf-16-le")
+    monkeypatch.setattr(Pages, "rows", lambda *all: (row for row in rows(*all) if hidden not in row))
+    source = files.mdb(
+        tmp_path / "a.mdb", {name: ({"T": files.TEXT}, [["a"]]) for name in ("Seen", "Hidden")}
+    )
+    assert "disagree about MSysObjects" in judged(source, converted(source)).refusal
+
+
+def test_times_between_seconds_and_on_the_first_day_are_verified(tmp_path):
+    times = [[36233 + (second + 0.5) / 86400] for second in range(40)] + [
+        [36233 + 86399.75 / 86400],
+        [0.5],
+        [0.0],
+    ]
+    written = lines(verified(files.mdb(tmp_path / "a.mdb", {"T": ({"At": files.DATE}, times)})))
+    assert written[-4:] == [
+        ["1999-03-14T00:00:39.500000"],
+        ["1999-03-14T23:59:59.750000"],
+        ["1899-12-30T12:00:00"],
+        ["1899-12-30T00:00:00"],
+    ]
+
+
 def test_a_password_is_respected(tmp_path):
     with pytest.raises(RefusedError) as refusal:
         converted(files.mdb(tmp_path / "a.mdb", {}, password="secret"))

@@ -111,6 +111,29 @@ def test_stata_keeps_tagged_missing_values_and_notes(tmp_path, order):
     assert schema(folder)["source"]["characteristics"] == {"note1": "From the ledger."}
 
 
+@pytest.mark.parametrize(("release", "order"), [(117, "<"), (118, "<"), (118, ">")])
+def test_statas_long_strings(tmp_path, release, order):
+    texts = ["long " * 1000 + "end", "", "short"]
+    assert lines(verified(files.tagged_dta(tmp_path / "a.dta", release, texts, order)))[1:] == [
+        [text] for text in texts
+    ]
+    source = files.tagged_dta(tmp_path / "b.dta", release, [b"\x89\0", "text"], order)
+    folder = converted(source)
+    assert selected(folder, "SELECT * FROM data") == [(b"\x89\0",), ("text",)]
+    assert not judged(source, folder).refusal
+
+
+def test_a_very_long_string_of_spss_is_joined_from_its_segments(tmp_path):
+    more = {"name": b"", "width": -1}
+    variables = [{"name": b"T", "width": 255}, *[more] * 31, {"name": b"T0", "width": 8}, {"name": b"N"}]
+    text = ("é" * 130).encode()
+    stored = text[:255] + b" " + text[255:]
+    row = [*(stored[start : start + 8] for start in range(0, 264, 8)), 7]
+    extensions = [(13, b"T=LongAnswer\tN=n"), (14, b"T=00260\0\t")]
+    folder = verified(files.sav(tmp_path / "a.sav", variables, [row], 1, extensions=extensions))
+    assert lines(folder) == [["LongAnswer", "n"], ["é" * 130, "7"]]
+
+
 def test_the_second_reader_goes_through_a_file_piece_by_piece(tmp_path, monkeypatch):
     monkeypatch.setattr(by_readstat, "_CELLS_AT_A_TIME", 3)
     numbers = [[number] for number in range(9)]

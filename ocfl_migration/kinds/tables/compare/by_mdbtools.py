@@ -20,7 +20,7 @@ from ....text import brief, counted
 from ....tools.processes import piped
 from ....verify.comparison import Comparison
 from ..code_page import CodePage
-from ..model import Cell, Column, Database, Table, Type
+from ..model import Cell, Column, Database, Row, Table, Type
 from ..tools import MDB_EXPORT
 from .opinion import Opinion
 from .outputs import long_csv_fields
@@ -30,6 +30,9 @@ _MOMENT = "%Y-%m-%dT%H:%M:%S"
 _FIRST_DAY, _LAST_DAY = datetime(1899, 12, 30), datetime(4637, 1, 1)
 #: Its texts are C strings, and it takes UTF-16 for UCS-2.
 _UNREAD_CHARACTERS = re.compile("[\0\U00010000-\U0010ffff]")
+#: It cuts a value of this type short at its first zero.
+_SHORT_BINARY = "Binary"
+_SECOND = timedelta(seconds=1)
 _UNREAD_TYPES = ("Calculated", "Date/Time Extended", "Large Number", "Big Binary")
 
 #: A row in a form that both readers' cells can take. None is null.
@@ -44,12 +47,18 @@ class _Sums:
 
 
 def check(comparison: Comparison, database: Database) -> None:
-    """The names of the columns, and every cell."""
+    """The names of the columns and every cell, also in the lists of objects, so that none is overlooked."""
     opinion = Opinion(comparison, "mdbtools")
-    for table in database.tables:
+    for table in (*database.tables, *database.catalogues):
         try:
+            view = _View(table)
+            unread = [table.columns[place] for place in sorted(view.unread)]
+            if table in database.catalogues:  # these are owners' numbers and the like
+                unread = [column for column in unread if column.stored_as != _SHORT_BINARY]
+            if unread:
+                opinion.cannot_read(f"all of {brief(column.name for column in unread)} in {table.name}")
             _check_table(
-                opinion, table, _exported(comparison.sources[0].path, table.name, database.code_page)
+                opinion, table, view, _exported(comparison.sources[0].path, table.name, database.code_page)
             )
         except UnavailableError:
             raise
@@ -57,33 +66,87 @@ def check(comparison: Comparison, database: Database) -> None:
             opinion.cannot_read(f"{table.name} ({error})")
 
 
-def _check_table(opinion: Opinion, table: Table, exported: Iterator[_Texts]) -> None:
-    columns = table.columns
-    unread = {place for place, column in enumerate(columns) if column.stored_as.startswith(_UNREAD_TYPES)}
-    for row in table.rows():
-        unread.update(place for place, cell in enumerate(row) if _is_beyond_it(cell))
-    places = [place for place in range(len(columns)) if place not in unread]
-    if unread:
-        opinion.cannot_read(
-            f"all of {brief(columns[place].name for place in sorted(unread))} in {table.name}"
-        )
-    if next(exported, None) != [column.name for column in columns]:
+class _View:
+    """As much of a table's cells as mdbtools shows, in one form for both readers."""
+
+    def __init__(self, table: Table) -> None:
+        self._columns = columns = table.columns
+        self.unread = {
+            place for place, each in enumerate(columns) if each.stored_as.startswith(_UNREAD_TYPES)
+        }
+        #: Each second that a time is halfway to. A double's last bit decides which way that is rounded.
+        self._ties: set[datetime] = set()
+        for row in table.rows():
+            for place, cell in enumerate(row):
+                if _is_beyond_it(columns[place], cell):
+                    self.unread.add(place)
+                elif isinstance(cell, datetime) and abs(cell.microsecond - 500_000) < 10:
+                    self._ties.add(cell.replace(microsecond=0) + _SECOND)
+        self.places = [place for place in range(len(columns)) if place not in self.unread]
+
+    def ours(self, row: Row) -> _Texts:
+        return [self._our_text(self._columns[place], row[place]) for place in self.places]
+
+    def theirs(self, row: _Texts) -> _Texts:
+        return [self._their_text(self._columns[place], row[place]) for place in self.places]
+
+    def _second(self, moment: datetime) -> str:
+        second = (moment + _SECOND / 2).replace(microsecond=0)
+        while second in self._ties:
+            second -= _SECOND
+        return second.isoformat()
+
+    def _our_text(self, column: Column, cell: Cell) -> str | None:
+        """It prints 16 digits of a double and 8 of a single, a time to the second, and empty text as null."""
+        if isinstance(cell, float):
+            return repr(float(f"{cell:.{8 if column.stored_as == 'Single' else 16}g}"))
+        if isinstance(cell, datetime):
+            return self._second(cell)
+        if isinstance(cell, Decimal):
+            return str(cell.as_integer_ratio())
+        if isinstance(cell, bytes):
+            return cell.hex() or None
+        if isinstance(cell, int):
+            return str(int(cell))
+        return str(cell) if cell else None
+
+    def _their_text(self, column: Column, text: str | None) -> str | None:
+        if not text:
+            return None
+        if column.type is Type.FLOAT:
+            return repr(float(text))
+        if column.type is Type.DATETIME:
+            # It rounds the time of day by itself, and so makes 24:00:00 of a day's last half second.
+            day, _, time = text.partition("T")
+            hours, minutes, seconds = map(int, time.split(":"))
+            return self._second(
+                datetime.fromisoformat(day) + timedelta(hours=hours, minutes=minutes, seconds=seconds)
+            )
+        if column.type is Type.DECIMAL:
+            return str(Decimal(text).as_integer_ratio())
+        return text.lower() if column.type is Type.BINARY else text
+
+
+def _is_beyond_it(column: Column, cell: Cell) -> bool:
+    if isinstance(cell, datetime):
+        return not _FIRST_DAY <= cell < _LAST_DAY
+    if isinstance(cell, bytes):
+        return column.stored_as == _SHORT_BINARY and b"\0" in cell
+    return isinstance(cell, str) and bool(_UNREAD_CHARACTERS.search(cell))
+
+
+def _check_table(opinion: Opinion, table: Table, view: _View, exported: Iterator[_Texts]) -> None:
+    if next(exported, None) != [column.name for column in table.columns]:
         opinion.disagrees(f"the columns of {table.name}", "columns")
         return
-    theirs = _sums([_their_text(columns[place], row[place]) for place in places] for row in exported)
-    ours = _sums([_our_text(columns[place], row[place]) for place in places] for row in table.rows())
+    theirs = _sums(map(view.theirs, exported))
+    ours = _sums(map(view.ours, table.rows()))
     if ours.rows != theirs.rows:
         opinion.disagrees(f"{table.name}: {counted(theirs.rows, 'row')} or {ours.rows:,}", "rows")
     elif ours.by_row != theirs.by_row:
-        sums = zip(places, ours.by_column, theirs.by_column, strict=True)
-        names = [columns[place].name for place, one, other in sums if one != other]
+        sums = zip(view.places, ours.by_column, theirs.by_column, strict=True)
+        names = [table.columns[place].name for place, one, other in sums if one != other]
         opinion.disagrees(f"{brief(names) or 'the rows'} in {table.name}")
-
-
-def _is_beyond_it(cell: Cell) -> bool:
-    if isinstance(cell, datetime):
-        return not _FIRST_DAY <= cell < _LAST_DAY
-    return isinstance(cell, str) and bool(_UNREAD_CHARACTERS.search(cell))
 
 
 def _exported(path: Path, name: str, code_page: CodePage) -> Iterator[_Texts]:
@@ -100,31 +163,6 @@ def _exported(path: Path, name: str, code_page: CodePage) -> Iterator[_Texts]:
             if len(row) != width:
                 raise ValueError("its export is no table")
             yield [None if cell == null else cell for cell in row]
-
-
-def _our_text(column: Column, cell: Cell) -> str | None:
-    """It prints 16 digits of a double and 8 of a single, a time to the second, and empty text as null."""
-    if isinstance(cell, float):
-        return repr(float(f"{cell:.{8 if column.stored_as == 'Single' else 16}g}"))
-    if isinstance(cell, datetime):
-        return (cell + timedelta(milliseconds=500)).isoformat(timespec="seconds")
-    if isinstance(cell, Decimal):
-        return str(cell.as_integer_ratio())
-    if isinstance(cell, bytes):
-        return cell.hex() or None
-    if isinstance(cell, int):
-        return str(int(cell))
-    return str(cell) if cell else None
-
-
-def _their_text(column: Column, text: str | None) -> str | None:
-    if not text:
-        return None
-    if column.type is Type.FLOAT:
-        return repr(float(text))
-    if column.type is Type.DECIMAL:
-        return str(Decimal(text).as_integer_ratio())
-    return text.lower() if column.type is Type.BINARY else text
 
 
 def _sums(rows: Iterable[_Texts]) -> _Sums:

@@ -32,6 +32,7 @@ _SYSTEM = re.compile(
     r"MSys(Objects|Queries|Relationships|Complex(Columns|Type_\w+)|ACEs|Access(Objects|Storage|XML)"
     r"|Modules2?|NameMap|NavPane\w+|Resources)"
 )
+_CATALOGUES = ("MSysObjects", "MSysQueries", "MSysRelationships")
 #: What we rely on in those tables.
 _SYSTEM_COLUMNS: dict[str, type | UnionType] = {
     **dict.fromkeys(("Id", "Type", "Attribute", "icolumn", "grbit"), int),
@@ -111,6 +112,10 @@ class _AccessFile:
             self._system_table(pages, "MSysRelationships"), tables
         )
         self.database.properties = stated(**carried)
+        catalogues = (
+            entry for entry in self._catalogue if entry["Type"] == _TABLE and entry["Name"] in _CATALOGUES
+        )
+        self.database.catalogues = [self._table(entry, pages) for entry in catalogues]
         pages.account_for_rest(self.database)
         self.database.left_out.add(
             ("Access's own tables", "permissions, themes and the state of its windows")
