@@ -194,4 +194,12 @@ FORMATS = Formats(
         versions={"x-fmt/146": ""},
         extension_decides=False,
     ),
+    Family(
+        name="cals",
+        title="CALS raster",
+        group="raster",
+        extensions=("cal", "cals"),
+        versions={"x-fmt/28": ""},
+        extension_decides=False,
+    ),
 )

@@ -69,6 +69,27 @@ def test_scitex_has_full_ink_at_0(tmp_path):
     assert carried(output)["Scitex header"].startswith(b"Cover")
 
 
+def cals(tmp_path):
+    drawing = written(tmp_path / "a.png", saved((PAGE[:40, :50, None] * 255).astype("uint8"), "PNG"))
+    return tool("convert", drawing, "-density", 300, "-monochrome", "cals:-")
+
+
+def test_cals(tmp_path):
+    output, verdict = migrated(written(tmp_path / "a.cal", cals(tmp_path) + b"a note"))
+    assert np.array_equal(shown(output, "L") == 255, PAGE[:40, :50])
+    assert found(verdict, "kept")["resolution"] == "300 × 300 dpi"
+    assert carried(output)["CALS header"].startswith(b"srcdocid")
+    assert carried(output)["bytes after the end"] == b"a note"
+
+
+def test_a_cals_file_that_is_cut_off_or_turned_is_not_guessed_at(tmp_path):
+    whole = cals(tmp_path)
+    with pytest.raises(ConversionError, match="cut off at byte 2,100"):
+        converted(written(tmp_path / "cut.cal", whole[:2100]), "tiff")
+    with pytest.raises(UnsupportedError, match="turned"):
+        converted(written(tmp_path / "turned.cal", whole.replace(b"000,270", b"090,270")), "tiff")
+
+
 def test_cineon_keeps_its_code_values_and_says_what_they_are(tmp_path):
     codes = noise(largest=1023)
     output, _ = migrated(written(tmp_path / "a.cin", old.cineon(codes)))

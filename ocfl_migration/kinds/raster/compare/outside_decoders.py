@@ -98,6 +98,7 @@ def _iff(data: bytes, timeout: float) -> Iterator[Opinion]:
 
 #: Each is given the file, and the seconds that are left.
 OUTSIDE_DECODERS: dict[str, Callable[[bytes, float], Iterator[Opinion]]] = {
+    "cals": partial(_plain, "cals"),
     "cineon": _cineon,
     "iff": _iff,
     "photocd": _photocd,

@@ -11,6 +11,7 @@ from ..formats import FORMATS
 from ..frame import OWN_DECODER, Frame
 from . import (
     bmp,
+    cals,
     cineon,
     dcx,
     gif,
@@ -46,6 +47,7 @@ class _Reader(NamedTuple):
 
 _READERS = {
     "bmp": _Reader(bmp.read, OWN_DECODER),
+    "cals": _Reader(cals.read, "imagecodecs"),
     "cineon": _Reader(cineon.read, OWN_DECODER),
     "dcx": _Reader(dcx.read, OWN_DECODER),
     "gif": _Reader(gif.read, "giflib"),

@@ -37,6 +37,7 @@ _PNG_VERSIONS = {
 #: By family: what a file starts with, and the version that this tells unless `_VERSION_READERS` knows better.
 _STARTS: dict[str, dict[bytes, str]] = {
     "bmp": {rb"BM": "fmt/116"},
+    "cals": {rb"srcdocid:|version: MIL-STD-1840": "x-fmt/28"},
     "cineon": {rb"\x80\x2a\x5f\xd7|\xd7\x5f\x2a\x80": "fmt/2051"},
     "dcx": {rb"\xb1\x68\xde\x3a": "x-fmt/348"},
     "gif": {rb"GIF87a": "fmt/3", rb"GIF89a": "fmt/4"},
