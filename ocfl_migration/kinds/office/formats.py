@@ -23,6 +23,7 @@ FORMATS = Formats(
         title="Windows Write and Word for DOS",
         group="text",
         extensions=("wri",),
+        unverified="only its words have a second reader",
         versions={
             "x-fmt/4": "",
             "x-fmt/12": "",
@@ -51,6 +52,7 @@ FORMATS = Formats(
         title="WordPerfect",
         group="text",
         extensions=("wpd",),
+        unverified="only LibreOffice reads it",
         versions={
             "fmt/949": "4",
             "x-fmt/393": "5.0",
@@ -94,6 +96,7 @@ FORMATS = Formats(
         title="Lotus 1-2-3",
         group="sheet",
         extensions=("wk1", "wks", "wk3", "wk4", "123"),
+        unverified="only the values of WKS and WK1 have a second reader",
         versions={
             "x-fmt/117": "1",
             "x-fmt/114": "2",
@@ -108,6 +111,7 @@ FORMATS = Formats(
         title="Quattro Pro",
         group="sheet",
         extensions=("wq1", "wq2", "wb1", "wb2", "wb3", "qpw"),
+        unverified="only LibreOffice reads it",
         versions={
             "x-fmt/121": "",
             "x-fmt/122": "",

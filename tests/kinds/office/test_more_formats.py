@@ -179,9 +179,6 @@ def test_openoffice_is_compared_in_full(tmp_path, puid, kind, body, old, new, ha
     assert harmed in found(judged_as(source, puid, edited(output, tmp_path / "spoilt", old, new)), "lost")
 
 
-@pytest.mark.xfail(
-    strict=True, reason="a file with the PUID of OpenDocument 1.0 is not offered to `recognise`"
-)
 def test_openoffice_that_pronom_takes_for_opendocument_is_migrated(tmp_path, pool):
     source = older_formats.openoffice(tmp_path / "letter.sxw", "text", LETTER)
     obj = make_object(tmp_path / "object", {source.name: source.read_bytes()})

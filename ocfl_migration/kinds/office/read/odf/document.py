@@ -9,7 +9,7 @@ from lxml import etree
 from .....limits import Limits
 from ...document import Document, Part, Picture, Role, StoryKind
 from ...story import PAGE_MARK, Story
-from ..package import local_name, parse_xml, read_members
+from ..package import local_name, parse_xml
 from .concealed import concealed_in
 from .fields import calculated_fields, described
 from .names import DC, DRAW, HREF, MANIFEST, MANIFEST_PART, OFFICE, PRESENTATION, STYLE, TABLE, TEXT
@@ -140,11 +140,6 @@ def read_package(package: Package, limits: Limits) -> Document:
         Part(name, _role(name), data) for name, data in members if data and not _STRUCTURE.fullmatch(name)
     ]
     return document
-
-
-def read_odf(data: bytes, limits: Limits) -> Document:
-    """The document in the bytes of a package."""
-    return read_package(Package(read_members(data, limits)), limits)
 
 
 def odf_problem(path: Path) -> str:
