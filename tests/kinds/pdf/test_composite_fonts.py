@@ -84,7 +84,11 @@ def test_a_font_without_a_collection_shows_the_text_that_it_states(source):
         table = pdf.pages[0].Resources.Font.F1.DescendantFonts[0].CIDToGIDMap
         table.write(table.read_bytes().replace(b"\0\2", b"\0\3"))
 
+    def reorder(pdf):
+        pdf.pages[0].Resources.Font.F1.DescendantFonts[0].CIDSystemInfo.Ordering = "Japan1"
+
     assert "appearance" in found(judged(source, altered(output, swap)), "lost")
+    assert "written anew" in found(judged(source, altered(output, reorder)), "changed")["appearance"]
 
 
 def test_codes_that_stand_for_no_known_letter_are_not_guessed(source):

@@ -20,6 +20,7 @@ from tests.kinds.pdf.builders import (
     form,
     inked_box,
     link,
+    place,
     saved,
     tag,
     words,
@@ -192,10 +193,15 @@ def test_a_page_that_does_not_decode_is_reported_with_its_place(source):
     assert source.read_bytes()[int(offset) :].startswith(f"{number} 0 obj".encode())
 
 
-def test_a_layer_that_would_come_to_be_printed_is_a_loss(source):
+@pytest.mark.parametrize("is_marked", [True, False])
+def test_a_layer_that_would_come_to_be_printed_is_a_loss(source, is_marked):
     needs("verapdf")
     pdf = document()
     add_layer(pdf, Name.OFF)
+    if not is_marked:  # a form belongs to it, by way of a membership
+        pdf.pages[0].Contents.write(TEXT)
+        membership = Dictionary(Type=Name.OCMD, OCGs=list(pdf.Root.OCProperties.OCGs))
+        place(pdf, "/Grid", form(pdf, b"0 0 1 1 re f", OC=membership))
     assert set(found(judged(source, converted(saved(pdf, source), "pdfa")), "lost")) == {"layers"}
 
 
