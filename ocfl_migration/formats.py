@@ -24,8 +24,6 @@ class Family:
     extension_decides: bool = True
     #: False where PRONOM knows the format only by its extension.
     has_signature: bool = True
-    #: PUIDs of other formats whose signatures match it too. A file with its extension is then read to tell.
-    mistaken_for: tuple[str, ...] = ()
     #: Extensions of the files that hold the rest of it, as a memo file does for a dBase table. One that lies
     #: beside it under the same name is a further source of its conversion.
     companions: tuple[str, ...] = ()

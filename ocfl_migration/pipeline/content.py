@@ -36,10 +36,7 @@ class LogicalFile(NamedTuple):
 
     def recognised_as(self, puid: str) -> "LogicalFile":
         """The same file, without doubt of this format."""
-        entry = self.entry._replace(
-            pronom=puid, pronoms=(puid,), name="", version="", mimetype="", warning=""
-        )
-        return self._replace(entry=entry, pronom=puid, is_recognised=True)
+        return self._replace(entry=self.entry.as_format(puid), pronom=puid, is_recognised=True)
 
     @property
     def size(self) -> int:

@@ -42,6 +42,15 @@ class IndexEntry(NamedTuple):
             return "ambiguous"
         return ""
 
+    @property
+    def is_misnamed(self) -> bool:
+        """Whether its extension is not one of the format that has matched. Either may be the wrong one."""
+        return "extension mismatch" in self.warning
+
+    def as_format(self, puid: str) -> "IndexEntry":
+        """The entry of the same file, once something other than PRONOM has settled its format."""
+        return self._replace(pronom=puid, pronoms=(puid,), name="", version="", mimetype="", warning="")
+
 
 def unfetched_entry(error: str) -> IndexEntry:
     """Stands in for the entry of a file that the storage did not hand out."""

@@ -1,7 +1,6 @@
 """The families of the sets `more-office` and `drawings`, with the versions that LibreOffice reads."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from ...formats import Family
 
@@ -24,12 +23,6 @@ def _source(
         extension_decides=False,
         unverified=unverified,
     )
-
-
-def _openoffice(name: str, program: str, group: str, puid: str, unverified: str = "") -> Family:
-    """PRONOM takes many real files of these for OpenDocument 1.0."""
-    family = _source(name, f"OpenOffice {program}", group, name, unverified, {puid: "1.0"})
-    return replace(family, mistaken_for=("fmt/136", "fmt/137", "fmt/138", "fmt/139"))
 
 
 _WORKS = (
@@ -119,10 +112,10 @@ _SUN = (
         _NO_READER,
         {"fmt/810": "3", "fmt/811": "4", "x-fmt/401": "5", "x-fmt/402": "5.2"},
     ),
-    _openoffice("sxw", "Writer", "text", "fmt/128"),
-    _openoffice("sxc", "Calc", "sheet", "fmt/129"),
-    _openoffice("sxi", "Impress", "slides", "fmt/130"),
-    _openoffice("sxd", "Draw", "drawing", "fmt/127", _NO_SHAPES),
+    _source("sxw", "OpenOffice Writer", "text", "sxw", "", {"fmt/128": "1.0"}),
+    _source("sxc", "OpenOffice Calc", "sheet", "sxc", "", {"fmt/129": "1.0"}),
+    _source("sxi", "OpenOffice Impress", "slides", "sxi", "", {"fmt/130": "1.0"}),
+    _source("sxd", "OpenOffice Draw", "drawing", "sxd", _NO_SHAPES, {"fmt/127": "1.0"}),
 )
 
 #: PRONOM numbers each kind of document in each version.
