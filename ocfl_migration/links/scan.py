@@ -31,6 +31,8 @@ _SYNTAX_BY_EXTENSION = {
 
 def syntax_of(name: str, group: str) -> str:
     """How to search a file of this format group: as "xml", "html", "css" or "script"; or "", not at all."""
+    if suffix(name).lower() == "csv":  # one cell of markup makes PRONOM take a table for a document
+        return ""
     if group in ("xml", "html", "css"):
         return group
     if group:

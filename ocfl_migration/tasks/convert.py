@@ -27,7 +27,7 @@ from ..workers.child import portable, watchdog
 from .folders import clear_folders, output_folder, work_folder
 from .identify import Identification, identify_file
 from .source import ReadableFile, safe_name
-from .step_outputs import hold_to_target, right_extension, written_by
+from .step_outputs import as_named, hold_to_target, right_extension, written_by
 
 log = logging.getLogger(__name__)
 
@@ -259,6 +259,7 @@ class _RouteRun:
     def _identify(self, step: Step, path: Path, is_last: bool) -> File:
         actions = self.context.actions if is_last else ()  # only what is stored gets an index line
         identification = identify_file(path, actions, self.context.limits)
+        identification = identification._replace(entry=as_named(step, path, identification.entry))
         hold_to_target(step, identification.entry)
         if extension := right_extension(path, identification.entry):
             path = path.rename(path.with_suffix(f".{extension}"))

@@ -1,5 +1,6 @@
 """What a step has written, before anything is compared: real files, of the right format."""
 
+import mimetypes
 import os
 import stat
 from pathlib import Path
@@ -40,6 +41,21 @@ def written_by(step: Step, destination: Path) -> list[Path]:
             f"{step.name} wrote an empty file. Check the rule's command.", code=ReasonCode.NO_OUTPUT
         )
     return list(map(Path, sorted(paths, key=natural) if len(paths) > 1 else paths))
+
+
+def as_named(step: Step, path: Path, entry: IndexEntry) -> IndexEntry:
+    """A part whose format has no signature is what its extension says, if only its content has misled PRONOM.
+
+    One cell of HTML makes PRONOM take a CSV file for a web page. The comparison reads all of it as CSV.
+    """
+    if not step.parts or not step.targets.isdisjoint(entry.pronoms):
+        return entry
+    for puid in step.targets:
+        family = FORMATS.get(puid)
+        if family and not family.has_signature and suffix(path.name) in family.extensions:
+            mimetype = mimetypes.guess_type(path.name)[0] or ""
+            return entry.as_format(puid)._replace(name=family.title, mimetype=mimetype)
+    return entry
 
 
 def hold_to_target(step: Step, entry: IndexEntry) -> None:
