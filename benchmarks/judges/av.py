@@ -111,6 +111,10 @@ def track_differences(source: dict[str, list[dict]], output: dict[str, list[dict
         yield Difference("text tracks are missing", ("subtitles", "left out", *CARRIED), "captions")
 
 
+def longer_by(old: dict, new: dict) -> float:
+    return float(new.get("Duration", 0)) - float(old["Duration"])
+
+
 def misreading(field: str, source: dict[str, list[dict]], old: dict, new: dict) -> str:
     """Why MediaInfo is known to be wrong about this field, or nothing."""
     general = source["General"][0]
@@ -124,6 +128,17 @@ def misreading(field: str, source: dict[str, list[dict]], old: dict, new: dict) 
         return "MediaInfo gives each track of ASF the length of the file"
     if field == "Duration" and general["Format"] in ("CAF", "OpenMG"):
         return "MediaInfo reckons the length of CAF and OpenMG from too few of their bytes"
+    if (
+        field == "Duration"
+        and general["Format"] == "Ogg"
+        and 0 < longer_by(old, new) < 1
+        and "Video" in source
+    ):
+        return "MediaInfo may miss the last page of sound in Ogg with video"
+    if field == "ScanOrder" and old.get("ScanType") == "Progressive":
+        return "MediaInfo gives an order of fields for progressive video"
+    if field == "ChromaSubsampling" and old["Format"] == "JPEG 2000" and old[field] == "4:4:4":
+        return "MediaInfo misses the subsampling of Motion JPEG 2000"
     if (
         field.startswith("Height")
         and general["Format"] == "MXF"

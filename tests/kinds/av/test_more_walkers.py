@@ -246,8 +246,9 @@ def test_no_packet_of_mxf_is_passed_over():
         rare.klv("010201010d01030117010201", SECRET),
     )
     unlisted = rare.klv("010201010d01030116010109", SECRET)
-    contents = walked(example("mxf") + dark + ancillary + unlisted)
-    assert {dark, ancillary} <= set(whole_parts(contents).values())
+    avid = b"\x80\x53\x08\0" + rare.klv("36210804b3b398a51c9011d4", SECRET)[4:]
+    contents = walked(example("mxf") + dark + avid + ancillary + unlisted)
+    assert {dark, avid, ancillary} <= set(whole_parts(contents).values())
     assert [track.type for track in contents.tracks] == ["video", "audio", "audio"]
     with pytest.raises(UnsupportedError, match="encrypted"):
         walked(example("mxf") + rare.klv("020401010d010301027e0100", SECRET))

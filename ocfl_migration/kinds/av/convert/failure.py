@@ -7,6 +7,15 @@ from ....errors import ConversionError, unreadable
 from ....tools.processes import run
 from ..read.frames import Frames, decode
 from ..read.media import Media, explaining_failure
+from ..read.walk import MATROSKA, QUICKTIME
+
+
+def _step_back(media: Media, words: str) -> ConversionError:
+    """Only some containers state each frame's time. For the others ffmpeg derives it, and may be wrong."""
+    if media.contents.container in (QUICKTIME, MATROSKA):
+        return unreadable(f"the times of its video {words}, so they contradict the order of the frames.")
+    cause = f"the times that ffmpeg gives its video {words}."
+    return ConversionError(cause, code=ReasonCode.UNSUPPORTED, remedy="Use a command rule.")
 
 
 def _find_place(media: Media) -> None:
@@ -17,10 +26,7 @@ def _find_place(media: Media) -> None:
             pass
         for count, (before, after) in enumerate(pairwise(frames.times if frames.pictures else ()), 2):
             if after < before:
-                raise unreadable(
-                    f"the times of its video step back in frame {count:,}, from {before:.3f} s to "
-                    f"{after:.3f} s, so they contradict the order of the frames."
-                )
+                raise _step_back(media, f"step back in frame {count:,}, from {before:.3f} s to {after:.3f} s")
 
 
 def write_output(media: Media, arguments: list[str]) -> None:

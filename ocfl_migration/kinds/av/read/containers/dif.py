@@ -170,6 +170,8 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
         tape.take(data[position : position + size])
         position += size
     tape.finish(contents)
+    if not tape.frames:
+        contents.damage = f"it ends at byte {len(data):,}, within its first frame"
     if position < len(data):
         if FRAME_START.match(data, position):
             contents.doubt_end(len(data), f"within frame {tape.frames + 1:,}")

@@ -36,20 +36,27 @@ class _Packet(NamedTuple):
     end: int
 
 
+def _packet_at(data: Bytes, start: int) -> _Packet:
+    value, size = start + _KEY_SIZE + 1, data[start + _KEY_SIZE]
+    if size & 0x80:
+        value += size & 0x7F
+        size = int.from_bytes(data[start + _KEY_SIZE + 1 : value], "big")
+    return _Packet(data[start : start + _KEY_SIZE], start, value, value + size)
+
+
 def _packets(data: Bytes, position: int) -> Iterator[_Packet]:
-    """The last one may end after the file does."""
-    while data[position : position + len(_SMPTE)] == _SMPTE and position + _KEY_SIZE < len(data):
-        value, size = position + _KEY_SIZE + 1, data[position + _KEY_SIZE]
-        if size & 0x80:
-            value += size & 0x7F
-            size = int.from_bytes(data[position + _KEY_SIZE + 1 : value], "big")
-        yield _Packet(data[position : position + _KEY_SIZE], position, value, value + size)
-        position = value + size
+    """The last one may end after the file does. Avid puts keys of its own between SMPTE's."""
+    while position + _KEY_SIZE < len(data):
+        packet = _packet_at(data, position)
+        if not packet.key.startswith(_SMPTE) and data[packet.end : packet.end + len(_SMPTE)] != _SMPTE:
+            return
+        yield packet
+        position = packet.end
 
 
 def operational_pattern(data: Bytes, start: int) -> tuple[int, int]:
     """The complexity of its items and of its packages: 1 and 1 for OP1a. OP-Atom has 16 for the first."""
-    label = next(_packets(data, start)).value + _PATTERN_OFFSET
+    label = _packet_at(data, start).value + _PATTERN_OFFSET
     return data[label + 12], data[label + 13]
 
 

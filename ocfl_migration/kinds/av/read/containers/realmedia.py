@@ -25,7 +25,7 @@ MAGIC = b".RMF"
 _CHUNK = struct.Struct(">4sI2x")
 _DATA_HEADER_SIZE = 18
 _INDEX_HEADER_SIZE, _INDEX_ENTRY_SIZE = 20, 14
-_PACKET = struct.Struct(">HHH4x2x")
+_PACKET = struct.Struct(">HHHI2x")
 _STRUCTURE = (MAGIC, b"PROP", b"INDX")
 _STREAM_NAME_OFFSET = 40
 _FILE_INFO = b"logical-fileinfo"
@@ -47,6 +47,8 @@ class _Stream:
     chunk: bytes
     size: int = 0
     frames: int = 0
+    #: Of the first and the last packet of video, in milliseconds.
+    times: tuple[int, int] | None = None
     #: Only of a stream that is neither sound nor video.
     packets: bytearray = field(default_factory=bytearray)
 
@@ -108,7 +110,7 @@ def _take_packets(contents: Contents, data: Bytes, chunk: int, streams: dict[int
     stated = number(data, chunk + _CHUNK.size, 4)
     position, count = chunk + _DATA_HEADER_SIZE, 0
     while (count < stated or not stated) and position + _PACKET.size <= len(data):
-        version, size, stream_number = _PACKET.unpack_from(data, position)
+        version, size, stream_number, time = _PACKET.unpack_from(data, position)
         if version > 1 or size < _PACKET.size + version or stream_number not in streams:
             break
         if position + size > len(data):
@@ -118,6 +120,7 @@ def _take_packets(contents: Contents, data: Bytes, chunk: int, streams: dict[int
         stream.size += len(payload)
         if stream.is_video:
             stream.frames += _frames_begun(payload)
+            stream.times = (stream.times[0] if stream.times else time, time)
         elif not stream.is_sound:
             stream.packets += data[position : position + size]
             check_size(len(stream.packets))
@@ -138,9 +141,11 @@ def _take_stream(contents: Contents, stream: _Stream) -> None:
         contents.tracks.append(replace(track, is_empty=not stream.size))
     elif stream.is_video:
         width, height = struct.unpack_from(">HH", stream.settings, 12)
-        contents.tracks.append(
-            Track("video", width=width, height=height, frames=stream.frames, is_empty=not stream.size)
-        )
+        track = Track("video", width=width, height=height, frames=stream.frames, is_empty=not stream.size)
+        if stream.times:  # ffmpeg takes its times from inside the frames, and sometimes gets them wrong
+            first, last = stream.times
+            track.seconds = (last - first) / 1000 * stream.frames / max(stream.frames - 1, 1)
+        contents.tracks.append(track)
     elif stream.mimetype == _FILE_INFO:
         contents.parts.append(_file_information(stream))
     elif stream.settings.startswith(b"MLTI"):
