@@ -33,6 +33,17 @@ _SETTINGS = (
     ("Calc/Content/Update", "Link", "1"),  # never
     ("Calc/Formula/Load", "OOXMLRecalcMode", "1"),  # keep the stored values
     ("Calc/Formula/Load", "ODFRecalcMode", "1"),
+    ("Common/Font/Substitution", "Replacement", "true"),
+)
+#: Else it may draw Symbol with Ghostscript's font of that name, in which it does not find the signs.
+_SYMBOL_FONT = (
+    '<item oor:path="/org.openoffice.Office.Common/Font/Substitution/FontPairs">'
+    '<node oor:name="_0" oor:op="replace">'
+    '<prop oor:name="Always"><value>true</value></prop>'
+    '<prop oor:name="OnScreenOnly"><value>false</value></prop>'
+    '<prop oor:name="ReplaceFont"><value>Symbol</value></prop>'
+    '<prop oor:name="SubstituteFont"><value>OpenSymbol</value></prop>'
+    "</node></item>"
 )
 #: LibreOffice falls back on this type for whatever it does not recognise, and shows its bytes as letters.
 _WITHOUT_PLAIN_TEXT = (
@@ -70,6 +81,7 @@ def _profile(reads_plain_text: bool) -> Path:
         f"<value>{value}</value></prop></item>"
         for path, name, value in _SETTINGS
     )
+    items += _SYMBOL_FONT
     if not reads_plain_text:
         items += _WITHOUT_PLAIN_TEXT
     (profile / "user/registrymodifications.xcu").write_text(

@@ -80,3 +80,13 @@ def test_pictures_of_pages_are_never_verified(tmp_path):
     tool("pdftoppm", "-png", "-singlefile", by_libreoffice_alone(source, "text", "pdf"), tmp_path / "page")
     verdict = judged(source, tmp_path / "page.png", allow_loss=["text"])
     assert (verdict.refusal, verdict.verified) == ("", False)
+
+
+def test_the_signs_of_the_font_symbol_are_drawn(tmp_path):
+    needs("pdffonts", "verapdf")
+    source = tmp_path / "a.rtf"
+    fonts = r"{\fonttbl{\f0 Liberation Serif;}{\f1\fcharset2 Symbol;}}"
+    source.write_text(r"{\rtf1\ansi" + fonts + r"{\f1 \'b7} A point, at 3 {\f1 \'6d}m.\par}")
+    output = verified(source, "office-pdfa")
+    assert b"OpenSymbol" in tool("pdffonts", output)
+    assert tool("verapdf", "--format", "text", output).startswith(b"PASS")
