@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from ..errors import MigrationError, StorageError
+from ..errors import MigrationError, StorageError, UnavailableError
 from ..kinds.catalogue import group_of, name_of
 from ..kinds.office.formats import ENCRYPTED
 from ..records.lines import REWRITE
@@ -97,6 +97,8 @@ def _property_risks(file: LogicalFile, selector: RuleSelector) -> tuple[str, ...
     facts = selector.facts_of(file)
     if isinstance(facts, StorageError):
         return facts
+    if isinstance(facts, UnavailableError):  # a rule has asked for a fact that needs a missing program
+        return ()
     if isinstance(facts, MigrationError):
         return ("unreadable",)
     risks = []
