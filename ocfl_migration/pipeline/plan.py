@@ -60,7 +60,7 @@ def make_plan(
 
 
 def _note_what_all_would_take(plan: Plan, records: Records, with_all: Settings, findings: Findings) -> None:
-    """Nothing is measured for this, since that may mean to validate every PDF/A of an archive."""
+    """Costly facts are measured only for the caller's rules, so a PDF/A that would be repaired is missed."""
     selector = RuleSelector(records, replace(with_all, failed=None), findings, ())
     for name, result in plan.results.items():
         if result.code in UNCLAIMED:
@@ -68,6 +68,7 @@ def _note_what_all_would_take(plan: Plan, records: Records, with_all: Settings, 
             if selection.rule and selection.outcome == "planned":
                 plan.results[name] = replace(result, rule_in_all=selection.rule.id)
     plan.to_recognise.update(selector.to_recognise)
+    plan.to_measure.update(selector.to_measure)
 
 
 def _result(

@@ -141,17 +141,28 @@ class RuleSelector:
         if entry.error:
             return not_identified(entry)
         near_miss = None
-        for rule in self._settings.rules.rules:
-            if not rule.pronoms.isdisjoint(entry.pronoms):
-                selection = self.by_rule(rule, file, digest)
-                if selection.rule:
-                    return selection
-                near_miss = selection
+        for rule in self._rules_for(entry, digest):
+            selection = self.by_rule(rule, file, digest)
+            if selection.rule:
+                return selection
+            near_miss = selection
         if near_miss:
             return near_miss
         if entry.pronom:
             return _skipped(ReasonCode.NO_RULE, f"no rule for {entry.pronom}")
         return _skipped(ReasonCode.UNIDENTIFIED, "unidentified")
+
+    def _rules_for(self, entry: IndexEntry, digest: str) -> list[Rule]:
+        """Those that name its format, in order.
+
+        Built-in rules exclude each other. So one that has migrated the file goes first, and a rerun does not
+        measure it again for the conditions of the others.
+        """
+        rules = [rule for rule in self._settings.rules.rules if not rule.pronoms.isdisjoint(entry.pronoms)]
+        if len(rules) > 1 and all(rule.builtin for rule in rules):
+            done = {line.rule for line in self.graph.made_from.get(digest, ())}
+            rules.sort(key=lambda rule: rule.id not in done)
+        return rules
 
     def by_rule(self, rule: Rule, file: LogicalFile, digest: str) -> Selection:
         """For a rule that names the file's format. A selection without a rule leaves it to the next rule."""

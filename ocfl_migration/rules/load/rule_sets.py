@@ -121,7 +121,10 @@ def _load(source: RuleSource, converters: Mapping[str, Converter], own_checks: b
     if isinstance(source, str) and re.match("https?://", source):
         return [_parse_rule(data, Origin("the service's list"), {}, False) for data in fetch_rules(source)]
     if isinstance(source, str) and source in COMBINED_SETS:
-        return [rule for name in COMBINED_SETS[source] for rule in _load(name, {}, False)]
+        rules = [rule for name in COMBINED_SETS[source] for rule in _load(name, {}, False)]
+        if source == "all":  # a rule with conditions singles out files that an earlier set would take too
+            rules.sort(key=lambda rule: not rule.where)
+        return rules
     if isinstance(source, str) and source in RULE_SETS:
         rules = _load_file(RULE_SETS[source], source, {}, own_checks)
         return [replace(rule, builtin=True) for rule in rules]
