@@ -31,6 +31,8 @@ class Family:
     part_of: tuple[str, ...] = ()
     #: Why its outputs are `unverified`, for the manual; "" if a comparison can confirm them.
     unverified: str = ""
+    #: For the manual: what its second reader needs, beyond the tools that its converter declares.
+    second_reader: str = ""
 
 
 class Formats:

@@ -37,7 +37,7 @@ class BuiltinConverter:
     tools: tuple[Tool, ...] = ()
     #: Those that only some files need.
     optional_tools: tuple[Tool, ...] = ()
-    #: Those among the optional ones that every source of a group needs.
+    #: Those that every source of a group needs.
     tools_by_group: Mapping[str, tuple[Tool, ...]] = field(default_factory=dict)
     #: For each option its type, or the values that it can have.
     options: Mapping[str, type | tuple[str, ...]] = field(default_factory=dict)

@@ -44,12 +44,15 @@ def _tool_state(tool: Tool, step: Step) -> ToolState:
     return ToolState(tool.name, required, installed=True, version=version, remedy="")
 
 
+def _tools_of(step: Step) -> list[Tool]:
+    by_group = (tool for tools in step.tools_by_group.values() for tool in tools)
+    return [*step.optional_tools, *by_group, *step.tools]
+
+
 def describe(rule: Rule) -> RuleDescription:
     """Looks for the rule's tools, and asks them for their versions."""
     steps = [step for route in rule.routes for step in route.steps]
-    tools = {
-        tool.name: _tool_state(tool, step) for step in steps for tool in (*step.optional_tools, *step.tools)
-    }
+    tools = {tool.name: _tool_state(tool, step) for step in steps for tool in _tools_of(step)}
     by_name = sorted(rule.pronoms, key=lambda puid: (natural(name_of(puid)), natural(puid)))
     return RuleDescription(
         id=rule.id,

@@ -48,7 +48,7 @@ class Step:
     extensions: Mapping[str, str] = field(default_factory=dict)  # by the group of the source
     tools: tuple[Tool, ...] = ()
     optional_tools: tuple[Tool, ...] = ()
-    #: Those among the optional tools that every source of a group needs.
+    #: The tools that every source of a group needs.
     tools_by_group: Mapping[str, tuple[Tool, ...]] = field(default_factory=dict)
     #: The environment variables that it reads.
     variables: tuple[str, ...] = ()

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import re
+import runpy
 
 import pytest
 
@@ -12,7 +13,7 @@ from ocfl_migration.advice import advisor
 from ocfl_migration.cli.arguments import OPTIONS
 from ocfl_migration.cli.commands import COMMANDS
 from ocfl_migration.kinds import KINDS
-from ocfl_migration.kinds.catalogue import CONVERTERS, FAMILIES, GROUPS, PROPERTIES, RULE_SETS
+from ocfl_migration.kinds.catalogue import CONVERTERS, FAMILIES, FORMATS, GROUPS, PROPERTIES, RULE_SETS
 from ocfl_migration.records.config import ACTIONS
 from ocfl_migration.records.new_configs import CONFIG_SETS
 from ocfl_migration.reports.writers import WRITERS
@@ -49,7 +50,7 @@ ERRORS = [
         ("docs/outcomes.md", "code", ReasonCode),
         ("docs/api.md", "call", CALLS),
         ("docs/api.md", "error", ERRORS),
-        ("docs/rules.md", "set", [*RULE_SETS, "default"]),
+        ("docs/rules.md", "set", [*RULE_SETS, "default", "all"]),
         ("docs/rules.md", "group", GROUPS),
         ("docs/rules.md", "`where` key", conditions.TYPES),
         ("docs/rules.md", "`strategy`", Strategy),
@@ -132,6 +133,13 @@ def test_families_are_in_their_groups():
     for groups, families in rows("docs/rules.md", "group"):
         in_code = {name for name, family in FAMILIES.items() if family.group in names(groups)}
         assert set(families.strip("`").split()) == in_code
+
+
+def test_the_page_of_formats_is_what_the_code_gives():
+    script = runpy.run_path(str(REPOSITORY / "scripts/list_formats.py"))
+    assert text_of("docs/formats.md") == script["page"](), "run scripts/list_formats.py"
+    listed = first_column("docs/formats.md", "family")
+    assert listed >= {FORMATS.family_of(puid) for puid in load_rules("all").pronoms}
 
 
 def test_converters_have_just_the_options_that_the_manual_names():

@@ -136,6 +136,7 @@ FORMATS = Formats(
         extensions=("pct", "pict", "pic"),
         versions={"x-fmt/80": "1.0", "fmt/341": "2.0"},
         extension_decides=False,
+        second_reader="ImageMagick",
     ),
     Family(
         name="macpaint",
@@ -152,6 +153,7 @@ FORMATS = Formats(
         extensions=("pcd",),
         versions={"fmt/211": ""},
         extension_decides=False,
+        second_reader="ImageMagick",
     ),
     # PRONOM has only a general identifier for packed bitmaps, and those with a late header.
     Family(
@@ -161,6 +163,7 @@ FORMATS = Formats(
         extensions=("iff", "lbm", "ilbm"),
         versions={"fmt/338": "ILBM", "x-fmt/157": ""},
         extension_decides=False,
+        second_reader="ffmpeg",
     ),
     Family(
         name="dcx",
@@ -177,6 +180,7 @@ FORMATS = Formats(
         extensions=("xwd",),
         versions={"fmt/401": "X11"},
         extension_decides=False,
+        second_reader="ImageMagick",
     ),
     Family(
         name="cineon",
@@ -185,6 +189,7 @@ FORMATS = Formats(
         extensions=("cin",),
         versions={"fmt/2051": ""},
         extension_decides=False,
+        second_reader="ImageMagick",
     ),
     Family(
         name="scitex",
@@ -193,6 +198,7 @@ FORMATS = Formats(
         extensions=("sct", "ct"),
         versions={"x-fmt/146": ""},
         extension_decides=False,
+        second_reader="ImageMagick",
     ),
     Family(
         name="cals",
@@ -201,5 +207,6 @@ FORMATS = Formats(
         extensions=("cal", "cals"),
         versions={"x-fmt/28": ""},
         extension_decides=False,
+        second_reader="ImageMagick",
     ),
 )

@@ -42,7 +42,6 @@ KIND = Kind(
             sources=_SOURCES,
             targets=_TARGETS,
             extension="csv",
-            optional_tools=(MDB_EXPORT,),
             tools_by_group={"database": (MDB_EXPORT,)},
             options={"encoding": str},
             parts=True,

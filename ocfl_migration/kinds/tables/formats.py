@@ -68,6 +68,7 @@ FORMATS = Formats(
             "fmt/1021": "9.3 (Windows)",
             "fmt/1022": "9.3 (Unix)",
         },
+        second_reader="the extra `tables`",
     ),
     Family(
         name="sas-xport",
@@ -76,6 +77,7 @@ FORMATS = Formats(
         extensions=("xpt", "xport"),
         versions={"fmt/603": "(Windows)", "fmt/604": "(Unix)"},
         extension_decides=False,
+        second_reader="the extra `tables`",
     ),
     Family(
         name="stata",
@@ -94,6 +96,7 @@ FORMATS = Formats(
             "fmt/1037": "118",
         },
         extension_decides=False,
+        second_reader="the extra `tables`",
     ),
     Family(
         name="spss",
@@ -102,6 +105,7 @@ FORMATS = Formats(
         extensions=("sav", "zsav"),
         versions={"fmt/638": ""},
         extension_decides=False,
+        second_reader="the extra `tables`",
     ),
     Family(
         name="spss-portable",
@@ -110,6 +114,7 @@ FORMATS = Formats(
         extensions=("por",),
         versions={"fmt/997": ""},
         extension_decides=False,
+        second_reader="the extra `tables`",
     ),
     Family(
         name="csv",
