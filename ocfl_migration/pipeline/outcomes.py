@@ -1,5 +1,6 @@
 """From what the jobs did to one outcome, with its reason, for every file."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,6 +12,8 @@ from .jobs import Plan
 from .keep_links import Arrangement, Referrer
 from .migration_lines import notes_of
 from .name_outputs import NamedOutput, StateChange
+
+_LONGEST_CAUSE = 160
 
 
 def file_results(plan: Plan, arrangement: Arrangement, success: Outcome) -> tuple[FileResult, ...]:
@@ -78,9 +81,11 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
         first += f", as {file.entry.name or file.extension}"
     if change.outputs[0].conversion is None:  # in a plan
         first += f", {planned_reason}" if change.job.is_redo else f" by {change.job.route_labels}"
+        if any(route.steps[-1].parts for route in change.job.rule.routes):
+            first += ", which may write other files of that stem"
     parts = [first]
-    if any(output.verification == "unverified" for output in outputs):
-        parts.append("unverified")
+    if unverified := next((output for output in outputs if output.verification == "unverified"), None):
+        parts.append(_why_unverified(unverified))
     lost = [item.name for output in outputs for item in output.properties if item.status == "lost"]
     if lost:
         parts.append(f"lost, as the rule allows: {', '.join(dict.fromkeys(lost))}")
@@ -90,6 +95,16 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
         what = "the earlier output" if change.job.is_redo else "the original"
         parts.append(f"{what} stays in the state: {change.fate.why_kept}")
     return "; ".join(parts)
+
+
+def _why_unverified(output: OutputResult) -> str:
+    """The first thing that could not be compared. The record has them all."""
+    details = [item.detail for item in output.properties if item.status == "unchecked" and item.detail]
+    return (
+        f"unverified: {textwrap.shorten(details[0], _LONGEST_CAUSE, placeholder='…')}"
+        if details
+        else "unverified"
+    )
 
 
 def _with_rewrite(result: FileResult, referrer: Referrer, success: Outcome) -> FileResult:

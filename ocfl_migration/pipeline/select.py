@@ -67,12 +67,13 @@ def not_identified(entry: IndexEntry) -> Selection:
 def _in_doubt(file: LogicalFile, rule: Rule) -> Selection:
     entry = file.entry
     if not entry.pronom:
-        doubt = "unidentified"
+        doubt = "only its extension suggests a format"
     elif entry.doubt == "ambiguous":
         doubt = f"ambiguous: it matches {', '.join(entry.pronoms)}"
     else:
         doubt = "identified by its extension only"
-    reason = f'{doubt}; rule {rule.id} would take it with accept = ["{entry.doubt}"]'
+    remedy = f'rule {rule.id} would take it all the same with accept = ["{entry.doubt}"]'
+    reason = f"{doubt}, and no reader of ours finds it to be a whole file of that format; {remedy}"
     return _skipped(ReasonCode.FORMAT_IN_DOUBT, reason)
 
 

@@ -5,7 +5,7 @@ import csv
 import bagit
 import pytest
 
-from ocfl_migration import check, migrate, plan
+from ocfl_migration import RuleError, check, load_rules, migrate, plan
 from tests.kinds.tables import xbase_files
 from tests.support.helpers import (
     assert_gocfl_reads,
@@ -71,6 +71,11 @@ def test_equal_tables_keep_their_own_memos_and_a_changed_memo_is_migrated_again(
     assert cells(obj, "x/a.dbf.csv") == ["third"]
 
 
+def test_a_rule_that_names_the_kind_is_told_its_groups():
+    with pytest.raises(RuleError, match="Name some of its groups: xbase, database, statistics"):
+        load_rules(TABLES | {"formats": ["tables"]})
+
+
 def test_a_table_without_its_memo_file_is_refused(tmp_path, pool, notes):
     table, memo = notes()
     obj = make_object(tmp_path / "o", {"a.dbf": table, "elsewhere/a.dbt": memo})
@@ -88,7 +93,8 @@ def test_a_command_finds_the_memo_file_beside_its_source(tmp_path, pool, notes):
     code = "import dbfread; open(destination, 'w').write('NOTE\\n' + list(dbfread.DBF(source))[0]['NOTE'])"
     rule = {"id": "c", "formats": ["dbase"], "command": python(code), "extension": "csv"}
     obj = make_object(tmp_path / "o", pair("a", notes()))
-    job(obj, pool, rule | {"strategy": "replace", "replace_unverified": True})
+    file = job(obj, pool, rule | {"strategy": "replace", "replace_unverified": True}).files[0]
+    assert "; unverified: " in file.reason
     assert cells(obj, "a.csv") == ["first"]
     assert {"a.dbf", "a.dbt"} <= set(state(obj))  # nothing has shown that the memo is in the output
 

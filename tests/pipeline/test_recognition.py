@@ -27,6 +27,7 @@ def obj(tmp_path):
 def test_only_what_the_reader_confirms_is_migrated_and_the_record_says_so(obj, pool):
     files = {file.path: file for file in job(obj, pool, RULE).files}
     assert (files["notes.xml"].outcome, files["notes.xml"].code) == ("skipped", "format-in-doubt")
+    assert "no reader of ours finds it to be a whole file of that format" in files["notes.xml"].reason
     assert (files["letter.xml"].outcome, files["letter.xml"].pronom) == ("migrated", "fmt/101")
 
     (line,) = lines(obj)

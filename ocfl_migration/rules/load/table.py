@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ...errors import RuleError
+from ...kinds import KINDS
 from ...kinds.catalogue import FAMILIES, GROUPS, puids
 from ...text import nearest
 
@@ -133,10 +134,7 @@ class Table:
         for name in names:
             if name in _FORMAT_NAMES or re.fullmatch(r"([a-z]+-)?fmt/[1-9][0-9]*", name):
                 continue
-            hint = (
-                "A PUID looks like fmt/116 or x-fmt/392." if "fmt" in name else nearest(name, _FORMAT_NAMES)
-            )
-            raise self.error(key, f"{name!r} is no PUID and no format family. {hint}")
+            raise self.error(key, f"{name!r} is no PUID and no format family. {_format_hint(name)}")
         return puids(*names)
 
     def duration(self, key: str, unit: float = 1.0) -> float | None:
@@ -159,3 +157,13 @@ class Table:
         if not path.is_file():
             raise self.error(key, f"{path} does not exist. Name the {key} from the rule file's folder.")
         return str(path)
+
+
+def _format_hint(name: str) -> str:
+    if "fmt" in name:
+        return "A PUID looks like fmt/116 or x-fmt/392."
+    for kind in KINDS:
+        if kind.name == name:  # such as "tables" or "office"
+            groups = dict.fromkeys(family.group for family in kind.formats.families.values())
+            return f"Name some of its groups: {', '.join(groups)}."
+    return nearest(name, _FORMAT_NAMES)

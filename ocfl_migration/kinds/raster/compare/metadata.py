@@ -152,7 +152,9 @@ def _compare_parts(comparison: Comparison, source: Frame, output: Frame) -> None
 def _report_added(comparison: Comparison, source: Frame, added: list[Part]) -> None:
     """What the output has in its archive of carried parts is no addition: it came from tags and comments."""
     for part in added:
-        if part.loss:
+        if part.loss and any(part.name == own.name for own in source.parts):
+            comparison.lost(part.loss, f"the output has {part.name} with other bytes")
+        elif part.loss:
             comparison.lost(part.loss, f"the output has {part.name}, which the source has not")
         elif part.name == TRAILER:
             comparison.unaccounted(f"the output has {TRAILER}, which the source has not")
