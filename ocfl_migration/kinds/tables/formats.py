@@ -18,7 +18,7 @@ FORMATS = Formats(
         },
         extension_decides=False,  # Oracle has .dbf files too
         companions=("dbt", "fpt", "cpg"),
-        part_of=("shp",),
+        part_of=("shp", "tab"),
     ),
     Family(
         name="foxpro",
@@ -35,7 +35,7 @@ FORMATS = Formats(
         },
         extension_decides=False,
         companions=("fpt", "dbt", "dct", "cpg"),
-        part_of=("shp",),
+        part_of=("shp", "tab"),
     ),
     Family(
         name="access",

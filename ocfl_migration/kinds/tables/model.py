@@ -16,7 +16,7 @@ ONLY_TABLE = "data"
 
 @dataclass(frozen=True)
 class Missing:
-    """A missing value that says why it is missing: Stata's `.a`, SAS's `.A`, or dBase's overflow `***`."""
+    """A missing value that says why it is missing: Stata's `.a`, SAS's `.A`, or dBase's `***` and `-`."""
 
     tag: str
 
@@ -115,6 +115,8 @@ class Database:
     left_out: set[tuple[str, str]] = field(default_factory=set)
     #: Where the file contradicts itself, but can be read.
     doubts: set[str] = field(default_factory=set)
+    #: What the record should say about how the file was read.
+    notes: set[str] = field(default_factory=set)
 
 
 def stated(**properties: Any) -> Properties:

@@ -106,11 +106,11 @@ def dta(path, variables, rows, labels=(), order="<"):
 
 
 def tagged_dta(path, release, texts, order="<"):
-    """Release 117 or 118, with one long string. A text of bytes is binary."""
+    """Release 117 to 119, with one long string. A text of bytes is binary."""
     name, shown, label, count, size = (33, 49, 81, "I", "B") if release == 117 else (129, 57, 321, "Q", "H")
     rows = contents = b""
     for row, text in enumerate(texts, 1):
-        split = 4 if release == 117 else 2
+        split = {117: 4, 118: 2, 119: 3}[release]
         ends = "little" if order == "<" else "big"
         rows += (1).to_bytes(split, ends) + row.to_bytes(8 - split, ends) if text else bytes(8)
         kind, data = (129, text) if isinstance(text, bytes) else (130, text.encode() + b"\0")
@@ -124,7 +124,7 @@ def tagged_dta(path, release, texts, order="<"):
     header = tagged(
         release=b"%d" % release,
         byteorder=b"LSF" if order == "<" else b"MSF",
-        K=struct.pack(f"{order}H", 1),
+        K=struct.pack(order + ("I" if release == 119 else "H"), 1),
         N=struct.pack(order + count, len(texts)),
         label=struct.pack(size, 0),
         timestamp=b"\0",
@@ -134,7 +134,7 @@ def tagged_dta(path, release, texts, order="<"):
         map=bytes(112),
         variable_types=struct.pack(f"{order}H", 32768),
         varnames=b"note".ljust(name, b"\0"),
-        sortlist=bytes(4),
+        sortlist=bytes(8 if release == 119 else 4),
         formats=b"%9s".ljust(shown, b"\0"),
         value_label_names=bytes(name),
         variable_labels=bytes(label),

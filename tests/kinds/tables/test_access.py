@@ -52,6 +52,12 @@ def test_any_name_of_a_table_stays_text(tmp_path, cell):
     assert max(len(name.removeprefix("output.").encode()) for name in stored) <= 100
 
 
+def test_any_name_of_a_column_is_verified(tmp_path):
+    columns = {"f (a, b)": files.TEXT, '"q': files.TEXT, "长,短": files.LONG}
+    folder = verified(files.mdb(tmp_path / "a.mdb", {"T": (columns, [["x", "y", 1]])}))
+    assert lines(folder) == [list(columns), ["x", "y", "1"]]
+
+
 def test_forms_and_code_are_named(tmp_path):
     objects = [(files.FORM, "Entry"), (files.REPORT, "Year"), (files.MODULE, "Tax"), (77, "New")]
     source = files.shop(tmp_path / "a.mdb", objects)

@@ -10,7 +10,7 @@ from ocfl_migration.kinds.tables import KIND
 from ocfl_migration.kinds.tables.code_page import CodePage
 from ocfl_migration.kinds.tables.read.files import read_database
 from tests.kinds.tables import access_files, statistics_files, xbase_files
-from tests.kinds.tables.verdicts import converted, judged, sources_of
+from tests.kinds.tables.verdicts import converted, judged, lines, notes_on, sources_of, verified
 
 DAY = struct.pack("<d", 14317)
 #: Each has the text Ulm.
@@ -40,6 +40,28 @@ def confirmed(path):
 
 def test_only_the_files_own_family_is_confirmed(sample):
     assert confirmed(sample) == [sources_of(sample)[0].pronom]
+
+
+def test_a_transport_file_that_is_cut_short_is_confirmed_by_its_header(tmp_path):
+    source = SAMPLES["a.xpt"](tmp_path / "a.xpt")
+    source.write_bytes(source.read_bytes()[:-8])
+    assert confirmed(source) == ["fmt/603"]
+
+
+def test_a_release_of_stata_that_pronom_lacks_is_recorded_as_the_nearest(tmp_path):
+    source = statistics_files.tagged_dta(tmp_path / "a.dta", 119, ["Ulm"])
+    assert confirmed(source) == ["fmt/1037"]
+    assert "release 119" in notes_on(source)[0]
+    variable = b"b" + struct.pack("9s4x12s9x81x3x", b"n", b"%8.0g")
+    source.write_bytes(struct.pack("<4BHI99x", 108, 2, 1, 0, 1, 1) + variable + b"\7")
+    assert confirmed(source) == ["fmt/1031"]
+    assert lines(verified(source)) == [["n"], ["7"]]
+
+
+def test_white_space_after_a_stata_file_is_padding(tmp_path):
+    source = statistics_files.tagged_dta(tmp_path / "a.dta", 118, ["Ulm"])
+    source.write_bytes(source.read_bytes() + b"\r\n")
+    verified(source)
 
 
 def test_text_and_random_bytes_are_not_confirmed(tmp_path):

@@ -5,8 +5,8 @@ import struct
 import pytest
 
 from ocfl_migration import ConversionError, ReasonCode, RefusedError
-from tests.kinds.tables.verdicts import converted, fields, judged, lines, schema, selected, verified
-from tests.kinds.tables.xbase_files import DOS_866, dbf, dbt, fpt, texts
+from tests.kinds.tables.verdicts import converted, fields, judged, lines, notes_on, schema, selected, verified
+from tests.kinds.tables.xbase_files import dbf, dbt, fpt, texts
 from tests.support.verdicts import found
 
 
@@ -122,15 +122,6 @@ def test_a_cpg_file_goes_before_the_header(table, named, codec):
     assert lines(verified(texts(table, ["Омск".encode(codec)])))[1] == ["Омск"]
 
 
-def test_the_rules_encoding_is_only_for_a_file_that_states_none(table, tmp_path):
-    assert lines(verified(texts(table, ["Омск".encode("cp866")], driver=DOS_866), encoding="cp850"))[1] == [
-        "Омск"
-    ]
-    with pytest.raises(ConversionError, match="Mazovia") as failure:
-        converted(texts(tmp_path / "b.dbf", [b"\x98"], driver=0x69), encoding="cp850")
-    assert failure.value.code == ReasonCode.UNSUPPORTED
-
-
 def test_deleted_rows_become_a_table_of_their_own(table):
     folder = verified(texts(table, [b"a", b"b", b"c"], deleted={1}))
     assert (lines(folder)[1:], lines(folder, "output.deleted")[1:]) == ([["a"], ["c"]], [["b"]])
@@ -151,12 +142,50 @@ def test_rows_that_the_header_does_not_count_are_a_loss_and_a_remnant_is_carried
 
 
 def test_damage_is_reported_with_its_place(table):
-    dbf(table, [("DAY", "D", 8)], [[b"19990314"], [b"19990231"]])
-    with pytest.raises(ConversionError, match=r"damaged at row 2 .*'19990231' is no date") as failure:
+    dbf(table, [("DAY", "D", 8)], [[b"19990314"], [b"199\xff\x01231"]])
+    with pytest.raises(ConversionError, match=r"damaged at row 2 .*column DAY.*neither a value") as failure:
         converted(table)
     assert failure.value.code == ReasonCode.UNREADABLE
     table.write_bytes(table.read_bytes()[:-5])
     with pytest.raises(ConversionError, match=r"damaged at row 2 .*the file ends at byte 79"):
+        converted(table)
+
+
+@pytest.mark.parametrize(
+    ("kind", "length", "usual", "odd"),
+    [("N", 6, "1.50", "Inf"), ("F", 6, ".5", "nan"), ("L", 1, "T", "0"), ("D", 8, "19990228", "19990230")],
+)
+def test_a_column_with_an_odd_cell_is_kept_as_text(table, kind, length, usual, odd):
+    dbf(table, [("A", kind, length), ("B", "N", 2)], [[cell.encode(), b"1"] for cell in (usual, odd, "")])
+    folder = verified(table)
+    assert lines(folder)[1:] == [[usual, "1"], [odd, "1"], ["", "1"]]
+    assert [field["type"] for field in fields(folder).values()] == ["string", "integer"]
+    assert "the column A is kept as text, because in row 2" in notes_on(table)[0]
+
+
+def test_placeholders_are_declared_missing_values(table):
+    folder = verified(dbf(table, [("N", "N", 3), ("D", "D", 8)], [[b"-", b"  /  /  "], [b"7", b"19990314"]]))
+    assert lines(folder)[1:] == [["-", "/  /"], ["7", "1999-03-14"]]
+    assert [field["missingValues"] for field in fields(folder).values()] == [["", "-"], ["", "/  /"]]
+
+
+def test_bytes_in_a_text_memo_are_told_from_a_wrong_code_page(table):
+    dbf(table, [("DATA", "M", 10)], [[b"8"]], version=0xF5, driver=0)
+    fpt(table.with_suffix(".fpt"), [b"K\x94ln\0"])
+    with pytest.raises(RefusedError, match="states no code page"):
+        converted(table)
+    fpt(table.with_suffix(".fpt"), [b"\4\0\xb5\0\5"])
+    assert selected(verified(table), "SELECT * FROM data") == [(b"\4\0\xb5\0\5",)]
+
+
+@pytest.mark.parametrize(("version", "ending", "write"), [(0x83, ".dbt", dbt), (0xF5, ".fpt", fpt)])
+@pytest.mark.parametrize("size", [3, 600])
+def test_a_memo_file_that_is_cut_short_is_named(table, version, ending, write, size):
+    memos = table.with_suffix(ending)
+    dbf(table, [("NOTE", "M", 10)], [[b"%d" % write(memos, [b"x" * 200])[0]]], version=version)
+    memos.write_bytes(memos.read_bytes()[:size])
+    message = f"^its memo file is damaged.*NOTE in row 1,.*the memo file ends at byte {size}"
+    with pytest.raises(ConversionError, match=message):
         converted(table)
 
 

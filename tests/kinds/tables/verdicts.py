@@ -26,13 +26,21 @@ def sources_of(path):
 
 def converted(source, **options):
     """The folder of the outputs."""
+    return _carried_out(source, options).destination.parent
+
+
+def notes_on(source):
+    return _carried_out(source, {}).notes
+
+
+def _carried_out(source, options):
     folder = source.with_name(f"{source.name}-outputs")
     folder.mkdir(exist_ok=True)
     request = Request(
         sources_of(source), folder / "output.csv", options, time.monotonic() + SECONDS, Limits()
     )
     KIND.converters[0].convert(request)
-    return folder
+    return request
 
 
 def judged(source, folder, allow_loss=()):

@@ -10,11 +10,13 @@ from dbfread.memo import DB4MemoFile
 
 from ....verify.comparison import Comparison
 from ..code_page import codec_of
-from ..model import Cell, Database, Missing, Table
+from ..model import Cell, Database, Missing, Table, Type
 from .cells import same_double
 from .opinion import CannotRead, Opinion
 
 _NULLABLE = 0x02
+#: What programs write in place of a number or a date.
+_PLACEHOLDER = b"*./- \0"
 _DBASE_2_AND_7 = (0x02, 0x04, 0x8C)
 
 
@@ -57,7 +59,7 @@ class _Parser(dbfread.FieldParser):  # type: ignore[misc]
 
     def parseN(self, field: Any, data: bytes) -> Decimal | None:
         digits = data.strip(b" \0")
-        if not digits.strip(b"*."):
+        if not digits.strip(_PLACEHOLDER):
             return None
         return Decimal(digits.decode().replace(",", "."))
 
@@ -65,7 +67,11 @@ class _Parser(dbfread.FieldParser):  # type: ignore[misc]
         return super().parseL(field, data.replace(b"\0", b" "))
 
     def parseD(self, field: Any, data: bytes) -> Any:
-        return super().parseD(field, data.replace(b"\0", b" "))
+        return super().parseD(field, data.replace(b"\0", b" ")) if data.strip(_PLACEHOLDER) else None
+
+    def parseX(self, field: Any, data: bytes) -> bytes | None:
+        """No type of dBase: a number, a date or a logical value that is kept as text."""
+        return data.strip(b" \0") or None
 
     def parseV(self, field: Any, data: bytes) -> bytes:
         return data
@@ -94,10 +100,13 @@ def check(comparison: Comparison, database: Database) -> None:
 
     try:
         theirs = _open(str(path), database)
-        names = [field.name for field in theirs.fields if field.type != "0"]
-        if names != [column.name for column in database.tables[0].columns]:
+        fields, columns = [field for field in theirs.fields if field.type != "0"], database.tables[0].columns
+        if [field.name for field in fields] != [column.name for column in columns]:
             opinion.disagrees("the names of the columns", "columns")
             return
+        for field, column in zip(fields, columns, strict=True):
+            if field.type in "NFDL" and column.type is Type.TEXT:
+                field.type = "X"
         has_cpg = any(file.path.suffix.lower() == ".cpg" for file in comparison.sources)
         if not has_cpg and database.code_page.is_stated and _stated_by_driver(theirs) not in ("", encoding):
             opinion.disagrees(f"the code page: {_stated_by_driver(theirs)} or {encoding}", "code page")

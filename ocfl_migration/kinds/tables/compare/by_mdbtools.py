@@ -57,9 +57,8 @@ def check(comparison: Comparison, database: Database) -> None:
                 unread = [column for column in unread if column.stored_as != _SHORT_BINARY]
             if unread:
                 opinion.cannot_read(f"all of {brief(column.name for column in unread)} in {table.name}")
-            _check_table(
-                opinion, table, view, _exported(comparison.sources[0].path, table.name, database.code_page)
-            )
+            exported = _exported(comparison.sources[0].path, table, database.code_page)
+            _check_table(opinion, table, view, exported)
         except UnavailableError:
             raise
         except (ConversionError, ValueError, ArithmeticError, csv.Error) as error:
@@ -149,18 +148,21 @@ def _check_table(opinion: Opinion, table: Table, view: _View, exported: Iterator
         opinion.disagrees(f"{brief(names) or 'the rows'} in {table.name}")
 
 
-def _exported(path: Path, name: str, code_page: CodePage) -> Iterator[_Texts]:
+def _exported(path: Path, table: Table, code_page: CodePage) -> Iterator[_Texts]:
     """The first row is the names of the columns."""
     null = secrets.token_hex(8)
     options = ["--bin=hex", f"--null={null}", f"--date-format={_MOMENT}", f"--datetime-format={_MOMENT}"]
     variables = ["LC_ALL=C.UTF-8", *([f"MDB_JET3_CHARSET={code_page.name}"] if code_page.is_given else [])]
-    arguments = ["env", *variables, MDB_EXPORT.path(), *options, "--", str(path.absolute()), name]
+    arguments = ["env", *variables, MDB_EXPORT.path(), *options, "--", str(path.absolute()), table.name]
     with piped(arguments) as stream, long_csv_fields():
         text = io.TextIOWrapper(stream, "utf-8", newline="")
-        width = 0
+        # It does not quote the names, which may have commas and quotation marks.
+        names = [column.name for column in table.columns]
+        expected = ",".join(names) + "\n"
+        if header := text.read(len(expected)):
+            yield [*names] if header == expected else [header]
         for row in csv.reader(text):
-            width = width or len(row)
-            if len(row) != width:
+            if len(row) != len(names):
                 raise ValueError("its export is no table")
             yield [None if cell == null else cell for cell in row]
 

@@ -5,11 +5,12 @@ import math
 import re
 import warnings
 from collections.abc import Iterator
+from itertools import islice, takewhile
 from typing import Any
 
 from ....verify.comparison import Comparison
 from ..formats import FORMATS
-from ..model import Cell, Column, Database, Missing, Table
+from ..model import Cell, Column, Database, Missing, Table, Type
 from ..tools import require_pyreadstat
 from .cells import same_double
 from .opinion import CannotRead, Opinion
@@ -45,7 +46,7 @@ def check(comparison: Comparison, database: Database) -> None:
         opinion.cannot_read("the deleted rows")
     try:
         if reader.compare_variables(table):
-            opinion.compare_rows(table, reader.rows(len(table.columns)), reader.agree)
+            opinion.compare_rows(table, reader.rows(table), reader.agree)
     except CannotRead as error:
         opinion.cannot_read(f"the file ({error})")
 
@@ -77,15 +78,20 @@ class _Reader:
             raise CannotRead(error) from None
         return cells, metadata
 
-    def rows(self, width: int) -> Iterator[tuple[Any, ...]]:
+    def rows(self, table: Table) -> Iterator[tuple[Any, ...]]:
+        width = len(table.columns)
         limit, offset = max(_CELLS_AT_A_TIME // width, 1), 0
         while True:
             cells, _ = self._read(row_offset=offset, row_limit=limit)
             count = len(next(iter(cells.values())))
             yield from zip(*cells.values(), strict=True)
-            if count < limit:
-                return
             offset += count
+            if count < limit:
+                break
+        if self._family == "sas-xport" and all(column.type is Type.TEXT for column in table.columns):
+            # It takes all blank rows at the end for padding, however many.
+            blank = ("",) * width
+            yield from takewhile(blank.__eq__, map(tuple, islice(table.rows(), offset, None)))
 
     def agree(self, cell: Cell, value: Any) -> bool:
         if isinstance(cell, float) and isinstance(value, int | float):

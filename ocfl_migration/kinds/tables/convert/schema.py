@@ -47,6 +47,7 @@ def schema_of(plan: TablePlan, plans: list[TablePlan], code_page: CodePage, for_
         primaryKey=plan.names_of(table.primary_key),
         foreignKeys=[_foreign_key(key, plan, plans) for key in table.foreign_keys],
         sourceEncoding=code_page.name,
+        disputedEncoding=code_page.rival if code_page.is_stated and code_page.is_in_dispute else "",
         source=table.properties,
     )
 

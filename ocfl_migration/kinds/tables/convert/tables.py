@@ -17,6 +17,7 @@ def convert(request: Request) -> None:
         require_pyreadstat()
     database = read_database(request.sources, request.options.get("encoding", ""))
     plans = [survey(table) for table in database.tables]
+    request.notes.extend(sorted(database.notes))
     folder = request.destination.parent
     if obstacle := _obstacle_to_csv(plans):
         request.notes.append(f"written as SQLite, because {obstacle}")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ....errors import ConversionError
 from ....formats import Family
-from ..code_page import CodePage
+from ..code_page import CodePage, RuleEncoding
 from . import stata
 from .access.definitions import Definition
 from .access.pages import Header, Pages
@@ -18,7 +18,7 @@ from .spss.portable import Fields
 from .spss.records import read_records
 
 #: Any bytes are text in this, so that no code page stands in the way.
-_ANY_TEXT = "latin-1"
+_ANY_TEXT = RuleEncoding("latin-1", overrules=True)
 _DBASE = {0x02: "x-fmt/9", 0x03: "x-fmt/9", 0x83: "x-fmt/271", 0x05: "x-fmt/272", 0xF5: "fmt/373"}
 _DBASE |= {0xFB: "x-fmt/9", **dict.fromkeys(VISUAL_FOXPRO, "fmt/374")}
 
@@ -50,7 +50,7 @@ def _access(cursor: Cursor, path: Path, family: Family) -> str:
     """A database that a program made has no version of Access, and counts as the first with its engine."""
     header = Header(cursor)
     if not header.is_encrypted:
-        Definition(Pages(cursor, header, CodePage("utf-16-le" if header.version else _ANY_TEXT)), 2)
+        Definition(Pages(cursor, header, CodePage("utf-16-le" if header.version else "", _ANY_TEXT)), 2)
     return {0: "x-fmt/239", 1: "x-fmt/240"}.get(header.version, "fmt/275")
 
 
@@ -61,7 +61,8 @@ def _sas(cursor: Cursor, path: Path, family: Family) -> str:
 
 
 def _sas_xport(cursor: Cursor, path: Path, family: Family) -> str:
-    if not transport.read(path, _ANY_TEXT).tables:
+    """By its first records alone, so that a file that is cut short is reported as damaged."""
+    if not cursor.at(0, 80).startswith(transport.STARTS) or cursor.at(80, 4) != b"SAS ":
         return ""
     is_windows = re.match(rb"(?i)WIN|XP_|NET_|[WX](32|64)_", cursor.at(112, 8))
     return "fmt/603" if is_windows else "fmt/604"
@@ -73,8 +74,10 @@ def _stata(cursor: Cursor, path: Path, family: Family) -> str:
     if tagged == head and head[1:3] not in (b"\1\1", b"\2\1", b"\0\1"):
         return ""
     release = str(head[0]) if tagged == head else tagged[:3].decode("latin-1")
-    if not stata.read(path, _ANY_TEXT).tables[0].columns:
+    # The tags are proof enough. The few bytes that start an older file are not.
+    if tagged == head and not stata.read(path, _ANY_TEXT).tables[0].columns:
         return ""
+    release = stata.RECORDED_AS.get(release, release)
     return next((puid for puid, version in family.versions.items() if version == release), "")
 
 
@@ -84,7 +87,7 @@ def _spss(cursor: Cursor, path: Path, family: Family) -> str:
 
 
 def _spss_portable(cursor: Cursor, path: Path, family: Family) -> str:
-    Fields(cursor, CodePage(_ANY_TEXT))
+    Fields(cursor, CodePage("", _ANY_TEXT))
     return "fmt/997"
 
 

@@ -7,12 +7,14 @@ from datetime import datetime
 from pathlib import Path
 
 from ....errors import unsupported
-from ..code_page import CodePage
+from ..code_page import CodePage, RuleEncoding
 from ..model import ONLY_TABLE, Cell, Clock, Column, Database, Missing, Properties, Row, Table, Type, stated
 from .binary import Cursor, as_base64, opened
 
 TAGGED_START = b"<stata_dta><header><release>"
 PLAIN_RELEASES = (104, 105, 108, 110, 111, 113, 114, 115)
+#: The releases that PRONOM has no identifier for, each with the nearest that has one.
+RECORDED_AS = {"108": "110", "119": "118"}
 
 _EPOCH = datetime(1960, 1, 1)
 #: Eight bytes that refer to a long text. To `struct` it is the same as the "8s" of a short one.
@@ -27,7 +29,7 @@ _EARLIEST_MISSING_DOUBLE = 2.0**333
 _TEXT_OBJECT = 130
 
 
-def read(path: Path, encoding: str) -> Database:
+def read(path: Path, encoding: RuleEncoding) -> Database:
     """Only release 118 and later state their encoding."""
     with opened(path) as cursor:
         return _StataFile(path, cursor, encoding).read()
@@ -36,7 +38,7 @@ def read(path: Path, encoding: str) -> Database:
 class _StataFile:
     """Reads the sections in their order. From release 117 on each stands between tags."""
 
-    def __init__(self, path: Path, cursor: Cursor, encoding: str) -> None:
+    def __init__(self, path: Path, cursor: Cursor, encoding: RuleEncoding) -> None:
         self._path = path
         self._cursor = cursor
         self._tagged = cursor.at(0, 1) == b"<"
@@ -85,7 +87,12 @@ class _StataFile:
         self._label_values(table, label_names)
         self._tag("</value_labels></stata_dta>")
         database = Database([table], self._code_page)
-        self._cursor.account_for_rest(database)
+        self._cursor.account_for_rest(database, b"\0 \t\r\n")
+        if nearest := RECORDED_AS.get(str(self.release)):
+            database.notes.add(
+                f"the source is of Stata's release {self.release}, which PRONOM lacks, "
+                f"and is recorded as release {nearest}"
+            )
         return database
 
     def _header(self, table: Table) -> int:
@@ -199,9 +206,11 @@ class _StataFile:
                 count, name = self._unsigned(2), self._text(10)
                 yield name, [(value, self._text(8)) for value in cursor.unpack(f"{count}h")]
                 continue
-            self._unsigned(4)
+            size = self._unsigned(4)
             name = self._text(self._name_length + 3)
             count, length = cursor.unpack("II")
+            if size != 8 + 8 * count + length:
+                raise ValueError(f"a set of value labels states {size:,} bytes, and has another size")
             offsets, values = cursor.unpack(f"{count}I"), cursor.unpack(f"{count}i")
             texts = cursor.take(length) + b"\0"
             labels = (self._code_page.decode(texts[start : texts.index(0, start)]) for start in offsets)

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import UnionType
 
 from .....errors import unsupported
-from ...code_page import CodePage
+from ...code_page import CodePage, RuleEncoding
 from ...model import Column, Database, Properties, Row, Table, stated
 from ..binary import Cursor, damage_at, opened
 from . import cells, objects
@@ -42,7 +42,7 @@ _SYSTEM_COLUMNS: dict[str, type | UnionType] = {
 }
 
 
-def read(path: Path, encoding: str) -> Database:
+def read(path: Path, encoding: RuleEncoding) -> Database:
     """Its tables, in the order of their names."""
     with opened(path) as cursor:
         header = Header(cursor)

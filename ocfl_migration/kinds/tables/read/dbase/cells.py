@@ -8,15 +8,21 @@ from decimal import Decimal
 
 from .....errors import unsupported
 from ...code_page import CodePage
+from ...formulas import is_formula
 from ...model import Cell, Missing, Type
 from .header import VISUAL_FOXPRO, Field, Header
 
 Decode = Callable[[bytes], Cell]
 
+#: The types whose values are stored as characters, in which a program can write anything.
+IN_CHARACTERS = "NFDL"
 NO_TRANSLATION = 0x04
 _AUTOINCREMENT = 0x0C
 _JULIAN_DAY_BEFORE_YEAR_1 = 1_721_425
 _NUMBER = re.compile(rb"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+#: Asterisks for a number that was too wide, a dash, or the empty mask of a date.
+_PLACEHOLDER = re.compile(rb"[*./ -]+")
+_PRINTABLE = re.compile(rb"[ -~]*")
 _LOGICAL = {**dict.fromkeys(b"TtYy", True), **dict.fromkeys(b"FfNn", False), **dict.fromkeys(b"? \0")}
 
 
@@ -57,9 +63,22 @@ def _number(data: bytes) -> Cell:
         return Decimal(digits.replace(b",", b".").decode())
     if digits in (b"", b"."):
         return None
-    if not digits.strip(b"*."):  # the number was too wide for the field
-        return Missing(digits.decode())
-    raise ValueError(f"{repr(data)[1:]} is no number")
+    return _placeholder(data, "number")
+
+
+def _placeholder(data: bytes, expected: str) -> Missing:
+    tag = data.strip(b" \0")
+    if not _PLACEHOLDER.fullmatch(tag) or is_formula(tag.decode()):
+        raise ValueError(f"{repr(data)[1:]} is no {expected}")
+    return Missing(tag.decode())
+
+
+def as_written(data: bytes) -> Cell:
+    """A number, a date or a logical value as the characters that it is stored in."""
+    text = data.strip(b" \0")
+    if not _PRINTABLE.fullmatch(text):
+        raise ValueError(f"{repr(data)[1:]} is neither a value nor text")
+    return text.decode() or None
 
 
 def _date(data: bytes) -> Cell:
@@ -68,7 +87,7 @@ def _date(data: bytes) -> Cell:
     try:
         return date(int(data[:4]), int(data[4:6]), int(data[6:]))
     except ValueError:
-        raise ValueError(f"{repr(data)[1:]} is no date") from None
+        return _placeholder(data, "date")
 
 
 def _logical(data: bytes) -> Cell:

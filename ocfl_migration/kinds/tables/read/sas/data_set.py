@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
-from ...code_page import CodePage
+from ...code_page import CodePage, RuleEncoding
 from ...model import ONLY_TABLE, Cell, Column, Database, Row, Table, Type, stated
 from ..binary import Cursor, opened
 from . import compression
@@ -25,14 +25,14 @@ _NOT_BY_SAS = "0000M0"
 _TAGS = SPECIAL | {0: SPECIAL[ord("_")]} | {2 + place: SPECIAL[ord("A") + place] for place in range(26)}
 
 
-def read(path: Path, encoding: str) -> Database:
+def read(path: Path, encoding: RuleEncoding) -> Database:
     """The one table of a data set."""
     with opened(path) as cursor:
         return _DataSet(path, cursor, encoding).read(cursor)
 
 
 class _DataSet:
-    def __init__(self, path: Path, cursor: Cursor, encoding: str) -> None:
+    def __init__(self, path: Path, cursor: Cursor, encoding: RuleEncoding) -> None:
         self._path = path
         self._layout = layout = Layout(cursor)
         self._code_page = CodePage(layout.encoding, encoding)

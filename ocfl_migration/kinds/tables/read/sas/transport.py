@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from .....errors import unsupported
-from ...code_page import CodePage
+from .....text import counted
+from ...code_page import CodePage, RuleEncoding
 from ...model import Cell, Column, Database, Row, Table, Type, stated
 from ..binary import Cursor, opened
 from .variables import SPECIAL, format_name, variable
@@ -20,7 +21,7 @@ _NAMESTR = struct.Struct(">h2xH2x8s40s8shhh2x8shhi")
 _DOUBLE_BITS = 53
 
 
-def read(path: Path, encoding: str) -> Database:
+def read(path: Path, encoding: RuleEncoding) -> Database:
     """A table for each member. The format has no place for an encoding."""
     database = Database([], CodePage("", encoding))
     with opened(path, ">") as cursor:
@@ -62,9 +63,19 @@ def _member(path: Path, cursor: Cursor, database: Database) -> Table:
     if not kind.startswith(b"OBS"):
         raise ValueError("the observations are missing")
     start = cursor.file.tell()
-    count = _count_rows(cursor, sum(lengths)) if sum(lengths) else 0
+    name = text(first[8 : 40 if is_long else 16])
+    count = 0
+    if sum(lengths):
+        # Version 8 counts the rows. Some programs write zeros there, as version 5 has.
+        said = int(numbers[:15]) if kind == b"OBSV8" and numbers[:15].strip().isdigit() else 0
+        count, most = _count_rows(cursor, sum(lengths), said)
+        if not said and most > count and all(column.type is Type.TEXT for column in columns):
+            database.doubts.add(
+                f"{name} may end in up to {counted(most - count, 'blank row')} more, "
+                "which the format cannot tell from padding"
+            )
     rows = partial(_rows, path, start, count, list(zip(columns, lengths, strict=True)), database)
-    table = Table(text(first[8 : 40 if is_long else 16]), columns, rows, label=text(second[32:72]))
+    table = Table(name, columns, rows, label=text(second[32:72]))
     table.properties = stated(created=text(first[64:]), modified=text(second[:16]), type=text(second[72:]))
     return table
 
@@ -89,8 +100,8 @@ def _read_long_label(cursor: Cursor, columns: list[Column], code_page: CodePage,
         column.properties |= stated(informat=formats[1])
 
 
-def _count_rows(cursor: Cursor, length: int) -> int:
-    """Nothing counts them. They run up to the next member, and spaces fill their last record."""
+def _count_rows(cursor: Cursor, length: int, said: int) -> tuple[int, int]:
+    """The least and the most that there can be. They run up to the next member, and spaces fill them up."""
     start = end = cursor.file.tell()
     last = b""
     while (record := cursor.file.read(_RECORD)) and not record.startswith(_MEMBERS):
@@ -99,9 +110,14 @@ def _count_rows(cursor: Cursor, length: int) -> int:
     cursor.file.seek(end)
     padding = min(len(last) - len(last.rstrip(b" ")), _RECORD - 1)
     count = math.ceil((end - start - padding) / length)
-    if start + count * length > end or (end - start) % _RECORD:
-        raise ValueError("the data end within a row or a record")
-    return count
+    most = (end - start) // length
+    if said > most:
+        raise ValueError(f"it states {said:,} rows, and the data end after {most:,}")
+    if count > most or (end - start) % _RECORD:
+        raise ValueError(f"the data end within a row or a record, after {counted(most, 'row')}")
+    if 0 < said < count:
+        raise ValueError(f"it states {counted(said, 'row')}, and has {count:,}")
+    return max(count, said), most
 
 
 def _rows(

@@ -24,7 +24,7 @@ def cases(cursor: Cursor, records: Records, system_missing: bytes) -> Iterator[b
         yield case
         cursor.row += 1
     if cursor.row <= records.count:
-        raise ValueError("the data end before the last case does")
+        raise ValueError(f"the data end here, but it states {records.count:,} cases")
 
 
 def _blocks(cursor: Cursor, end: int) -> Iterator[bytes]:
@@ -35,6 +35,7 @@ def _blocks(cursor: Cursor, end: int) -> Iterator[bytes]:
 def _inflated(cursor: Cursor) -> Iterator[bytes]:
     """The streams follow each other, up to a trailer that is their index."""
     _, trailer, length = cursor.unpack("qqq")
+    start = cursor.file.tell()
     stream = zlib.decompressobj()
     for block in _blocks(cursor, trailer):
         while block:
@@ -43,6 +44,8 @@ def _inflated(cursor: Cursor) -> Iterator[bytes]:
             yield stream.decompress(block, _BLOCK)
             block = stream.unused_data if stream.eof else stream.unconsumed_tail
     yield stream.flush()
+    if not stream.eof and trailer > start:
+        raise ValueError("the compressed data end before their checksum")
     cursor.take(length)
 
 

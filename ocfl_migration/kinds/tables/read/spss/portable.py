@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .....errors import unsupported
-from ...code_page import CodePage
+from ...code_page import CodePage, RuleEncoding
 from ...model import ONLY_TABLE, Cell, Column, Database, Row, Table, Type, stated
 from ..binary import Cursor, opened
 from .variables import variable
@@ -76,7 +76,7 @@ class Fields:
         return self.text() if column.type is Type.TEXT else self.number()
 
 
-def read(path: Path, encoding: str) -> Database:
+def read(path: Path, encoding: RuleEncoding) -> Database:
     """The one table of a portable file."""
     code_page = CodePage("", encoding)
 
@@ -101,10 +101,13 @@ def read(path: Path, encoding: str) -> Database:
 def _read_dictionary(fields: Fields, table: Table) -> None:
     fields.take(1)
     table.properties = stated(created=f"{fields.text()} {fields.text()}")
+    count = None
     while (tag := fields.take(1)) != b"F":
         if tag in _ABOUT_THE_FILE:
             table.properties[_ABOUT_THE_FILE[tag]] = fields.text()
-        elif tag in b"45":  # the number of variables, and of digits in a number
+        elif tag == b"4":
+            count = fields.integer()
+        elif tag == b"5":  # the number of digits in a number
             fields.integer()
         elif tag == b"7":
             width, name = fields.integer(), fields.text()
@@ -115,6 +118,8 @@ def _read_dictionary(fields: Fields, table: Table) -> None:
             table.properties["document"] = [fields.text() for _ in range(fields.integer())]
         else:
             _describe(table.columns[-1], tag, fields)
+    if count not in (None, len(table.columns)):
+        raise ValueError(f"it states {count:,} variables, and has {len(table.columns):,}")
 
 
 def _format(fields: Fields) -> tuple[int, ...]:

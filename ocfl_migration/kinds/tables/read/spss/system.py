@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .....errors import unsupported
-from ...code_page import CodePage, codec_of, windows_code_page
+from ...code_page import CodePage, RuleEncoding, codec_of, windows_code_page
 from ...model import ONLY_TABLE, Cell, Column, Database, Row, Table, stated
 from ..binary import Cursor, as_base64, opened
 from .cases import cases
@@ -44,14 +44,14 @@ class _Place:
     pieces: list[slice]
 
 
-def read(path: Path, encoding: str) -> Database:
+def read(path: Path, encoding: RuleEncoding) -> Database:
     """The one table of a system file."""
     with opened(path) as cursor:
         return _SystemFile(path, cursor, encoding).read()
 
 
 class _SystemFile:
-    def __init__(self, path: Path, cursor: Cursor, encoding: str) -> None:
+    def __init__(self, path: Path, cursor: Cursor, encoding: RuleEncoding) -> None:
         self._path = path
         self._records: Records = read_records(cursor)
         self._order = cursor.order
@@ -96,11 +96,17 @@ class _SystemFile:
             document=[text(line) for line in records.document],
             **{key: text(self._extension(subtype)) for subtype, key in _TEXTS.items()},
         )
-        self._extension(_COUNT)
+        self._long_count()
         others = {str(subtype): list(map(as_base64, each)) for subtype, each in records.extensions.items()}
         table.properties |= stated(otherExtensions=others)
         self._database = Database([table], self._code_page)
         return self._database
+
+    def _long_count(self) -> None:
+        """An extension counts the cases once more, in 64 bits. Either count may be -1, for unknown."""
+        if data := self._extension(_COUNT):
+            _, count = struct.unpack(f"{self._order}qq", data)
+            self._records.count = max(self._records.count, count)
 
     def _variables(self) -> None:
         long_names, long_strings = self._pairs(_LONG_NAMES), self._pairs(_LONG_STRINGS)
@@ -123,6 +129,8 @@ class _SystemFile:
                     _describe_display(place.column, display[position * step : (position + 1) * step])
             place.pieces.append(slice(8 * index, 8 * index + (record.width or 8)))
             segments_left -= 1
+        if segments_left:
+            raise ValueError("its last string has fewer segments than its width calls for")
 
     def _value(self, place: _Place, data: bytes) -> Cell:
         if place.width:
