@@ -21,6 +21,12 @@ def _in_both(folder, old, new):
     replace(folder / "output.csv", old, new)
 
 
+def _redefine(folder, old, new):
+    execute(
+        folder, f"PRAGMA writable_schema = ON; UPDATE sqlite_master SET sql = replace(sql, '{old}', '{new}')"
+    )
+
+
 @DAMAGES.to("tables", "shop")
 def a_table_is_dropped(folder):
     for path in folder.glob("output.Towns.*"):
@@ -35,6 +41,49 @@ def a_table_is_renamed(folder):
 @DAMAGES.to("tables", "shop in SQLite")
 def a_table_is_dropped_and_its_schema_stays(folder):
     execute(folder, "DROP TABLE Towns")
+
+
+@DAMAGES.to("tables", "formula")
+def a_table_is_invented(folder):
+    execute(folder, "CREATE TABLE more (a)")
+
+
+@DAMAGES.to("tables", "formula")
+def a_view_is_added(folder):
+    execute(folder, "CREATE VIEW more AS SELECT 1")
+
+
+@DAMAGES.to("tables", "formula")
+def a_trigger_is_added(folder):
+    execute(folder, "CREATE TRIGGER more AFTER INSERT ON data BEGIN DELETE FROM data; END")
+
+
+@DAMAGES.to("tables", "formula")
+def a_column_gets_a_collation(folder):
+    _redefine(folder, '"TITLE" TEXT', '"TITLE" TEXT COLLATE NOCASE')
+
+
+@DAMAGES.to("tables", "ledger")
+def a_csv_file_is_invented(folder):
+    (folder / "output.more.csv").write_text("a\n1\n")
+
+
+@DAMAGES.to("columns", "ledger")
+def a_point_is_declared_to_group_digits(folder):
+    with editing(folder / "output.schema.json") as schema:
+        schema["fields"][1]["groupChar"] = "."
+
+
+@DAMAGES.to("columns", "formula")
+def a_false_constraint_is_added(folder):
+    constraint = "'$.fields[1].constraints', json_object('maximum', 0)"
+    execute(folder, f"UPDATE _schemas SET schema = json_set(schema, {constraint})")
+
+
+@DAMAGES.to("columns", "poll")
+def the_schema_gets_missing_values_of_its_own(folder):
+    with editing(folder / "output.schema.json") as schema:
+        schema["missingValues"] = ["2"]
 
 
 @DAMAGES.to("columns", "ledger")
@@ -128,6 +177,18 @@ def empty_text_becomes_null(folder):
     execute(folder, 'UPDATE "Sales 1999/Q1" SET Note = NULL WHERE Id = 1')
 
 
+@DAMAGES.to("cell values", "shop in SQLite")
+def a_double_is_stored_as_text(folder):
+    _redefine(folder, '"Weight" REAL', '"Weight"')
+    execute(folder, """UPDATE "Sales 1999/Q1" SET Weight = '1e-07' WHERE Id = 1""")
+
+
+@DAMAGES.to("cell values", "shop in SQLite")
+def an_integer_is_stored_as_text(folder):
+    _redefine(folder, '"TownId" INT', '"TownId"')
+    execute(folder, """UPDATE "Sales 1999/Q1" SET TownId = '3' WHERE Id = 1""")
+
+
 @DAMAGES.to("cell values", "formula")
 def a_formula_is_defused(folder):
     execute(folder, "UPDATE data SET TITLE = ' =1+1' WHERE TITLE = '=1+1'")
@@ -194,6 +255,11 @@ def a_foreign_key_points_elsewhere(folder):
 def a_relationship_stops_cascading(folder):
     with editing(folder / "output.database.json") as database:
         del database["relationships"]["TownsSales"]["cascadeUpdates"]
+
+
+@DAMAGES.to("keys", "shop in SQLite")
+def sqlites_own_key_points_elsewhere(folder):
+    _redefine(folder, '"Towns" ("Id")', '"Towns" ("Town")')
 
 
 @DAMAGES.to("deleted rows", "ledger")

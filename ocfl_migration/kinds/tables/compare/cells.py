@@ -40,6 +40,7 @@ class CellCheck:
     def __init__(self, column: Column, field: Properties, is_csv: bool) -> None:
         self.column = column
         self._type = field["type"]
+        self._is_csv = is_csv
         self._null = field.get("nullValue") if is_csv else None
         self._missing = field.get("missingValues", [])
         self._booleans: dict[Stored, bool] = {"true": True, "false": False} if is_csv else {1: True, 0: False}
@@ -48,6 +49,8 @@ class CellCheck:
 
     def is_same(self, cell: Cell, stored: Stored) -> bool:
         """Null is told from empty text, and a number has to have all its digits."""
+        if not self._is_csv and not self._is_stored_rightly(cell, stored):
+            return False
         if cell and self._doubles.get(stored) == cell:
             return True
         if cell is None or stored == self._null:
@@ -58,6 +61,14 @@ class CellCheck:
         if is_same and isinstance(cell, float) and len(self._doubles) < _MOST_REMEMBERED:
             self._doubles[stored] = cell
         return is_same
+
+    def _is_stored_rightly(self, cell: Cell, stored: Stored) -> bool:
+        """SQLite compares and sorts by a cell's own type, so that the text '1' is not the number."""
+        if not isinstance(cell, int | float | Decimal) or self._type in _MOMENTS:
+            return True
+        if isinstance(cell, float):
+            return isinstance(stored, str if math.isnan(cell) else float)
+        return isinstance(stored, str if self._type == "number" else int)
 
     def is_same_value(self, cell: Cell, stored: Stored) -> bool:
         """The same for a value that is not missing, which may also be one that has a label."""

@@ -16,6 +16,7 @@ from ....errors import RefusedError
 from ....files import File
 from ..formats import FORMATS
 from ..model import Properties
+from .sqlite_objects import DeclaredKeys, additions, declared_keys, quoted
 
 #: A cell as its file has it. In CSV it is always text.
 Stored = str | bytes | int | float | None
@@ -31,6 +32,8 @@ class OutputTable:
     #: The first is the names of the columns.
     rows: Callable[[], Iterator[Sequence[Stored]]]
     is_csv: bool
+    #: Those that SQLite itself has for the table.
+    declared_keys: DeclaredKeys | None = None
 
     @property
     def fields(self) -> list[Properties]:
@@ -46,6 +49,8 @@ class Output:
     properties: Properties = field(default_factory=dict)
     #: Files that have no schema of ours.
     undescribed: list[File] = field(default_factory=list)
+    #: Whatever else there is beside our tables, in words.
+    additions: list[str] = field(default_factory=list)
 
 
 @contextmanager
@@ -74,6 +79,8 @@ def read_output(files: Sequence[File]) -> Output:
                     output.tables.append(OutputTable(_checked(schema), partial(csv_rows, file.path), True))
                 else:
                     output.undescribed.append(file)
+            elif file.path.name.removesuffix(_SCHEMA_ENDING) + ".csv" not in paths:
+                output.additions.append(f"the schema {file.path.name} without a table")
     return output
 
 
@@ -100,9 +107,9 @@ def _checked(schema: Properties) -> Properties:
     return schema
 
 
-def csv_rows(path: Path, encoding: str = "utf-8") -> Iterator[list[str]]:
+def csv_rows(path: Path) -> Iterator[list[str]]:
     """All the lines of a CSV file."""
-    with _reading(path), path.open(encoding=encoding, newline="") as file, long_csv_fields():
+    with _reading(path), path.open(encoding="utf-8", newline="") as file, long_csv_fields():
         yield from csv.reader(file, strict=True)
 
 
@@ -133,15 +140,27 @@ def _add_sqlite(file: File, output: Output) -> None:
             return
         for (text,) in connection.execute("SELECT properties FROM _database"):
             output.properties = _object(text)
-        for name, text in connection.execute("SELECT name, schema FROM _schemas"):
-            if name in names:
-                rows = partial(_sqlite_rows, file.path, name)
-                output.tables.append(OutputTable(_checked(_object(text)), rows, False))
+        listed = connection.execute("SELECT name, schema FROM _schemas").fetchall()
+        schemas = {name: _checked(_object(text)) for name, text in listed if name in names}
+        if len(schemas) < len(listed):
+            output.additions.append("a schema without a table")
+        output.additions += additions(connection, schemas.keys())
+        source_names = {name: schema["table"] for name, schema in schemas.items()}
+        for name, schema in schemas.items():
+            keys = declared_keys(connection, name, source_names)
+            output.tables.append(OutputTable(schema, partial(sqlite_rows, file.path, name), False, keys))
 
 
-def _sqlite_rows(path: Path, name: str) -> Iterator[Sequence[Stored]]:
-    quoted = name.replace('"', '""')
+def sqlite_tables(path: Path) -> list[str]:
+    """The names of its tables and views."""
+    query = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name NOT GLOB 'sqlite_*'"
     with _reading(path), closing(_connect(path)) as connection:
-        cursor = connection.execute(f'SELECT * FROM "{quoted}" NOT INDEXED')
+        return [name for (name,) in connection.execute(query)]
+
+
+def sqlite_rows(path: Path, name: str) -> Iterator[Sequence[Stored]]:
+    """The first is the names of the columns."""
+    with _reading(path), closing(_connect(path)) as connection:
+        cursor = connection.execute(f"SELECT * FROM {quoted(name)} NOT INDEXED")
         yield [column[0] for column in cursor.description]
         yield from cursor

@@ -9,6 +9,12 @@ from ..model import Cell, Column, Missing, Properties, Table
 from .cells import CellCheck, fits
 from .outputs import OutputTable
 
+#: Any other key could change what the cells mean, as `groupChar` does, or say something false.
+_SCHEMA_KEYS = {"table", "deletedRows", "title", "fields", "primaryKey", "foreignKeys", "source"}
+_SCHEMA_KEYS |= {"sourceEncoding", "disputedEncoding"}
+_FIELD_KEYS = {"name", "type", "title", "description", "missingValues", "missingRange", "userMissing"}
+_FIELD_KEYS |= {"valueLabels", "sourceName", "sourceType", "sourceFormat", "source"}
+
 
 def compare_columns(comparison: Comparison, table: Table, output: OutputTable) -> bool:
     """Whether the output has the same columns in the same order, so that the rest can be compared."""
@@ -33,6 +39,7 @@ def compare_columns(comparison: Comparison, table: Table, output: OutputTable) -
 def compare_description(comparison: Comparison, table: Table, output: OutputTable) -> None:
     """All of the schema but its columns and keys."""
     schema = output.schema
+    _report_unknown_keys(comparison, output, table.name)
     _same(comparison, "labels", f"the label of {table.name}", table.label, schema.get("title", ""))
     _same(
         comparison,
@@ -51,6 +58,20 @@ def compare_description(comparison: Comparison, table: Table, output: OutputTabl
         shown_as = field.get("sourceFormat", "")
         _same(comparison, "table metadata", f"the format of {place}", column.display_format, shown_as)
         compare_properties(comparison, column.properties, field.get("source", {}), place)
+
+
+def _report_unknown_keys(comparison: Comparison, output: OutputTable, name: str) -> None:
+    unknown = output.schema.keys() - _SCHEMA_KEYS
+    for field in output.fields:
+        unknown |= field.keys() - _FIELD_KEYS - ({"nullValue"} if output.is_csv else set())
+        for entry in field.get("valueLabels", []):
+            unknown |= entry.keys() - {"value", "label"}
+        if isinstance(ends := field.get("missingRange"), dict):
+            unknown |= ends.keys() - {"minimum", "maximum"}
+    if unknown:
+        comparison.lost(
+            "columns", f"the schema of {name} has {brief(sorted(unknown))}, which the source has not"
+        )
 
 
 def _same(comparison: Comparison, name: str, what: str, before: object, after: object) -> None:
@@ -120,7 +141,7 @@ def _compare_missing(comparison: Comparison, check: CellCheck, field: Properties
 
 def _is_tag(text: str, column: Column) -> bool:
     is_letter = len(text) == 2 and text[0] == "." and not text[1].isdigit()
-    return column.type != "text" and (is_letter or "*" in text)
+    return column.type != "text" and (is_letter or bool(text and not text.strip("*./- ")))
 
 
 def _is_range(check: CellCheck, ends: object) -> bool:
@@ -154,3 +175,10 @@ def compare_keys(comparison: Comparison, table: Table, outputs: Mapping[str, Out
         for key in table.foreign_keys
     ]
     _same(comparison, "keys", f"a foreign key of {table.name}", foreign_keys, schema.get("foreignKeys", []))
+    if declared := outputs[table.name].declared_keys:
+        references = sorted(
+            (called(key.columns, table.name), key.table, called(key.references, key.table))
+            for key in table.foreign_keys
+        )
+        if declared != (primary_key, references):
+            comparison.lost("keys", f"SQLite's keys of {table.name} are not those of the source")

@@ -3,9 +3,10 @@
 from ....errors import RefusedError
 from ....text import brief, counted
 from ....verify.comparison import Comparison
-from ..code_page import codec_of
+from ..code_page import check_encoding
 from ..model import Database
 from ..read.files import read_database
+from .code_pages import report_code_page
 from .outputs import Output, read_output
 from .rows import compare_rows
 from .schemas import compare_columns, compare_description, compare_keys, compare_properties
@@ -14,37 +15,45 @@ from .without_schema import compare_without_schema
 
 
 def compare(comparison: Comparison) -> None:
-    """The schemas say which encoding the converter was given. That counts only if the source states none."""
+    """The schemas say which encoding the converter was given. It counts as the rule's does."""
     output = read_output(comparison.outputs)
-    if output.undescribed:
+    if output.undescribed and not output.tables:
         _compare_foreign(comparison, output)
         return
-    named = (codec_of(str(table.schema.get("sourceEncoding", ""))) for table in output.tables)
-    given = next(named, "")
-    database = read_database(comparison.sources, "" if given == "ascii" else given)
+    database = read_database(comparison.sources, _given_encoding(output))
     comparison.read_by("our own reader of tables")
     _compare_tables(comparison, database, output)
     compare_properties(comparison, database.properties, output.properties, "the database")
-    _report_code_page(comparison, database, output)
+    report_code_page(comparison, database.code_page, output)
     _report_parts(comparison, database)
     ask_second_reader(comparison, database)
     comparison.confirmed = True
 
 
+def _given_encoding(output: Output) -> str:
+    schema = output.tables[0].schema if output.tables else {}
+    name = str(schema.get("disputedEncoding") or schema.get("sourceEncoding", ""))
+    return "" if name == "ascii" or check_encoding(name) else name
+
+
 def _compare_foreign(comparison: Comparison, output: Output) -> None:
     try:
-        database = read_database(comparison.sources, "")
-        comparison.read_by("our own reader of tables")
-        _report_parts(comparison, database)
-        compare_without_schema(comparison, database, output.undescribed)
-    except RefusedError:  # the command may know a code page or a password that we do not
-        comparison.unchecked("cell values", "the output has no schema, and we cannot read it or its source")
+        # The command may know a code page that we do not. In this one, any bytes are text.
+        database = read_database(comparison.sources, "latin-1")
+    except RefusedError:  # or a password
+        comparison.unchecked("cell values", "the output has no schema, and we cannot read its source")
+        return
+    comparison.read_by("our own reader of tables")
+    compare_without_schema(comparison, database, output.undescribed)
+    _report_parts(comparison, database)
 
 
 def _compare_tables(comparison: Comparison, database: Database, output: Output) -> None:
     by_name = {table.schema["table"]: table for table in output.tables}
     if len(by_name) < len(output.tables) or by_name.keys() - {table.name for table in database.tables}:
         comparison.lost("tables", "the output has a table that the source has not")
+    for addition in (*output.additions, *(f"the file {file.path.name}" for file in output.undescribed)):
+        comparison.lost("tables", f"the output has {addition}, which the source has not")
     rows = cells = 0
     for table in database.tables:
         if table.name not in by_name:
@@ -65,16 +74,6 @@ def _compare_tables(comparison: Comparison, database: Database, output: Output) 
     comparison.kept("columns", str(sum(len(table.columns) for table in live)))
     comparison.kept("rows", str(rows))
     comparison.kept("cell values", str(cells))
-
-
-def _report_code_page(comparison: Comparison, database: Database, output: Output) -> None:
-    code_page = database.code_page
-    if any(table.schema.get("sourceEncoding") != code_page.name for table in output.tables):
-        comparison.lost("code page", f"a schema does not say that the source is in {code_page.name}")
-    elif code_page.is_given:
-        comparison.changed("code page", f"the source states none, and was read as {code_page.name}, as told")
-    else:
-        comparison.kept("code page", code_page.name)
 
 
 def _report_parts(comparison: Comparison, database: Database) -> None:
