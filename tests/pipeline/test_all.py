@@ -2,14 +2,22 @@
 
 import json
 
+from benchmarks.reach import formats_to_transform
 from ocfl_migration import load_rules, migrate, plan
 from ocfl_migration.kinds.catalogue import RULE_SETS
-from tests.support.helpers import cli, job, tool
+from tests.support.helpers import cli, job, shared, tool
 from tests.support.objects import make_object, picture
 
 
 def test_all_has_every_set():
     assert {rule.id for rule in load_rules("all")} == {rule.id for rule in load_rules(*RULE_SETS)}
+
+
+def test_all_has_a_route_for_enough_of_what_nara_says_to_transform():
+    shared("data/nara")
+    formats, taken = formats_to_transform(), load_rules("all").pronoms
+    assert len(formats) == 294
+    assert sum(not puids.isdisjoint(taken) for _, puids in formats) >= 130
 
 
 def test_all_takes_video_that_pronom_calls_sound_for_video_and_a_rerun_reads_nothing(tmp_path, pool):

@@ -76,6 +76,11 @@ def test_a_rule_that_names_the_kind_is_told_its_groups():
         load_rules(TABLES | {"formats": ["tables"]})
 
 
+def test_an_unknown_encoding_ends_the_call_before_any_file_is_read():
+    with pytest.raises(RuleError, match="klingon"):
+        load_rules(TABLES | {"options": {"encoding": "klingon"}})
+
+
 def test_a_table_without_its_memo_file_is_refused(tmp_path, pool, notes):
     table, memo = notes()
     obj = make_object(tmp_path / "o", {"a.dbf": table, "elsewhere/a.dbt": memo})

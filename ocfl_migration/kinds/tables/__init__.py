@@ -25,6 +25,12 @@ def _compare(comparison: Comparison) -> None:
     compare(comparison)
 
 
+def _check_encoding(name: str) -> str:
+    from .code_page import check_encoding
+
+    return check_encoding(name)
+
+
 def _recognise(path: Path, family: Family) -> str:
     from .read.recognise import recognise
 
@@ -44,6 +50,7 @@ KIND = Kind(
             extension="csv",
             tools_by_group={"database": (MDB_EXPORT,)},
             options={"encoding": str},
+            option_checks={"encoding": _check_encoding},
             parts=True,
         ),
     ),
