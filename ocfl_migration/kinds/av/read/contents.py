@@ -162,6 +162,8 @@ class Track:
     rate: int = 0
     #: Of each plain sample.
     valid_bits: int = 0
+    #: WAVE's, by which some players tell the length and seek.
+    bytes_per_second: int = 0
     samples: int = 0
     #: Where a decoder may add the padding of the last block.
     least_samples: int = 0
@@ -177,6 +179,8 @@ class Track:
     has_alpha_beside: bool = False
     #: Whether it is described, and no packet of it follows.
     is_empty: bool = False
+    #: Whether all its packets of sound state the same time, so that they can only be played in a row.
+    is_untimed: bool = False
     #: Whether each frame is stored as two fields, of which a decoder may give only one.
     has_separate_fields: bool = False
     display: Display = field(default_factory=Display)
@@ -221,6 +225,11 @@ class Contents:
     def doubt_end(self, size: int, what: str) -> None:
         """Note that a file of this size is cut short. `what` says within or before what."""
         self.doubts.append(f"it ends at byte {size:,}, {what}")
+
+    def doubt_hole(self, start: int, end: int, unit: str) -> None:
+        """Note bytes that stand where frames or packets should. A bad disc leaves many, so one is enough."""
+        if not self.doubts:
+            self.doubts.append(f"the {end - start:,} bytes from byte {start:,} on hold no {unit}")
 
     def add_free_space(self, name: str, data: bytes, header_size: int) -> None:
         """Space that the format calls unused. Cameras keep notes there, so it is a part unless blank."""

@@ -1,6 +1,7 @@
 """Walking a file of any container that we know, by its first bytes."""
 
 import mmap
+import re
 import struct
 import zlib
 from collections.abc import Callable
@@ -36,7 +37,7 @@ from .containers import (
     voc,
     wave,
 )
-from .contents import Bytes, Contents
+from .contents import Bytes, Contents, Need
 from .tags.loose import take_leading_tags, without_abridged
 
 ASF, WAVE, FLAC, OGG, MATROSKA, QUICKTIME = "ASF", "WAVE", "FLAC", "Ogg", "Matroska", "QuickTime"
@@ -109,6 +110,30 @@ def _walker(data: Bytes, start: int, format_name: str) -> tuple[str, _Walker] | 
     return _BY_FORMAT_NAME.get(format_name)
 
 
+def _signature(head: bytes) -> bytes:
+    """A pattern for the start of another file like this one, or nothing."""
+    if head[:4] + head[8:12] in _BY_FORM:
+        return re.escape(head[:4]) + b".{4}" + re.escape(head[8:12])
+    if head[4:8] == b"ftyp":
+        return b".{4}ftyp"
+    if head.startswith(tta.MAGIC):
+        return tta.MAGIC + b"|" + tta.LATER_MAGIC
+    return next((re.escape(magic) for magic in _BY_MAGIC if head.startswith(magic)), b"")
+
+
+def _note_second_recording(contents: Contents, data: Bytes, start: int) -> None:
+    """Where two files were joined, the second would only be carried, as bytes that nobody plays."""
+    signature = _signature(data[start : start + 16])
+    for part in contents.parts if signature else ():
+        is_explained = (
+            part.need != Need.WHOLE or part.place or part.attachment or part.lost_as == "data streams"
+        )
+        if not is_explained and (found := re.search(signature, part.data, re.DOTALL)):
+            position = data.rfind(part.data[found.start() :])
+            contents.unapplied.append(f"a second recording begins at byte {position:,}, and is not converted")
+            return
+
+
 def walk_bytes(data: Bytes, format_name: str) -> Contents:
     """`format_name` is ffmpeg's. For a file that cannot be walked, the result names no container."""
     contents = Contents("")
@@ -121,6 +146,7 @@ def walk_bytes(data: Bytes, format_name: str) -> Contents:
         walker(contents, data, start)
     except MALFORMED:
         return Contents("")
+    _note_second_recording(contents, data, start)
     contents.parts = without_abridged(contents.parts)
     return contents
 

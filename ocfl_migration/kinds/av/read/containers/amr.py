@@ -35,6 +35,8 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
         if frame_type >= len(speech_sizes) and not contents.hindrance:
             seconds = count / _FRAMES_PER_SECOND
             contents.hindrance = f"a pause that is stored without speech (DTX), after {seconds:.2f} s"
+        if not data[position] and not contents.doubts and not any(data[position : position + sizes[0]]):
+            contents.doubts.append(f"the frame at byte {position:,} is all zeros, which no encoder writes")
         position += sizes[frame_type]
         count += 1
     if position > end:

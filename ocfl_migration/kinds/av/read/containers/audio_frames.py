@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from ..contents import Bytes, Contents, Need, Part, Track, cut, number
-from ..tags.loose import take_end_tags, take_leading_tags
+from ..contents import Bytes, Contents, Need, Part, Track, cut, is_padding, number
+from ..tags.loose import ID3V1_SIZE, take_end_tags, take_leading_tags
 
 _HEADER_SIZE = 8  # enough for each of the three
 _SYNC = re.compile(rb"\xff[\xe0-\xfe]|\xff\xff(?=[^\xff])|\x0b\x77")
@@ -130,6 +130,20 @@ def _take_gap(contents: Contents, data: Bytes, start: int, end: int, where: str)
     contents.add_unknown(f"bytes {where}", cut(data, start, end))
 
 
+def _take_break(contents: Contents, data: Bytes, start: int, end: int) -> tuple[int, int]:
+    """Take what interrupts or follows the frames. Returns the span of it that no tag explains."""
+    after_tags = take_leading_tags(contents, data, start)
+    following = next_run(data, min(after_tags, end), end)
+    _take_gap(
+        contents, data, after_tags, following, "between the frames" if following < end else "after the sound"
+    )
+    if data[after_tags : after_tags + 3] == b"TAG":  # where two files were joined
+        after_tags = take_leading_tags(Contents(""), data, after_tags + ID3V1_SIZE)
+    if after_tags > start and is_padding(cut(data, after_tags, following)):
+        return following, following
+    return after_tags, following
+
+
 def walk(contents: Contents, data: Bytes, start: int) -> None:
     """Walk from frame to frame, and take whatever lies before, between and after them."""
     end = take_end_tags(contents, data, start)
@@ -146,17 +160,20 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
         contents.slack = 2 * first.seconds  # the encoder's delay and padding, which the decoder takes off
         position += first.size
     count, seconds, sound_end = 0, 0.0, position
+    smallest, breaks = first.size, []
     while position < end:
         if frame := _frame_at(data, position):
             count, seconds = count + 1, seconds + frame.seconds
+            smallest = min(smallest, frame.size)
             if position + frame.size > end and frame.codec in _WHOLE_FRAMES_ONLY:
                 contents.doubt_end(end, "within a frame")
             position = sound_end = min(position + frame.size, end)
         else:
-            after_tags = take_leading_tags(contents, data, position)
-            position = next_run(data, min(after_tags, end), end)
-            where = "between the frames" if position < end else "after the sound"
-            _take_gap(contents, data, after_tags, position, where)
+            unexplained, position = _take_break(contents, data, position, end)
+            breaks.append((unexplained, position))
+    for unexplained, following in breaks:
+        if unexplained + smallest <= following < end:  # a decoder closes it up without a word
+            contents.doubt_hole(unexplained, following, "frame")
     contents.tracks.append(Track("audio", channels=first.channels, rate=first.rate, seconds=seconds))
     if first.codec == "layer 1":  # which has no delay or padding, so that a missed frame shows
         contents.tracks[0].samples = round(seconds * first.rate)

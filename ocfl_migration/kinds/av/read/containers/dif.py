@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .....errors import unsupported
-from ..contents import Bytes, Contents, Part, Track, check_size, cut
-from ..tags.loose import take_rest
+from ..contents import Bytes, Contents, Part, Track, check_size, cut, is_padding
+from ..tags.loose import take_end_tags, take_rest
 
 #: The IDs of a header block, and of the two blocks of subcode that follow it.
 FRAME_START = re.compile(rb"[\x00-\x1f][\x04-\x07]\0.{77}[\x20-\x3f].\0.{77}[\x20-\x3f].\x01", re.DOTALL)
@@ -155,6 +155,12 @@ class _Tape:
             contents.parts.append(Part("DV packs of the sound", bytes(self.packs)))
 
 
+def _doubt_piece(contents: Contents, data: Bytes, start: int, end: int) -> None:
+    """Beside whole frames, as much as a block may be what is left of another."""
+    if end - start >= _BLOCK_SIZE and not is_padding(cut(data, start, end)):
+        contents.doubt_hole(start, end, "whole frame")
+
+
 def walk(contents: Contents, data: Bytes, start: int) -> None:
     """Walk a DV file. Raises for a change of format, such as tapes have between two recordings."""
     first = FRAME_START.search(data, start, start + _SYSTEMS[True, 0x14].sequences * _SEQUENCE_SIZE)
@@ -162,6 +168,7 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
         raise ValueError("no frame starts")
     position = first.start()
     contents.add_unknown("bytes before the first frame", cut(data, start, position))
+    _doubt_piece(contents, data, start, position)
     tape = _Tape(_system(data, position) or _SYSTEMS[_is_625(data, position), 0])
     size = tape.system.sequences * _SEQUENCE_SIZE
     while position + size <= len(data):
@@ -175,5 +182,7 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     if position < len(data):
         if FRAME_START.match(data, position):
             contents.doubt_end(len(data), f"within frame {tape.frames + 1:,}")
+        else:
+            _doubt_piece(contents, data, position, take_end_tags(Contents(""), data, position))
         contents.sound_end = position
         take_rest(contents, data, position)

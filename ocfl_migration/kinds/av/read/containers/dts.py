@@ -8,6 +8,8 @@ MAGIC = b"\x7f\xfe\x80\x01"
 _EXTENSION = b"\x64\x58\x20\x25"
 _HEADER_SIZE = 12
 _SMALLEST_FRAME = 96
+#: On a CD, or for S/PDIF, a frame is filled up to the size that its samples would have as plain stereo.
+_CD_BYTES_PER_SAMPLE = 4
 _RATES = {1: 8000, 2: 16000, 3: 32000, 6: 11025, 7: 22050, 8: 44100, 11: 12000, 12: 24000, 13: 48000}
 _CHANNELS = (1, 2, 2, 2, 2, 3, 3, 4, 4, 5)
 
@@ -28,10 +30,12 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     channels = _CHANNELS[_field(data, start, 60, 6)] + bool(_field(data, start, 85, 2))
     is_extended = bool(_field(data, start, 83, 1))
     position, samples = start, 0
+    frame, frame_samples = start, 0
     while position < end:
         sync = data[position : position + len(MAGIC)] if position + _HEADER_SIZE <= end else b""
         if sync == MAGIC:
-            samples += 32 * (_field(data, position, 39, 7) + 1)
+            frame, frame_samples = position, 32 * (_field(data, position, 39, 7) + 1)
+            samples += frame_samples
             position += max(_field(data, position, 46, 14) + 1, _SMALLEST_FRAME)
         elif sync == _EXTENSION:
             is_extended = True
@@ -40,6 +44,9 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
             following = data.find(MAGIC, position + 1, end)
             following = end if following < 0 else following
             contents.add_unknown("bytes beside the frames", cut(data, position, following))
+            is_filled_up = following - frame == _CD_BYTES_PER_SAMPLE * frame_samples
+            if position + _SMALLEST_FRAME <= following < end and not is_filled_up:
+                contents.doubt_hole(position, following, "frame")
             position = following
     if position > end:
         contents.doubt_end(end, "within a frame")

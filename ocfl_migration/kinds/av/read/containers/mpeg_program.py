@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from ..contents import Bytes, Contents, Need, Part, Track, check_size, cut, number
+from ..contents import Bytes, Contents, Need, Part, Track, check_size, cut, is_padding, number
 from ..tags.loose import take_rest
 
 PACK = b"\0\0\x01\xba"
@@ -18,6 +18,11 @@ _END, _PACK, _PRIVATE_1, _PRIVATE_2 = 0xB9, 0xBA, 0xBD, 0xBF
 #: The system header, the stream map, padding and the directory.
 _STRUCTURE = (0xBB, 0xBC, 0xBE, 0xFF)
 _DVD_NAVIGATION_SIZES = (980, 1018)
+#: A pack may be filled up to a sector of a DVD or of a Video CD.
+_SECTOR_SIZES = (2048, 2324)
+#: A Video CD has empty sectors, and 20 zeros after sound. In a raw copy each sector has 28 bytes around it.
+_VIDEO_CD_GAPS = {2324: (0, 20), 2352: (28, 48)}
+_SMALLEST_HOLE = 64
 _TICKS_PER_SECOND = 90_000
 _MPEG_1_HEADER = re.compile(rb"\xff*(?:[\x40-\x7f].)?", re.DOTALL)
 
@@ -120,13 +125,23 @@ def _end_of(data: Bytes, start: int) -> int:
     return start + 6 + number(data, start + 4, 2)
 
 
+def _is_hole(gap: bytes, pack_size: int) -> bool:
+    """Whether bytes between two packets stand for lost ones. `pack_size` counts to their end."""
+    if len(gap) < _SMALLEST_HOLE or (pack_size in _SECTOR_SIZES and is_padding(gap)):
+        return False
+    return not any(len(gap) % size in rests for size, rests in _VIDEO_CD_GAPS.items())
+
+
 def walk(contents: Contents, data: Bytes, start: int) -> None:
     """Walk a program stream, whose tracks begin wherever their first packet is."""
     found = _Walk(contents)
-    position = start
+    position, pack = start, None
     while code := _START_CODE.search(data, position):
         if (gap := cut(data, position, code.start())).strip(b"\0\xff"):
             found.keep("bytes between MPEG packets", gap)
+        if pack is not None and _is_hole(gap, code.start() - pack):
+            contents.doubt_hole(position, code.start(), "packet")
+        pack = {_PACK: code.start(), _END: None}.get(code[0][3], pack)  # anything may follow an end
         position = _end_of(data, code.start())
         if code[0][3] not in (_END, _PACK, *_STRUCTURE):
             found.take_packet(data[code.start() : position], code.start())

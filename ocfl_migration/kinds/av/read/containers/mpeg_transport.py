@@ -1,9 +1,10 @@
 """MPEG transport streams, as broadcasters and camcorders write them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..contents import Bytes, Contents, Need, Part, Tag, Track, check_size, number, tag_block, text_of
+from ..contents import Bytes, Contents, Need, Part, Tag, Track, check_size, cut, number, tag_block, text_of
 from ..tags.loose import take_rest
 from .mpeg_program import SLACK, Timeline, split_packet, state_size
 
@@ -14,6 +15,8 @@ _LAYOUTS = {188: 0, 192: 4, 204: 0}
 _PROGRAM_LIST, _SERVICES, _NULL = 0, 0x11, 0x1FFF
 _SELECTION_TABLE = 0x1F  # of a recording: which parts of the broadcast it holds
 _STARTS_UNIT = 0x40
+_HAS_ADAPTATION, _HAS_PAYLOAD = 0x20, 0x10
+_RESTARTS_COUNTER = 0x80
 _PES = b"\0\0\x01"
 _SERVICE_DESCRIPTOR = 0x48
 _STOCK_NAMES = ("FFmpeg", "Libav", "Service01")
@@ -35,6 +38,8 @@ class _Channel:
     #: Each distinct payload, since tables are repeated many times a second.
     payloads: dict[bytes, bytes] = field(default_factory=dict)
     size: int = 0
+    #: Of the last packet with a payload. It counts from 0 to 15.
+    counter: int | None = None
 
 
 def packet_distance(data: Bytes, start: int) -> int:
@@ -47,7 +52,7 @@ def packet_distance(data: Bytes, start: int) -> int:
 
 
 def _payload(packet: bytes) -> bytes:
-    has_adaptation, has_payload = packet[3] & 0x20, packet[3] & 0x10
+    has_adaptation, has_payload = packet[3] & _HAS_ADAPTATION, packet[3] & _HAS_PAYLOAD
     return packet[5 + packet[4] if has_adaptation else 4 :] if has_payload else b""
 
 
@@ -64,18 +69,48 @@ def _take_packet(channel: _Channel, packet_id: int, packet: bytes) -> None:
         check_size(channel.size)
 
 
-def _channels(contents: Contents, data: Bytes, start: int) -> dict[int, _Channel]:
+def _counts_on(channel: _Channel, header: bytes) -> bool:
+    """Whether no packet is missing before this one. One may be sent twice, and a break may be announced."""
+    last = channel.counter
+    if header[3] & _HAS_ADAPTATION and header[4] and header[5] & _RESTARTS_COUNTER:
+        last = channel.counter = None
+    if not header[3] & _HAS_PAYLOAD:
+        return True
+    channel.counter = header[3] & 15
+    return last is None or (channel.counter - last) % 16 <= 1
+
+
+def _packet_starts(contents: Contents, data: Bytes, start: int) -> Iterator[int]:
+    """Where each packet's first byte is. What lies between them and after the last is taken on the way."""
     distance = packet_distance(data, start)
+    before = _LAYOUTS[distance]
+    run = re.compile(rb"(?:G.{%d}){3}G" % (distance - 1), re.DOTALL)
+    position = start + before
+    while position + _PACKET_SIZE <= len(data):
+        if data[position] == _SYNC:
+            yield position
+            position += distance
+        elif following := run.search(data, position):
+            contents.doubt_hole(position - before, following.start() - before, "packet")
+            contents.add_unknown("bytes between MPEG packets", cut(data, position, following.start()))
+            position = following.start()
+        else:
+            break
+    if position < len(data) < position + _PACKET_SIZE and data[position] == _SYNC:
+        contents.doubt_end(len(data), "within a packet")
+    take_rest(contents, data, min(position - before, len(data)))
+
+
+def _channels(contents: Contents, data: Bytes, start: int) -> dict[int, _Channel]:
     channels: dict[int, _Channel] = {}
-    position = start + _LAYOUTS[distance]
-    while position + _PACKET_SIZE <= len(data) and data[position] == _SYNC:
-        flags = data[position + 1]
-        packet_id = (flags & 0x1F) << 8 | data[position + 2]
+    for position in _packet_starts(contents, data, start):
+        header = data[position : position + 6]
+        packet_id = (header[1] & 0x1F) << 8 | header[2]
         channel = channels.get(packet_id) or channels.setdefault(packet_id, _Channel(position))
-        if packet_id != _NULL and (flags & _STARTS_UNIT or channel.track is None):
+        if not _counts_on(channel, header) and channel.track and not contents.doubts:
+            contents.doubts.append(f"packets of stream {packet_id:#x} are missing before byte {position:,}")
+        if packet_id != _NULL and (header[1] & _STARTS_UNIT or channel.track is None):
             _take_packet(channel, packet_id, data[position : position + _PACKET_SIZE])
-        position += distance
-    take_rest(contents, data, min(position - _LAYOUTS[distance], len(data)))
     return channels
 
 

@@ -12,7 +12,7 @@ from ..tags.vorbis import read_comments
 from . import flac
 
 MAGIC = b"OggS"
-_PAGE_HEADER = struct.Struct("<5xBqI8xB")
+_PAGE_HEADER = struct.Struct("<5xBqII4xB")
 _BEGINS_STREAM = 0x02
 _FULL_SEGMENT = 255
 _OPUS_RATE = 48000
@@ -45,6 +45,8 @@ class _Stream:
     #: Streams of one link of a chain play together, and those of the next link after them.
     link: int
     pages: list[_Page] = field(default_factory=list)
+    #: The number of its last page so far.
+    sequence: int = 0
 
 
 def checksum(page: bytes) -> bytes:
@@ -66,7 +68,7 @@ def _streams(contents: Contents, data: Bytes, position: int) -> list[_Stream]:
             contents.add_unknown("bytes between Ogg pages", cut(data, position, following))
             position = following
             continue
-        flags, granule, serial, segments = _PAGE_HEADER.unpack_from(data, position)
+        flags, granule, serial, sequence, segments = _PAGE_HEADER.unpack_from(data, position)
         body = position + _PAGE_HEADER.size + segments
         lacing = data[body - segments : body]
         if body + sum(lacing) > len(data):
@@ -81,6 +83,9 @@ def _streams(contents: Contents, data: Bytes, position: int) -> list[_Stream]:
         if begins or serial not in by_serial:
             by_serial[serial] = _Stream(link)
             streams.append(by_serial[serial])
+        elif sequence > by_serial[serial].sequence + 1 and not contents.doubts:
+            contents.doubts.append(f"an Ogg page is missing before byte {position:,}")
+        by_serial[serial].sequence = sequence
         by_serial[serial].pages.append(_Page(position, body, body + sum(lacing), granule, lacing))
         position = body + sum(lacing)
     take_rest(contents, data, position)

@@ -77,6 +77,9 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     for place in found:
         if place.type == b"moov" and place != movie:
             contents.parts.append(Part("a second QuickTime movie", place.read(data).whole))
+            contents.unapplied.append(
+                f"a second movie is described at byte {place.start:,}, and is not converted"
+            )
         elif place.type not in (b"moov", b"mdat", *_STRUCTURE):
             _take_other(contents, place.read(data))
     if found[-1].end > len(data):

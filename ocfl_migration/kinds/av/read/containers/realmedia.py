@@ -13,12 +13,13 @@ from ..contents import (
     Track,
     check_size,
     cut,
+    is_padding,
     label,
     number,
     tag_block,
     text_of,
 )
-from ..tags.loose import take_rest
+from ..tags.loose import take_end_tags, take_rest
 from . import realaudio
 
 MAGIC = b".RMF"
@@ -47,7 +48,7 @@ class _Stream:
     chunk: bytes
     size: int = 0
     frames: int = 0
-    #: Of the first and the last packet of video, in milliseconds.
+    #: Of the first and the last packet, in milliseconds.
     times: tuple[int, int] | None = None
     #: Only of a stream that is neither sound nor video.
     packets: bytearray = field(default_factory=bytearray)
@@ -105,6 +106,13 @@ def _frames_begun(payload: bytes) -> int:
     return count
 
 
+def _breaks_off(data: Bytes, position: int) -> bool:
+    """Whether more follows the last packet than a chunk, or padding and tags."""
+    if data[position : position + 4].removeprefix(b".").isalpha():
+        return False
+    return not is_padding(cut(data, position, take_end_tags(Contents(""), data, position)))
+
+
 def _take_packets(contents: Contents, data: Bytes, chunk: int, streams: dict[int, _Stream]) -> int:
     """Returns where they end. A recording of a broadcast does not state their number."""
     stated = number(data, chunk + _CHUNK.size, 4)
@@ -118,9 +126,9 @@ def _take_packets(contents: Contents, data: Bytes, chunk: int, streams: dict[int
             return position
         stream, payload = streams[stream_number], data[position + _PACKET.size + version : position + size]
         stream.size += len(payload)
+        stream.times = (stream.times[0] if stream.times else time, time)
         if stream.is_video:
             stream.frames += _frames_begun(payload)
-            stream.times = (stream.times[0] if stream.times else time, time)
         elif not stream.is_sound:
             stream.packets += data[position : position + size]
             check_size(len(stream.packets))
@@ -130,6 +138,8 @@ def _take_packets(contents: Contents, data: Bytes, chunk: int, streams: dict[int
         contents.doubts.append(
             f"it states {stated:,} packets, and has {count:,}, which end at byte {position:,}"
         )
+    elif not stated and _breaks_off(data, position):
+        contents.doubts.append(f"its packets break off at byte {position:,}")
     return position
 
 
@@ -138,7 +148,8 @@ def _take_stream(contents: Contents, stream: _Stream) -> None:
         contents.deleted["a track without packets"] = "it is described, and holds nothing"
     if stream.is_sound:
         track = realaudio.read_header(stream.settings, 0).track(stream.size)
-        contents.tracks.append(replace(track, is_empty=not stream.size))
+        is_untimed = stream.times is not None and stream.times[0] == stream.times[1]
+        contents.tracks.append(replace(track, is_empty=not stream.size, is_untimed=is_untimed))
     elif stream.is_video:
         width, height = struct.unpack_from(">HH", stream.settings, 12)
         track = Track("video", width=width, height=height, frames=stream.frames, is_empty=not stream.size)

@@ -9,6 +9,8 @@ from ..contents import Bytes, Contents, Track
 from ..tags.loose import take_rest
 
 MAGIC = b"TTA1"
+#: That of version 2, which ffmpeg does not read.
+LATER_MAGIC = b"TTA2"
 _HEADER = struct.Struct("<4xHHHII4x")
 _ENCRYPTED = 2
 _CHECKSUM_SIZE = 4

@@ -26,11 +26,13 @@ def wave_chunks(data: Bytes, start: int = 0) -> list[Chunk]:
 
 
 def _track(data: Bytes, description: Chunk, sound: Chunk) -> Track:
-    encoding, channels, rate, _, block_size, bits = struct.unpack_from("<HHIIHH", data, description.body)
+    encoding, channels, rate, byte_rate, block_size, bits = struct.unpack_from(
+        "<HHIIHH", data, description.body
+    )
     valid_bits = bits
     if encoding == _EXTENSIBLE:
         valid_bits, encoding = struct.unpack_from("<H4xH", data, description.body + 18)
-    track = Track("audio", channels=channels, rate=rate)
+    track = Track("audio", channels=channels, rate=rate, bytes_per_second=byte_rate)
     if encoding in _UNCOMPRESSED:
         track.samples = (sound.end - sound.body if sound.size == _SIZE_UNKNOWN else sound.size) // block_size
     sample_bytes = block_size // channels

@@ -11,7 +11,7 @@ from .genres import genre
 from .keys import canonical
 
 ID3V1_NAME = "ID3v1 tag"
-_ID3V1_SIZE = 128
+ID3V1_SIZE = 128
 _NO_GENRE = 255
 _APE_FOOTER = struct.Struct("<8sIIII8x")
 _APE_HAS_HEADER = 1 << 31
@@ -24,8 +24,8 @@ _LYRICS_KEYS |= {"ETT": "title"}
 
 
 def _id3v1(data: Bytes, start: int, end: int) -> Part | None:
-    tag = data[max(start, end - _ID3V1_SIZE) : end]
-    if len(tag) < _ID3V1_SIZE or not tag.startswith(b"TAG") or data[end - 131 : end - 123] == b"APETAGEX":
+    tag = data[max(start, end - ID3V1_SIZE) : end]
+    if len(tag) < ID3V1_SIZE or not tag.startswith(b"TAG") or data[end - 131 : end - 123] == b"APETAGEX":
         return None
     fields = struct.unpack("3x30s30s30s4s30sx", tag)
     keys = ("title", "artist", "album", "date", "comment")
