@@ -9,8 +9,8 @@ from ....verify.comparison import Comparison
 from ..read import pcm
 from ..read.encodings import Stream, depth, is_float, is_lossy
 from ..read.frames import SoundShape, decode
-from ..read.layouts import layout_of
-from ..read.walk import MATROSKA
+from ..read.layouts import layout_of, mask_of, tagged_masks
+from ..read.walk import FLAC, MATROSKA, WAVE
 from .sides import Side, describe, in_step, runs
 
 _FULL_SCALE = 1.0
@@ -126,9 +126,27 @@ def _report_depth(comparison: Comparison, source: Stream, output: Stream, *, rou
 
 def _compare_valid_bits(comparison: Comparison, source: Side, output: Side) -> None:
     """A header may declare fewer bits than the samples have room for, and readers may then drop the rest."""
-    needed = min(source.track.valid_bits or depth(source.stream), depth(output.stream))
+    room = 8 * output.track.pcm.sample_bytes if output.track.pcm else depth(output.stream)
+    needed = min(source.track.valid_bits or depth(source.stream), room)
     if 0 < output.track.valid_bits < needed:
         comparison.lost("depth", f"only {output.track.valid_bits} of {needed} bits are declared valid")
+
+
+def _check_byte_rate(comparison: Comparison, output: Side) -> None:
+    track = output.track
+    if track.pcm and output.file.media.contents.container == WAVE:
+        played = track.rate * track.channels * track.pcm.sample_bytes
+        if track.bytes_per_second != played:
+            stated = f"the output states {track.bytes_per_second:,} bytes a second"
+            comparison.lost("sample rate", f"{stated}, and has {played:,}")
+
+
+def _check_masks(comparison: Comparison, source: Side, output: Side) -> None:
+    """Some players believe a tag with WAVE's channel mask, which ffmpeg reads only in FLAC."""
+    if output.file.media.contents.container != FLAC:
+        known = {*tagged_masks(source.file.media, source.stream), mask_of(source.file.media, source.stream)}
+        for mask in tagged_masks(output.file.media, output.stream) - known:
+            comparison.lost("channel layout", f"a tag with the channel mask {mask} was added")
 
 
 def _shapes(side: Side) -> list[SoundShape]:
@@ -153,7 +171,9 @@ def compare_audio(comparison: Comparison, source: Side, output: Side) -> None:
         comparison.unchecked(
             "samples", "their rate or channels change in mid-stream, where ffmpeg mixes them"
         )
+    _check_byte_rate(comparison, output)
     _compare_layout(comparison, source, output)
+    _check_masks(comparison, source, output)
     rounded = _is_rounding(difference, source.stream, output.stream)
     _report_samples(comparison, difference, output.stream, rounded=rounded)
     _report_depth(comparison, source.stream, output.stream, rounded=rounded)

@@ -11,7 +11,7 @@ from .parts import compare_parts
 from .sides import Side
 from .tags import compare_tags
 from .timed_text import compare_chapters, compare_subtitles
-from .timing import compare_timing
+from .timing import clock_jumps, compare_timing
 from .video import compare_video
 
 _STEPS = {"video": (compare_video, stated.check_video), "audio": (compare_audio, stated.check_sound)}
@@ -45,6 +45,9 @@ def _compare_timecode(comparison: Comparison, source: Inventory, output: Invento
     """Some containers always have one, and then count from zero."""
     if source.timecode or (output.timecode and not ZERO_TIMECODE.fullmatch(output.timecode)):
         comparison.same("timecode", source.timecode or "none", output.timecode or "none")
+    for timecode in sorted(output.timecodes - source.timecodes - {output.timecode}):
+        if not ZERO_TIMECODE.fullmatch(timecode):
+            comparison.lost("timecode", f"{timecode} was added")
 
 
 def compare(comparison: Comparison) -> None:
@@ -66,7 +69,7 @@ def compare(comparison: Comparison) -> None:
     compare_tags(
         comparison, source, output, stream_pairs + list(zip(source.subtitles, output.subtitles, strict=False))
     )
-    compare_subtitles(comparison, source, output, shift)
+    compare_subtitles(comparison, source, output, shift, clock_jumps(pairs))
     compare_chapters(comparison, source, output, shift)
     compare_parts(comparison, source, output)
     comparison.confirmed = bool(pairs)

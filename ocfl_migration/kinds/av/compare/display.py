@@ -10,7 +10,7 @@ from ..read.colours import CODES, LIMITED_RANGE, colour_name
 from ..read.contents import Crop, Display, Orientation
 from ..read.display import chroma_position, display_of, stated_interlacing
 from ..read.frames import PROGRESSIVE, PictureShape, frame_aspects
-from .sides import Side, describe, same_throughout
+from .sides import Side, describe, runs, same_throughout
 
 #: Matroska's writers may round the width at which a picture is shown to a whole pixel.
 _SHOWN_WIDTH_TOLERANCE = 0.5
@@ -93,6 +93,14 @@ def _compare_changes_of_aspect(comparison: Comparison, source: Side, output: Sid
         comparison.lost("aspect", f"it changes in mid-stream: {became}")
 
 
+def _compare_shapes_of_dv(comparison: Comparison, source: Side, output: Side) -> None:
+    """ffmpeg gives all frames of DV one shape, whatever their packs state."""
+    before, after = (side.file.said[side.stream["index"]].shapes for side in (source, output))
+    if before != after and max(len(runs(before)), len(runs(after))) > 1:
+        became = f"{describe(before) or 'one shape'} became {describe(after) or 'one shape'}"
+        comparison.lost("aspect", f"it changes in mid-stream: {became}")
+
+
 def _compare_aspect(comparison: Comparison, shape: PictureShape, before: Display, after: Display) -> None:
     assert before.pixel_aspect is not None and after.pixel_aspect is not None
     if abs(before.pixel_aspect - after.pixel_aspect) * shape.width <= _SHOWN_WIDTH_TOLERANCE:
@@ -112,6 +120,7 @@ def compare_display(comparison: Comparison, source: Side, output: Side) -> None:
     """Report each property for each pair of frames."""
     _compare_interlacing(comparison, source, output)
     _compare_changes_of_aspect(comparison, source, output)
+    _compare_shapes_of_dv(comparison, source, output)
     for shapes in dict.fromkeys(zip(source.frames.pictures, output.frames.pictures, strict=False)):
         before = display_of(source.file, source.stream, shapes[0])
         after = display_of(output.file, output.stream, shapes[1])

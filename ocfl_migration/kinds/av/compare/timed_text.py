@@ -1,13 +1,14 @@
 """Subtitles, closed captions and chapters."""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 from ....verify.comparison import Comparison, reading_output
 from ..read import messages
-from ..read.cues import Cue, read_captions, read_cues
+from ..read.cues import Cue, display_sets, read_captions, read_cues
 from ..read.encodings import Stream
 from ..read.inventory import TEXT_SUBTITLE_CODECS, Chapter, Inventory
-from ..read.packets import read_packets
+from ..read.packets import read_packets, with_stated_times
 from ..read.walk import MATROSKA
 from .timing import TOLERANCE
 
@@ -37,24 +38,44 @@ def _difference(before: Sequence[Cue], after: Sequence[Cue], shift: float) -> st
     return ""
 
 
-def _cues(file: Inventory, stream: Stream, *, as_text: bool) -> list[Cue]:
+def _cues(file: Inventory, stream: Stream, *, as_text: bool, steps_back: bool = False) -> list[Cue]:
     """A picture of text states within its packet when it ends."""
     if as_text:
         return read_cues(file.media, stream)
     has_duration = stream["codec_name"] in TEXT_SUBTITLE_CODECS
     packets = read_packets(file.media, stream)
+    if steps_back:
+        packets = with_stated_times(file.media, stream, packets)
+    if stream["codec_name"] == "hdmv_pgs_subtitle":
+        packets = display_sets(packets)
     return [Cue(each.time, each.time + each.duration * has_duration, each.data.hex()) for each in packets]
 
 
+def _running_on(cues: list[Cue], jumps: Sequence[float]) -> list[Cue]:
+    """The cues on a clock that runs on. Only if they step back as often as it does is their place certain."""
+    steps_back = [after.start <= before.start for before, after in pairwise(cues)]
+    if not jumps or sum(steps_back) != len(jumps):
+        return cues
+    offsets = [sum(jumps[:count]) for count in accumulate(steps_back, initial=0)]
+    return [
+        Cue(cue.start + offset, cue.end + offset, cue.text) for cue, offset in zip(cues, offsets, strict=True)
+    ]
+
+
 def _compare_track(
-    comparison: Comparison, source: Inventory, output: Inventory, pair: tuple[Stream, Stream], shift: float
+    comparison: Comparison,
+    source: Inventory,
+    output: Inventory,
+    pair: tuple[Stream, Stream],
+    shift: float,
+    jumps: Sequence[float],
 ) -> None:
     codecs = [stream["codec_name"] for stream in pair]
     as_text = codecs[0] != codecs[1]
     if as_text and (codecs[0] in _STYLED_CODECS or not set(codecs) <= set(TEXT_SUBTITLE_CODECS)):
         comparison.lost("subtitles", f"their look: {codecs[0]} became {codecs[1]}")
         return
-    before = _cues(source, pair[0], as_text=as_text)
+    before = _running_on(_cues(source, pair[0], as_text=as_text, steps_back=bool(jumps)), jumps)
     with reading_output():
         after = _cues(output, pair[1], as_text=as_text)
     if difference := _difference(before, after, shift):
@@ -92,12 +113,14 @@ def _compare_captions(comparison: Comparison, source: Inventory, output: Invento
             comparison.changed("subtitles", "closed captions became a text track")
 
 
-def compare_subtitles(comparison: Comparison, source: Inventory, output: Inventory, shift: float) -> None:
-    """Tracks are paired in order. `shift` is by how much the output's clock is ahead."""
+def compare_subtitles(
+    comparison: Comparison, source: Inventory, output: Inventory, shift: float, jumps: Sequence[float]
+) -> None:
+    """Tracks are paired in order. The output's clock is ahead by `shift`, and then by each of `jumps`."""
     if len(output.subtitles) < len(source.subtitles):
         comparison.lost("subtitles", f"{len(source.subtitles)} tracks became {len(output.subtitles)}")
     for pair in zip(source.subtitles, output.subtitles, strict=False):
-        _compare_track(comparison, source, output, pair, shift)
+        _compare_track(comparison, source, output, pair, shift, jumps)
     if source.captioned:
         _compare_captions(comparison, source, output, shift)
 

@@ -26,21 +26,22 @@ _LAST_FRAME_TOLERANCE = 0.15
 _LONGEST_STEP = 10
 #: After such a join the output has to go on within so many seconds.
 _LONGEST_JOIN = 1
+_WITH_JOINS = (PROGRAM_STREAM, TRANSPORT_STREAM, OGG)
 
 
-def _sound_offsets(frames: Frames) -> tuple[_Seconds, _Seconds]:
+def _sound_offsets(frames: Frames, *, is_untimed: bool = False) -> tuple[_Seconds, _Seconds]:
     """For each block: how long the samples before it play, and how much later than that it is due."""
     lengths = np.array(frames.lengths) / np.array([sound.rate for sound in frames.sounds])
     starts = np.cumsum(lengths) - lengths
-    return starts, np.array(frames.times) - starts
+    return starts, np.full_like(starts, frames.times[0]) if is_untimed else np.array(frames.times) - starts
 
 
-def _paired_times(source: Frames, output: Frames) -> tuple[_Seconds, _Seconds]:
+def _paired_times(source: Frames, output: Frames, *, is_untimed: bool) -> tuple[_Seconds, _Seconds]:
     """The times of the same moments on both sides: of each frame, or of wherever a block of sound starts."""
     if source.pictures:
         count = min(len(source.times), len(output.times))
         return np.array(source.times[:count]), np.array(output.times[:count])
-    sides = (_sound_offsets(source), _sound_offsets(output))
+    sides = (_sound_offsets(source, is_untimed=is_untimed), _sound_offsets(output))
     moments = np.union1d(sides[0][0], sides[1][0])
     within_a_sample = 1e-6
     before, after = (
@@ -56,6 +57,16 @@ def _closed_joins(before: _Seconds, after: _Seconds) -> _Seconds:
         abs(output_steps) <= _LONGEST_JOIN
     )
     return before + np.concatenate(([0], np.cumsum((output_steps - steps) * is_join)))
+
+
+def clock_jumps(pairs: Sequence[tuple[Side, Side]]) -> list[float]:
+    """By how much the output's clock gets ahead wherever that of the source's video starts again."""
+    for source, output in pairs[:1]:
+        if source.frames.pictures and source.file.media.contents.container in _WITH_JOINS:
+            before, after = _paired_times(source.frames, output.frames, is_untimed=False)
+            jumps = np.diff(_closed_joins(before, after) - before) if before.size else before
+            return [float(jump) for jump in jumps if jump > _LONE_SOUND_TOLERANCE]
+    return []
 
 
 def _tolerance(source: Side, *, is_alone: bool) -> float:
@@ -94,8 +105,9 @@ def compare_timing(comparison: Comparison, pairs: Sequence[tuple[Side, Side]]) -
     for source, output in pairs:
         if not (source.frames.times and output.frames.times):
             continue
-        before, after = _paired_times(source.frames, output.frames)
-        if source.file.media.contents.container in (PROGRAM_STREAM, TRANSPORT_STREAM, OGG):
+        is_untimed = source.track.is_untimed or len(set(source.frames.times)) == 1  # then it plays in a row
+        before, after = _paired_times(source.frames, output.frames, is_untimed=is_untimed)
+        if source.file.media.contents.container in _WITH_JOINS:
             joined = _closed_joins(before, after)
             if not np.array_equal(joined, before):
                 comparison.changed(

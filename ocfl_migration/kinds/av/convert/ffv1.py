@@ -77,7 +77,12 @@ def _add_sound(plan: _Plan, source: Inventory, stream: Stream) -> None:
     tags = [] if source.is_one_sound else stream_tags(source, stream)
     if layout := layout_of(source.media, stream):
         tags.append(Tag(LAYOUT_KEY, layout))
-    plan.add(ffmpeg.select(stream), {"c": pcm_codec(stream)}, TrackHead(tags))
+    options = {"c": pcm_codec(stream)}
+    if source.media.track_of(stream).is_untimed:
+        options["filter"] = "asetpts=STARTPTS+N/SR/TB"
+    elif source.media.trimming:
+        options["filter"] = ",".join(source.media.trimming)
+    plan.add(ffmpeg.select(stream), options, TrackHead(tags))
 
 
 def _add_captions(plan: _Plan, source: Inventory, folder: Path) -> None:

@@ -9,11 +9,13 @@ from ....tools.programs import FFMPEG
 from . import ffmpeg
 from .encodings import Stream
 from .media import Media
+from .packets import Packet
 
 _CLOCK = r"(\d+):(\d\d):(\d\d),(\d+)"
 _CUE_START = re.compile(rf"^\d+\n{_CLOCK} --> {_CLOCK}.*\n", re.MULTILINE)
 _MARKUP = re.compile(r"</?(font|[biu])\b[^>]*>|\{\\[^}]*\}")
 _HARD_BLANK = r"\h"
+_END_OF_DISPLAY_SET = b"\x80"
 
 
 class Cue(NamedTuple):
@@ -49,6 +51,26 @@ def _cues(arguments: list[str], timeout: float) -> list[Cue]:
 def read_cues(media: Media, stream: Stream) -> list[Cue]:
     """Of a stream of text subtitles."""
     return _cues([*media.command("-copyts"), *ffmpeg.select(stream)], media.timeout)
+
+
+def _ends_display_set(data: bytes) -> bool:
+    """Each segment has a byte for its type, and two for its size."""
+    position = last = 0
+    while position < len(data):
+        last = position
+        position += 3 + int.from_bytes(data[position + 1 : position + 3], "big")
+    return data[last : last + 1] == _END_OF_DISPLAY_SET
+
+
+def display_sets(packets: Iterable[Packet]) -> list[Packet]:
+    """Blu-ray has a packet for each segment of a subtitle. Matroska joins them, at the time of the first."""
+    sets: list[Packet] = []
+    for packet in packets:
+        if sets and not _ends_display_set(sets[-1].data):
+            sets[-1] = sets[-1]._replace(data=sets[-1].data + packet.data)
+        else:
+            sets.append(packet)
+    return sets
 
 
 def _escaped(text: str, special: str) -> str:

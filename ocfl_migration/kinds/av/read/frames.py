@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import IO, NamedTuple
 
+from ....codes import ReasonCode
 from ....errors import ConversionError, unsupported
 from ....tools.processes import piped, run
 from ....tools.programs import FFPROBE
@@ -43,6 +44,10 @@ _ASPECT = re.compile(r'sample_aspect_ratio="(?:(\d+):(\d+)|N/A)"')
 _ERROR = re.compile(r"\[(?:error|fatal)\] (?!Task finished|Terminating thread|Error processing packet)(.*)")
 #: Without `-xerror` this is only a warning.
 _CONCEALED = re.compile(r"\[warning\] .*corrupt decoded frame")
+_WARNING = re.compile(r"\[warning\] (.*?)(?:\. |$)")
+#: ffmpeg has no words for the errors of its parser of AAC and AC-3.
+_BARE_NUMBER = re.compile(r"Error number -\d+ occurred")
+_REMEDY = "If another program plays it, use a command rule. Otherwise look for an undamaged copy."
 _MOST_ERRORS_QUOTED = 4
 
 
@@ -145,6 +150,14 @@ def _read_log(log: IO[bytes], frames: Frames, up_to: re.Pattern[str] | None = No
                 frames.pictures[-1] = _with_colour(frames.pictures[-1], option, name)
 
 
+def _complaints(log: IO[bytes]) -> str:
+    """ffmpeg's last errors; or else the first sentence of its last warning, which some decoders stop with."""
+    errors = [found[1] for found in map(_ERROR.search, _lines(log)) if found]
+    warnings = [found[1] for found in map(_WARNING.search, _lines(log)) if found]
+    said = " ".join(dict.fromkeys(errors[-_MOST_ERRORS_QUOTED:] or warnings[-1:]))
+    return _BARE_NUMBER.sub("a frame is not valid", said)
+
+
 def decode(media: Media, stream: Stream, frames: Frames, options: Sequence[str] = ()) -> Iterator[bytes]:
     """The samples, in blocks of `BLOCK_BYTES`. After the last, `frames` is filled.
 
@@ -167,14 +180,14 @@ def decode(media: Media, stream: Stream, frames: Frames, options: Sequence[str] 
             if media.contents.has_false_alarm_at_end and any(map(_CONCEALED.search, _lines(log))):
                 raise ConversionError("ffmpeg has concealed a damaged frame.")
         except ConversionError as error:
-            errors = [found[1] for found in map(_ERROR.search, _lines(log)) if found]
-            if not errors:
+            if error.code != ReasonCode.CONVERTER_FAILED:
                 raise
-            said = ffmpeg.without_places(" ".join(errors[-_MOST_ERRORS_QUOTED:]), media.path)
+            said = ffmpeg.without_places(_complaints(log) or str(error).partition(":")[0], media.path)
             _read_log(log, frames, up_to=_ERROR)
             place = f" after {max(frames.times) - min(frames.times):.2f} s" if frames.times else ""
             raise ConversionError(
-                f"ffmpeg cannot decode the {stream['codec_type']}{place}: {said}"
+                f"ffmpeg cannot decode the {stream['codec_type']}{place}: {said.rstrip('. ')}.",
+                remedy=_REMEDY,
             ) from error
         _read_log(log, frames)
     if has_samples and not frames.times:

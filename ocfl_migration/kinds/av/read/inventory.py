@@ -9,6 +9,7 @@ from .contents import Part, Picture, Tag, tag_block
 from .encodings import Stream
 from .media import Media, open_media
 from .packets import listing, read_packets
+from .tags.keys import canonical
 from .walk import MXF, OGG, REALMEDIA
 
 TEXT_SUBTITLE_CODECS = ("mov_text", "subrip", "ass", "ssa", "webvtt", "text")
@@ -43,6 +44,17 @@ class Inventory:
     def parts(self) -> list[Part]:
         """Those of the container, and then those of the streams."""
         return self.media.contents.parts
+
+    @property
+    def timecodes(self) -> set[str]:
+        """All that the file, its tracks and their first frames state. Players differ in which they show."""
+        raw = self.media.probe.raw
+        tags = [
+            tag for each in (raw["format"], *raw.get("streams", ())) for tag in each.get("tags", {}).items()
+        ]
+        tags += [tag for holder in (*self.parts, *self.media.contents.tracks) for tag in holder.tags]
+        stated = {str(value) for key, value in tags if canonical(key) == "timecode"}
+        return (stated | {said.timecode for said in self.said.values()}) - {""}
 
     @property
     def pictures(self) -> list[Picture]:

@@ -118,16 +118,14 @@ def _has_late_track(media: Media) -> bool:
     return is_unseen or not all(map(_has_packets, media.streams("audio") + media.streams("video")))
 
 
-def _vorbis_trimming(media: Media) -> tuple[str, ...]:
+def _vorbis_trimming(media: Media, samples: int) -> tuple[str, ...]:
     """The first packet only primes the decoder, and some releases of ffmpeg give samples for it."""
     first_packets = ["-select_streams", "a:0", "-show_packets", "-read_intervals", "%+#2", *media.opening]
     packets = ffmpeg.probe(media.path, media.timeout, first_packets).raw.get("packets", [])
     if len(packets) < 2 or "pts" not in packets[1]:
         return ()
-    return (
-        f"atrim=start_pts={packets[1]['pts']}",
-        f"atrim=end_sample={media.contents.tracks[0].least_samples}",
-    )
+    trimming = (f"atrim=start_pts={packets[1]['pts']}", f"atrim=end_sample={samples}")
+    return (*trimming, "asetpts=PTS-STARTPTS") if media.streams("video") else trimming
 
 
 def _explained(error: ConversionError, path: Path, contents: Contents) -> ConversionError:
@@ -170,8 +168,9 @@ def open_media(path: Path, deadline: float) -> Media:
         contents.parts.append(tag_block("tags", b"", _listed_tags(probe.raw["format"])))
     opening = tuple(ffmpeg.input_arguments(path, contents.sound_end))
     media = Media(path, contents, probe, opening, deadline)
-    if [track.is_short_vorbis for track in contents.tracks] == [True]:
-        return replace(media, trimming=_vorbis_trimming(media))
+    sounds = media.stated_tracks("audio")
+    if [track.is_short_vorbis for track in sounds] == [True]:
+        return replace(media, trimming=_vorbis_trimming(media, sounds[0].least_samples))
     if [track.is_followed_by_noise for track in contents.tracks] == [True]:
         return replace(media, trimming=(f"atrim=end_sample={contents.tracks[0].samples}",))
     if not _has_late_track(media):

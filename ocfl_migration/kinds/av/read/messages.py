@@ -61,6 +61,8 @@ class Messages:
     mastering: dict[str, float] = field(default_factory=dict)
     timecode: str = ""
     has_further_layer: bool = False
+    #: Of DV: the shape that each frame states for its picture.
+    shapes: list[str] = field(default_factory=list)
 
 
 def _units(pipe: IO[bytes], starts: bytes) -> Iterator[tuple[int, bytes]]:

@@ -73,6 +73,18 @@ def read_packets(media: Media, stream: Stream) -> list[Packet]:
     ]
 
 
+def with_stated_times(media: Media, stream: Stream, packets: list[Packet]) -> list[Packet]:
+    """Where the clock starts again, ffmpeg holds the times of copied packets still. ffprobe does not."""
+    arguments = ["-select_streams", str(stream["index"]), "-show_entries", "packet=pts_time", *media.opening]
+    stated = ffmpeg.probe(media.path, media.timeout, arguments).raw.get("packets", [])
+    if len(stated) != len(packets):
+        return packets
+    return [
+        packet._replace(time=float(each.get("pts_time", packet.time)))
+        for packet, each in zip(packets, stated, strict=True)
+    ]
+
+
 def find_in_packets(media: Media, stream: Stream, find: Finder, options: Sequence[str] = ()) -> list[Packet]:
     """Pieces of packets, in the order in which they are stored. Times count from the earliest packet."""
     pieces, entries = _copied(media, stream, find, options)
