@@ -1,0 +1,106 @@
+"""What a source states in an unusual way, and what an output states falsely."""
+
+import struct
+
+import pytest
+
+from tests.support.helpers import tool
+from tests.support.verdicts import converted
+
+from .inputs import CLIP, PATTERN, TONE, made, remade, written
+from .test_more_walkers import DV, DV_FRAME, example
+from .verdicts import losses, migrated
+
+
+@pytest.mark.parametrize("extension", ["dv", "avi", "mov"])
+def test_dv_that_changes_its_shape_is_refused(extension, tmp_path):
+    source = written(tmp_path, "tape.dv", example("dv")[:DV_FRAME] + made("dv", f"{DV} -aspect 16:9"))
+    if extension != "dv":
+        source = remade(source, f"tape.{extension}", "-an -c copy")
+    assert "4:3, then 16:9" in losses(source, converted(source, "ffv1"))["aspect"]
+
+
+def test_one_spoilt_pack_of_dv_is_no_change_of_shape(tmp_path):
+    data = bytearray(example("dv"))
+    pack = DV_FRAME + 12_000 + 3 * 80 + 8
+    assert data[pack] == 0x61
+    data[pack + 2] |= 2
+    migrated(written(tmp_path, "a.dv", bytes(data)), "ffv1")
+
+
+def test_realmedia_sound_without_times_gets_them(tmp_path):
+    source = written(tmp_path, "a.rm", made("rm", f"{CLIP} -c:a real_144 -ar 8000"))
+    output, _ = migrated(source, "ffv1")
+    listing = ("-select_streams", "a", "-show_entries", "packet=pts", "-of", "csv=p=0")
+    times = tool("ffprobe", "-v", "error", *listing, output)
+    assert [int(time) for time in times.split()[:3]] == [0, 20, 40]
+    assert "timing" in losses(source, remade(output, "b.mkv", "-map 0 -c copy -bsf:a setts=ts=0"))
+
+
+def test_realmedia_sound_without_times_becomes_wave(tmp_path):
+    migrated(written(tmp_path, "a.rm", made("rm", f"{TONE} -c:a real_144 -ar 8000")), "wav")
+
+
+@pytest.mark.parametrize(
+    ("offset", "value", "name"), [(18, b"\x08\0", "depth"), (8, b"\xe8\3", "sample rate")]
+)
+def test_a_false_header_of_wave_is_refused(offset, value, name, tmp_path):
+    source = written(tmp_path, "a.caf", made("caf", f"{TONE} -c:a pcm_s24be"))
+    data = converted(source, "wav").read_bytes()
+    field = data.index(b"fmt ") + 8 + offset
+    assert name in losses(source, written(tmp_path, "b.wav", data[:field] + value + data[field + 2 :]))
+
+
+def test_a_track_s_own_tags_may_not_contradict_the_source(tmp_path):
+    options = f"{CLIP} -c:v mjpeg -c:a pcm_s16le -ac 6 -timecode 01:02:03:04"
+    source = written(tmp_path, "a.mov", made("mov", options))
+    output = converted(source, "ffv1")
+
+    def lost(timecode, mask):
+        tags = f"-metadata:s:v TIMECODE={timecode} -metadata:s:a WAVEFORMATEXTENSIBLE_CHANNEL_MASK={mask}"
+        return {"timecode", "channel layout"} & set(
+            losses(source, remade(output, "b.mkv", f"-map 0 -c copy {tags}"))
+        )
+
+    assert not lost("01:02:03:04", "0x3F")
+    assert lost("05:02:03:04", "0x707") == {"timecode", "channel layout"}
+
+
+def presentation_graphics(seconds):
+    """Two display sets that show nothing, each of three segments."""
+    segments = ((0x16, struct.pack(">HHBHBBBB", 64, 48, 16, 0, 0x80, 0, 0, 0)), (0x17, b"\0"), (0x80, b""))
+    return b"".join(
+        b"PG" + struct.pack(">IIBH", round(90_000 * time), 0, segment_type, len(body)) + body
+        for time in (0.1, seconds)
+        for segment_type, body in segments
+    )
+
+
+def test_blu_ray_subtitles_count_by_display_sets(tmp_path):
+    video = written(tmp_path, "a.ts", made("ts", PATTERN))
+    subtitles = written(tmp_path, "a.sup", presentation_graphics(0.2))
+    output, _ = migrated(remade(video, "a.m2ts", f"-i {subtitles} -map 0 -map 1 -c copy"), "ffv1")
+    later = written(tmp_path, "b.sup", presentation_graphics(0.3))
+    other = remade(video, "b.m2ts", f"-i {later} -map 0 -map 1 -c copy")
+    assert losses(other, output)["subtitles"] == "cue 2 is shown at another time"
+
+
+def dvd_cell(seconds):
+    """A second of video with a subpicture that shows nothing, in a pack of its own near the end."""
+    data = made("vob", "-f lavfi -i testsrc=d=1:s=64x48:r=25 -q 1 -g 1")
+    ticks = round(90_000 * seconds)
+    stamp = struct.pack(">BHH", 0x21, ticks >> 15 << 1 | 1, (ticks & 0x7FFF) << 1 | 1)
+    packet = b"\x81\x80\5" + stamp + b"\x20" + struct.pack(">4H2B", 10, 4, 0, 4, 2, 0xFF)
+    last = data.rindex(b"\0\0\1\xba")
+    return data[: last + 14] + b"\0\0\1\xbd" + struct.pack(">H", len(packet)) + packet + data[last:]
+
+
+def test_subtitles_follow_a_clock_that_starts_again(tmp_path):
+    output, _ = migrated(written(tmp_path, "a.vob", dvd_cell(1.3) + dvd_cell(1.2)), "ffv1")
+    other = written(tmp_path, "b.vob", dvd_cell(1.3) + dvd_cell(1.1))
+    assert losses(other, output)["subtitles"] == "cue 2 is shown at another time"
+
+
+def test_short_vorbis_beside_video_keeps_its_last_samples(tmp_path):
+    output, _ = migrated(written(tmp_path, "a.ogv", made("ogv", f"{CLIP} -c:a libvorbis")), "ffv1")
+    assert len(tool("ffmpeg", "-v", "error", "-i", output, "-vn", "-f", "u8", "-")) == 17640
