@@ -134,3 +134,34 @@ def test_a_command_may_not_leave_a_false_claim(source):
     assert found(judged(source, newer), "lost") == {
         "metadata": "the output says that it is PDF/X-1a:2001, and is newer than PDF 1.4"
     }
+
+
+def titled(source, in_xmp):
+    def change(pdf):
+        title = f'<rdf:Alt><rdf:li xml:lang="x-default">{in_xmp}</rdf:li></rdf:Alt>'
+        claim = "<pdfaid:part>1</pdfaid:part><pdfaid:conformance>B</pdfaid:conformance>"
+        describe(pdf, f'{claim}<dc:title xmlns:dc="http://purl.org/dc/elements/1.1/">{title}</dc:title>')
+        pdf.docinfo.Title = "Tides"
+
+    return claiming("1b", source, change)
+
+
+@pytest.mark.parametrize(
+    ("in_xmp", "puid", "titles"),
+    [("Untitled", "fmt/354", "Tides Tides"), ("Draft", "fmt/477", "Draft Tides")],
+)
+def test_a_repair_keeps_a_title_that_the_xmp_does_not_have(source, in_xmp, puid, titles):
+    output = converted(titled(source, in_xmp), "pdfa-repair")
+    verdict = judged(source, output)
+    assert (identified(output).pronom, verdict.refusal, verdict.verified) == (puid, "", True)
+    assert sorted(tool("exiftool", "-a", "-s3", "-Title", output).decode().split()) == titles.split()
+
+
+def test_a_placeholder_may_not_replace_a_title_that_is_carried(source):
+    def replace(pdf):
+        private = Dictionary(Info=pdf.docinfo.copy())
+        pdf.Root.PieceInfo = Dictionary(OCFLMigration=Dictionary(Private=private))
+        pdf.docinfo.Title = "Untitled"
+
+    titled(source, "Untitled")
+    assert "Title" in found(judged(source, altered(source, replace)), "lost")["metadata"]

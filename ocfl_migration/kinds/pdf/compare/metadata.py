@@ -137,6 +137,10 @@ def _follows_from_source(key: str, value: list[Leaf], source: Properties) -> boo
     )
 
 
+def _is_placeholder_for_title(key: str, value: list[Leaf] | None) -> bool:
+    return key in ("/Title", f"{_DC}title") and value in _PLACEHOLDER_TITLES
+
+
 def _carried_keys(comparison: Comparison, source: Document, output: Document) -> set[str]:
     """The keys whose values the output holds in an original dictionary or packet."""
     keys: set[str] = set()
@@ -174,6 +178,8 @@ def _compare_values(
         found = output.get(key)
         if _same(key, value, found) or (not found and _is_stated_by_twin(key, value, output)):
             comparison.kept("file properties" if is_file_property(key) else "metadata")
+        elif _is_placeholder_for_title(key, found):
+            gone.append(key)
         elif key in carried and (not found or _follows_from_source(key, found, source)):
             set_aside.append(key)
         else:

@@ -12,6 +12,7 @@ from ..read import is_dictionary, text_of
 from . import exchange
 from .carrier import Carrier
 from .levels import basic_level
+from .twins import drop_placeholder_title
 
 _XMP = "{http://ns.adobe.com/xap/1.0/}"
 _PRODUCER = "{http://ns.adobe.com/pdf/1.3/}Producer"
@@ -119,6 +120,7 @@ def declare(
     packet = packet_of(document)
     information = document.trailer.get("/Info")
     original = information.copy() if is_dictionary(information) else pikepdf.Dictionary()
+    is_retitled = basic_level(level) == "1b" and drop_placeholder_title(document)
     result = _prepare(document, basic_level(level), output_intent)
     if keeps_metadata and (kept := _with_level(packet, level)):
         document.Root.Metadata.write(kept)
@@ -136,5 +138,5 @@ def declare(
         _replace_information(document, pikepdf.Dictionary())
         if original.keys():
             carrier.add(Part.INFORMATION, original)
-    if packet and (result.xmp_dropped or result.xmp_unreadable or not is_whole):
+    if packet and (result.xmp_dropped or result.xmp_unreadable or is_retitled or not is_whole):
         carrier.add(Part.XMP, packet)

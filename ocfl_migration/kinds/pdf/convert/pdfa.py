@@ -20,6 +20,7 @@ from ..formats import FORMATS, PDFA_LEVELS
 from ..read import all_dictionaries, is_attachment, open_pdf
 from .attempt import Aim, Attempt, attempt
 from .levels import levels_from
+from .twins import disagreements
 
 
 def _survey(source: Path, request: Request) -> tuple[bool, str]:
@@ -113,6 +114,13 @@ def repair(request: Request) -> None:
     claimed = PDFA_LEVELS.get(request.source_format, "2b")
     chosen = request.options.get("level")
     levels = [chosen] if chosen else levels_from(claimed, has_attachments=has_attachments)
+    why = "the rule asks for that" if chosen else ""
+    if not chosen and claimed[0] == "1":
+        with open_pdf(request.source, request.limits) as document:
+            names = disagreements(document)
+        if names:  # nothing tells which is right, and a later part keeps both
+            levels = [level for level in levels if level[0] != "1"]
+            why = f"its document information and its XMP differ in {', '.join(names)}"
     attempts = []
     for level in levels:
         attempts.append(_gently(request.source, Aim(level, keeps_metadata=True), request, standard))
@@ -123,5 +131,5 @@ def repair(request: Request) -> None:
         last = attempt(request.source, redrawable.aim._replace(may_redraw=True), request)
     _accept(last if last.conformance.passed else first, request, standard)
     if last.aim.level != claimed:
-        why = "the rule asks for that" if chosen else first.conformance.summary
+        why = why or first.conformance.summary
         request.notes.append(printable(f"it claimed PDF/A-{claimed}, and is PDF/A-{last.aim.level}: {why}"))
