@@ -128,8 +128,9 @@ def _note_second_recording(contents: Contents, data: Bytes, start: int) -> None:
         is_explained = (
             part.need != Need.WHOLE or part.place or part.attachment or part.lost_as == "data streams"
         )
-        if not is_explained and (found := re.search(signature, part.data, re.DOTALL)):
-            position = data.rfind(part.data[found.start() :])
+        found = None if is_explained else re.search(signature, part.data, re.DOTALL)
+        position = data.rfind(part.data[found.start() :]) if found else start
+        if position > start:  # the file's own header may be a part too
             contents.unapplied.append(f"a second recording begins at byte {position:,}, and is not converted")
             return
 
