@@ -7,7 +7,7 @@ import pytest
 from pikepdf import Dictionary, Name
 
 from ocfl_migration import UnavailableError, UnsupportedError
-from ocfl_migration.kinds.pdf.convert import cmaps, composite_fonts
+from ocfl_migration.kinds.pdf.convert import cmaps, unknown_letters
 from tests.kinds.pdf.builders import altered, as_pdfa, document, drawn, inked_box, saved, words
 from tests.support.helpers import needs, tool
 from tests.support.verdicts import converted, found, judged
@@ -92,13 +92,13 @@ def test_a_font_without_a_collection_shows_the_text_that_it_states(source):
 
 
 def test_codes_that_stand_for_no_known_letter_are_not_guessed(source):
-    with pytest.raises(UnsupportedError, match=r"Ryumin-Light is not embedded.*code 0041"):
+    with pytest.raises(UnsupportedError, match=r"Ryumin-Light is not embedded.*code 0041 on page 1"):
         converted(saved(with_font(b"\0A", "/Identity-H", "Identity"), source), "pdfa")
 
 
 def test_without_a_font_the_refusal_names_a_package(source, monkeypatch):
-    monkeypatch.setattr(composite_fonts, "typefaces_for", lambda characters, pattern: {})
-    with pytest.raises(UnavailableError, match=r"no installed font has its '\\u6f6e'.*fonts-noto-cjk"):
+    monkeypatch.setattr(unknown_letters, "typefaces_for", lambda characters, pattern: {})
+    with pytest.raises(UnavailableError, match=r"no installed font has its '潮'.*fonts-noto-cjk"):
         converted(saved(with_font("潮".encode("gbk"), "/GBK-EUC-H", "GB1"), source), "pdfa")
 
 

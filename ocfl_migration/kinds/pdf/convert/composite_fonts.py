@@ -4,24 +4,22 @@ The font keeps its encoding and its widths. Each CID that the document shows get
 """
 
 import functools
-import hashlib
 import re
-import string
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import pikepdf
 from pikepdf import Name
 
-from ....errors import UnavailableError, cause_of, unsupported
+from ....errors import UnavailableError, cause_of
 from ....text import printable
+from ..font_use import FontUse
 from ..read import descendant_of, elements, font_name, numbers, subdictionary, text_of
 from .cmaps import cmap_of, predefined
-from .font_use import FontUse
 from .fonts import descriptor_of, flags_of
-from .letters import Letter, font_of, typefaces_for
+from .letters import Letter, font_of, names_of, subset_name
 from .stand_ins import FontFlag, pattern_for
+from .unknown_letters import is_character, typefaces_or_error, unknown_shape
 
 
 class _Collection(NamedTuple):
@@ -47,7 +45,6 @@ _VARIATION_SELECTORS = re.compile("[\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 #: From Arabic to Burmese, and Khmer and Mongolian, a letter's shape depends on its neighbours.
 #: The last is what stands for an unknown letter.
 _NO_SINGLE_SHAPE = re.compile("[\u0600-\u109f\u1780-\u18af\ufffd]")
-_SUBSET_TAG_LENGTH = 6
 
 
 def stated_cid_widths(descendant: pikepdf.Object, cids: set[int]) -> dict[int, float]:
@@ -82,11 +79,6 @@ def _ordering(font: pikepdf.Object) -> str:
     return text_of(subdictionary(descendant_of(font), "/CIDSystemInfo").get("/Ordering"))
 
 
-def _can_be_drawn(text: str) -> bool:
-    is_known = all(each.isspace() or unicodedata.category(each) not in ("Cc", "Co", "Cn") for each in text)
-    return bool(text) and is_known and not _NO_SINGLE_SHAPE.search(text)
-
-
 def _letters(use: FontUse) -> Iterator[tuple[int, Letter]]:
     """A collection says what each CID is. Any other font has only the text that it states for its codes."""
     cids = shown_cids(use)
@@ -99,11 +91,8 @@ def _letters(use: FontUse) -> Iterator[tuple[int, Letter]]:
     for cid, code in sorted(cids.items()):
         text = vertical_forms.get(cid) or texts.text(cid.to_bytes(4)[2:] if collection else code)
         text = _VARIATION_SELECTORS.sub("", text)
-        if not 0 < cid <= _LAST_CID or not _can_be_drawn(text):
-            name = printable(font_name(use.font))
-            raise unsupported(
-                f"the font {name} is not embedded, and nothing tells the shape of its code {code.hex()}."
-            )
+        if not 0 < cid <= _LAST_CID or not is_character(text) or _NO_SINGLE_SHAPE.search(text):
+            raise unknown_shape(use, code, cmap_of(use.font.get("/Encoding")).codes)
         yield cid, Letter(text, widths[cid], is_vertical or cid in vertical_forms)
 
 
@@ -115,12 +104,6 @@ def _pattern(font: pikepdf.Object) -> str:
         return pattern_for(name, flags)
     style = "Serif" if flags & FontFlag.SERIF else "Sans"
     return f"{pattern_for(name, flags, f'Noto {style} CJK {collection.region}')}:lang={collection.language}"
-
-
-def _subset_tag(letters: list[Letter]) -> str:
-    """Subsets of one font have to differ by name, or a viewer may take one for the other."""
-    digest = hashlib.sha256(repr(letters).encode()).digest()
-    return "".join(string.ascii_uppercase[byte % 26] for byte in digest[:_SUBSET_TAG_LENGTH])
 
 
 def _glyph_numbers(cids: list[int]) -> bytes:
@@ -149,16 +132,8 @@ def embed_composite(document: pikepdf.Pdf, uses: list[FontUse]) -> str | None:
         raise UnavailableError(message, remedy="Install them with: apt-get install poppler-data") from None
     if not letters:
         return None
-    characters = {each for letter in letters.values() for each in letter.text if not each.isspace()} or {" "}
-    typefaces = typefaces_for(characters, _pattern(font))
-    if lacking := characters - typefaces.keys():
-        raise UnavailableError(
-            f"the font {name} is not embedded, and no installed font has its {min(lacking)!a}.",
-            remedy="Install one, such as with: apt-get install fonts-noto-cjk",
-        )
-
-    used = list(dict.fromkeys(typefaces[each] for each in sorted(characters, reverse=True)))
-    program_name = f"{_subset_tag(list(letters.values()))}+{used[0].postscript_name}"
+    typefaces = typefaces_or_error(font, (letter.text for letter in letters.values()), _pattern(font))
+    program_name = subset_name(list(letters.values()), typefaces)
     descendant = descendant_of(font)
     program = font_of(list(letters.values()), typefaces, program_name)
     descendant.FontDescriptor = descriptor_of(document, program, flags_of(descendant), FontFlag.SYMBOLIC)
@@ -168,4 +143,4 @@ def embed_composite(document: pikepdf.Pdf, uses: list[FontUse]) -> str | None:
         each.BaseFont = descendant.FontDescriptor.FontName
     for use in uses:
         _fit_supplement(use)
-    return " with ".join(typeface.full_name for typeface in used)
+    return names_of(typefaces)

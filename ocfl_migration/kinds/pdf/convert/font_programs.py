@@ -9,9 +9,9 @@ from fontTools.cffLib import CFFFontSet
 from fontTools.encodings.StandardEncoding import StandardEncoding
 from fontTools.ttLib import TTFont
 
+from ..font_use import FontUse, font_uses
 from ..read import descendant_of, font_name, is_dictionary, subdictionary
 from .encodings import glyph_names, with_differences
-from .font_use import FontUse, font_uses
 
 log = logging.getLogger(__name__)
 

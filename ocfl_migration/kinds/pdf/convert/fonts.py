@@ -1,19 +1,18 @@
-"""Embedding a stand-in for a missing simple font without redrawing the page, which keeps its tags."""
+"""Embedding one installed font for a missing simple font without redrawing the page, which keeps its tags."""
 
 import io
-import re
 from collections.abc import Mapping, Sequence
 
 import pikepdf
+from fontTools import agl
 from fontTools.ttLib import TTFont
 from pikepdf import Name
 
 from ..read import font_name, numbers, subdictionary
 from .encodings import CODE_COUNT, WIN_ANSI, code_points, glyph_names
+from .letters import Typeface
 from .stand_ins import FontFlag, nearest_font_file, program_bytes, subset_of
-from .symbols import embed_symbols
 
-_SIMPLE_FONTS = ("/Type1", "/TrueType", "/MMType1")
 _STYLE_FLAGS = FontFlag.FIXED_PITCH | FontFlag.SERIF | FontFlag.ITALIC
 _FIRST_PRINTABLE_CODE = 32
 _GLYPH_SPACE_UNITS = 1000  # to the em
@@ -29,13 +28,6 @@ def flags_of(font: pikepdf.Object) -> int:
     """Those of its descriptor."""
     stated = numbers(subdictionary(font, "/FontDescriptor").get("/Flags"))
     return int(stated[0]) if stated else FontFlag.NONSYMBOLIC
-
-
-def _is_simple_text_font(font: pikepdf.Object, flags: int) -> bool:
-    """Only in such a font does the encoding say which letter each code is."""
-    if font.Subtype not in _SIMPLE_FONTS or flags & FontFlag.SYMBOLIC:
-        return False
-    return not re.search("Symbol|Dingbats", font_name(font))
 
 
 def stated_widths_of(font: pikepdf.Object) -> dict[int, float]:
@@ -125,21 +117,22 @@ def descriptor_of(
     return document.make_indirect(descriptor)
 
 
-def embed_simple(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
-    """Turn `font` into an embedded TrueType font. Returns the stand-in's name, or None if there is none."""
+def embed_nearest(document: pikepdf.Pdf, font: pikepdf.Object, shown: set[int]) -> str | None:
+    """Turn `font` into an embedded TrueType font, and return its name. None if it lacks a `shown` code."""
     name = font_name(font)
     flags = flags_of(font)
-    if stand_in := embed_symbols(document, font):
-        return stand_in
-    if not _is_simple_text_font(font, flags):
-        return None
     names = glyph_names(font)
     characters = code_points(names)
+    if not all(names[code] in agl.LEGACY_AGL2UV and code in characters for code in shown):
+        return None  # PDF/A permits only Adobe's glyph names
     subset = subset_of(nearest_font_file(name, flags), frozenset(characters.values()))
     if subset is None:
         return None
 
     program = TTFont(io.BytesIO(subset), recalcTimestamp=False, recalcBBoxes=False)
+    typeface = Typeface(TTFont(io.BytesIO(subset)))
+    if not all(chr(characters[code]) in typeface for code in shown):
+        return None
     stated_widths = stated_widths_of(font)
     _fit_advances(program, characters, stated_widths)
     widths = _widths(program, characters, stated_widths)

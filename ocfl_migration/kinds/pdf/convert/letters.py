@@ -1,5 +1,7 @@
 """A TrueType font that is put together from the letters of installed fonts, each at a stated width."""
 
+import hashlib
+import string
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -13,6 +15,7 @@ from fontTools.pens.transformPen import TransformPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
 
+from ..signs import SAME_SHAPE, is_visible
 from .stand_ins import fonts_matching, may_be_embedded
 
 #: PDF's glyph space, and the part of its square that lies above the baseline in Chinese, Japanese and Korean.
@@ -21,8 +24,10 @@ _ASCENT = 880
 _WIDEST_ADVANCE = 0x7FFF
 _CURVE_TOLERANCE = 0.5  # units
 _START_OF_1970 = 2_082_844_800  # seconds since 1904
+_STROKES = ("lineTo", "curveTo", "qCurveTo")
 _FULL_NAME = 4
 _POSTSCRIPT_NAME = 6
+_SUBSET_TAG_LENGTH = 6
 
 # In a vertical line, stops and small kana move, and brackets and dashes turn. A font's own table of such
 # forms cannot be trusted: that of Droid Sans Fallback gives an equals sign for a comma.
@@ -58,13 +63,30 @@ class Typeface:
 
     def __init__(self, program: TTFont) -> None:
         self._program = program
-        self._glyph_names = program.getBestCmap() or {}
+        self._glyphs = program.getGlyphSet()
+        own = program.getBestCmap() or {}
+        twins = {ord(one): own[ord(other)] for one, other in SAME_SHAPE.items() if ord(other) in own}
+        self._glyph_names = twins | own
         self._scale = _EM / program["head"].unitsPerEm
         self.full_name = str(program["name"].getDebugName(_FULL_NAME))
         self.postscript_name = str(program["name"].getDebugName(_POSTSCRIPT_NAME))
 
     def __contains__(self, character: str) -> bool:
+        """Some fonts list letters whose glyphs are empty."""
+        if not self.lists(character):
+            return False
+        return not is_visible(character) or any(
+            step in _STROKES for step, _ in self._outline(character).value
+        )
+
+    def lists(self, character: str) -> bool:
+        """Whether it says that it has the character."""
         return ord(character) in self._glyph_names
+
+    def _outline(self, character: str) -> DecomposingRecordingPen:
+        outline = DecomposingRecordingPen(self._glyphs)
+        self._glyphs[self._glyph_names[ord(character)]].draw(outline)
+        return outline
 
     def advance(self, character: str) -> float:
         """In glyph space."""
@@ -77,9 +99,7 @@ class Typeface:
 
     def draw(self, character: str, pen: TTGlyphPen, place: Transform, *, is_vertical: bool) -> None:
         """Draw a character in glyph space, and move it to its place."""
-        glyphs = self._program.getGlyphSet()
-        outline = DecomposingRecordingPen(glyphs)
-        glyphs[self._glyph_names[ord(character)]].draw(outline)
+        outline = self._outline(character)
         if is_vertical:
             place = place.transform(_vertical_transform(character, self._right_edge(outline)))
         # PostScript outlines run the other way round.
@@ -88,10 +108,16 @@ class Typeface:
 
 
 def _candidates(pattern: str, character: str) -> Iterator[Typeface]:
-    for path, number in fonts_matching(f"{pattern}:charset={ord(character):x}"):
-        program = TTFont(path, fontNumber=number, lazy=True)
-        if may_be_embedded(program) and ("glyf" in program or "CFF " in program):
-            yield Typeface(program)
+    """Those that list the character, which fontconfig puts first."""
+    for wanted in character + SAME_SHAPE.get(character, ""):
+        for path, number in fonts_matching(f"{pattern}:charset={ord(wanted):x}"):
+            program = TTFont(path, fontNumber=number, lazy=True)
+            if not may_be_embedded(program) or not ("glyf" in program or "CFF " in program):
+                continue
+            typeface = Typeface(program)
+            if not typeface.lists(character):
+                break
+            yield typeface
 
 
 def typefaces_for(characters: Iterable[str], pattern: str) -> dict[str, Typeface]:
@@ -106,6 +132,23 @@ def typefaces_for(characters: Iterable[str], pattern: str) -> dict[str, Typeface
             break
         chosen = {each: typeface for each in wanted if each in typeface} | chosen
     return chosen
+
+
+def _used(typefaces: dict[str, Typeface]) -> list[Typeface]:
+    """That of the last character comes first, which is the one for Chinese or Japanese if there is one."""
+    return list(dict.fromkeys(typefaces[each] for each in sorted(typefaces, reverse=True)))
+
+
+def names_of(typefaces: dict[str, Typeface]) -> str:
+    """For the record."""
+    return " with ".join(typeface.full_name for typeface in _used(typefaces))
+
+
+def subset_name(letters: Sequence[Letter], typefaces: dict[str, Typeface]) -> str:
+    """Subsets of one font have to differ by name, or a viewer may take one for the other."""
+    digest = hashlib.sha256(repr(letters).encode()).digest()
+    tag = "".join(string.ascii_uppercase[byte % 26] for byte in digest[:_SUBSET_TAG_LENGTH])
+    return f"{tag}+{_used(typefaces)[0].postscript_name}"
 
 
 def _glyph(letter: Letter, typefaces: dict[str, Typeface]) -> object:

@@ -10,10 +10,10 @@ import pikepdf
 from fontTools.ttLib import TTFont
 from pikepdf import Name
 
+from ..font_use import FontUse
 from ..read import descendant_of, elements, is_dictionary
 from .composite_fonts import shown_cids
 from .font_programs import CffProgram, cff_names, change_programs, is_composite
-from .font_use import FontUse
 from .stand_ins import program_bytes
 
 _NOTDEF = ".notdef"

@@ -74,9 +74,10 @@ def nearest_font_file(name: str, flags: int, code_points: frozenset[int] = froze
 
 
 def fonts_matching(pattern: str) -> Iterator[tuple[str, int]]:
-    """The file of the nearest font and its number in that file; then the same of each format that we read."""
-    for font_format in ("", ":fontformat=TrueType", ":fontformat=CFF"):
-        index, _, path = _match(pattern + font_format, "%{index}|%{file}").partition("|")
+    """The file of each font and its number in that file, from the nearest on."""
+    listing = run([FONTCONFIG.path(), "--all", "-f", "%{index}|%{file}\n", pattern], _FONTCONFIG_TIMEOUT)
+    for line in listing.stdout.decode().splitlines():
+        index, _, path = line.partition("|")
         if path.lower().endswith((".ttf", ".ttc", ".otf", ".otc")):
             yield path, int(index) & _FONT_NUMBER_BITS
 

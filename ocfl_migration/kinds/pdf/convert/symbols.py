@@ -6,6 +6,7 @@ from fontTools.ttLib import TTFont
 from pikepdf import Name
 
 from ..read import font_name, is_dictionary
+from ..signs import standard_font_of_signs
 from .encodings import CODE_COUNT, to_unicode_map, with_differences
 from .stand_ins import FontFlag, installed_cff_font
 
@@ -39,8 +40,9 @@ def _dingbats_to_unicode(names: list[str]) -> bytes:
 
 def embed_symbols(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
     """Embed the clone of a standard font of symbols. Returns its name, or None if there is none."""
-    family = _CLONES.get(font_name(font))
-    path = family and font.Subtype == Name.Type1 and installed_cff_font(family)
+    standard_font = standard_font_of_signs(font_name(font))
+    family = _CLONES[standard_font]
+    path = installed_cff_font(family)
     if not path:
         return None
     with TTFont(path) as program:
@@ -58,8 +60,9 @@ def embed_symbols(document: pikepdf.Pdf, font: pikepdf.Object) -> str | None:
             font.FirstChar = 0
             font.LastChar = CODE_COUNT - 1
             font.Widths = [metrics.get(name, metrics[".notdef"])[0] for name in names]
-        if font_name(font) == "ZapfDingbats" and "/ToUnicode" not in font:
+        if standard_font == "ZapfDingbats" and "/ToUnicode" not in font:
             font.ToUnicode = document.make_stream(_dingbats_to_unicode(names))
+        font.Subtype = Name.Type1
         font.BaseFont = Name("/" + program["CFF "].cff.fontNames[0])
         font.FontDescriptor = _descriptor(document, program, font.BaseFont)
     return family

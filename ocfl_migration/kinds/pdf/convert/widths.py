@@ -13,11 +13,11 @@ from fontTools.encodings.MacRoman import MacRoman
 from fontTools.misc.psCharStrings import T2WidthExtractor
 from fontTools.ttLib import TTFont
 
+from ..font_use import FontUse
 from ..read import descendant_of
 from .composite_fonts import shown_cids, stated_cid_widths
 from .encodings import glyph_names
 from .font_programs import CffProgram, cff_names, change_programs, is_composite
-from .font_use import FontUse
 from .fonts import flags_of, glyph_space_scale, stated_widths_of
 from .stand_ins import FontFlag, program_bytes
 

@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 import pikepdf
 
-from ..read import DEEPEST_NESTING, all_dictionaries, elements, instructions_of, is_dictionary, subdictionary
+from .read import (
+    DEEPEST_NESTING,
+    all_dictionaries,
+    annotations,
+    elements,
+    instructions_of,
+    is_dictionary,
+    subdictionary,
+)
 
 _OPERATORS = "q Q Tf Do Tj TJ ' \""
 _Reference = tuple[int, int]
@@ -15,7 +23,8 @@ class FontUse(NamedTuple):
     """A font, and all the strings that are shown in it."""
 
     font: pikepdf.Object
-    strings: set[bytes]
+    #: With the first page that shows each, or 0 if that is not known.
+    strings: dict[bytes, int]
     document: pikepdf.Pdf
 
 
@@ -34,6 +43,7 @@ class _Reader:
 
     def __init__(self, document: pikepdf.Pdf) -> None:
         self.uses: dict[_Reference, FontUse] = {}
+        self.page_number = 0
         self._document = document
         self._seen: set[tuple[_Reference, _Reference | None]] = set()
 
@@ -41,7 +51,7 @@ class _Reader:
         if not is_dictionary(font):
             return None
         numbered = font if font.is_indirect else self._document.make_indirect(font)
-        return self.uses.setdefault(numbered.objgen, FontUse(numbered, set(), self._document))
+        return self.uses.setdefault(numbered.objgen, FontUse(numbered, {}, self._document))
 
     def read(
         self, owner: pikepdf.Object, resources: pikepdf.Object, use: FontUse | None = None, depth: int = 0
@@ -67,14 +77,19 @@ class _Reader:
                 if isinstance(form, pikepdf.Stream) and "/BBox" in form:
                     self.read(form, resources, use, depth + 1)
             elif use:
-                use.strings.update(_strings(operands))
+                for shown in _strings(operands):
+                    use.strings.setdefault(shown, self.page_number)
 
 
 def font_uses(document: pikepdf.Pdf) -> list[FontUse]:
     """Of the fonts that pages, forms, patterns and the appearances of annotations choose."""
     reader = _Reader(document)
-    for page in document.pages:
-        reader.read(page.obj, pikepdf.Dictionary())
+    for number, page in enumerate(document.pages, 1):
+        reader.page_number = number
+        looks = (subdictionary(annotation, "/AP").get("/N") for annotation in annotations(page.obj))
+        for owner in (page.obj, *(each for each in looks if isinstance(each, pikepdf.Stream))):
+            reader.read(owner, pikepdf.Dictionary())
+    reader.page_number = 0
     for each in list(all_dictionaries(document)):
         if isinstance(each, pikepdf.Stream) and "/BBox" in each and "/ShadingType" not in each:
             reader.read(each, pikepdf.Dictionary())
