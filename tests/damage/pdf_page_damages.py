@@ -154,6 +154,24 @@ def glyph_of_one_digit_replaced_in_a_stand_in(pdf, chance):
     replace_glyph(font(pdf), "5", "2")
 
 
+@DAMAGES.to("appearance", "cyrillic")
+@rewriting
+def letter_that_pdfium_lacks_replaced_by_a_like_one(pdf, chance):
+    replace_glyph(font(pdf), "Ш", "Щ")
+
+
+@DAMAGES.to("appearance", "cyrillic")
+@rewriting
+def letter_that_pdfium_lacks_emptied(pdf, chance):
+    replace_glyph(font(pdf), "Ш", " ")
+
+
+@DAMAGES.to("appearance", "cyrillic")
+@rewriting
+def lone_letter_that_pdfium_lacks_emptied(pdf, chance):
+    replace_glyph(font(pdf), "Щ", " ")
+
+
 @DAMAGES.to("appearance", "bare")
 @rewriting
 def primaries_swapped_by_a_default_colour_space(pdf, chance):

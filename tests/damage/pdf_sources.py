@@ -195,6 +195,16 @@ def unembedded():
     )
 
 
+def cyrillic():
+    """PDFium has no glyph for these letters of a missing font, so only their outlines can prove them."""
+    encoding = "<< /BaseEncoding /WinAnsiEncoding /Differences [65 /afii10042 /afii10043] >>"
+    return one_page(
+        "BT /F1 6 Tf 20 110 Td (Row A) Tj 30 0 Td (B) Tj ET",
+        entries="/Resources << /Font << /F1 @font >> >>",
+        font=f"<< /Type /Font /Subtype /TrueType /BaseFont /ArialMT /Encoding {encoding} >>",
+    )
+
+
 def scripted():
     return one_page(
         catalog="/OpenAction @opening /Names << /JavaScript << /Names [(rate) @rate] >> >>",

@@ -19,6 +19,7 @@ SOURCES = {
     "report": ("report.pdf", pdf_sources.report),
     "plain": ("plain.pdf", pdf_sources.report),
     "unembedded": ("unembedded.pdf", pdf_sources.unembedded),
+    "cyrillic": ("cyrillic.pdf", pdf_sources.cyrillic),
     "bare": ("bare.pdf", pdf_sources.bare),
     "noted": ("noted.pdf", pdf_sources.noted),
     "inked": ("inked.pdf", pdf_sources.inked),

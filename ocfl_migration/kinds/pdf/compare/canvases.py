@@ -7,15 +7,12 @@ import pikepdf
 
 from ....verify.comparison import Comparison
 from .content import content_of
-from .document import Document
 from .inks import compare_inks
 from .matcher import Matcher
 from .resources import compare_colour_settings, compare_marks, compare_resources
 
 if TYPE_CHECKING:
     from pypdfium2 import PdfPage
-
-    from .glyphs import GlyphPair
 
 
 class Likeness(Enum):
@@ -55,14 +52,6 @@ def uncover(page: "PdfPage") -> None:
     page.set_cropbox(*media_box)
 
 
-def _is_installed_letter(source: Document, pair: "GlyphPair") -> bool:
-    """For a missing CID font, PDFium draws Latin letters far too wide and too black to be a measure."""
-    from .outlines import font_name_of, is_as_installed  # loads fontTools
-
-    name = font_name_of(pair.before.style.font)
-    return name in source.missing_cid_fonts and is_as_installed(pair.after.style.font, pair.before.text)
-
-
 def compare_canvases(
     comparison: Comparison,
     matcher: Matcher,
@@ -77,26 +66,18 @@ def compare_canvases(
 
     An overlay lies on a page, so even white paint in it hides something. That shows on black paper.
     """
-    from . import drawings, glyphs, images  # they load NumPy, which an unchanged file does not need
+    # They load NumPy and fontTools, which an unchanged file does not need.
+    from . import drawings, glyphs, images
+    from .stand_ins import compare_stand_ins
 
     texts = glyphs.PageText(source.shown), glyphs.PageText(output.shown)
+    texts[0].respell(matcher.source.symbols_misread)
     is_tagged = "/StructTreeRoot" in matcher.source.pdf.Root
     pairs = glyphs.compare_text(comparison, *texts, where, is_tagged=is_tagged)
     stand_ins = [pair for pair in pairs if pair.has_stand_in]
     if stand_ins:
         is_rewritten = likeness is Likeness.REWRITTEN
-        drawings.compare_stand_ins(
-            comparison,
-            *texts,
-            stand_ins,
-            where,
-            is_rewritten=is_rewritten,
-            is_proven=lambda pair: not is_rewritten and _is_installed_letter(matcher.source, pair),
-        )
-    if stand_ins and not comparison.made_by_builtin:
-        from .outlines import compare_outlines  # loads fontTools
-
-        compare_outlines(comparison, stand_ins, where)
+        compare_stand_ins(comparison, matcher.source, texts, stand_ins, where, is_rewritten=is_rewritten)
     if likeness is Likeness.STAND_INS:
         return
 

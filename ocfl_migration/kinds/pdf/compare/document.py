@@ -12,9 +12,9 @@ from ..carried import PIECE_INFO_KEY, Part
 from ..read import (
     descendant_of,
     elements,
+    font_name,
     is_attachment,
     is_dictionary,
-    missing_fonts,
     reachable,
     rectangle,
     subdictionary,
@@ -91,6 +91,12 @@ def tree_entries(root: object) -> Entries:
     return entries
 
 
+def _is_vertical(encoding: object) -> bool:
+    if isinstance(encoding, pikepdf.Stream):
+        return bool(encoding.get("/WMode") == 1)
+    return text_of(encoding).endswith("V")
+
+
 class Document:
     """An open PDF, and the names by which its objects are known in both files."""
 
@@ -117,11 +123,18 @@ class Document:
         return [item for item in self.objects if not isinstance(item, pikepdf.Array)]
 
     @cached_property
-    def missing_cid_fonts(self) -> list[str]:
-        """The names of those that are not embedded."""
-        return missing_fonts(
-            [descendant_of(each) for each in self.dictionaries if "/DescendantFonts" in each]
-        )
+    def vertical_fonts(self) -> set[str]:
+        """The names of the composite fonts for vertical lines, and of their descendants."""
+        composite = (each for each in self.dictionaries if "/DescendantFonts" in each)
+        vertical = (font for font in composite if _is_vertical(font.get("/Encoding")))
+        return {font_name(each) for font in vertical for each in (font, descendant_of(font))}
+
+    @cached_property
+    def symbols_misread(self) -> dict[tuple[str, str], str]:
+        """For `PageText.respell`."""
+        from .symbols import symbols_misread  # loads PDFium
+
+        return symbols_misread(self.pdf, self.dictionaries)
 
     @cached_property
     def destinations(self) -> Entries:

@@ -1,7 +1,6 @@
 """PDF against PDF: conformance, the pages, and the structure around the pages."""
 
 import functools
-import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,7 +11,7 @@ from pathlib import Path
 from ....codes import ReasonCode
 from ....errors import RefusedError, UnsupportedError, cause_of
 from ....files import File
-from ....text import brief, printable
+from ....text import brief
 from ....verify.comparison import Comparison, reading_output
 from .. import illustrator
 from ..carried import Part, place_of
@@ -35,8 +34,6 @@ from .pages import check_decoding, compare_hidden_layers, compare_page
 from .storage import report_deleted
 
 _PDF_1_7 = "fmt/276"
-#: Common fonts whose codes stand for no letters, and that have no free clone.
-_FONT_OF_SIGNS = re.compile("wingdings|webdings|marlett|sorts|mt-?extra|barcode", re.IGNORECASE)
 
 
 def _claimed_level(comparison: Comparison, file: File) -> str:
@@ -103,16 +100,6 @@ def _matchers(source: Document, output: Document) -> Matchers:
     return Matchers(Matcher(source, output), Matcher(source, output, stand_ins=True))
 
 
-def report_stand_ins(comparison: Comparison, replaced: list[str]) -> None:
-    """Name the missing fonts for which others stand in."""
-    if replaced:
-        comparison.changed("fonts", printable(f"stand-ins for {', '.join(replaced)}"))
-    if names := list(filter(_FONT_OF_SIGNS.search, replaced)):
-        # PDFium lacks them too, so both sides would show the same wrong letters.
-        details = f"stand-ins for {', '.join(replaced)}; none has the signs of {brief(names)}"
-        comparison.unchecked("fonts", printable(details))
-
-
 def _report_allowances(comparison: Comparison, matchers: Matchers) -> None:
     """Say what the matchers have passed although it differs."""
     source, output = matchers.exact.sides
@@ -120,8 +107,10 @@ def _report_allowances(comparison: Comparison, matchers: Matchers) -> None:
         comparison.carried(f"the original {key}", place_of(Part.ENTRIES))
     if matchers.exact.defines_cmyk or matchers.with_stand_ins.defines_cmyk:
         comparison.changed("appearance", "device CMYK has a profile of ordinary four-colour printing")
-    if missing := set(missing_fonts(source.dictionaries)):
-        report_stand_ins(comparison, sorted(missing - set(missing_fonts(output.dictionaries))))
+    if missing_fonts(source.dictionaries):
+        from .missing_fonts import report_stand_ins  # loads fontTools
+
+        report_stand_ins(comparison, source, output)
 
 
 def _compare_pages(comparison: Comparison, matchers: Matchers) -> None:

@@ -1,7 +1,7 @@
 """Two pages drawn by PDFium, finely enough to show a hairline."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
@@ -23,9 +23,8 @@ Mask = NDArray[np.bool_]
 #: In points, for each pixel.
 Places = NDArray[np.floating]
 
-#: Pixels per point: 216 dpi. The shapes of stand-ins differ anyway, so less will do for them.
+#: Pixels per point: 216 dpi.
 _FINE_SCALE = 3.0
-_STAND_IN_SCALE = 2.0
 _MOST_PIXELS = 24_000_000
 #: How far a flat colour may move, of 255. Writers round colours to three decimals.
 FLAT_TOLERANCE = 3
@@ -34,9 +33,6 @@ _EDGE_TOLERANCE = 0.3
 #: In pixels. PDFium snaps glyphs, rectangles and images to whole pixels, so the least rounding can move
 #: one by a pixel. It cannot do so at each of these offsets, whereas a real difference shows at all of them.
 _OFFSETS = ((0.0, 0.0), (0.5, 0.5), (0.25, 0.75), (0.75, 0.25))
-#: A stand-in's glyph may have this many times more or less ink than the one that PDFium chooses.
-_INK_FACTOR = 3
-_FAINTEST_INK = 2 * 255  # two pixels' worth; less is too little to weigh
 WHITE = 255
 BLACK = 0
 _GREY = 192
@@ -194,47 +190,12 @@ def inks(text: PageText, sheet: Sheet, boxes: list[tuple[float, ...]]) -> list[i
     return [int(change[sheet.area(*box)].sum()) // 3 for box in boxes]
 
 
-def _inks_alone(text: PageText, sheet: Sheet, boxes: list[tuple[float, ...]]) -> list[int]:
+def inks_alone(text: PageText, sheet: Sheet, boxes: list[tuple[float, ...]]) -> list[int]:
     """The same, with nothing but the text on the page. The paper is grey, so that white text shows too."""
     with without_graphics(text.page):
         drawing = sheet.draw(text.page, paper=_GREY)
     change = _distance(drawing, np.full_like(drawing, _GREY))
     return [int(change[sheet.area(*box)].sum()) // 3 for box in boxes]
-
-
-def _shared_box(source: PageText, output: PageText, pair: GlyphPair) -> tuple[float, ...]:
-    one, other = source.box(pair.before), output.box(pair.after)
-    return (*map(min, one[:2], other[:2]), *map(max, one[2:], other[2:]))
-
-
-def compare_stand_ins(
-    comparison: Comparison,
-    source: PageText,
-    output: PageText,
-    pairs: list[GlyphPair],
-    where: str,
-    *,
-    is_rewritten: bool,
-    is_proven: Callable[[GlyphPair], bool],
-) -> None:
-    """A stand-in's glyphs have other shapes. Each has to show where the source's does, about as strongly.
-
-    Only rewritten content can have come to cover one. Otherwise the text is weighed alone, since a rule may
-    hide the underscore of one font and not that of another. A letter that shows and `is_proven` by its
-    outline need not be as strong.
-    """
-    weigh = inks if is_rewritten else _inks_alone
-    sheet = Sheet(source.page, _STAND_IN_SCALE)
-    boxes = [_shared_box(source, output, pair) for pair in pairs]
-    for pair, one, other in zip(pairs, weigh(source, sheet, boxes), weigh(output, sheet, boxes), strict=True):
-        if max(one, other) > _INK_FACTOR * min(one, other) + _FAINTEST_INK:
-            if min(one, other) > _FAINTEST_INK and is_proven(pair):
-                continue
-            glyph = pair.before
-            place = f"{glyph.x:.0f}, {glyph.y:.0f} pt"
-            comparison.lost("appearance", f"{where} does not show {glyph.text!a} at {place} as it did")
-            return
-    comparison.changed("appearance", "letters of stand-in fonts have other shapes, in the same places")
 
 
 @contextmanager

@@ -4,13 +4,15 @@ import ctypes
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pypdfium2.raw as pdfium
 
 from ....text import printable
 from ....verify.comparison import Comparison
+from ..signs import is_visible, quoted, spelt
+from .blank_texts import blank_texts_widened
 
 if TYPE_CHECKING:
     from pypdfium2 import PdfPage
@@ -25,6 +27,8 @@ _HYPHENS = {0x02: "-", 0xFFFE: "-", 0xAD: "-"}
 _LIGATURES = range(0xFB00, 0xFB07)
 _CONTEXT = 12  # characters that a message quotes
 _LONGEST_NAME = 256  # bytes
+#: PDFium gives a glyph without ink a box that is 0.001 em high.
+_BLANK_HEIGHT = 0.003  # ems
 
 #: A pointer to one of PDFium's objects.
 Handle = Any
@@ -70,6 +74,18 @@ class GlyphPair(NamedTuple):
 def address(handle: Handle) -> int:
     """What tells one of PDFium's objects from another."""
     return ctypes.cast(handle, ctypes.c_void_p).value or 0
+
+
+def font_name_of(font: int) -> str:
+    """The name of one of PDFium's fonts, by its address."""
+    name = ctypes.create_string_buffer(_LONGEST_NAME)
+    pdfium.FPDFFont_GetBaseFontName(ctypes.cast(font, pdfium.FPDF_FONT), name, _LONGEST_NAME)
+    return spelt(name.value)
+
+
+def glyph_path(font: int, letter: str) -> Handle:
+    """The outline that a font has for a character, in ems. It is false if PDFium finds none."""
+    return pdfium.FPDFFont_GetGlyphPath(ctypes.cast(font, pdfium.FPDF_FONT), ord(letter), 1)
 
 
 def _has_program(font: Handle) -> bool:
@@ -131,7 +147,8 @@ class PageText:
 
     def __init__(self, page: "PdfPage") -> None:
         self.page = page
-        self._text_page = page.get_textpage()
+        with blank_texts_widened(page) as self._blank_texts:
+            self._text_page = page.get_textpage()
         self.glyphs = list(self._read(self._text_page.raw))
 
     def _read(self, text_page: Handle) -> Iterator[Glyph]:
@@ -143,6 +160,8 @@ class PageText:
                 continue
             item = pdfium.FPDFText_GetTextObject(text_page, position)
             pointer = bytes(item)
+            if pointer in self._blank_texts and not is_visible(text[0]):
+                continue
             if pointer not in styles:
                 styles[pointer] = _style(text_page, position, item)
             pdfium.FPDFText_GetCharOrigin(text_page, position, x, y)
@@ -153,6 +172,23 @@ class PageText:
         """The left, bottom, right and top of a glyph's ink."""
         left, bottom, right, top = self._text_page.get_charbox(glyph.position)
         return left, bottom, right, top
+
+    def is_blank(self, glyph: Glyph) -> bool:
+        """Whether its font draws nothing for it. Its box is then that of a piece of the baseline."""
+        left, bottom, right, top = self.box(glyph)
+        angle = glyph.style.angle
+        height = (top - bottom) * abs(math.cos(angle)) - (right - left) * abs(math.sin(angle))
+        if abs(height) >= _BLANK_HEIGHT * glyph.style.size:
+            return False
+        is_diagonal = abs(math.cos(2 * angle)) < 0.5  # where every box is nearly a square
+        return not (is_diagonal and glyph_path(glyph.style.font, glyph.text))
+
+    def respell(self, signs: Mapping[tuple[str, str], str]) -> None:
+        """Correct characters of missing fonts, by the font's name and what PDFium has read."""
+        for index, glyph in enumerate(self.glyphs if signs else ()):
+            if not glyph.style.is_embedded:
+                sign = signs.get((font_name_of(glyph.style.font), glyph.text), glyph.text)
+                self.glyphs[index] = glyph._replace(text=sign)
 
     def __str__(self) -> str:
         return "".join(glyph.text for glyph in self.glyphs)
@@ -188,7 +224,8 @@ def _pair_by_place(
 def _quoted(glyphs: list[Glyph]) -> str:
     first = min(glyphs, key=lambda glyph: glyph.position)
     text = "".join(glyph.text for glyph in sorted(glyphs, key=lambda glyph: glyph.position)[:_CONTEXT])
-    return f'{len(glyphs):,}, from "{printable(text)}" at {first.x:.0f}, {first.y:.0f} pt'
+    font = "" if first.style.is_embedded else f", whose font {font_name_of(first.style.font)} is not embedded"
+    return f'{len(glyphs):,}, from "{printable(text)}" at {first.x:.0f}, {first.y:.0f} pt{font}'
 
 
 def _look_alike(one: Style, other: Style) -> bool:
@@ -217,9 +254,8 @@ def check_glyphs_exist(comparison: Comparison, page: "PdfPage", where: str) -> N
     unembedded = (glyph for glyph in PageText(page).glyphs if not glyph.style.is_embedded)
     letters = {(glyph.style.font, glyph.text) for glyph in unembedded if any(glyph.style.colour)}
     for font, letter in sorted(letters):
-        has_ink = pdfium.FPDFFont_GetGlyphPath(ctypes.cast(font, pdfium.FPDF_FONT), ord(letter), 1)
-        if letter.isprintable() and not has_ink:
-            comparison.lost("appearance", f"no installed font has the {letter!a} of {where}")
+        if letter.isprintable() and not glyph_path(font, letter):
+            comparison.lost("appearance", f"no installed font has the {quoted(letter)} of {where}")
 
 
 def compare_text(

@@ -98,7 +98,7 @@ def _fault_of_tick_box(page: "PdfPage", widget: pikepdf.Object, frame: Frame) ->
 def _fault_of_text(page: "PdfPage", widget: pikepdf.Object, frame: Frame) -> str:
     text = PageText(page)
     if not _is_its_text(str(text), widget) or not shows_just_its_characters(text, frame):
-        return f"does not show its value {shown_text(widget)[:40]!a}"
+        return f"does not show its value {shown_text(widget)[:40]!r}"
     may_cover = bool(frame.background) or is_list_box(widget)
     if not may_cover and Sheet(page).covered(page).mean() > _MOST_COVER:
         return "covers the page"

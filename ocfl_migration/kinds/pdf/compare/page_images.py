@@ -15,10 +15,11 @@ from ...raster.read.preview import as_rgb_image
 from ..geometry import POINTS_PER_INCH, upright_resolution
 from ..read import missing_fonts, page_text, pages_of
 from .appearance import TOLERANCE, largest_difference
-from .documents import canvases, opened, report_stand_ins, report_structure_lost
+from .documents import canvases, opened, report_structure_lost
 from .drawings import WHITE, Drawing, differing_pixels
 from .glyphs import check_glyphs_exist
 from .images import check_images_decode
+from .missing_fonts import report_stand_ins
 from .pages import check_size, paired_pages, unit_of
 
 if TYPE_CHECKING:
@@ -107,7 +108,7 @@ def pdf_to_images(comparison: Comparison) -> None:
     with opened(comparison, comparison.sources) as sources:
         for source in sources:
             report_structure_lost(comparison, source)
-            report_stand_ins(comparison, missing_fonts(source.dictionaries))
+            report_stand_ins(comparison, source)
             # PDFium does not even list a lone character for which it has no glyph.
             if names := missing_fonts([each for each in source.dictionaries if "/CIDSystemInfo" in each]):
                 comparison.unchecked("fonts", f"a stand-in may lack characters of {brief(names)}")

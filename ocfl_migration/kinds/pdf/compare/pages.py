@@ -251,6 +251,7 @@ def compare_hidden_layers(
             uncover(before)
             uncover(after)
             texts = glyphs.PageText(before), glyphs.PageText(after)
+            texts[0].respell(source.symbols_misread)
             pairs = glyphs.compare_text(comparison, *texts, where, is_tagged=False)
             with drawings.without_stand_ins(before, after, [pair for pair in pairs if pair.has_stand_in]):
                 drawings.compare_finely(comparison, before, after, where)
