@@ -24,6 +24,9 @@ _FONT_OF_SIGNS = re.compile(
 _FONT_OF_LETTERS = re.compile(
     f"(Arial|Helvetica|Times(NewRoman)?|Courier(New)?|Verdana|Tahoma|Georgia|Calibri|Cambria){_STYLE}"
 )
+_EAST_ASIAN_FONT = re.compile(
+    "sim(sun|hei)|kaiti|fangsong|yahei|mingliu|mincho|^MS-?P?Gothic|batang|gulim|dotum|gungsuh", re.IGNORECASE
+)
 
 
 def is_visible(character: str) -> bool:
@@ -59,6 +62,11 @@ def standard_font_of_signs(name: str) -> str:
 def is_named_for_signs(name: str) -> bool:
     """Whether it is known to have signs that no installed font has under the same codes."""
     return bool(_FONT_OF_SIGNS.search(name)) and not standard_font_of_signs(name)
+
+
+def is_east_asian(name: str) -> bool:
+    """Old writers store the two-byte codes of such a font as if each byte were a Latin letter."""
+    return bool(_EAST_ASIAN_FONT.search(_plain(name)))
 
 
 def has_own_encoding(font: pikepdf.Object) -> bool:

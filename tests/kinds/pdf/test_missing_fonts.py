@@ -164,3 +164,12 @@ def test_lost_text_names_its_missing_font(tmp_path):
     source = saved(document(), tmp_path / "a.pdf")
     emptied = altered(source, lambda pdf: pdf.pages[0].Contents.write(b""))
     assert "whose font Helvetica is not embedded" in found(judged(source, emptied), "lost")["text"]
+
+
+def test_two_byte_text_under_a_latin_encoding_is_not_verified_as_latin_letters(source):
+    def verdict(shown):
+        path = saved(simple(shown, "/SimSun", Encoding=Name.WinAnsiEncoding), source)
+        return judged(path, converted(path, "pdfa"))
+
+    assert "SimSun" in found(verdict(b"(%b)" % "中文".encode("gbk")), "unchecked")["fonts"]
+    assert verdict(b"(1998)").verified

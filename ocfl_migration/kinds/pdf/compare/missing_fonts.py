@@ -15,7 +15,7 @@ from ..read import (
     subdictionary,
     text_of,
 )
-from ..signs import has_own_encoding, is_named_for_signs, standard_font_of_signs
+from ..signs import has_own_encoding, is_east_asian, is_named_for_signs, standard_font_of_signs
 from .document import Document
 
 
@@ -46,6 +46,8 @@ def _shows_unknown_signs(use: FontUse) -> bool:
     has_letters = not is_own and base != "MacExpertEncoding"
     names = _differences(font)
     codes = set(b"".join(use.strings)) - {ord(" ")}
+    if is_east_asian(font_name(font)) and any(code >= 0x80 and code not in names for code in codes):
+        return True
     return not all(_names_a_letter(names[code]) if code in names else has_letters for code in codes)
 
 
