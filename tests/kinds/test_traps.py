@@ -100,7 +100,7 @@ def test_extension_mismatch_is_on_record(trap):
 def test_damaged_and_unknown_files(trap):
     assert trap("truncated.bmp", "tiff")[0].code == "unreadable"
     file = trap("not-an-image.tga", "tiff")[0]
-    assert (file.outcome, file.reason.split(";")[0]) == ("skipped", "unidentified")
+    assert (file.outcome, file.code, file.pronom) == ("skipped", "format-in-doubt", "")
 
 
 def test_animation(trap):
