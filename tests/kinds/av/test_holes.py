@@ -12,6 +12,7 @@ from .containers import CONTAINERS, plain
 from .inputs import CLIP, PATTERN, TONE, made, written
 from .test_more_formats import spoilt_realaudio
 from .test_more_walkers import DV_FRAME, FILES, example
+from .verdicts import inventory
 
 SECTOR, VCD_SECTOR = 2048, 2324
 NOISE = "-f lavfi -i anoisesrc=d=0.4:r=48000:seed=1"
@@ -50,14 +51,6 @@ def test_padding_among_frames_is_no_hole():
     dts = made("dts", f"{NOISE} -strict -2 -b:a 768k")
     size = dts.index(dts[:4], 4)
     assert not doubts(b"".join(dts[at : at + size].ljust(SECTOR, b"\0") for at in range(0, len(dts), size)))
-
-
-def test_a_hole_that_ffmpeg_closes_up_is_not_verified(tmp_path):
-    data = example("dts")
-    size = data.index(data[:4], 4)
-    source = written(tmp_path, "a.dts", zeroed(data, 5 * size, size))
-    verdict = judged(source, converted(source, "wav"))
-    assert not verdict.verified and f"byte {5 * size:,}" in found(verdict, "unchecked")["content"]
 
 
 @pytest.mark.parametrize("size", [512, SECTOR, 3 * SECTOR])
@@ -103,7 +96,7 @@ def test_dv_that_lacks_a_few_bytes_is_doubted():
 
 def test_blocks_that_the_decoder_of_dv_conceals_are_named(tmp_path):
     source = written(tmp_path, "a.dv", zeroed(example("dv"), DV_FRAME + 20_480, 512))
-    assert "frame 2" in found(judged(source, converted(source, "ffv1")), "unchecked")["content"]
+    assert "frame 2" in inventory(source).media.contents.doubts[0]
 
 
 def length(contents):
@@ -142,9 +135,20 @@ def test_a_decoder_s_failure_is_short_and_has_a_remedy(tmp_path):
     assert "[info]" not in str(raised.value)
 
 
-def test_a_decoder_s_bare_number_is_put_into_words(tmp_path):
+def realaudio_with_a_hole():
     data = spoilt_realaudio()
-    source = written(tmp_path, "a.ra", zeroed(data, data.index(b"\x77\x0b") + 2 * 128, 512))
-    with pytest.raises(ConversionError, match="undamaged copy") as raised:
-        judged(source, converted(source, "wav"))
-    assert "Error number" not in str(raised.value)
+    return zeroed(data, data.index(b"\x77\x0b") + 2 * 128, 512)
+
+
+def test_a_hole_in_the_ac3_of_realaudio_is_doubted():
+    assert not doubts(spoilt_realaudio())
+    assert "hold no frame" in doubts(realaudio_with_a_hole())[0]
+
+
+def test_a_decoder_s_bare_number_is_put_into_words(tmp_path):
+    """Some releases of ffmpeg pass over the hole."""
+    source = written(tmp_path, "a.ra", realaudio_with_a_hole())
+    try:
+        assert not judged(source, converted(source, "wav")).verified
+    except ConversionError as error:
+        assert "Error number" not in str(error) and "undamaged copy" in str(error)

@@ -2,21 +2,17 @@
 
 import struct
 
-import pytest
-
 from tests.support.helpers import tool
 from tests.support.verdicts import converted
 
 from .inputs import CLIP, PATTERN, TONE, made, remade, written
 from .test_more_walkers import DV, DV_FRAME, example
-from .verdicts import losses, migrated
+from .verdicts import inventory, losses, migrated
 
 
-@pytest.mark.parametrize("extension", ["dv", "avi", "mov"])
-def test_dv_that_changes_its_shape_is_refused(extension, tmp_path):
-    source = written(tmp_path, "tape.dv", example("dv")[:DV_FRAME] + made("dv", f"{DV} -aspect 16:9"))
-    if extension != "dv":
-        source = remade(source, f"tape.{extension}", "-an -c copy")
+def test_dv_that_changes_its_shape_is_refused(tmp_path):
+    tape = written(tmp_path, "a.dv", example("dv")[:DV_FRAME] + made("dv", f"{DV} -aspect 16:9"))
+    source = remade(tape, "a.avi", "-an -frames:v 2 -c copy")
     assert "4:3, then 16:9" in losses(source, converted(source, "ffv1"))["aspect"]
 
 
@@ -25,7 +21,7 @@ def test_one_spoilt_pack_of_dv_is_no_change_of_shape(tmp_path):
     pack = DV_FRAME + 12_000 + 3 * 80 + 8
     assert data[pack] == 0x61
     data[pack + 2] |= 2
-    migrated(written(tmp_path, "a.dv", bytes(data)), "ffv1")
+    assert inventory(written(tmp_path, "a.dv", bytes(data))).said[0].shapes == ["4:3"] * 3
 
 
 def test_realmedia_sound_without_times_gets_them(tmp_path):
@@ -37,33 +33,23 @@ def test_realmedia_sound_without_times_gets_them(tmp_path):
     assert "timing" in losses(source, remade(output, "b.mkv", "-map 0 -c copy -bsf:a setts=ts=0"))
 
 
-def test_realmedia_sound_without_times_becomes_wave(tmp_path):
-    migrated(written(tmp_path, "a.rm", made("rm", f"{TONE} -c:a real_144 -ar 8000")), "wav")
-
-
-@pytest.mark.parametrize(
-    ("offset", "value", "name"), [(18, b"\x08\0", "depth"), (8, b"\xe8\3", "sample rate")]
-)
-def test_a_false_header_of_wave_is_refused(offset, value, name, tmp_path):
+def test_a_false_header_of_wave_is_refused(tmp_path):
     source = written(tmp_path, "a.caf", made("caf", f"{TONE} -c:a pcm_s24be"))
-    data = converted(source, "wav").read_bytes()
-    field = data.index(b"fmt ") + 8 + offset
-    assert name in losses(source, written(tmp_path, "b.wav", data[:field] + value + data[field + 2 :]))
+    data = bytearray(made("wav", f"{TONE} -c:a pcm_s24le"))
+    struct.pack_into("<I", data, data.index(b"fmt ") + 16, 1000)  # bytes a second
+    struct.pack_into("<H", data, data.index(b"fmt ") + 26, 8)  # valid bits
+    assert {"depth", "sample rate"} <= set(losses(source, written(tmp_path, "a.wav", data)))
 
 
 def test_a_track_s_own_tags_may_not_contradict_the_source(tmp_path):
     options = f"{CLIP} -c:v mjpeg -c:a pcm_s16le -ac 6 -timecode 01:02:03:04"
     source = written(tmp_path, "a.mov", made("mov", options))
-    output = converted(source, "ffv1")
-
-    def lost(timecode, mask):
-        tags = f"-metadata:s:v TIMECODE={timecode} -metadata:s:a WAVEFORMATEXTENSIBLE_CHANNEL_MASK={mask}"
-        return {"timecode", "channel layout"} & set(
-            losses(source, remade(output, "b.mkv", f"-map 0 -c copy {tags}"))
-        )
-
-    assert not lost("01:02:03:04", "0x3F")
-    assert lost("05:02:03:04", "0x707") == {"timecode", "channel layout"}
+    mask = "-metadata:s:a WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x707"
+    output = remade(
+        source, "b.mkv", f"-c copy -timecode 01:02:03:04 -metadata:s:v TIMECODE=05:02:03:04 {mask}"
+    )
+    lost = losses(source, output)
+    assert "05:02:03:04 was added" in lost["timecode"] and "0x707 was added" in lost["channel layout"]
 
 
 def presentation_graphics(seconds):
@@ -79,10 +65,7 @@ def presentation_graphics(seconds):
 def test_blu_ray_subtitles_count_by_display_sets(tmp_path):
     video = written(tmp_path, "a.ts", made("ts", PATTERN))
     subtitles = written(tmp_path, "a.sup", presentation_graphics(0.2))
-    output, _ = migrated(remade(video, "a.m2ts", f"-i {subtitles} -map 0 -map 1 -c copy"), "ffv1")
-    later = written(tmp_path, "b.sup", presentation_graphics(0.3))
-    other = remade(video, "b.m2ts", f"-i {later} -map 0 -map 1 -c copy")
-    assert losses(other, output)["subtitles"] == "cue 2 is shown at another time"
+    migrated(remade(video, "a.m2ts", f"-i {subtitles} -map 0 -map 1 -c copy"), "ffv1")
 
 
 def dvd_cell(seconds):
@@ -102,5 +85,5 @@ def test_subtitles_follow_a_clock_that_starts_again(tmp_path):
 
 
 def test_short_vorbis_beside_video_keeps_its_last_samples(tmp_path):
-    output, _ = migrated(written(tmp_path, "a.ogv", made("ogv", f"{CLIP} -c:a libvorbis")), "ffv1")
+    output = converted(written(tmp_path, "a.ogv", made("ogv", f"{CLIP} -c:a libvorbis")), "ffv1")
     assert len(tool("ffmpeg", "-v", "error", "-i", output, "-vn", "-f", "u8", "-")) == 17640

@@ -1,6 +1,9 @@
 """What the tests here ask of a verdict."""
 
-from tests.support.verdicts import converted, found, judged
+import time
+
+from ocfl_migration.kinds.av.read.inventory import take_inventory
+from tests.support.verdicts import SECONDS, converted, found, judged
 
 
 def migrated(source, converter):
@@ -9,6 +12,10 @@ def migrated(source, converter):
     verdict = judged(source, output)
     assert (verdict.refusal, found(verdict, "unchecked"), verdict.verified) == ("", {}, True), verdict
     return output, verdict
+
+
+def inventory(path):
+    return take_inventory(path, time.monotonic() + SECONDS)
 
 
 def losses(source, output):

@@ -52,7 +52,8 @@ class Inventory:
         tags = [
             tag for each in (raw["format"], *raw.get("streams", ())) for tag in each.get("tags", {}).items()
         ]
-        tags += [tag for holder in (*self.parts, *self.media.contents.tracks) for tag in holder.tags]
+        tags += [tag for part in self.parts for tag in part.tags]
+        tags += [tag for track in self.media.contents.tracks for tag in track.tags]
         stated = {str(value) for key, value in tags if canonical(key) == "timecode"}
         return (stated | {said.timecode for said in self.said.values()}) - {""}
 

@@ -11,6 +11,8 @@ _KEYS = ("title", "artist", "copyright", "comment")
 #: Version 3 has one codec, with 160 samples in 20 bytes.
 _OLD_RATE, _OLD_BYTES_PER_MINUTE = 8000, 60_000
 _RATE_OFFSETS = {4: 48, 5: 54}
+#: The codec `dnet` is AC-3 with each two bytes swapped.
+_AC3_SYNC, _LARGEST_AC3_FRAME = b"\x77\x0b", 3840
 
 
 class Header(NamedTuple):
@@ -47,6 +49,13 @@ def read_description(name: str, data: bytes, position: int, length_size: int) ->
     return tag_block(name, data, tags), position
 
 
+def _doubt_hole_in_ac3(contents: Contents, data: Bytes, start: int, end: int, frame_size: int) -> None:
+    """Some releases of ffmpeg pass over zeros that have taken the place of frames."""
+    hole = data.find(bytes(frame_size), start, end) if 0 < frame_size <= _LARGEST_AC3_FRAME else -1
+    if hole >= 0 and (following := data.find(_AC3_SYNC, hole, end)) > 0:
+        contents.doubt_hole(hole, following, "frame")
+
+
 def walk(contents: Contents, data: Bytes, start: int) -> None:
     """Walk a file of version 3 or 4."""
     header = read_header(data, start)
@@ -64,6 +73,8 @@ def walk(contents: Contents, data: Bytes, start: int) -> None:
     sound = start + header_size
     end = sound + size if size else len(data)  # a recording of a broadcast states no size
     contents.tracks.append(header.track(end - sound))
+    if b"dnet" in whole[:texts]:
+        _doubt_hole_in_ac3(contents, data, sound, end, number(data, start + 24, 4))
     contents.has_false_alarm_at_end = True
     if end > len(data):
         contents.doubt_end(len(data), f"{end - len(data):,} bytes before its sound does")
