@@ -110,9 +110,9 @@ class OutputNamer:
                 for output, path in zip(change.outputs, paths, strict=True):
                     output.name = path
                 continue
-            contested = [each for each in change.outputs if _is_contested(each, change, first_wishes)]
+            contested = {each for each in change.outputs if _is_contested(each, change, first_wishes)}
             for number, output in enumerate(change.outputs):
-                gives_way = any(each in contested for each in change.parts_with(output))
+                gives_way = not contested.isdisjoint(change.parts_with(output))
                 output.wanted = self._fitting_names(change, number, gives_way)
             _claim_names(change, names)
         return changes

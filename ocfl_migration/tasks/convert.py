@@ -61,11 +61,11 @@ class ConversionOrder(NamedTuple):
     @property
     def has_companions(self) -> bool:
         """Whether the further sources are the rest of the first, as a memo file is of its table."""
+        if len(self.sources) == 1 or any(step.merges for step in self.route.steps):
+            return False
         first, *further = self.sources
         family = FORMATS.get(first.pronom)
-        if not further or not family or any(step.merges for step in self.route.steps):
-            return False
-        return all(suffix(source.name).lower() in family.companions for source in further)
+        return family is not None and all(suffix(each.name).lower() in family.companions for each in further)
 
 
 @dataclass(frozen=True, slots=True)
