@@ -41,8 +41,8 @@ class BuiltinConverter:
     tools_by_group: Mapping[str, tuple[Tool, ...]] = field(default_factory=dict)
     #: For each option its type, or the values that it can have.
     options: Mapping[str, type | tuple[str, ...]] = field(default_factory=dict)
-    #: For an option that is free text: what says why a value is wrong, or "".
-    option_checks: Mapping[str, Callable[[str], str]] = field(default_factory=dict)
+    #: For an option whose type does not tell all: what says why a value is wrong, or "".
+    option_checks: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
     #: Whether it writes several files, and whether it takes several.
     many: bool = False
     merges: bool = False

@@ -105,6 +105,10 @@ def _preview(file: File, side: int, limits: Limits) -> "Image":
     return preview(file, side, limits)
 
 
+def _check_dpi(dpi: int) -> str:
+    return "dpi must be above 0." if dpi == 0 else ""
+
+
 def _group_by_mimetype(mimetype: str) -> str:
     return "pdf" if mimetype == "application/pdf" else ""
 
@@ -142,6 +146,7 @@ KIND = Kind(
             targets=("png",),
             extension="png",
             options={"dpi": int},
+            option_checks={"dpi": _check_dpi},
             many=True,
         ),
         BuiltinConverter(

@@ -109,8 +109,6 @@ def _builtin_options(table: Table, converter: BuiltinConverter) -> dict[str, Any
             options[key] = given.get(key, allowed)
         if key in converter.option_checks and (problem := converter.option_checks[key](options[key])):
             raise given.error(key, problem)
-    if options.get("dpi") == 0:
-        raise given.error("dpi", "dpi must be above 0.")
     if "stylesheet" in converter.options:
         if "catalog" in given:
             options["catalog"] = given.file("catalog")
