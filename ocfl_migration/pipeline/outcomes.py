@@ -100,11 +100,9 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
 def _why_unverified(output: OutputResult) -> str:
     """The first thing that could not be compared. The record has them all."""
     details = [item.detail for item in output.properties if item.status == "unchecked" and item.detail]
-    return (
-        f"unverified: {textwrap.shorten(details[0], _LONGEST_CAUSE, placeholder='…')}"
-        if details
-        else "unverified"
-    )
+    if not details:
+        return "unverified"
+    return f"unverified: {textwrap.shorten(details[0], _LONGEST_CAUSE, placeholder='…')}"
 
 
 def _with_rewrite(result: FileResult, referrer: Referrer, success: Outcome) -> FileResult:

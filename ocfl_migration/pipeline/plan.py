@@ -55,13 +55,14 @@ def make_plan(
     if settings.redo:
         plan_redo(plan, records, selector.graph, [settings.rules.get(rule_id) for rule_id in settings.redo])
     if settings.all_rules:
-        _note_what_all_would_take(plan, records, replace(settings, rules=settings.all_rules), findings)
+        with_all = replace(settings, rules=settings.all_rules, failed=None)
+        _note_what_all_would_take(plan, records, with_all, findings)
     return plan
 
 
 def _note_what_all_would_take(plan: Plan, records: Records, with_all: Settings, findings: Findings) -> None:
     """Costly facts are measured only for the caller's rules, so a PDF/A that would be repaired is missed."""
-    selector = RuleSelector(records, replace(with_all, failed=None), findings, ())
+    selector = RuleSelector(records, with_all, findings, ())
     for name, result in plan.results.items():
         if result.code in UNCLAIMED:
             _, selection = selector.select(plan.files[name], records.obj.inventory.files[name])
