@@ -24,9 +24,9 @@ def _to_pdfa(request: Request) -> None:
 
 
 def _recognise(path: Path, family: Family) -> str:
-    from .read import recognise, recognise_more
+    from .read.recognise import recognise
 
-    return recognise.recognise(path, family) or recognise_more.recognise(path, family)
+    return recognise(path, family)
 
 
 def _validate(comparison: Comparison) -> None:

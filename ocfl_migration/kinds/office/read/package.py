@@ -12,6 +12,9 @@ from ....limits import Limits
 Members = dict[str, bytes]
 
 
+_LARGEST_MEMBER = 1 << 28
+
+
 def read_members(data: bytes, limits: Limits) -> Members:
     """Every file of a package, unless it would unpack to more than the limits allow."""
     try:
@@ -36,3 +39,9 @@ def parse_xml(data: bytes) -> etree._Element:
 def local_name(element: etree._Element) -> str:
     """Its name without the namespace. A comment has none."""
     return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
+
+
+def read_member(data: bytes, name: str) -> bytes:
+    """One member of a ZIP package, to tell its format by. A huge one is cut off."""
+    with zipfile.ZipFile(io.BytesIO(data)) as package, package.open(name) as member:
+        return member.read(_LARGEST_MEMBER)

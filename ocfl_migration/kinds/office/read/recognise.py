@@ -1,24 +1,21 @@
 """Confirms by its structure a document that PRONOM's signatures miss, and tells its version."""
 
-import io
 import re
 import struct
-import zipfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from ....formats import Family
-from . import ole
+from . import ole, recognise_more
 from .excel.biff import substream
 from .odf.names import OFFICE
-from .package import local_name, parse_xml
+from .package import local_name, parse_xml, read_member
 from .powerpoint.records import Type as PowerPointType
 from .rtf.groups import parse
 from .word.fib import Fib, Table
 
 #: No document is larger, and the whole file is read.
 _LARGEST = 1 << 30
-_LARGEST_XML = 1 << 28
 
 #: By the FIB's wIdent, for the versions that have no container.
 _EARLY_WORD = {0xA59B: "fmt/37", 0xA5DB: "fmt/38"}
@@ -155,20 +152,15 @@ def _wordperfect(data: bytes, family: Family) -> str:
     return _WORDPERFECT.get((major, minor), "")
 
 
-def _member(data: bytes, name: str) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(data)) as package, package.open(name) as member:
-        return member.read(_LARGEST_XML)
-
-
 def _version_named(family: Family, name: str) -> str:
     return next((puid for puid, version in family.versions.items() if version == name), "")
 
 
 def _ooxml(data: bytes, family: Family) -> str:
     root_name, content_type = _OOXML[family.name]
-    for entry in parse_xml(_member(data, "[Content_Types].xml")):
+    for entry in parse_xml(read_member(data, "[Content_Types].xml")):
         if entry.get("ContentType", "").endswith(content_type) and entry.get("PartName"):
-            root = parse_xml(_member(data, entry.get("PartName").lstrip("/")))
+            root = parse_xml(read_member(data, entry.get("PartName").lstrip("/")))
             if local_name(root) == root_name:
                 return _version_named(family, "strict" if root.tag.startswith(_STRICT) else "")
     return ""
@@ -176,9 +168,9 @@ def _ooxml(data: bytes, family: Family) -> str:
 
 def _odf(data: bytes, family: Family) -> str:
     body = _ODF[family.name]
-    if _member(data, "mimetype").strip() != f"application/vnd.oasis.opendocument.{body}".encode():
+    if read_member(data, "mimetype").strip() != f"application/vnd.oasis.opendocument.{body}".encode():
         return ""
-    content = parse_xml(_member(data, "content.xml"))
+    content = parse_xml(read_member(data, "content.xml"))
     if content.find(f"{OFFICE}body/{OFFICE}{body}") is None:
         return ""
     return _version_named(family, content.get(OFFICE + "version", "1.0"))
@@ -194,6 +186,7 @@ _BY_FAMILY: dict[str, Callable[[bytes, Family], str]] = {
     "powerpoint": _powerpoint,
     **dict.fromkeys(_OOXML, _ooxml),
     **dict.fromkeys(_ODF, _odf),
+    **dict.fromkeys(recognise_more.FAMILIES, recognise_more.version_of),
 }
 
 

@@ -1,21 +1,14 @@
 """Confirms by its structure a document of `more_formats` that PRONOM's signatures miss."""
 
-import io
 import re
 import struct
-import zipfile
 from collections.abc import Callable
-from pathlib import Path
 
 from ....formats import Family
 from ..more_formats import OPENOFFICE_FAMILIES
 from . import ole, openoffice
-from .package import local_name, parse_xml
+from .package import local_name, parse_xml, read_member
 from .traces import coreldraw, metafile, works
-
-#: No document is larger, and the whole file is read.
-_LARGEST = 1 << 30
-_LARGEST_MEMBER = 1 << 28
 
 #: By the version and the kind of document that the header states.
 _MAC_WORKS = {
@@ -55,11 +48,6 @@ _OPENOFFICE = {"text": "fmt/128", "spreadsheet": "fmt/129", "presentation": "fmt
 _ZIPPED_CORELDRAW = {b"CDRE": "fmt/429", b"CDRF": "fmt/430"}
 
 
-def _member(data: bytes, name: str) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(data)) as package, package.open(name) as member:
-        return member.read(_LARGEST_MEMBER)
-
-
 def _works(data: bytes) -> str:
     main = works.main_stream(data)
     if puid := _MAC_WORKS.get(works.MAC_HEADER.unpack_from(main)):
@@ -88,17 +76,17 @@ def _staroffice(data: bytes) -> str:
 
 
 def _openoffice(data: bytes) -> str:
-    return _OPENOFFICE.get(openoffice.kind_of(parse_xml(_member(data, "content.xml"))), "")
+    return _OPENOFFICE.get(openoffice.kind_of(parse_xml(read_member(data, "content.xml"))), "")
 
 
 def _coreldraw(data: bytes) -> str:
-    riff = _member(data, coreldraw.ZIPPED_RIFF)
+    riff = read_member(data, coreldraw.ZIPPED_RIFF)
     return _ZIPPED_CORELDRAW.get(riff[8:12], "") if riff.startswith(b"RIFF") else ""
 
 
 def _visio(data: bytes) -> str:
-    is_drawing = re.search(rb"vnd\.ms-visio\.drawing\.main\+xml", _member(data, "[Content_Types].xml"))
-    root = parse_xml(_member(data, "visio/document.xml"))
+    is_drawing = re.search(rb"vnd\.ms-visio\.drawing\.main\+xml", read_member(data, "[Content_Types].xml"))
+    root = parse_xml(read_member(data, "visio/document.xml"))
     return "fmt/924" if is_drawing and local_name(root) == "VisioDocument" else ""
 
 
@@ -117,13 +105,10 @@ _BY_FAMILY: dict[str, Callable[[bytes], str]] = {
 }
 
 
-def recognise(path: Path, family: Family) -> str:
-    """The PUID of the file's version if it is of this family, and else ""."""
-    version_of = _BY_FAMILY.get(family.name)
-    try:
-        if version_of is None or path.stat().st_size > _LARGEST:
-            return ""
-        puid = version_of(path.read_bytes())
-    except Exception:  # libraries raise what they like at a file of another format
-        return ""
+FAMILIES = frozenset(_BY_FAMILY)
+
+
+def version_of(data: bytes, family: Family) -> str:
+    """For one of `FAMILIES`: the PUID of the file's version, or "" if it is of another family."""
+    puid = _BY_FAMILY[family.name](data)
     return puid if puid in family.versions else ""
