@@ -101,6 +101,8 @@ class Conversion(NamedTuple):
     notes: tuple[str, ...]
     #: Whether the worker took this route for the first time, and so had its tools to start.
     cold: bool
+    #: For each key of the route's `require`, the value that was found.
+    required: Mapping[str, Any] = {}
 
 
 def convert_files(
