@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Set
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..store.inventory import version_number
 from .lines import REWRITE
 from .model import Migration
+from .names import NameHistory, most_similar
 from .read import Records
 
 
@@ -22,51 +24,89 @@ class Lineage:
     steps: tuple[Migration, ...]
 
 
+class Step(NamedTuple):
+    """The line that has made a file, and the logical paths that its output and its first source had then."""
+
+    line: Migration
+    made_as: str
+    source_name: str
+
+
 class MigrationGraph:
     """The successful migrations of an object, by the digests of their sources and outputs."""
 
     def __init__(self, records: Records) -> None:
         self._records = records
-        self._digest_of = records.obj.inventory.digest_of
+        self._inventory = records.obj.inventory
+        self._digest_of = self._inventory.digest_of
+        self.names = NameHistory(self._inventory)
+        #: Oldest first.
+        self.lines: list[Migration] = []
         self.made_from: dict[str, list[Migration]] = {}
         self._made_by: dict[str, list[Migration]] = {}
+        #: By the output's digest, then by the version, then by the name that the line gave it.
+        self._named: dict[str, dict[str, dict[str, Step]]] = {}
         for line in records.migrations:
-            if not line.error and line.path in self._digest_of and line.source in self._digest_of:
-                self._made_by.setdefault(self._digest_of[line.path], []).append(line)
-                for source in line.sources:
-                    self.made_from.setdefault(self._digest_of.get(source, ""), []).append(line)
+            is_stored = line.path in self._digest_of and line.source in self._digest_of
+            if is_stored and not line.error and not line.undoes:
+                self._add(line)
+
+    def _add(self, line: Migration) -> None:
+        digest = self._digest_of[line.path]
+        self.lines.append(line)
+        self._made_by.setdefault(digest, []).append(line)
+        for source in line.sources:
+            self.made_from.setdefault(self._digest_of.get(source, ""), []).append(line)
+        by_name = self._named.setdefault(digest, {}).setdefault(line.version, {})
+        for pair in line.names:
+            by_name[pair["target"]] = Step(line, pair["target"], pair["source"])
 
     def steps(self, digest: str, name: str) -> list[Migration]:
-        """The lines that led to this file, oldest first."""
-        chain: list[Migration] = []
-        while lines := self._made_by.get(digest):
-            if chain:  # always further back, so that equal bytes cannot make a loop
-                limit = version_number(chain[0].version)
-                lines = [line for line in lines if version_number(line.version) < limit]
-            line, name = self._choose(lines, name)
-            if line is None:
-                break
-            chain.insert(0, line)
-            digest = self._digest_of[line.source]
-        return chain
+        """The lines that led to a file of the head state, oldest first."""
+        return [step.line for step in self.trace(digest, name)][::-1]
 
-    def _choose(self, lines: list[Migration], name: str) -> tuple[Migration | None, str]:
-        """Among the lines that made some bytes, the one that made this name; and the name of its source."""
-        for line in reversed(lines):
-            for pair in line.names:
-                if pair["target"] == name:
-                    return line, pair["source"]
-        for line in lines:  # the file was renamed since, or the line is another program's
-            if not self._was_there_before(name, line):
-                return line, name
-        return None, name
+    def trace(self, digest: str, name: str, made_before: str = "") -> Iterator[Step]:
+        """The steps that led to a file, newest first. `made_before` is a version that took it for a source."""
+        # Each step lies in an earlier version than the last, so that equal bytes cannot make a loop.
+        while digest in self._made_by and (step := self._last_step(digest, name, made_before)):
+            yield step
+            digest, name, made_before = self._digest_of[step.line.source], step.source_name, step.line.version
+
+    def _last_step(self, digest: str, name: str, made_before: str) -> Step | None:
+        """Among the lines that made some bytes, the one that made this name, or what it was copied from."""
+        seen_in = self.names.before(made_before) if made_before else ""
+        versions = [each for each in self._named[digest] if _is_earlier(each, made_before)]
+        for version in reversed(versions):
+            by_name = self._named[digest][version]
+            if step := by_name.get(self.names.earlier(name, version, seen_in)) or by_name.get(name):
+                return step
+        for line in self._made_by[digest]:  # it is another program's, or the file came back under a new name
+            made_as = self.names.earlier(name, line.version, seen_in)
+            if line.version in versions and not self._was_there_before(made_as, line):
+                return self._likeliest_step(line, made_as)
+        return None
 
     def _was_there_before(self, name: str, line: Migration) -> bool:
         """Whether `name` is an original, whose bytes this line's output only happens to equal."""
-        stored_in = line.path.partition("/")[0]
-        if stored_in == line.version:
+        if line.path.partition("/")[0] == line.version:
             return False
-        return name in self._records.obj.inventory.state_of(stored_in).get(self._digest_of[line.path], ())
+        digest = self._digest_of[line.path]
+        versions = (line.path.partition("/")[0], self.names.before(line.version))
+        return any(name in self._inventory.state_of(version).get(digest, ()) for version in versions)
+
+    def _likeliest_step(self, line: Migration, name: str) -> Step:
+        if source_names := {pair["target"]: pair["source"] for pair in line.names}:
+            made_as = most_similar(name, source_names)
+            return Step(line, made_as, source_names[made_as])
+        return Step(line, name, most_similar(name, self.names_then(line.source, line.version)))
+
+    def names_then(self, source: str, version: str) -> list[str]:
+        """The logical paths of a source, for a line that states none. gocfl also migrates while it adds."""
+        digest = self._digest_of.get(source, "")
+        for each in (self.names.before(version), version):
+            if names := self._inventory.state_of(each).get(digest):
+                return names
+        return self._inventory.names_of(digest) or [source.split("/", 2)[-1]]
 
     def done_by(
         self, rule: str, digest: str, steps: list[Migration], companions: Set[str] = frozenset()
@@ -105,3 +145,8 @@ class MigrationGraph:
                 content_path = self._records.content_path(digest)
                 original = steps[0].source if steps else content_path
                 yield Lineage(inventory.id, name, content_path, original, tuple(steps))
+
+
+def _is_earlier(version: str, other: str) -> bool:
+    """Any version is earlier than none."""
+    return not other or version_number(version) < version_number(other)

@@ -7,6 +7,8 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 #: The `id` of a line that records rewritten references, not a conversion.
 REWRITE = "references"
+#: The `id` of a line for a file that a person has made.
+ADOPTED = "adopted"
 
 
 class IndexBody(TypedDict):
@@ -65,6 +67,15 @@ class StoredProperty(TypedDict):
 StoredReference = TypedDict("StoredReference", {"from": str, "to": str})
 
 
+class StoredJudgement(TypedDict):
+    """Who has adopted a file, what it was called, and why."""
+
+    user: str
+    address: str
+    file: str
+    note: NotRequired[str]
+
+
 class MigrationBody(TypedDict):
     """`source`, `id` and `error` are the extension's own keys. The others are our additions."""
 
@@ -87,10 +98,16 @@ class MigrationBody(TypedDict):
     validity: NotRequired[str]
     validator: NotRequired[str]
     properties: NotRequired[list[StoredProperty]]
+    allowLoss: NotRequired[list[str]]
+    required: NotRequired[dict[str, Any]]
+    judgement: NotRequired[StoredJudgement]
     notes: NotRequired[list[str]]
     supersedes: NotRequired[list[str]]
     references: NotRequired[list[StoredReference]]
     added: NotRequired[list[str]]
+
+    # For an undo: the version of the line that this one repeats, and takes back.
+    undoes: NotRequired[str]
 
     # For a failure.
     error: NotRequired[str]

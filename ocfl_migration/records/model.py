@@ -130,7 +130,7 @@ def parse_index(line: Mapping[str, Any]) -> tuple[str, IndexEntry]:
 
 @dataclass(frozen=True, slots=True)
 class Migration:
-    """One line of a migration record: one output made from one source, or one failure."""
+    """One line of a migration record: one output made from one source, one failure, or one undo."""
 
     #: The version whose record has the line.
     version: str
@@ -194,6 +194,25 @@ class Migration:
     def lost(self) -> list[str]:
         """The names of the properties that were lost, as the rule allowed."""
         return [item["name"] for item in self.properties if item["status"] == "lost"]
+
+    @property
+    def allowed_losses(self) -> list[str]:
+        """The names of the properties that its rule, or the person who adopted it, did without."""
+        return list(dict.fromkeys((*self.texts("allowloss"), *self.lost)))
+
+    @property
+    def judgement(self) -> Mapping[str, str]:
+        """For an adopted file: the "user" with an "address", the "file" that was given, and maybe a "note"."""
+        found = self.details.get("judgement")
+        if isinstance(found, dict) and all(isinstance(each, str) for each in found.values()):
+            return found
+        return {}
+
+    @property
+    def undoes(self) -> str:
+        """For an undo: the version of the migration that it takes back. Else ""."""
+        version = self.details.get("undoes")
+        return version if isinstance(version, str) else ""
 
 
 def parse_migration(version: str, line: Mapping[str, Any]) -> Migration:

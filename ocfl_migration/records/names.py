@@ -1,0 +1,135 @@
+"""Following a file's logical path from version to version. OCFL states no rename, so equal bytes tell it."""
+
+import bisect
+import os.path
+import posixpath
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ..lazy import lazy
+from ..store.inventory import Inventory, version_number
+
+_MOST_COMPARED = 200  # among more names than this, looking for the most similar one would take too long
+
+
+class _Moves(NamedTuple):
+    """The names that one version has given to bytes of the version before."""
+
+    version: int
+    #: For a copy and for a renamed file: the name that it came from, by its new name.
+    origins: dict[str, str]
+    #: The new name, by a name that has left the state.
+    renamed: dict[str, str]
+
+
+class NameHistory:
+    """The renames and copies in all of an object's versions."""
+
+    def __init__(self, inventory: Inventory) -> None:
+        self._inventory = inventory
+
+    def earlier(self, name: str, version: str, seen_in: str = "") -> str:
+        """What a file of the head state, or of the version `seen_in`, was called in an earlier version."""
+        for moves in reversed(self._between(version, seen_in)):
+            name = moves.origins.get(name, name)
+        return name
+
+    def now(self, name: str, version: str, until: str = "") -> str:
+        """What a file of that version is called in the head state or the version `until`, or was called last.
+
+        A name that stays is taken for the same file, even if its bytes have gone on to another name.
+        """
+        for moves in self._between(version, until):
+            name = moves.renamed.get(name, name)
+        return name
+
+    def is_unbroken(self, name: str, version: str) -> bool:
+        """Whether every state from this version on has had a name of the head state."""
+        return self._last_absent.get(name, 0) < version_number(version)
+
+    @lazy
+    def _last_absent(self) -> dict[str, int]:
+        """For each name of the head state that some version lacks, the number of the last such version."""
+        unbroken = set(self._inventory.files)
+        last_absent: dict[str, int] = {}
+        for version in reversed(self._inventory.versions):
+            absent = unbroken.difference(*self._inventory.state_of(version).values())
+            last_absent |= dict.fromkeys(absent, version_number(version))
+            unbroken -= absent
+        return last_absent
+
+    def before(self, version: str) -> str:
+        """The version before this one; for the first, itself."""
+        versions = self._inventory.versions
+        position = bisect.bisect_left(versions, version_number(version), key=version_number)
+        return versions[max(position - 1, 0)]
+
+    def _between(self, first: str, last: str) -> list[_Moves]:
+        """The moves that lead from the version `first` to `last`, or to the head."""
+        after, until = version_number(first), version_number(last or self._inventory.head)
+        if after >= until:
+            return []
+        return [moves for moves in self._moves if after < moves.version <= until]
+
+    @lazy
+    def _moves(self) -> list[_Moves]:
+        """Only of the versions that have any."""
+        versions = self._inventory.versions
+        return [moves for moves in map(self._moves_in, versions[1:]) if moves.origins]
+
+    def _moves_in(self, version: str) -> _Moves:
+        old_state = self._inventory.state_of(self.before(version))
+        state = self._inventory.state_of(version)
+        origins: dict[str, str] = {}
+        renamed: dict[str, str] = {}
+        for digest, names in state.items():
+            old_names = old_state.get(digest)
+            if old_names and old_names != names:
+                found, moved = _origins(old_names, names)
+                origins |= found
+                renamed |= moved
+        if renamed:
+            present = {name for names in state.values() for name in names}
+            renamed = {old: new for old, new in renamed.items() if old not in present}
+        return _Moves(version_number(version), origins, renamed)
+
+
+def _origins(old_names: Collection[str], names: Collection[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Pair the new names of some bytes with their old ones: as renames while names have left, then as copies.
+
+    Returns the old name by each new one, and the new name by each that has left.
+    """
+    new_names = sorted(set(names).difference(old_names))
+    left = dict.fromkeys(sorted(set(old_names).difference(names)))
+    renamed: dict[str, str] = {}
+    origins: dict[str, str] = {}
+
+    # A moved folder keeps its files' own names, however many of them are alike.
+    by_file_name: dict[str, list[str]] = {}
+    for old in reversed(left):
+        by_file_name.setdefault(posixpath.basename(old), []).append(old)
+    for name in new_names:
+        if same := by_file_name.get(posixpath.basename(name)):
+            origins[name] = same.pop()
+            renamed[origins[name]] = name
+            del left[origins[name]]
+
+    for name in new_names:
+        if name not in origins:
+            origins[name] = most_similar(name, left or old_names)
+            if left:
+                renamed[origins[name]] = name
+                del left[origins[name]]
+    return origins, renamed
+
+
+def most_similar(name: str, others: Collection[str]) -> str:
+    """The path whose file name starts most like that of `name`; of several, the nearest in the folders."""
+    if len(others) > _MOST_COMPARED:
+        return next(iter(others))
+
+    def likeness(other: str) -> tuple[int, int]:
+        file_names = [posixpath.basename(name), posixpath.basename(other)]
+        return len(os.path.commonprefix(file_names)), len(os.path.commonprefix([name, other]))
+
+    return max(others, key=likeness)

@@ -1,0 +1,206 @@
+"""What has become of an object's migrations: which outputs are in the head state, and which are outdated.
+
+The records say what was done. Since then the owner may have removed, renamed or copied an output, or corrected
+its source, and only the versions' states show that.
+"""
+
+import posixpath
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .corrections import SourceFinder, SourceNow, SourceState
+from .lineage import MigrationGraph, Step
+from .lines import REWRITE
+from .model import Migration
+from .read import Records
+
+
+@dataclass(frozen=True)
+class Successor:
+    """A file of the head state that a conversion has made."""
+
+    name: str
+    #: The last conversion that led to it. References in it may have been rewritten since.
+    line: Migration
+    #: The logical path that this line gave it, or gave the file that it is a copy of.
+    made_as: str
+    #: The logical paths of the line's sources, as they are called now or were called last.
+    source_names: tuple[str, ...]
+    #: Whether a source was corrected since, or a file that a source was made from.
+    is_outdated: bool
+
+
+@dataclass(eq=False)
+class Derivation:
+    """One conversion of one logical file, and what is left of it."""
+
+    #: One for each distinct file that it made: pages, parts, or a rule's several outputs.
+    lines: Sequence[Migration]
+    #: The logical path that its first source had.
+    made_from: str
+    source_names: tuple[str, ...] = ()
+    #: Whether one of its own sources has been corrected since.
+    is_corrected: bool = False
+    #: Its own outputs in the head state, under every name that they have.
+    outputs: list[Successor] = field(default_factory=list)
+    #: The content paths of those outputs that are in the head state, or have a current successor there.
+    reached: set[str] = field(default_factory=set)
+
+    @property
+    def line(self) -> Migration:
+        """The first of its lines, which all have the same version, rule and sources."""
+        return self.lines[0]
+
+    @property
+    def is_current(self) -> bool:
+        """Whether its sources are as they were, and nothing that it made is missing from the head state."""
+        return not self.is_corrected and len(self.reached) == len({line.path for line in self.lines})
+
+
+class _Descent(NamedTuple):
+    """A file, by the derivation and the step that made it."""
+
+    derivation: Derivation
+    step: Step
+
+
+#: What the lines of one conversion have in common: the version, the rule, the sources, and the first's name.
+_Key = tuple[str, str, tuple[str, ...], str]
+
+
+def _key(line: Migration, source_name: str) -> _Key:
+    return line.version, line.rule, tuple(line.sources), source_name if line.names else ""
+
+
+class Succession:
+    """For the head state of one object."""
+
+    def __init__(self, records: Records) -> None:
+        self.graph = MigrationGraph(records)
+        self.names = self.graph.names
+        #: By logical path.
+        self.successors: dict[str, Successor] = {}
+        self._inventory = records.obj.inventory
+        self._finder = SourceFinder(self._inventory, self.graph)
+        self._lines: dict[_Key, list[Migration]] = {}
+        #: By the conversion, its first source's name then, and the copy of that source that it is for, if any.
+        self._derivations: dict[tuple[_Key, str, str], Derivation] = {}
+        self._parents: dict[Derivation, list[_Descent]] = {}
+        self._by_output: dict[str, Derivation] = {}
+        self._by_source_name: dict[str, list[Derivation]] = {}
+        self._by_source_digest: dict[str, list[Derivation]] = {}
+        if self.graph.lines:
+            self._gather_lines()
+            self._follow_outputs()
+
+    def of_source(self, name: str) -> list[Derivation]:
+        """Those that took in this file, or an earlier state of it, even if nothing is left of them."""
+        return self._by_source_name.get(name, [])
+
+    def of_content(self, digest: str) -> list[Derivation]:
+        """Those that took in these bytes, under any name."""
+        return self._by_source_digest.get(digest, [])
+
+    def of_output(self, name: str) -> Derivation:
+        """The one that made a successor."""
+        return self._by_output[name]
+
+    def made_with(self, line: Migration) -> Sequence[Migration]:
+        """All the lines of the same conversion, in order."""
+        return self._lines[_key(line, line.names[0]["source"] if line.names else "")]
+
+    def _gather_lines(self) -> None:
+        for line in self.graph.lines:
+            if line.rule != REWRITE:
+                for name in dict.fromkeys(pair["source"] for pair in line.names) or [""]:
+                    self._lines.setdefault(_key(line, name), []).append(line)
+        for key, lines in self._lines.items():
+            if name := key[-1]:
+                self._derivations[key, name, ""] = Derivation(lines, name)
+
+    def _follow_outputs(self) -> None:
+        made = {
+            name: descent
+            for name, digest in sorted(self._inventory.files.items())
+            if (descent := self._descent(digest, name, made_before=""))
+        }
+        unmoved: dict[Derivation, list[str]] = {}
+        for name, descent in made.items():
+            for derivation in self._ancestry(descent.derivation):
+                if name == descent.step.made_as:
+                    unmoved.setdefault(derivation, []).append(name)
+        for (_, _, copy), derivation in self._derivations.items():
+            self._find_sources(derivation, copy, unmoved.get(derivation, []))
+
+        for name, descent in made.items():
+            derivation, step = descent
+            is_outdated = any(each.is_corrected for each in self._ancestry(derivation))
+            successor = Successor(name, step.line, step.made_as, derivation.source_names, is_outdated)
+            self.successors[name] = successor
+            self._by_output[name] = derivation
+            derivation.outputs.append(successor)
+            self._reach(descent)
+
+    def _descent(self, digest: str, name: str, made_before: str) -> _Descent | None:
+        for step in self.graph.trace(digest, name, made_before):
+            if step.line.rule != REWRITE:
+                key = _key(step.line, step.source_name)
+                copy = "" if made_before else self._finder.beside(name, step)
+                if copy == self.names.now(step.source_name, step.line.version):
+                    copy = ""
+                place = key, step.source_name, copy
+                if place not in self._derivations:
+                    self._derivations[place] = Derivation(self._lines[key], step.source_name)
+                return _Descent(self._derivations[place], step)
+        return None
+
+    def _sources(self, derivation: Derivation) -> Iterator[tuple[str, str]]:
+        """The content path of each source, with the logical path that it had."""
+        line = derivation.line
+        stated = line.texts("sourcenames")  # a line's keys are read in lower case
+        yield line.source, derivation.made_from
+        for number, source in enumerate(line.sources[1:], 1):
+            names = stated[number : number + 1] or self.graph.names_then(source, line.version)
+            yield source, names[0]
+
+    def _parents_of(self, derivation: Derivation) -> list[_Descent]:
+        """For each of its sources that is an output itself."""
+        if derivation not in self._parents:
+            digest_of, version = self._inventory.digest_of, derivation.line.version
+            sources = self._sources(derivation)
+            found = (self._descent(digest_of.get(source, ""), name, version) for source, name in sources)
+            self._parents[derivation] = list(filter(None, found))
+        return self._parents[derivation]
+
+    def _ancestry(self, derivation: Derivation) -> Iterator[Derivation]:
+        yield derivation
+        for parent in self._parents_of(derivation):
+            yield from self._ancestry(parent.derivation)
+
+    def _find_sources(self, derivation: Derivation, copy: str, unmoved: list[str]) -> None:
+        names = []
+        for source, name in self._sources(derivation):
+            beside_the_copy = posixpath.join(posixpath.dirname(copy), posixpath.basename(name))
+            digest = self._inventory.digest_of.get(source, "")
+            if copy and not names:
+                now = SourceNow(copy)
+            elif copy and self._inventory.files.get(beside_the_copy) == digest:
+                now = SourceNow(beside_the_copy)
+            else:
+                now = self._finder.follow(derivation.line, source, name, unmoved)
+            names.append(now.name)
+            derivation.is_corrected |= now.state == SourceState.CORRECTED
+            self._by_source_digest.setdefault(digest, []).append(derivation)
+            if now.state != SourceState.ANOTHER_FILE:
+                self._by_source_name.setdefault(now.name, []).append(derivation)
+        derivation.source_names = tuple(names)
+
+    def _reach(self, descent: _Descent) -> None:
+        """An output that was migrated further lives on in its successor, unless that is outdated."""
+        derivation = descent.derivation
+        is_first = not derivation.reached
+        derivation.reached.add(descent.step.line.path)
+        if is_first and not derivation.is_corrected:
+            for parent in self._parents_of(derivation):
+                self._reach(parent)
