@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .api.reporting import ReportResult, report
     from .api.running import index, migrate, plan, prepare
     from .api.tracing import History, history
+    from .api.undoing import undo
     from .archive.check_results import CheckResult, ObjectCheck
     from .codes import ReasonCode
     from .convert.protocol import Converter, Request
@@ -106,6 +107,7 @@ __all__ = [
     "prepare",
     "report",
     "trial",
+    "undo",
 ]
 
 # The imports above are made on first use, so that the command and its workers start quickly.
@@ -117,6 +119,7 @@ _EXPORTS = {
     "api.tracing": "History history",
     "api.reporting": "ReportResult report",
     "api.running": "index migrate plan prepare",
+    "api.undoing": "undo",
     "archive.check_results": "CheckResult ObjectCheck",
     "codes": "ReasonCode",
     "convert.protocol": "Converter Request",

@@ -34,6 +34,7 @@ class ReasonCode(StrEnum):
     WRONG_FORMAT = "wrong-format"
     COPY_OF_SOURCE = "copy-of-source"
     TOO_MUCH_GROWTH = "too-much-growth"
+    REQUIREMENT_NOT_MET = "requirement-not-met"
     UNCONFIRMED = "unconfirmed"
     NEEDS_PASSWORD = "needs-password"
     TARGET_CANNOT_HOLD = "target-cannot-hold"
@@ -44,6 +45,7 @@ class ReasonCode(StrEnum):
     WOULD_BREAK_PACKAGE = "would-break-package"
     PART_MISSING = "part-missing"
     CONVERTER_REFUSED = "converter-refused"
+    CHANGED_SINCE = "changed-since"
 
     # The work on the file failed.
     IDENTIFICATION_FAILED = "identification-failed"

@@ -9,7 +9,7 @@ from .codes import ReasonCode
 from .errors import MigrationError
 from .verify.comparison import Property
 
-Outcome = Literal["migrated", "planned", "skipped", "refused", "failed"]
+Outcome = Literal["migrated", "planned", "undone", "skipped", "refused", "failed"]
 #: The outcomes that make a result not `ok`.
 BAD_OUTCOMES = ("refused", "failed")
 
@@ -43,7 +43,7 @@ class FileResult:
     pronom: str = ""
     format: str = ""
     size: int = 0
-    #: Whether the object held a migration of this file before the run.
+    #: Whether the head state held a current successor of this file before the run.
     has_successor: bool = False
     #: In a plan: "encrypted", "unreadable" and "fonts not embedded".
     risks: tuple[str, ...] = ()

@@ -93,7 +93,7 @@ def migrate(
         scratch=scratch,
         limits=limits,
     )
-    return _run(
+    return run_settings(
         storage, settings, ids=id, ledger_path=ledger, executor=executor, each=each, progress=progress
     )
 
@@ -157,7 +157,7 @@ def plan(
         survey=True,
     )
     settings = replace(settings, all_rules=built_in_rules("all"))
-    return _run(
+    return run_settings(
         storage, settings, ids=id, ledger_path=ledger, executor=executor, each=each, progress=progress
     )
 
@@ -225,7 +225,7 @@ def index(
         scratch=scratch,
         limits=limits,
     )
-    return _run(
+    return run_settings(
         storage, settings, ids=id, ledger_path=ledger, executor=executor, each=each, progress=progress
     )
 
@@ -283,7 +283,7 @@ def prepare(
     def prepared() -> Iterator[Prepared]:
         from ..pipeline.stages import ObjectPipeline  # the other calls may do without the stages
 
-        storage = _one_object(open_target(target), id, limits or Limits())
+        storage = one_object(open_target(target), id, limits or Limits())
         settings = make_settings(
             Mode.RUN,
             storage,
@@ -314,11 +314,12 @@ def prepare(
     return prepared()
 
 
-def _one_object(storage: Storage, object_id: str | None, limits: Limits) -> Storage:
+def one_object(storage: Storage, object_id: str | None, limits: Limits) -> Storage:
+    """The object that a call is about, if it takes just one."""
     if object_id is None and is_root(top_entries(storage)):
-        raise UsageError(f"{storage.url} is a storage root. Name one of its objects with id=.")
+        raise UsageError(f"{storage.url} is a storage root. Name one of its objects by its id.")
     if not isinstance(object_id, str | None):
-        raise UsageError("prepare takes one object at a time. Give one id, as text.")
+        raise UsageError("this call takes one object at a time. Give one id, as text.")
     return next(find_objects(storage, object_id, limits)).storage
 
 
@@ -329,7 +330,7 @@ def _require_runnable(storage: Storage, settings: Settings, ledger_path: StrPath
     settings.rules.require_tools()
 
 
-def _run(
+def run_settings(
     storage: Storage,
     settings: Settings,
     *,
@@ -339,6 +340,7 @@ def _run(
     each: Callable[[ObjectResult], None] | None,
     progress: Progress | None,
 ) -> Result:
+    """Take each of the target's objects through the pipeline, as far as `settings` say."""
     if settings.mode != Mode.PLAN and storage.read_only:
         raise UsageError(f"{storage.url}: {storage.read_only}")
     if executor and not storage.portable:

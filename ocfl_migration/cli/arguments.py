@@ -11,6 +11,8 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "PATH",
         "help": "an OCFL object or storage root: a folder, a ZIP file, or a URL such as s3://bucket/root",
     },
+    "name": {"metavar": "NAME", "help": "the logical path of the file that it was made from"},
+    "file": {"metavar": "FILE", "help": "the file that you have made"},
     "formats": {
         "nargs": "*",
         "metavar": "FORMAT",
@@ -55,7 +57,10 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--redo": {
         "action": "append",
         "metavar": "RULE",
-        "help": "migrate again from the originals, and supersede this rule's outputs; can be repeated",
+        "help": (
+            "migrate again from the originals, and supersede this rule's outputs; can be repeated. "
+            "`--redo failed` takes the outputs that fail `check --verify`"
+        ),
     },
     "--ledger": {
         "metavar": "FILE",
@@ -68,6 +73,30 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--risk": {
         "choices": ("low", "moderate", "high"),
         "help": "fail for unmigrated files at this risk or above",
+    },
+    "--verify": {"action": "store_true", "help": "compare each output with its source again"},
+    "--older": {"action": "store_true", "help": "with --verify: only what today's checks have not judged"},
+    "--refresh": {
+        "action": "store_true",
+        "help": "identify again what older signatures, or another program, have identified",
+    },
+    "--rule": {"required": True, "metavar": "ID", "help": "the rule's id, as the records have it"},
+    "--file": {
+        "action": "append",
+        "metavar": "NAME",
+        "help": "only the migration of this original or output; can be repeated",
+    },
+    "--dry-run": {"action": "store_true", "help": "show what would be done, and write nothing"},
+    "--allow-loss": {
+        "action": "append",
+        "metavar": "PROPERTY",
+        "help": "store it although it lacks this; can be repeated",
+    },
+    "--note": {"metavar": "TEXT", "help": "how it was made, or why a loss does not matter, for the record"},
+    "--strategy": {
+        "choices": ("add", "replace", "folder"),
+        "default": "add",
+        "help": "what becomes of the source's name (default: add, which keeps it)",
     },
     "--junit": {"metavar": "FILE", "help": "also write JUnit XML"},
     "--sample": {"type": int, "default": 20, "metavar": "N", "help": "files to try (default: 20)"},
@@ -93,9 +122,19 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--max-upload": {"type": int, "default": 1 << 30, "metavar": "BYTES", "help": "default: 1 GiB"},
 }
 
+#: Where an option is not the same for one command.
+_OTHERWISE: dict[tuple[str, str], dict[str, Any]] = {
+    ("run", "--rules"): {"required": True},  # a version cannot be taken back, so there is no default
+    ("check", "--sample"): {"default": None, "help": "with --verify: only this many migrations"},
+    ("check", "--seed"): {"default": None},
+    ("index", "--rules"): {"help": "with --refresh: name the files that these rules take now"},
+    ("adopt", "--id"): {"action": "store", "help": "the object, if PATH is a storage root"},
+}
+
 _MACHINE = ("--jobs", "--scratch", "--limit")
 _READING = ("path", "--id", "--owner", *_MACHINE)
-_WRITING = ("--message", "--user", "--address", "--single-writer", "--scheduler")
+_COMMITTING = ("--message", "--user", "--address", "--single-writer")
+_WRITING = (*_COMMITTING, "--scheduler")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -129,10 +168,7 @@ def parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         for option in (*options, "--log-level"):
-            keywords = OPTIONS[option]
-            if (name, option) == ("run", "--rules"):  # a version cannot be taken back, so there is no default
-                keywords = keywords | {"required": True}
-            command.add_argument(option, **keywords)
+            command.add_argument(option, **OPTIONS[option] | _OTHERWISE.get((name, option), {}))
         return command
 
     add(
@@ -168,19 +204,41 @@ def parser() -> argparse.ArgumentParser:
     add(
         "index",
         "identify the files that have no index line, and write their lines",
-        [*_READING, "--extensions", *_WRITING, "--json", "--verbose"],
-        ["index /srv/archive", "index /srv/archive --extensions compact"],
+        [*_READING, "--extensions", *_WRITING, "--refresh", "--rules", "--json", "--verbose"],
+        ["index /srv/archive --extensions compact", "index /srv/archive --refresh"],
     )
+    verify_options = ["--verify", "--sample", "--seed", "--older"]
+    policy_options = ["--rules", "--risk", "--risks"]
     add(
         "check",
         "validate OCFL and the records",
-        [*_READING, "--no-digests", "--strict", "--rules", "--risk", "--risks", "--junit", "--json"],
-        ["check /srv/archive", "check /srv/archive --no-digests --risk high --junit ocfl.xml"],
+        [*_READING, "--no-digests", "--strict", *policy_options, *verify_options, "--junit", "--json"],
+        [
+            "check /srv/archive",
+            "check /srv/archive --no-digests --risk high --junit ocfl.xml",
+            "check /srv/archive --verify --sample 500",
+        ],
+    )
+    add(
+        "undo",
+        "take a rule's migrations back, in a new version",
+        [*_READING, "--rule", "--file", "--dry-run", *_WRITING, "--json", "--verbose"],
+        ['undo /srv/archive --rule "Images#01" --dry-run', 'undo /srv/archive --rule "Images#01"'],
+    )
+    judgement_options = ["--allow-loss", "--note", "--strategy"]
+    add(
+        "adopt",
+        "verify and store a file that you have made from one in an object",
+        [*_READING, "name", "file", *judgement_options, "--extensions", *_COMMITTING, "--json"],
+        [
+            "adopt /srv/archive/scores suite.mus suite.musicxml --note 'Exported by Finale 27'",
+            "adopt /srv/archive/maps a.psd a.tif --allow-loss layers --note 'The layers are empty'",
+        ],
     )
     add(
         "report",
         "say what the archive holds and what was done to it",
-        [*_READING, "--format", "--output", "--rules", "--risks"],
+        [*_READING, "--format", "--output", "--rules", "--risks", "--verify", "--ledger"],
         ["report /srv/archive --output report.html", "report /srv/archive --format premis > premis.xml"],
     )
     add(

@@ -3,14 +3,15 @@
 import logging
 import os
 from argparse import Namespace
-from collections import Counter
 from collections.abc import Callable
 
 from ..errors import UsageError
 from ..reports import text
-from ..reports.json import JsonStream, dumps
+from ..reports.json import dumps
 from . import options
+from .check import check_command
 from .console import Console, utf8_stdout
+from .index import index_command
 
 log = logging.getLogger(__name__)
 
@@ -59,72 +60,6 @@ def _run(arguments: Namespace, console: Console) -> bool:
             **options.machine(arguments),
         )
     listing.close(result)
-    return result.ok
-
-
-def _index(arguments: Namespace, console: Console) -> bool:
-    from ..api.running import index
-    from .listing import Listing
-
-    listing = Listing(arguments, console)
-    with options.executor(arguments) as executor:
-        result = index(
-            arguments.path,
-            id=arguments.id,
-            owner=arguments.owner,
-            executor=executor,
-            each=listing.add,
-            progress=console.progress,
-            **options.writing(arguments),
-            **options.machine(arguments),
-        )
-    listing.close(result)
-    return result.ok
-
-
-def _check(arguments: Namespace, console: Console) -> bool:
-    from ..api.checking import check
-    from ..archive.check_results import ObjectCheck
-
-    json = JsonStream(console.write)
-    counts = Counter[str]()
-    junit = None
-    if arguments.junit:
-        from ..reports.junit import Junit
-
-        junit = Junit()
-
-    def show(checked: ObjectCheck) -> None:
-        if not checked.ok:
-            counts["failed"] += 1
-        elif checked.id:  # a sound storage root is not counted among its objects
-            counts["passed"] += 1
-        if junit:
-            junit.add(checked)
-        if arguments.json:
-            json.add(checked)
-        else:
-            console.say(text.checked_lines(checked))
-
-    with options.output_file(arguments.junit, arguments.path) as junit_file:
-        result = check(
-            arguments.path,
-            id=arguments.id,
-            owner=arguments.owner,
-            digests=not arguments.no_digests,
-            strict=arguments.strict,
-            rules=arguments.rules,
-            risk=arguments.risk,
-            risks=arguments.risks,
-            each=show,
-            **options.machine(arguments),
-        )
-        if junit and junit_file:
-            junit.write(junit_file)
-    if arguments.json:
-        json.close(ok=result.ok)
-    else:
-        console.say([f"{counts['passed']:,} passed the check, {counts['failed']:,} did not."])
     return result.ok
 
 
@@ -188,6 +123,12 @@ def _report(arguments: Namespace, console: Console) -> bool:
     return result.ok
 
 
+def _undo(arguments: Namespace, console: Console) -> bool:
+    from .undo import undo_command
+
+    return undo_command(arguments, console)
+
+
 def _rules(arguments: Namespace, console: Console) -> bool:
     from ..kinds.catalogue import RULE_SETS
     from ..reports.rules import rule_lines
@@ -238,12 +179,13 @@ COMMANDS: dict[str, Callable[[Namespace, Console], bool]] = {
     "plan": _plan,
     "trial": _trial,
     "run": _run,
-    "index": _index,
-    "check": _check,
+    "index": index_command,
+    "check": check_command,
+    "undo": _undo,
     "report": _report,
     "rules": _rules,
     "advise": _advise,
     "serve": _serve,
 }
 #: Their work is more than what they print, so they finish it even if nobody reads along.
-OUTLAST_STDOUT = ("run", "index", "check", "trial", "serve")
+OUTLAST_STDOUT = ("run", "index", "check", "trial", "undo", "adopt", "serve")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..codes import ReasonCode
 from ..errors import LimitError, MigrationError, RefusedError
+from ..records.succession import Successor
 from ..results import FileResult, Measurement, Outcome
 from ..rules.model import Rule, Strategy
 from ..text import brief
@@ -109,11 +110,13 @@ class Plan:
     to_measure: dict[str, LogicalFile] = field(default_factory=dict)
     #: Files in doubt that our own readers have to see first.
     to_recognise: dict[FormatQuestion, LogicalFile] = field(default_factory=dict)
+    #: Earlier outputs that have to be compared with their sources first.
+    to_verify: list[Successor] = field(default_factory=list)
 
     @property
     def is_draft(self) -> bool:
         """Whether some files have to be read, and the plan then made again."""
-        return bool(self.to_measure or self.to_recognise)
+        return bool(self.to_measure or self.to_recognise or self.to_verify)
 
     def turn_down(self, name: str, outcome: Outcome, code: ReasonCode, reason: str) -> None:
         """Give a file that was planned another outcome."""

@@ -14,7 +14,7 @@ from ..results import Outcome
 from ..rules.model import Rule
 from ..tasks.recognise import possible_families
 from .content import LogicalFile
-from .jobs import FormatQuestion
+from .jobs import Failure, FormatQuestion
 from .settings import Settings
 from .siblings import Siblings
 
@@ -42,6 +42,8 @@ class Findings:
     facts: dict[str, Facts] = field(default_factory=dict)
     #: For a file in doubt: the PUID that our own reader confirms, or "", or why it was not fetched.
     formats: dict[FormatQuestion, str | MigrationError] = field(default_factory=dict)
+    #: Once the outputs were compared again: those that were refused or could not be judged, by logical path.
+    wrong_outputs: dict[str, Failure] | None = None
 
 
 class Selection(NamedTuple):

@@ -13,6 +13,7 @@ from urllib.parse import quote
 from ..errors import UsageError
 from ..limits import Limits
 from ..owners.recognise import Ownership
+from ..records.lines import StoredJudgement
 from ..records.new_configs import load_offered
 from ..rules.model import RuleSet
 from ..store.backends.base import Storage
@@ -29,6 +30,28 @@ class Mode(Enum):
     PLAN = auto()  # before anything is converted
     INDEX = auto()  # after the index, which is committed
     RUN = auto()
+
+
+#: In `redo`, in place of a rule's id: every output that today's checks refuse.
+REDO_FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Undo:
+    """Which migrations to take back."""
+
+    rule: str
+    #: Logical paths of outputs or of their originals. With none, all of the rule's migrations are meant.
+    files: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Adoption:
+    """A file that a person has made. The settings' one rule stores it."""
+
+    #: The logical path of its source.
+    name: str
+    judgement: StoredJudgement
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +71,13 @@ class Settings:
     user: Mapping[str, str] = field(default_factory=dict)
     #: The ids of the rules whose outputs are to be made again.
     redo: tuple[str, ...] = ()
+    #: Whether to compare the outputs with their sources again, and to make those again that are refused.
+    redo_failed: bool = False
+    #: Either takes the place of a migration by the rules.
+    undo: Undo | None = None
+    adoption: Adoption | None = None
+    #: For the index: whether to identify again what older signatures, or another program, have identified.
+    refresh: bool = False
     failed: Failed | None = None
     single_writer: bool = False
     #: Whether the caller writes the version, and so its inventory is not the one that we build.
@@ -97,6 +127,9 @@ def make_settings(
     if not isinstance(limits, Limits | None):
         raise UsageError(f"limits cannot be a {type(limits).__name__}. Write it like Limits(pixels=10**9).")
     redone = tuple(dict.fromkeys([redo] if redo and isinstance(redo, str) else redo or ()))
+    redo_failed = REDO_FAILED in redone and not any(rule.id == REDO_FAILED for rule in rules)
+    if redo_failed:
+        redone = tuple(rule_id for rule_id in redone if rule_id != REDO_FAILED)
     for rule_id in redone:
         rules.get(rule_id)  # raises if there is no such rule
     require_outside(storage, scratch, "the scratch folder")
@@ -111,6 +144,7 @@ def make_settings(
         message=message,
         user=_version_user(user, address),
         redo=redone,
+        redo_failed=redo_failed,
         failed=failed,
         single_writer=single_writer,
         survey=survey,

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from ..errors import ConversionError, LimitError, MigrationError
 from ..records.read import Records
+from ..records.succession import Succession, Successor
 from ..results import ObjectResult
 from ..store.version import Update
 from ..tasks.convert import ConversionContext
@@ -22,7 +23,7 @@ from .build_version import VersionBuilder
 from .content import LogicalFile, ObjectContent
 from .for_owner import owner_warnings
 from .index import IndexCompleter, NewIndex
-from .jobs import FormatQuestion, Plan
+from .jobs import Failure, FormatQuestion, Plan
 from .missing_tools import with_missing_tools
 from .open_object import first_result
 from .outcomes import browser_warnings, file_results
@@ -62,14 +63,18 @@ class ObjectPipeline:
         result = first_result(self.records)
         update = None
         self.complete_index()
-        if mode == Mode.INDEX:
+        if self._settings.undo:
+            from .undo import prepare_undo
+
+            result, update = prepare_undo(self, self._settings, result)
+        elif mode == Mode.INDEX:
             self._completer.settle()
             result = replace(result, files=self._completer.failures())
             update = self._index_update()
         else:
             result, update = self._migrate(result, self.plan(self._settings, failed_before))
         # A run in which everything that was tried has failed leaves the object as it was.
-        if update is None and mode == Mode.RUN and result.ok:
+        if update is None and mode == Mode.RUN and result.ok and not self._settings.undo:
             self._completer.warn_of_unsettled()
             update = self._index_update()
         if update:
@@ -102,7 +107,16 @@ class ObjectPipeline:
             findings.formats.update(zip(plan.to_recognise, formats, strict=True))
             facts = self._pool.map(partial(self._measure, settings), plan.to_measure.values())
             findings.facts.update(zip(plan.to_measure, facts, strict=True))
+            if plan.to_verify:
+                findings.wrong_outputs = self._verify_again(plan.to_verify)
         return plan
+
+    def _verify_again(self, successors: Collection[Successor]) -> dict[str, Failure]:
+        from .verify_again import verify_again
+
+        succession = Succession(self.records)
+        judged = verify_again(self.job_runner(), self.records, succession, successors, self._settings.rules)
+        return {name: failure for name, failure in judged.items() if isinstance(failure, Failure)}
 
     def _recognise(self, asked: tuple[FormatQuestion, LogicalFile]) -> str | MigrationError:
         question, file = asked
@@ -155,7 +169,7 @@ class ObjectPipeline:
         if not arrangement.changes:
             return result, None
         self._completer.settle()
-        return result, self._version_builder().migration(plan, arrangement)
+        return result, self.version_builder().migration(plan, arrangement)
 
     def _index_update(self) -> Update | None:
         """Only `index` spends a version on index lines. A run leaves them for its next migration."""
@@ -165,10 +179,11 @@ class ObjectPipeline:
         may_take_a_version = is_asked_for and self.records.owner.allows_records_as_content
         with_version = may_take_a_version and self._new_index.lines_in_next > 0
         if with_version or self._new_index.for_closed_versions:
-            return self._version_builder().index_only(with_version)
+            return self.version_builder().index_only(with_version)
         return None
 
-    def _version_builder(self) -> VersionBuilder:
+    def version_builder(self) -> VersionBuilder:
+        """What puts this object's next version together."""
         self.validated_content()  # nothing is written to an object that was not validated
         patience = self._settings.limits.seconds + 60
         versions = self._pool.once("signatures", lambda: self._pool.call(patience, signatures))
