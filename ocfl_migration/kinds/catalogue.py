@@ -17,9 +17,12 @@ ESSENTIAL = frozenset(name for kind in KINDS for name in kind.essential)
 RULE_SETS = {name: path for kind in KINDS for name, path in kind.rule_sets.items()}
 RECOGNISERS = {name: kind.recognise for kind in KINDS if kind.recognise for name in kind.formats.families}
 FACTS = {key: value_type for kind in KINDS for key, value_type in kind.facts.items()}
+FACT_VALUES = {key: values for kind in KINDS for key, values in kind.fact_values.items()}
 MEASURES = {group: measure for kind in KINDS for group, measure in kind.measures.items()}
+MEASURES_WITHIN = {group: measure for kind in KINDS for group, measure in kind.measures_within.items()}
 COSTLY_FACTS = {key: measure for kind in KINDS for key, measure in kind.costly_facts.items()}
 PREVIEWS = {group: preview for kind in KINDS for group, preview in kind.previews.items()}
+PAGE_DRAWERS = {group: draw for kind in KINDS for group, draw in kind.page_drawers.items()}
 
 
 @functools.cache

@@ -1,6 +1,6 @@
 """What a media kind declares. The rest of the package knows a kind only through its `Kind`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,14 @@ from ..verify.comparison import Comparison
 
 #: Reads what a file's format does not tell, such as its width. The keys are those of `Kind.facts`.
 Measure = Callable[[File, Limits], dict[str, Any]]
+#: Reads the facts in which a file's pages or tracks can differ: for each a name, such as "page 2", and those.
+MeasureWithin = Callable[[File, Limits], Iterable[tuple[str, Mapping[str, Any]]]]
 #: Finds one fact that takes long to find. None if the file has no such fact.
 MeasureOne = Callable[[File, Limits], Any]
 #: Draws a file's first page or frame as an RGB Pillow image, within so many pixels.
 Preview = Callable[[File, int, Limits], Any]
+#: Draws each of its pages or frames in turn, in the same way.
+DrawPages = Callable[[File, int, Limits], Iterator[Any]]
 #: Reads a file that PRONOM is not sure of. The PUID of its version if it is of this family, else "".
 Recognise = Callable[[Path, Family], str]
 
@@ -97,10 +101,16 @@ class Kind:
     essential: tuple[str, ...] = ()
     #: Rule files, by the name that `--rules` takes.
     rule_sets: Mapping[str, Path] = field(default_factory=dict)
-    #: The keys that `where` takes, each with its type: `float`, `str` or `bool`.
+    #: The keys that `where` and `require` take, each with its type: `float`, `str` or `bool`.
     facts: Mapping[str, type] = field(default_factory=dict)
+    #: For a fact that is one of a few words: those.
+    fact_values: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: By group: what measures those facts, and what draws a thumbnail.
     measures: Mapping[str, Measure] = field(default_factory=dict)
     previews: Mapping[str, Preview] = field(default_factory=dict)
+    #: By group: what measures every page or track. `where` asks of the first, and `require` of them all.
+    measures_within: Mapping[str, MeasureWithin] = field(default_factory=dict)
+    #: By group: what draws every page, for a look at a refused output. It may start an outside program.
+    page_drawers: Mapping[str, DrawPages] = field(default_factory=dict)
     #: By key: those of the facts that are measured only for a file whose rule asks for them.
     costly_facts: Mapping[str, MeasureOne] = field(default_factory=dict)

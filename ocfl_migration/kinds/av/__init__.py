@@ -1,5 +1,6 @@
 """Audio and video, by ffmpeg: to WAVE, FLAC and FFV1, compared sample for sample."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,12 @@ def _measure(file: File, limits: Limits) -> dict[str, Any]:
     from .read.facts import measure
 
     return measure(file, limits)
+
+
+def _measure_tracks(file: File, limits: Limits) -> Iterator[tuple[str, dict[str, Any]]]:
+    from .read.facts import measure_tracks
+
+    return measure_tracks(file, limits)
 
 
 def _recognise(path: Path, family: Family) -> str:
@@ -144,4 +151,5 @@ KIND = Kind(
         "tracks": float,
     },
     measures=dict.fromkeys(_GROUPS, _measure),
+    measures_within=dict.fromkeys(_GROUPS, _measure_tracks),
 )

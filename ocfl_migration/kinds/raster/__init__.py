@@ -1,5 +1,6 @@
 """Raster images: to TIFF or PNG, compared sample for sample."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -44,6 +45,12 @@ def _measure(file: File, limits: Limits) -> dict[str, int | str]:
     from .read.facts import measure
 
     return measure(file, limits)
+
+
+def _measure_pages(file: File, limits: Limits) -> Iterator[tuple[str, dict[str, int | str]]]:
+    from .read.facts import measure_pages
+
+    return measure_pages(file, limits)
 
 
 def _preview(file: File, side: int, limits: Limits) -> "Image":
@@ -93,6 +100,8 @@ KIND = Kind(
     essential=("pages", "frames", "size", "samples", "depth", "alpha", "colour model", "colour profile"),
     rule_sets={name: Path(__file__).with_name(f"{name}.toml") for name in ("images", "more-images")},
     facts={"width": float, "height": float, "channels": float, "depth": float, "pages": float, "colour": str},
+    fact_values={"colour": ("grey", "RGB", "CMYK", "Lab")},
     measures={"raster": _measure},
+    measures_within={"raster": _measure_pages},
     previews={"raster": _preview},
 )
