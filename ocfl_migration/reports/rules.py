@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from ..kinds.catalogue import FORMATS
+from ..rules.conditions import as_in_a_rule
 from ..tools.programs import tool_for
 
 if TYPE_CHECKING:
@@ -16,6 +17,9 @@ def rule_lines(rule: "RuleDescription") -> Iterator[str]:
     yield f"{rule.id}  {rule.title}".rstrip()
     yield f"  formats  {'; '.join(_by_family(rule.formats))}"
     yield f"  route    {' and '.join(rule.routes)}; strategy {rule.strategy}"
+    for each in rule.requirements:
+        conditions = ", ".join(f"{key} = {as_in_a_rule(value)}" for key, value in each.require.items())
+        yield f"  require  {conditions} of {each.route}"
     for tool in rule.tools:
         name = tool.name if tool.required else f"{tool.name} (for some files)"
         if tool.installed:

@@ -1,15 +1,16 @@
 """Conditions on a file's properties."""
 
+import json
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from ..kinds.catalogue import FACTS
+from ..kinds.catalogue import FACT_VALUES, FACTS
 from ..text import nearest
 
-#: What `where` can ask: what the index has for every file, and what the media kinds can measure.
+#: What `where` and `require` can ask: what the index has for every file, and what the kinds can measure.
 TYPES: dict[str, type] = {"size": float, "mimetype": str, **FACTS}
 
 _OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
@@ -38,10 +39,16 @@ Test = tuple[str, float | str | bool]
 
 @dataclass(frozen=True)
 class Condition:
-    """One key of `where`. A list in a rule file means any of its plain values, and all of its comparisons."""
+    """One key of `where` or `require`. A list means any of its plain values, and all of its comparisons."""
 
     key: str
     tests: tuple[Test, ...]
+    #: The value as the rule gives it.
+    written: Any = field(default=None, compare=False)
+
+    def __str__(self) -> str:
+        """As in a rule file."""
+        return f"{self.key} = {as_in_a_rule(self.written)}"
 
     def holds(self, facts: Mapping[str, Any]) -> bool:
         """False also if the file has no such fact, as a sound has no width."""
@@ -56,17 +63,32 @@ class Condition:
         return all(_OPERATORS[sign](value, wanted) for sign, wanted in self.tests if sign != "=")
 
 
-def parse_condition(key: str, value: Any) -> Condition:
-    """Raises `ValueError`, with a message for the user."""
+def as_in_a_rule(value: Any) -> str:
+    """A text, a number, a truth value or a list of them in TOML, which spells these as JSON does."""
+    return json.dumps(value, ensure_ascii=False)
+
+
+def parse_condition(key: str, value: Any, table: str = "where") -> Condition:
+    """One key of the table of this name. Raises `ValueError`, with a message for the user."""
     if key not in TYPES:
-        raise ValueError(f"unknown property {key!r} in where. {nearest(key, TYPES)}")
+        raise ValueError(f"unknown property {key!r} in {table}. {nearest(key, TYPES)}")
     tests = []
     for each in value if isinstance(value, list) and value else [value]:
         test = _parse_test(TYPES[key], each)
         if test is None:
-            raise ValueError(f"where.{key} must be {_EXAMPLES[TYPES[key]]}, not {each!r}.")
+            raise ValueError(f"{table}.{key} must be {_EXAMPLES[TYPES[key]]}, not {each!r}.")
         tests.append(test)
-    return Condition(key, tuple(tests))
+    return Condition(key, tuple(tests), value)
+
+
+def parse_requirement(key: str, value: Any) -> Condition:
+    """One key of `require`. A misspelt word is an error, since every output would meet "!=CYMK"."""
+    condition = parse_condition(key, value, "require")
+    if words := FACT_VALUES.get(key):
+        for _, wanted in condition.tests:
+            if wanted not in (word.lower() for word in words):
+                raise ValueError(f"require.{key} cannot be {wanted!r}. Choose from: {', '.join(words)}.")
+    return condition
 
 
 def _parse_test(fact_type: type, value: Any) -> Test | None:

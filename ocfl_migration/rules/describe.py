@@ -1,11 +1,12 @@
 """Rules as data, with the state of their tools: for `ocfl-migrate rules` and for the service's list."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..kinds.catalogue import name_of
 from ..text import natural
 from ..tools.programs import Tool, reported_version
-from .model import Rule, Step
+from .model import Route, Rule, Step
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,15 @@ class ToolState:
 
 
 @dataclass(frozen=True)
+class Requirements:
+    """What one route's outputs have to be."""
+
+    route: str
+    #: The table `require`.
+    require: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class RuleDescription:
     """One rule, and whether it can run on this machine."""
 
@@ -33,6 +43,8 @@ class RuleDescription:
     #: What keeps it from running, as sentences.
     missing: list[str]
     unset_variables: list[str]
+    #: For each route that has any.
+    requirements: list[Requirements]
 
 
 def _tool_state(tool: Tool, step: Step) -> ToolState:
@@ -47,6 +59,16 @@ def _tool_state(tool: Tool, step: Step) -> ToolState:
 def _tools_of(step: Step) -> list[Tool]:
     by_group = (tool for tools in step.tools_by_group.values() for tool in tools)
     return [*step.optional_tools, *by_group, *step.tools]
+
+
+def _require_table(route: Route) -> dict[str, Any]:
+    return {condition.key: condition.written for condition in route.require}
+
+
+def required_by_all(rule: Rule) -> dict[str, Any]:
+    """The part of `require` that holds whichever of the rule's routes makes the output."""
+    first, *others = map(_require_table, rule.routes)
+    return {key: value for key, value in first.items() if all(each.get(key) == value for each in others)}
 
 
 def describe(rule: Rule) -> RuleDescription:
@@ -65,4 +87,7 @@ def describe(rule: Rule) -> RuleDescription:
         unset_variables=list(
             dict.fromkeys(name for route in rule.routes for name in route.unset_variables())
         ),
+        requirements=[
+            Requirements(route.label, _require_table(route)) for route in rule.routes if route.require
+        ],
     )

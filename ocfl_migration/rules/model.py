@@ -76,6 +76,8 @@ class Route:
     allow_loss: frozenset[str] = frozenset()
     verify: Mapping[str, Any] = field(default_factory=dict)
     max_growth: float | None = None
+    #: What each of its outputs has to be.
+    require: tuple[Condition, ...] = ()
     #: The keys of a rule file that make this route.
     spec: Mapping[str, Any] = field(default_factory=dict)
 
@@ -96,7 +98,7 @@ class Route:
         So it is generous: outputs may be a hundred times the size, and each is identified and compared.
         """
         one_phase = limits.allowance(100 * size) + sum(step.timeout or 0 for step in self.steps)
-        phases = 3 + len(self.steps)
+        phases = 3 + len(self.steps) + bool(self.require)
         if any(step.many for step in self.steps):
             files = limits.pages
         return one_phase * phases * files

@@ -14,7 +14,7 @@ from .._version import __version__
 from ..convert.http import TOOLS_HEADER
 from ..errors import MigrationError, UnavailableError
 from ..pipeline.settings import Settings
-from ..rules.describe import describe
+from ..rules.describe import describe, required_by_all
 from ..rules.model import Rule
 from ..tasks.source import safe_name
 from ..text import natural
@@ -41,6 +41,7 @@ def _listed(rule: Rule) -> dict[str, Any]:
         "selects": {
             key: rule.spec[key] for key in ("where", "paths", "exclude", "accept") if key in rule.spec
         },
+        "require": required_by_all(rule),
         "tools": {Path(tool.name).name: tool.version for tool in about.tools if tool.installed},
         "cost": routes[0].cost,
         "available": not about.missing,

@@ -10,13 +10,14 @@ from ...convert.http import Http
 from ...convert.protocol import Converter
 from ...kinds.catalogue import PROPERTIES
 from ...text import nearest
+from ..conditions import Condition, parse_requirement
 from ..model import Output, Route, Step
 from ..output_names import template_problem
 from .chains import find_chains
 from .steps import STEP_KEYS, STEP_TYPES, compile_xml, label, parse_step
 from .table import Table
 
-_INHERITED = ("allow_loss", "verify", "max_growth", "timeout")
+_INHERITED = ("allow_loss", "require", "verify", "max_growth", "timeout")
 ROUTE_KEYS = (*STEP_KEYS, "steps", "to", *_INHERITED)
 OUTPUT_KEYS = (*ROUTE_KEYS, "fallback", "name")
 VERIFY_KEYS = ("xsd", "schematron", "preserve", "catalog")
@@ -86,6 +87,15 @@ def _allowed_losses(table: Table, context: RuleContext) -> frozenset[str]:
     return frozenset(allowed)
 
 
+def _requirements(table: Table) -> tuple[Condition, ...]:
+    try:
+        return tuple(
+            parse_requirement(key.lower(), value) for key, value in table.get("require", dict, {}).items()
+        )
+    except ValueError as error:
+        raise table.error("require", str(error)) from None
+
+
 def _one_spelling(name: str) -> str:
     return re.sub("[-_]", " ", name.strip().lower()).replace("color", "colour")
 
@@ -140,6 +150,7 @@ def _route(chain: _Chain, table: Table, context: RuleContext) -> Route:
         allow_loss=_allowed_losses(table, context),
         verify=verify,
         max_growth=table.get("max_growth", float),
+        require=_requirements(table),
         spec=spec,
     )
 

@@ -47,4 +47,6 @@ def _rule_table(service: dict[str, Any], base: str, with_token: bool) -> dict[st
     for key in ("where", "paths", "exclude", "accept"):
         if key in service["selects"]:
             table[key] = service["selects"][key]
+    if service.get("require"):  # the list of release 0.1 has no such key
+        table["require"] = service["require"]
     return table
