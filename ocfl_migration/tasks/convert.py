@@ -1,108 +1,32 @@
 """The task that takes files along a route: convert, identify afresh, verify."""
 
-import filecmp
 import logging
 import os
 import re
 import time
-from collections.abc import Generator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Generator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from ..codes import ReasonCode
 from ..convert.protocol import Request
-from ..errors import ConversionError, MigrationError, RefusedError, restated
+from ..errors import ConversionError, MigrationError, restated
 from ..files import File
-from ..kinds.catalogue import FORMATS
-from ..kinds.verdict import verify
-from ..limits import Limits
 from ..records.lines import StoredStep
-from ..records.model import IndexEntry
-from ..rules.model import Route, Step
+from ..rules.model import Step
 from ..store.digests import digest_content
 from ..text import suffix
-from ..verify.comparison import Check, Comparison, Verdict
 from ..workers.child import portable, watchdog
+from .conversion import Conversion, ConversionContext, ConversionOrder, OutputFile
 from .folders import clear_folders, output_folder, work_folder
 from .identify import Identification, identify_file
-from .source import ReadableFile, safe_name
+from .judge import GRACE, Judge
+from .source import safe_name
 from .step_outputs import as_named, hold_to_target, right_extension, written_by
+
+__all__ = ["Conversion", "ConversionContext", "ConversionOrder", "OutputFile", "convert_files"]
 
 log = logging.getLogger(__name__)
 
 _LONG_AGO = 946684800  # the year 2000: any write to a file with this time shows
-_GRACE = 2  # seconds, in which a command that is past its timeout is ended with a better message
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConversionContext:
-    """What is the same for every file of an object."""
-
-    limits: Limits
-    #: The digests that the inventory needs, and the indexer's actions.
-    algorithms: tuple[str, ...] = ("sha512",)
-    actions: tuple[str, ...] = ()
-    checks: tuple[Check, ...] = ()
-    #: The rules' XPaths for references, their namespaces, and `top`, the content area.
-    link_options: Mapping[str, Any] = field(default_factory=dict)
-
-
-class ConversionOrder(NamedTuple):
-    """What a worker is asked to do for one job."""
-
-    route: Route
-    sources: Sequence[ReadableFile]
-    #: For a step that has no extension of its own.
-    spare_extension: str
-    #: What the paths of the finished files are to start with.
-    path_prefix: str
-
-    @property
-    def has_companions(self) -> bool:
-        """Whether the further sources are the rest of the first, as a memo file is of its table."""
-        if len(self.sources) == 1 or any(step.merges for step in self.route.steps):
-            return False
-        first, *further = self.sources
-        family = FORMATS.get(first.pronom)
-        return family is not None and all(suffix(each.name).lower() in family.companions for each in further)
-
-
-@dataclass(frozen=True, slots=True)
-class OutputFile:
-    """A finished file in scratch space, with all that the new version needs to know of it."""
-
-    path: str
-    extension: str
-    digests: Mapping[str, str]
-    identification: Identification
-    #: For one of a set of parts: all that follows the stem of its name, such as "Orders.schema.json".
-    ending: str = ""
-
-    @property
-    def entry(self) -> IndexEntry:
-        """Its format and size."""
-        return self.identification.entry
-
-    def readable(self, name: str) -> ReadableFile:
-        """This file as the input of a further task."""
-        return ReadableFile(self.path, name, name, (), self.entry.pronom, self.entry.mimetype)
-
-
-class Conversion(NamedTuple):
-    """What a route made, and the verdict that let it pass."""
-
-    route: str
-    files: tuple[OutputFile, ...]
-    verdict: Verdict
-    steps: tuple[StoredStep, ...]
-    #: Versions, by the name of the tool.
-    tools: Mapping[str, str]
-    notes: tuple[str, ...]
-    #: Whether the worker took this route for the first time, and so had its tools to start.
-    cold: bool
-    #: For each key of the route's `require`, the value that was found.
-    required: Mapping[str, Any] = {}
 
 
 def convert_files(
@@ -169,6 +93,7 @@ class _RouteRun:
         self.route = order.route
         self.context = context
         self.folder = folder
+        self.judge = Judge(order.route, context)
         self.steps: list[StoredStep] = []
         self.tools: dict[str, str] = {}
         self.notes: list[str] = []
@@ -186,15 +111,16 @@ class _RouteRun:
             if _stamp(copy.path) != stamp:  # the converter worked in place: compare with the real thing
                 copy.path.unlink(missing_ok=True)
                 source.copy_to(copy.path)
-        verdict = self._judge(copies, outputs)
+        self.judge.pass_or_refuse(copies, outputs, self.doubts)
         return Conversion(
             route=self.route.label,
             files=tuple(self._finish(number, output) for number, output in enumerate(outputs)),
-            verdict=verdict,
+            verdict=self.judge.verdict,
             steps=tuple(self.steps),
             tools=self.tools,
             notes=tuple(dict.fromkeys(self.notes)),
             cold=cold,
+            required=self.judge.required,
         )
 
     def _copy_sources(self) -> list[File]:
@@ -254,7 +180,7 @@ class _RouteRun:
             doubts=self.doubts,
         )
         log.debug("converting %s (%s) by %s", files[0].name, files[0].pronom, step.name)
-        with watchdog(timeout + _GRACE):
+        with watchdog(timeout + GRACE):
             step.converter.convert(request)
         return written_by(step, destination)
 
@@ -270,31 +196,6 @@ class _RouteRun:
         entry = identification.entry
         return File(path, self.order.sources[0].name, entry.pronom, entry.mimetype)
 
-    def _judge(self, sources: list[File], outputs: list[File]) -> Verdict:
-        """Raise `RefusedError` unless the outputs may be stored."""
-        route, limits = self.route, self.context.limits
-        source_sizes = [os.path.getsize(source.path) for source in sources]
-        output_sizes = [self.identifications[output.path].entry.size for output in outputs]
-        for output, size in zip(outputs, output_sizes, strict=True):
-            if size == source_sizes[0]:
-                _refuse_a_copy(sources[0], output)
-        _refuse_growth(route, sum(source_sizes), sum(output_sizes))
-
-        timeouts = (step.timeout or 0 for step in route.steps)
-        seconds = max(limits.allowance(sum(source_sizes) + sum(output_sizes)), *timeouts)
-        options = {**self.context.link_options, **route.verify}
-        comparison = Comparison(tuple(sources), tuple(outputs), options, limits, time.monotonic() + seconds)
-        comparison.made_by_builtin = all(step.builtin for step in route.steps)
-        log.debug("comparing %s with its output (%s)", sources[0].name, outputs[0].pronom)
-        with watchdog(seconds + _GRACE):
-            verdict = verify(comparison, route.allow_loss, self.context.checks)
-        if verdict.refusal:
-            raise RefusedError(verdict.refusal, code=verdict.code)
-        if self.doubts and not verdict.verified:
-            message = f"{self.doubts[0]}, and no comparison can confirm it. Check the converter."
-            raise RefusedError(message, code=ReasonCode.UNCONFIRMED)
-        return verdict
-
     def _finish(self, number: int, output: File) -> OutputFile:
         """Move an output that has passed out of the work folder."""
         name = output.path.name
@@ -308,19 +209,3 @@ class _RouteRun:
         elif name.startswith("output.") and name.count(".") == 2:  # a rule's extension such as tar.gz
             extension = name.removeprefix("output.")
         return OutputFile(path, extension, digests, self.identifications[output.path], ending)
-
-
-def _refuse_a_copy(source: File, output: File) -> None:
-    filecmp.clear_cache()  # it remembers by path, size and time, which the next file may share
-    if filecmp.cmp(source.path, output.path, shallow=False):
-        message = "the output is a copy of its input. Check the converter, or narrow the rule."
-        raise RefusedError(message, code=ReasonCode.COPY_OF_SOURCE)
-
-
-def _refuse_growth(route: Route, source_bytes: int, output_bytes: int) -> None:
-    if route.max_growth and output_bytes > route.max_growth * source_bytes:
-        growth = output_bytes / max(source_bytes, 1)
-        message = (
-            f"the output has grown to {growth:.3g} times the size, past max_growth = {route.max_growth:g}."
-        )
-        raise RefusedError(message, code=ReasonCode.TOO_MUCH_GROWTH)
