@@ -16,7 +16,7 @@ from ..store.object import INTERRUPTED, OcflObject, list_homes, pending_homes
 from ..store.root import RootEntry, is_root, layout_of, root_findings, top_entries
 from ..tasks.source import is_archived, not_fetched
 from ..workers.futures import in_parallel
-from .check_results import ObjectCheck
+from .check_results import MigrationCounts, ObjectCheck
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 ExpectedDigests = Mapping[str, Collection[Expected]]
 #: Judges a sound object by rules and risks.
 Policy = Callable[[Storage], list[Finding]]
+#: Compares an object's migrations with their sources again.
+Verify = Callable[[Storage], tuple[list[Finding], MigrationCounts | None]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +38,7 @@ class Checker:
     digests: bool
     strict: bool
     policy: Policy | None
+    verify: Verify | None = None
 
     def run(self, target: Storage, entries: Iterator[RootEntry]) -> Generator[ObjectCheck, None, None]:
         """The storage root itself first, if the target is one; then its entries as they finish."""
@@ -49,15 +52,22 @@ class Checker:
                 threads, lambda entry: self._check(entry, hashers), entries, 2 * self.jobs
             ):
                 misplaced = positions.findings(checked) if positions and checked.id else []
-                yield self._judged(checked.id, checked.location, [*checked.findings, *misplaced])
+                findings = [*checked.findings, *misplaced]
+                yield self._judged(checked.id, checked.location, findings, checked.migrations)
         finally:
             hashers.shutdown(wait=False, cancel_futures=True)
             threads.shutdown(wait=False, cancel_futures=True)
 
-    def _judged(self, object_id: str, location: str, findings: list[Finding]) -> ObjectCheck:
+    def _judged(
+        self,
+        object_id: str,
+        location: str,
+        findings: list[Finding],
+        migrations: MigrationCounts | None = None,
+    ) -> ObjectCheck:
         fails = any(self.strict or finding.severity == "error" for finding in findings)
         log.info("%s: checked, findings: %s", location, [finding.code for finding in findings])
-        return ObjectCheck(object_id, location, tuple(findings), ok=not fails)
+        return ObjectCheck(object_id, location, tuple(findings), ok=not fails, migrations=migrations)
 
     def _check(self, entry: RootEntry, hashers: Executor) -> ObjectCheck:
         if entry.problem:
@@ -66,7 +76,11 @@ class Checker:
             object_id, findings = self._check_object(entry.storage, hashers)
         except (OSError, MigrationError) as error:
             object_id, findings = "", [_finding_for(error)]
-        return self._judged(object_id, entry.storage.url, findings)
+        migrations = None
+        if self.verify:  # whatever else is wrong: one damaged file is no reason to trust the others
+            found, migrations = self.verify(entry.storage)
+            findings += found
+        return self._judged(object_id, entry.storage.url, findings, migrations)
 
     def _check_object(self, storage: Storage, hashers: Executor) -> tuple[str, list[Finding]]:
         """The object's id, if it can be read, and its findings."""

@@ -1,8 +1,27 @@
 """What `check` reports."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from ..store.findings import Finding
+
+
+@dataclass(frozen=True)
+class MigrationCounts:
+    """What `verify` made of the migrations that lead to the head state. All the pages of one count as one."""
+
+    #: The sum of the next three.
+    compared: int = 0
+    passed: int = 0
+    failed: int = 0
+    #: No loss was found, but no comparison covers all of the source.
+    unverified: int = 0
+    #: To be compared, but a tool or a file was not to be had.
+    not_judged: int = 0
+    #: Left out by `sample` or `older`.
+    passed_over: int = 0
+
+    def __add__(self, other: "MigrationCounts") -> "MigrationCounts":
+        return MigrationCounts(*map(sum, zip(astuple(self), astuple(other), strict=True)))
 
 
 @dataclass(frozen=True)
@@ -13,6 +32,8 @@ class ObjectCheck:
     location: str
     findings: tuple[Finding, ...]
     ok: bool
+    #: None without `verify`, and where the records could not be read.
+    migrations: MigrationCounts | None = None
 
 
 @dataclass(frozen=True)
@@ -22,6 +43,8 @@ class CheckResult:
     #: Empty if the call was given `each`.
     objects: tuple[ObjectCheck, ...]
     ok: bool
+    #: Of all the objects. None without `verify`.
+    migrations: MigrationCounts | None = None
 
     @property
     def findings(self) -> tuple[Finding, ...]:

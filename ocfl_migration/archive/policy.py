@@ -1,7 +1,6 @@
 """The findings of `check` that come from rules and risks, not from a specification."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 from ..codes import ReasonCode
 from ..errors import UsageError
@@ -18,8 +17,7 @@ from ..workers.pool import WorkerPool
 from .check import Policy
 
 
-@contextmanager
-def policy(settings: Settings, risk: str | None, risks: Risks) -> Iterator[Policy]:
+def policy(settings: Settings, risk: str | None, risks: Risks, pool: WorkerPool) -> Policy:
     """Fail for files that the settings' rules would migrate, and for unmigrated ones at `risk` or above."""
     if risk and risk not in LEVELS:
         raise UsageError(f"there is no risk level {risk!r}. {nearest(risk, LEVELS)}")
@@ -44,5 +42,4 @@ def policy(settings: Settings, risk: str | None, risks: Risks) -> Iterator[Polic
             return [FindingCode.NOT_MIGRATED.error(f"no plan could be made: {plan.error}")]
         return [finding for file in plan.files for finding in findings_for(file)]
 
-    with WorkerPool(settings.jobs, settings.scratch) as pool:
-        yield judge
+    return judge

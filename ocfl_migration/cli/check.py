@@ -3,15 +3,17 @@
 from argparse import Namespace
 from collections import Counter
 
+from ..archive.check_results import MigrationCounts, ObjectCheck
 from ..reports import text
 from ..reports.json import JsonStream
+from ..text import counted
 from . import options
 from .console import Console
 
 
 def check_command(arguments: Namespace, console: Console) -> bool:
+    """Print each object's findings as they come, and then the totals."""
     from ..api.checking import check
-    from ..archive.check_results import ObjectCheck
 
     json = JsonStream(console.write)
     counts = Counter[str]()
@@ -40,16 +42,30 @@ def check_command(arguments: Namespace, console: Console) -> bool:
             owner=arguments.owner,
             digests=not arguments.no_digests,
             strict=arguments.strict,
+            verify=arguments.verify,
+            sample=arguments.sample,
+            seed=arguments.seed,
+            older=arguments.older,
             rules=arguments.rules,
             risk=arguments.risk,
             risks=arguments.risks,
             each=show,
+            progress=console.progress,
             **options.machine(arguments),
         )
         if junit and junit_file:
             junit.write(junit_file)
     if arguments.json:
-        json.close(ok=result.ok)
+        json.close(migrations=result.migrations, ok=result.ok)
     else:
+        if result.migrations:
+            console.say([_in_words(result.migrations)])
         console.say([f"{counts['passed']:,} passed the check, {counts['failed']:,} did not."])
     return result.ok
+
+
+def _in_words(counts: MigrationCounts) -> str:
+    compared = f"{counted(counts.compared, 'migration')} compared"
+    results = f"{counts.passed:,} passed, {counts.failed:,} failed, {counts.unverified:,} unverified"
+    others = f"{counts.not_judged:,} could not be judged, {counts.passed_over:,} passed over"
+    return f"{compared}: {results}. {others}."

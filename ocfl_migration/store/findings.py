@@ -35,6 +35,10 @@ class FindingCode(StrEnum):
     OWNER_CANNOT_READ = "M011"
     ROLLED_BACK = "M012"
     BAG_NOT_RENEWED = "M013"
+    WRONG_OUTPUT = "M014"
+    NOT_JUDGED = "M015"
+    NOT_CONFIRMED = "M016"
+    OUTDATED_OUTPUT = "M017"
 
     def error(self, message: str) -> Finding:
         """A finding with this code that fails the check."""
