@@ -20,7 +20,8 @@ from ..lazy import lazy
 from ..results import Measurement
 from ..rules.model import Route
 from ..rules.output_names import spare_extension
-from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, OutputFile, convert_files
+from ..tasks.conversion import Conversion, ConversionContext, ConversionOrder, OutputFile
+from ..tasks.convert import convert_files
 from ..tasks.describe import describe
 from ..tasks.source import ReadableFile, not_fetched, safe_name
 from ..verify.comparison import Verdict

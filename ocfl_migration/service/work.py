@@ -14,7 +14,8 @@ from ..pipeline.settings import Settings
 from ..records.model import IndexEntry
 from ..rules.model import Rule
 from ..rules.output_names import spare_extension
-from ..tasks.convert import Conversion, ConversionContext, ConversionOrder, convert_files
+from ..tasks.conversion import Conversion, ConversionContext, ConversionOrder
+from ..tasks.convert import convert_files
 from ..tasks.identify import Identification, identify_file
 from ..tasks.recognise import possible_families, recognise
 from ..tasks.source import ReadableFile

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..errors import RefusedError
 from ..kinds.catalogue import FORMATS
 from ..limits import Limits
 from ..records.lines import StoredStep
@@ -26,6 +27,8 @@ class ConversionContext:
     checks: tuple[Check, ...] = ()
     #: The rules' XPaths for references, their namespaces, and `top`, the content area.
     link_options: Mapping[str, Any] = field(default_factory=dict)
+    #: For a trial: whether a refusal comes with the files that were refused.
+    keeps_refused: bool = False
 
 
 class ConversionOrder(NamedTuple):
@@ -83,3 +86,11 @@ class Conversion(NamedTuple):
     cold: bool
     #: For each key of the route's `require`, the value that was found.
     required: Mapping[str, Any] = {}
+
+
+class OutputRefusedError(RefusedError):
+    """A refusal whose files are still in scratch space, for a person to look at. They are never stored."""
+
+    files: tuple[OutputFile, ...]
+    #: It has no properties if the files were refused before they were compared.
+    verdict: Verdict

@@ -8,19 +8,19 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 
 from ..convert.protocol import Request
-from ..errors import ConversionError, MigrationError, restated
+from ..errors import ConversionError, LimitError, MigrationError, RefusedError, restated
 from ..files import File
 from ..records.lines import StoredStep
 from ..rules.model import Step
 from ..store.digests import digest_content
 from ..text import suffix
 from ..workers.child import portable, watchdog
-from .conversion import Conversion, ConversionContext, ConversionOrder, OutputFile
+from .conversion import Conversion, ConversionContext, ConversionOrder, OutputFile, OutputRefusedError
 from .folders import clear_folders, output_folder, work_folder
 from .identify import Identification, identify_file
 from .judge import GRACE, Judge
 from .source import safe_name
-from .step_outputs import as_named, hold_to_target, right_extension, written_by
+from .step_outputs import all_written, as_named, hold_to_target, right_extension, written_by
 
 __all__ = ["Conversion", "ConversionContext", "ConversionOrder", "OutputFile", "convert_files"]
 
@@ -37,9 +37,8 @@ def convert_files(
     The orders go through each phase together, which keeps that phase's code and tables in the CPU's caches.
     """
     folders = [work_folder(number) for number in range(len(orders))]
-    running = {
-        number: _RouteRun(order, context, folders[number]).phases() for number, order in enumerate(orders)
-    }
+    runs = [_RouteRun(order, context, folder) for order, folder in zip(orders, folders, strict=True)]
+    running = {number: run.phases() for number, run in enumerate(runs)}
     results: dict[int, Conversion | MigrationError] = {}
     seconds = [0.0] * len(orders)
     while running:
@@ -53,6 +52,10 @@ def convert_files(
                 results[number] = _with_logical_paths(portable(error, f"{folders[number]}/"), orders[number])
             seconds[number] += time.monotonic() - started
         running = {number: phases for number, phases in running.items() if number not in results}
+    if context.keeps_refused:
+        for number, result in results.items():
+            if isinstance(result, RefusedError | LimitError):
+                results[number] = runs[number].with_refused_files(result)
     clear_folders(folders)
     return [(results[number], seconds[number]) for number in range(len(orders))]
 
@@ -100,6 +103,8 @@ class _RouteRun:
         self.doubts: list[str] = []
         self.identifications: dict[Path, Identification] = {}
         self.calls = 0
+        #: What the latest step has written.
+        self.written: list[Path] = []
 
     def phases(self) -> Generator[None, None, Conversion]:
         cold = self.route.label not in _routes_taken
@@ -139,13 +144,16 @@ class _RouteRun:
         for number, step in enumerate(steps, 1):
             started = time.monotonic()
             tools: dict[str, str] = {}
+            self.written = []
             try:
                 takes_all = step.merges or (number == 1 and self.order.has_companions)
                 inputs = [files] if takes_all else [[file] for file in files]
-                paths = [path for each in inputs for path in self._call_converter(step, each, tools)]
+                for each in inputs:
+                    self._call_converter(step, each, tools)
                 seconds = round(time.monotonic() - started, 3)
                 yield
-                files = [self._identify(step, path, is_last=number == len(steps)) for path in paths]
+                is_last = number == len(steps)
+                files = [self._identify(step, place, is_last) for place in range(len(self.written))]
                 yield
             except ConversionError as error:
                 if len(steps) > 1:
@@ -163,7 +171,7 @@ class _RouteRun:
             )
         return files
 
-    def _call_converter(self, step: Step, files: Sequence[File], tools: dict[str, str]) -> list[Path]:
+    def _call_converter(self, step: Step, files: Sequence[File], tools: dict[str, str]) -> None:
         self.calls += 1
         extension = step.extension_for(files[0].pronom) or self.order.spare_extension
         destination = output_folder(self.folder, self.calls) / f"output.{extension}"
@@ -182,15 +190,21 @@ class _RouteRun:
         log.debug("converting %s (%s) by %s", files[0].name, files[0].pronom, step.name)
         with watchdog(timeout + GRACE):
             step.converter.convert(request)
-        return written_by(step, destination)
+        try:
+            self.written += written_by(step, destination)
+        except RefusedError:
+            self.written += all_written(destination.parent)
+            raise
 
-    def _identify(self, step: Step, path: Path, is_last: bool) -> File:
+    def _identify(self, step: Step, place: int, is_last: bool) -> File:
+        """The file at this place in `written`, which is renamed if its extension is wrong."""
+        path = self.written[place]
         actions = self.context.actions if is_last else ()  # only what is stored gets an index line
         identification = identify_file(path, actions, self.context.limits)
         identification = identification._replace(entry=as_named(step, path, identification.entry))
         hold_to_target(step, identification.entry)
         if extension := right_extension(path, identification.entry):
-            path = path.rename(path.with_suffix(f".{extension}"))
+            path = self.written[place] = path.rename(path.with_suffix(f".{extension}"))
             identification = identify_file(path, actions, self.context.limits)
         self.identifications[path] = identification
         entry = identification.entry
@@ -209,3 +223,25 @@ class _RouteRun:
         elif name.startswith("output.") and name.count(".") == 2:  # a rule's extension such as tar.gz
             extension = name.removeprefix("output.")
         return OutputFile(path, extension, digests, self.identifications[output.path], ending)
+
+    def with_refused_files(self, refusal: MigrationError) -> MigrationError:
+        """The refusal with what was written, moved out of the work folder; or as it is, if nothing was."""
+        try:
+            files = [self._set_aside(number, path) for number, path in enumerate(self.written)]
+        except (MigrationError, OSError) as error:  # the refusal is what counts
+            log.debug("the refused output of %s cannot be kept: %s", self.order.sources[0].name, error)
+            return refusal
+        if not files:
+            return refusal
+        with_files = OutputRefusedError(str(refusal), code=refusal.code)
+        with_files.files = tuple(files)
+        with_files.verdict = self.judge.verdict
+        return with_files
+
+    def _set_aside(self, number: int, path: Path) -> OutputFile:
+        """A file of the wrong format gets the extension of its own, so that a viewer opens it."""
+        identification = self.identifications.get(path) or identify_file(path, (), self.context.limits)
+        extension = right_extension(path, identification.entry) or suffix(path.name) or "out"
+        aside = f"{self.order.path_prefix}-{number}.{extension}"
+        os.rename(path, aside)
+        return OutputFile(aside, extension, {}, identification)

@@ -43,6 +43,13 @@ def written_by(step: Step, destination: Path) -> list[Path]:
     return list(map(Path, sorted(paths, key=natural) if len(paths) > 1 else paths))
 
 
+def all_written(folder: Path) -> list[Path]:
+    """Whatever a converter has left in its folder, but for links, special files and empty ones."""
+    found = (os.path.join(parent, name) for parent, _, names in os.walk(folder) for name in names)
+    statuses = ((path, os.lstat(path)) for path in sorted(found, key=natural))
+    return [Path(path) for path, status in statuses if stat.S_ISREG(status.st_mode) and status.st_size]
+
+
 def as_named(step: Step, path: Path, entry: IndexEntry) -> IndexEntry:
     """A part whose format has no signature is what its extension says, if only its content has misled PRONOM.
 
