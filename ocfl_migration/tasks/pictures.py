@@ -19,7 +19,8 @@ SIDE = 320  # pixels
 _AMPLIFY = 8  # so that a small difference shows
 
 
-def _data_url(image: Any) -> str:
+def data_url(image: Any) -> str:
+    """A Pillow image as a page can hold it; "" for None."""
     if image is None:
         return ""
     buffer = io.BytesIO()
@@ -37,17 +38,28 @@ def _thumbnail(source: ReadableFile, limits: Limits) -> Any:
         return preview(File(Path(source.path), source.name, source.pronom), SIDE, limits)
 
 
+def distances(old: Any, new: Any) -> Any:
+    """A grey image of the first one's size: for each pixel, the largest difference in any colour."""
+    from PIL import ImageChops
+
+    red, green, blue = ImageChops.difference(old, new.resize(old.size)).split()
+    return ImageChops.lighter(ImageChops.lighter(red, green), blue)
+
+
+def in_red(moved: Any) -> Any:
+    """Such distances, amplified, in red on white."""
+    from PIL import ImageOps
+
+    return ImageOps.colorize(moved.point(lambda value: min(255, _AMPLIFY * value)), "white", "#b3261e")
+
+
 def draw(before: ReadableFile, after: ReadableFile, limits: Limits) -> Pictures:
     """The task itself."""
-    from PIL import ImageChops, ImageOps
-
     old, new = _thumbnail(before, limits), _thumbnail(after, limits)
     if old is None or new is None:
-        return Pictures(_data_url(old), _data_url(new), "", None)
-    red, green, blue = ImageChops.difference(old, new.resize(old.size)).split()
-    moved = ImageChops.lighter(ImageChops.lighter(red, green), blue)
-    shown = ImageOps.colorize(moved.point(lambda value: min(255, _AMPLIFY * value)), "white", "#b3261e")
-    return Pictures(_data_url(old), _data_url(new), _data_url(shown), max(moved.tobytes()))
+        return Pictures(data_url(old), data_url(new), "", None)
+    moved = distances(old, new)
+    return Pictures(data_url(old), data_url(new), data_url(in_red(moved)), max(moved.tobytes()))
 
 
 def drawable(*puids: str) -> bool:

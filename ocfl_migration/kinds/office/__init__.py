@@ -1,14 +1,21 @@
 """Office documents, by LibreOffice: to OpenDocument or PDF/A, compared by other readers."""
 
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...convert.protocol import Request
+from ...files import File
 from ...formats import Family
+from ...limits import Limits
 from ...tools.programs import SOFFICE, VERAPDF
 from ...verify.comparison import Comparison
 from ..kind import BuiltinConverter, Comparer, Kind
 from ..pdf.formats import PDFA_OPTIONS, PDFA_TARGETS
 from .formats import FORMATS, ODF_FAMILIES, OFFICE
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 
 def _to_odf(request: Request) -> None:
@@ -51,6 +58,12 @@ def _compare_with_images(comparison: Comparison) -> None:
     from .compare.printed import to_images
 
     to_images(comparison)
+
+
+def _draw_pages(file: File, side: int, limits: Limits) -> Iterator["Image"]:
+    from .drawn_pages import draw_pages
+
+    return draw_pages(file, side, limits)
 
 
 KIND = Kind(
@@ -104,4 +117,5 @@ KIND = Kind(
     rule_sets={
         name: Path(__file__).with_name(f"{name}.toml") for name in ("office", "more-office", "drawings")
     },
+    page_drawers=dict.fromkeys(OFFICE, _draw_pages),
 )

@@ -1,5 +1,6 @@
 """PDF and PostScript: to PDF/A, and to and from page images."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -105,6 +106,18 @@ def _preview(file: File, side: int, limits: Limits) -> "Image":
     return preview(file, side, limits)
 
 
+def _draw_pdf(file: File, side: int, limits: Limits) -> Iterator["Image"]:
+    from .drawn_pages import draw_pdf
+
+    return draw_pdf(file, side, limits)
+
+
+def _draw_postscript(file: File, side: int, limits: Limits) -> Iterator["Image"]:
+    from .drawn_pages import draw_postscript
+
+    return draw_postscript(file, side, limits)
+
+
 def _check_dpi(dpi: int) -> str:
     return "dpi must be above 0." if dpi == 0 else ""
 
@@ -199,4 +212,5 @@ KIND = Kind(
     costly_facts={"conforms": _conforms},
     measures={"pdf": _measure},
     previews={"pdf": _preview},
+    page_drawers={"pdf": _draw_pdf, "postscript": _draw_postscript},
 )

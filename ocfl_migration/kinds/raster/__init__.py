@@ -59,6 +59,12 @@ def _preview(file: File, side: int, limits: Limits) -> "Image":
     return preview(file, side, limits)
 
 
+def _draw_pages(file: File, side: int, limits: Limits) -> Iterator["Image"]:
+    from .read.preview import draw_pages
+
+    return draw_pages(file, side, limits)
+
+
 KIND = Kind(
     name="raster",
     formats=FORMATS,
@@ -104,4 +110,5 @@ KIND = Kind(
     measures={"raster": _measure},
     measures_within={"raster": _measure_pages},
     previews={"raster": _preview},
+    page_drawers={"raster": _draw_pages},
 )
