@@ -1,8 +1,6 @@
 """Trying routes on a sample, without writing to the archive."""
 
 import os
-import re
-import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -10,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from ..codes import ReasonCode
 from ..errors import MigrationError
 from ..pipeline.find_links import LinkFinder
 from ..pipeline.jobs import Failure, Job
@@ -20,13 +19,15 @@ from ..pipeline.settings import Settings
 from ..pipeline.stages import ObjectPipeline
 from ..results import OutputResult
 from ..rules.model import Collect, Route, RuleSet
-from ..rules.output_names import stem_of
 from ..store.backends.base import Storage
 from ..store.root import RootEntry
-from ..tasks.convert import Conversion
+from ..tasks.conversion import Conversion, OutputFile, OutputRefusedError
+from ..tasks.differing_page import differing_page_of
 from ..tasks.pictures import pictures_of
+from ..verify.comparison import Verdict
 from ..workers.futures import in_parallel
 from ..workers.pool import WorkerPool
+from .copies import Copies
 from .projection import Population, project
 from .sample import Sample, stratum_of
 from .trial_results import Attempt, RouteTrial, TrialResult
@@ -127,6 +128,8 @@ class Trial:
             with self.pool.scratch.new_dir() as scratch:
                 records = open_records(storage, self.settings)
                 runner = ObjectPipeline(records, self.settings, self.pool, scratch).job_runner()
+                if self.keep or self.with_pictures:
+                    runner = replace(runner, context=replace(runner.context, keeps_refused=True))
                 return list(self.pool.map(lambda each: self._attempt(runner, *each), tries))
         except (MigrationError, OSError) as error:
             self._errors[storage.url] = str(error)
@@ -135,20 +138,47 @@ class Trial:
     def _attempt(
         self, runner: JobRunner, number: int, object_id: str, job: Job, output: int, route: Route
     ) -> Attempt:
+        copies = Copies(keep=self.keep, rule=job.rule.id, route=route.label, number=number, name=job.names[0])
         about = object_id, job.names[0], job.rule.id, output
         with runner.content.open(job.sources) as sources:
-            conversion, measurement = self._try_warm(runner, RouteTask(job, route, sources))
-            if isinstance(conversion, MigrationError):
+            task = RouteTask(job, route, sources)
+            conversion, measurement = self._try_warm(runner, task)
+            if isinstance(conversion, Conversion):
+                attempt = self._passed(Attempt(*about, "passed", "", measurement), task, conversion, copies)
+            else:
                 failure = Failure.of(conversion)
-                return Attempt(*about, failure.outcome, failure.reason, measurement, code=failure.code)
-            pictures = None
-            if self.with_pictures:
-                first = conversion.files[0].readable(job.names[0])
-                pictures = pictures_of(sources[0], first, self.pool, self.settings.limits)
-        outputs = tuple(self._outputs(number, job, conversion))
+                attempt = Attempt(*about, failure.outcome, failure.reason, measurement, code=failure.code)
+                if not isinstance(conversion, OutputRefusedError):
+                    return attempt
+                attempt = self._refused(attempt, task, conversion, copies)
         for file in conversion.files:
             os.unlink(file.path)
-        return Attempt(*about, "passed", outputs[0].verification, measurement, outputs, pictures)
+        return attempt
+
+    def _passed(self, attempt: Attempt, task: RouteTask, conversion: Conversion, copies: Copies) -> Attempt:
+        pictures = None
+        if self.with_pictures:
+            first = conversion.files[0].readable(attempt.path)
+            pictures = pictures_of(task.sources[0], first, self.pool, self.settings.limits)
+        named = zip(copies.of_passed(conversion.files), conversion.files, strict=True)
+        outputs = tuple(output_result(name, conversion, file, conversion.notes) for name, file in named)
+        return replace(attempt, reason=outputs[0].verification, outputs=outputs, pictures=pictures)
+
+    def _refused(
+        self, attempt: Attempt, task: RouteTask, refusal: OutputRefusedError, copies: Copies
+    ) -> Attempt:
+        pictures = None
+        if self.with_pictures:
+            outputs = [file.readable(file.path) for file in refusal.files]
+            pictures = differing_page_of(task.sources, outputs, self.pool, self.settings.limits)
+        named = zip(copies.of_refused(refusal.files), refusal.files, strict=True)
+        return replace(
+            attempt,
+            outputs=tuple(_refused_output(name, task.route, file, refusal.verdict) for name, file in named),
+            pictures=pictures,
+            source_copies=tuple(copies.of_sources(task.sources)),
+            losses_to_allow=_losses_to_allow(task.job, refusal),
+        )
 
     def _try_warm(self, runner: JobRunner, task: RouteTask) -> RouteResult:
         """Again while a worker had its tools to start: a run pays that once, so it must not be projected."""
@@ -159,24 +189,28 @@ class Trial:
                 break
         return result
 
-    def _outputs(self, number: int, job: Job, conversion: Conversion) -> Iterator[OutputResult]:
-        """Each output under a name like the one that a run would give it, or under the path of its copy."""
-        for count, file in enumerate(conversion.files, 1):
-            mark = f"-{count}" if len(conversion.files) > 1 else ""
-            name = f"{stem_of(job.names[0])}{mark}.{file.extension}"
-            if self.keep:
-                copy = _path_for_copy(self.keep, f"{job.rule.id} {conversion.route}", f"{number} {name}")
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                name = str(shutil.copyfile(file.path, copy))
-            yield output_result(name, conversion, file, conversion.notes)
+
+def _refused_output(name: str, route: Route, file: OutputFile, verdict: Verdict) -> OutputResult:
+    return OutputResult(
+        path=name,
+        pronom=file.entry.pronom,
+        size=file.entry.size,
+        route=route.label,
+        verification="refused",
+        validity=verdict.validity,
+        properties=verdict.properties,
+    )
 
 
-def _path_for_copy(keep: Path, folder: str, name: str) -> Path:
-    """Rule ids and logical paths may hold anything, so they are made harmless and short."""
-    folder, name = (re.sub(r"[^\w.-]+", "_", part, flags=re.ASCII).lstrip("._-") for part in (folder, name))
-    if len(name) >= 200:
-        name = name[:20] + name[-100:]
-    return keep / (folder[:100] or "route") / name
+def _losses_to_allow(job: Job, refusal: OutputRefusedError) -> tuple[str, ...]:
+    """`adopt` takes one valid file that was made from one file of the head state.
+
+    It knows no rule, so it has to be told of the losses that the rule allows too.
+    """
+    is_one_to_one = len(job.sources) == len(refusal.files) == 1 and not job.is_redo
+    if refusal.code != ReasonCode.WOULD_LOSE or refusal.verdict.validity == "invalid" or not is_one_to_one:
+        return ()
+    return tuple(item.name for item in refusal.verdict.properties if item.status == "lost")
 
 
 def _summary(rule: str, route: str, population: Population, attempts: Sequence[Attempt]) -> RouteTrial:

@@ -18,10 +18,15 @@ class Attempt:
     outcome: str
     reason: str
     measurement: Measurement
+    #: With `keep` or `pictures` also the refused ones, whose `verification` is "refused".
     outputs: tuple[OutputResult, ...] = ()
     pictures: Pictures | None = field(default=None, repr=False)
     #: Why it was refused or failed.
     code: ReasonCode | None = None
+    #: With `keep`: the paths of the sources' copies, beside a refused output.
+    source_copies: tuple[str, ...] = ()
+    #: The losses with which `adopt` would store a refused output; none if it would not.
+    losses_to_allow: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,8 @@ class TrialResult:
     attempts: tuple[Attempt, ...]
     #: Why an object could not be read or reached, by its location.
     errors: Mapping[str, str]
+    #: The path or URL of the archive.
+    location: str = ""
 
     @property
     def ok(self) -> bool:

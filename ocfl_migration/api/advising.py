@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from ..advice.advisor import Ranking, full_weights, ranking_for
@@ -53,8 +54,9 @@ def trial(
             `load_rules` returned, or a list of these.
         sample: How many files to draw, across formats, sizes and objects.
         seed: The same seed draws the same files.
-        keep: A folder outside the archive, for copies of the outputs.
-        pictures: Add thumbnails to each attempt.
+        keep: A folder outside the archive, for copies of the outputs. Refused ones go into its folder
+            `refused`, each beside a copy of its source.
+        pictures: Add thumbnails to each attempt. Those of a refused output show the page that differs most.
         id: Only the object with this id, or those with these ids.
         redo: The id of a rule, or several, to be tried also on the originals of its earlier outputs.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
@@ -94,7 +96,7 @@ def trial(
         result = work.run(entries, sample, seed)
         if opened_ledger:
             opened_ledger.add(attempt.measurement for attempt in result.attempts)
-    return result
+    return replace(result, location=storage.url)
 
 
 def advise(
