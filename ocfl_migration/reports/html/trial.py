@@ -10,6 +10,7 @@ from ...text import byte_size, counted, duration
 from ...verify.comparison import EDITION
 from ..model import LineageStep, Row
 from .page import Page, error_sections, table_section
+from .refused import refused_sections
 
 _TILES = ("passed", "with a loss", "unverified", "refused", "failed")
 _HEAD = ("Rule", "Route", "Passed", "Lost", "Files selected", "Projected time, one job", "Projected storage")
@@ -35,8 +36,9 @@ def _step(attempt: Attempt, output: OutputResult) -> LineageStep:
 
 
 def _row(attempt: Attempt, risks: Risks) -> Row:
-    """The output, or the source if there is none."""
+    """The output, or the source if none has passed. A refused output has a section of its own."""
     measured = attempt.measurement
+    has_passed = attempt.outcome == "passed"
     pronom = measured.target_format or measured.source_format
     return Row(
         object_id=attempt.object_id,
@@ -47,8 +49,8 @@ def _row(attempt: Attempt, risks: Risks) -> Row:
         pronom=pronom,
         size=measured.output_bytes or measured.source_bytes,
         risk=risks.level(pronom),
-        steps=tuple(_step(attempt, output) for output in attempt.outputs[:1]),
-        pictures=attempt.pictures,
+        steps=tuple(_step(attempt, output) for output in attempt.outputs[:1] if has_passed),
+        pictures=attempt.pictures if has_passed else None,
     )
 
 
@@ -60,7 +62,7 @@ def _cells(route: RouteTrial) -> tuple[object, ...]:
 
 
 def write_trial_html(result: TrialResult, risks: Risks, stream: IO[str]) -> None:
-    """Charts, the routes with their projections, and every attempt."""
+    """Charts, every attempt, the routes with their projections, and the refused outputs."""
     page = Page(risks)
     for attempt in result.attempts:
         row = _row(attempt, risks)
@@ -73,4 +75,5 @@ def write_trial_html(result: TrialResult, risks: Risks, stream: IO[str]) -> None
         f"{counted(len(result.attempts), 'attempt')} on a sample drawn with seed {result.seed}. "
         "Nothing was written to the archive."
     )
-    page.write(stream, "Migration trial", subtitle, _TILES, [*error_sections(result.errors), routes])
+    sections = [*error_sections(result.errors), routes, *refused_sections(result)]
+    page.write(stream, "Migration trial", subtitle, _TILES, sections)
