@@ -81,9 +81,14 @@ def failed_body(size: int, cause: str) -> IndexBody:
     return {**_empty(size), "errors": {"siegfried": cause}}
 
 
+def room_in_a_line(limits: Limits) -> int:
+    """The bytes that a body may have, so that gocfl, and we, can read its line."""
+    return min(limits.line_bytes, Limits.line_bytes) - _RESERVE
+
+
 def _fit_to_a_line(body: IndexBody, limits: Limits) -> None:
-    """Drop the largest results until gocfl, and we, can read the line."""
-    room = min(limits.line_bytes, Limits.line_bytes) - _RESERVE
+    """Drop the largest results until there is room for the rest."""
+    room = room_in_a_line(limits)
     sizes = {action: len(orjson.dumps(result)) for action, result in body["metadata"].items()}
     while sum(sizes.values()) > room and len(sizes) > 1:
         largest = max(sizes.keys() - {"siegfried"}, key=lambda action: sizes[action])

@@ -9,7 +9,7 @@ from ..indexer.actions import failed_body
 from ..indexer.failures import NOT_RUN, TEMPORARY
 from ..records.config import ACTIONS
 from ..records.read import Records
-from ..tasks.identify import Identification, identify_content
+from ..tasks.identify import Identification, identify_content, signatures
 from ..tasks.source import ReadableFile, is_archived, not_fetched
 from ..workers.pool import WorkerPool
 from .content import LogicalFile, ObjectContent, file_to_identify
@@ -17,6 +17,11 @@ from .settings import Mode, Settings
 
 #: What a file was found to be, or why it could not be fetched.
 Identified = Identification | StorageError
+
+
+def installed_signatures(pool: WorkerPool, settings: Settings) -> dict[str, str]:
+    """The versions of siegfried and of its signatures, as a run file states them."""
+    return pool.once("signatures", lambda: pool.call(settings.limits.seconds + 60, signatures))
 
 
 @dataclass
@@ -27,6 +32,8 @@ class Identifier:
     content: ObjectContent
     pool: WorkerPool
     settings: Settings
+    #: Whether to run no action but siegfried, whatever the object's config names.
+    formats_only: bool = False
 
     def identify(self, content_paths: Sequence[str]) -> Iterator[tuple[str, Identified]]:
         """Each content path with its identification."""
@@ -40,7 +47,9 @@ class Identifier:
     @property
     def _actions(self) -> tuple[str, ...]:
         """A plan stores no lines, so the format is all that it needs."""
-        return () if self.settings.mode == Mode.PLAN else self.records.configs.actions
+        if self.formats_only or self.settings.mode == Mode.PLAN:
+            return ()
+        return self.records.configs.actions
 
     def _identify_batch(self, files: Sequence[LogicalFile]) -> Sequence[Identified]:
         """If one file is archived, or crashes or hangs the worker, each is tried alone."""

@@ -1,10 +1,12 @@
 """Completing an object's index: content that has no line, and lines whose failures may have passed."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 from ..errors import StorageError
-from ..indexer.actions import obstacle_to
+from ..indexer.actions import obstacle_to, room_in_a_line
+from ..indexer.answers import Age, age_of, differs, is_worse
 from ..indexer.failures import NOT_RUN, TEMPORARY, supersedes
 from ..records.config import INDEXER
 from ..records.jsonl import RecordFile
@@ -16,7 +18,7 @@ from ..text import counted
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
 from .content import ObjectContent, file_to_identify
-from .identify import Identified, Identifier
+from .identify import Identified, Identifier, installed_signatures
 from .select import not_identified
 from .settings import Mode, Settings
 from .unsettled import unsettled_lines
@@ -127,11 +129,26 @@ class IndexCompleter:
             else:
                 paths.update(waiting)
         self._waiting = {}
+        bodies = self._records.index_bodies(paths)
         for path, found in self._identify(sorted(paths)):
             if isinstance(found, StorageError):
                 self._new_index.warn(f"{path} is not indexed again: {found}")
+            elif not found.entry.error and self._would_overrule(path, found.entry):
+                self._new_index.warn(
+                    f"{path} is not indexed again: other signatures have told its format better than these. "
+                    "Upgrade pygfried."
+                )
             else:
-                self._correct(path, found)
+                self._correct(path, found, bodies[path])
+
+    def _would_overrule(self, path: str, found: IndexEntry) -> bool:
+        """Whether a new line would replace an answer that says more, or that newer signatures gave."""
+        records = self._records
+        if not differs(found, records.index[path]):
+            return False
+        stated = records.run("indexer", records.index_versions[path]).get("identification")
+        is_newer = age_of(stated, installed_signatures(self._pool, self._settings)) == Age.NEWER
+        return is_newer or is_worse(found, records.index[path])
 
     def warn_of_unsettled(self) -> None:
         """For a run that writes no version, and so has had no reason to `settle`."""
@@ -155,10 +172,15 @@ class IndexCompleter:
             identifier = Identifier(self._records, self._validated_content(), self._pool, self._settings)
             yield from identifier.identify(paths)
 
-    def _correct(self, path: str, found: Identification) -> None:
-        """Only a better line is added. Else a failure that comes back would fill a record on every run."""
-        if supersedes(found.entry, self._records.index[path]):
-            self._new_index.add_to_next_version(path, found)
+    def _correct(self, path: str, found: Identification, stored: Mapping[str, Any] | None = None) -> None:
+        """Only a better line is added. Else a failure that comes back would fill a record on every run.
+
+        It keeps what the `stored` body has from another program, or from actions that no longer run.
+        """
+        line = found.after(stored, self._records.configs.actions) if stored else found
+        is_better = all(supersedes(each.entry, self._records.index[path]) for each in (found, line))
+        if is_better and (line is found or len(line.body) <= room_in_a_line(self._settings.limits)):
+            self._new_index.add_to_next_version(path, line)
         else:
             self._new_index.warn_of_failures(path, found.entry)
 

@@ -1,7 +1,7 @@
 """All the records of one object."""
 
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Collection, Container, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, cast
 
@@ -12,7 +12,7 @@ from ..lazy import lazy
 from ..owners.recognise import Ownership
 from ..packages import PackageMap
 from ..store.object import OcflObject
-from ..text import decode
+from ..text import decode, folded
 from .config import SUFFIXES, RecordPlace
 from .jsonl import broken, read_lines
 from .lines import RunFile
@@ -124,6 +124,24 @@ class Records:
                     raise broken(path, number, str(error)) from None
                 found[content_path] = entry
         return found
+
+    @lazy
+    def index_versions(self) -> dict[str, str]:
+        """For each content path, the version whose record has the line that counts."""
+        return {path: version for version, path, _ in self._index_lines()}
+
+    def index_bodies(self, content_paths: Collection[str]) -> dict[str, dict[str, Any]]:
+        """The whole `Indexer` of the lines that count for these paths. The records are read again for it."""
+        if not content_paths:
+            return {}
+        return {path: body for _, path, body in self._index_lines() if path in content_paths}
+
+    def _index_lines(self) -> Iterator[tuple[str, str, dict[str, Any]]]:
+        """Each line's version, content path and body. `index` has refused any that lacks one."""
+        for version, record in self.files["indexer"].items():
+            for _, line in self.lines(record):
+                keys = folded(line)
+                yield version, keys["path"], keys["indexer"]
 
     @lazy
     def migrations(self) -> list[Migration]:

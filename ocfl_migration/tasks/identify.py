@@ -3,11 +3,12 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
 
 from ..indexer.actions import run_actions
+from ..indexer.merge import merged_body
 from ..limits import Limits
 from ..records.lines import IndexBody, IndexLine
 from ..records.model import IndexEntry, parse_index
@@ -33,6 +34,13 @@ class Identification(NamedTuple):
         body: IndexBody = orjson.loads(self.body)
         body.setdefault("errors", {}).update(errors)
         return self.of(body)
+
+    def after(self, stored: Mapping[str, Any], actions: Sequence[str]) -> "Identification":
+        """The same, with all that is still true of the stored body that it is to supersede.
+
+        `actions` are those that were run for it.
+        """
+        return self.of(merged_body(stored, orjson.loads(self.body), actions))
 
     def line(self, content_path: str) -> bytes:
         """The whole `IndexLine` as JSON."""
