@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from .codes import ReasonCode
 from .errors import MigrationError
@@ -80,6 +80,28 @@ class Measurement:
     cost: float
 
 
+#: What became of a new answer. It is in the object; it waits in the ledger, because the object's owner gets
+#: no version for index lines; it would have to, and there is no ledger; or it says less than the old one.
+ChangeStatus = Literal["stored", "waiting", "not stored", "not taken"]
+
+
+@dataclass(frozen=True)
+class FormatChange:
+    """A file for which today's signatures give another answer than its index line had."""
+
+    #: Its logical path in the head state; "" if only earlier versions have it.
+    path: str
+    content_path: str
+    #: Each answer as a PUID, which is "" for an unknown file, and in words.
+    old_pronom: str
+    old_format: str
+    new_pronom: str
+    new_format: str
+    status: ChangeStatus
+    #: The rule that would now convert it, if one would.
+    rule: str = ""
+
+
 @dataclass(frozen=True)
 class ObjectResult:
     """What became of one object. Its `id` is empty if its inventory could not be read."""
@@ -100,6 +122,9 @@ class ObjectResult:
     owner_sign: str = ""
     #: The ids that its owner has to be told of, now that they have a new version.
     reindex: tuple[str, ...] = ()
+    #: For a refresh: how many files were read for it, and the other answers, those for unknown files first.
+    identified_again: int = 0
+    format_changes: tuple[FormatChange, ...] = ()
 
     @property
     def ok(self) -> bool:
@@ -129,7 +154,7 @@ class Result:
 
 def new_counts() -> Counter[str]:
     """Every key of `Result.counts`, at zero."""
-    keys = ("objects", "versions", "indexed", "errors", "migrated", "planned", "skipped", "refused", "failed")
+    keys = ("objects", "versions", "indexed", "errors", *get_args(Outcome))
     return Counter(dict.fromkeys(keys, 0))
 
 
