@@ -1,5 +1,6 @@
 """`migrate`, `plan`, `index` and `prepare`: the one pipeline, stopped at different points."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
@@ -61,8 +62,10 @@ def migrate(
         message: The new version's message.
         user: The new version's user. The default is your login.
         address: That user's address, as a URI.
-        ledger: An SQLite file outside the archive, which remembers failures and measurements.
-        failed: "only" takes just the files that failed before, and "skip" leaves them out. Needs `ledger`.
+        ledger: An SQLite file outside the archive, which remembers failures and measurements. A refusal
+            that it has is reported again without a conversion, until something has changed.
+        failed: "only" converts just the files that failed under these rules, and "skip" leaves them out.
+            Needs `ledger`.
         single_writer: Write even if the storage cannot keep two writers apart.
         executor: Runs each object, for example on a cluster. The target has to be a folder or on S3.
         each: Gets each object's result as it finishes. They are then not kept, so memory stays flat.
@@ -129,7 +132,8 @@ def plan(
         redo: The id of a rule, or several, whose outputs are to be made again from their originals.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
         owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
-        ledger: A ledger that `migrate` has kept. It is only read, for `failed`.
+        ledger: A ledger that `migrate` has kept. It is only read: for `failed`, and for the formats that a
+            refresh could not store.
         failed: "only" takes just the files that failed before, and "skip" leaves them out. Needs `ledger`.
         executor: Runs each object, for example on a cluster. The target has to be a folder or on S3.
         each: Gets each object's result as it finishes. They are then not kept, so memory stays flat.
@@ -166,6 +170,8 @@ def plan(
 def index(
     target: Target,
     *,
+    refresh: bool = False,
+    rules: Rules = "default",
     id: str | Iterable[str] | None = None,
     extensions: StrPath | None = None,
     owner: str | None = None,
@@ -190,13 +196,17 @@ def index(
     Args:
         target: An object or a storage root: a path, an fsspec URL or file system, an `ocfl.Object`, or a
             PyFilesystem2 `FS`.
+        refresh: Also identify again what older signatures, or another program, have identified. Lines with
+            better answers take a new version. Each result has its `format_changes`.
+        rules: As for `plan`. A refresh names the rule that takes each changed file now; none is run.
         id: Only the object with this id, or those with these ids.
         extensions: Extension configs for objects that have none: a shipped set's name, or a folder.
         owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
         message: The new version's message.
         user: The new version's user. The default is your login.
         address: That user's address, as a URI.
-        ledger: A ledger that `migrate` has kept. It is only read, for `failed`.
+        ledger: For `failed`. A refresh also notes there what it need not read again, and the answers that an
+            object has no place for.
         failed: "only" takes just the objects in which something failed before. Needs `ledger`.
         single_writer: Write even if the storage cannot keep two writers apart.
         executor: Runs each object, for example on a cluster. The target has to be a folder or on S3.
@@ -213,7 +223,7 @@ def index(
     settings = make_settings(
         Mode.INDEX,
         storage,
-        NO_RULES,
+        load_rules(rules) if refresh and rules is not None else NO_RULES,
         extensions=extensions,
         owner=owner,
         message=message,
@@ -225,6 +235,7 @@ def index(
         scratch=scratch,
         limits=limits,
     )
+    settings = replace(settings, refresh=refresh)
     return run_settings(
         storage, settings, ids=id, ledger_path=ledger, executor=executor, each=each, progress=progress
     )
@@ -266,7 +277,7 @@ def prepare(
         message: The message in `Prepared.inventory`.
         user: The user there and in the records. The default is your login.
         address: That user's address, as a URI.
-        ledger: A ledger that `migrate` has kept. It is only read, for `failed`.
+        ledger: A ledger that `migrate` has kept. It is used as there, but only read.
         failed: "only" takes just the files that failed before, and "skip" leaves them out. Needs `ledger`.
         progress: Called from several threads with two numbers: steps newly found, and steps newly done.
         jobs: How many worker processes. The default is all cores.
@@ -301,12 +312,13 @@ def prepare(
         )
         _require_runnable(storage, settings, ledger)
         failed_before: frozenset[str] = frozenset()
-        if ledger and failed:
+        memory = None
+        if ledger and (failed or os.path.isfile(ledger)):
             with Ledger(ledger) as opened:
-                failed_before = opened.failures(storage.url)
+                failed_before, memory = opened.recall(storage.url, settings)
         with WorkerPool(settings.jobs, settings.scratch, progress) as pool, pool.scratch.new_dir() as folder:
             records = open_records(storage, settings)
-            pipeline = ObjectPipeline(records, replace(settings, caller_commits=True), pool, folder)
+            pipeline = ObjectPipeline(records, replace(settings, caller_commits=True), pool, folder, memory)
             result, update = pipeline.prepare(failed_before)
             pool.stop()  # the caller's block may take long, and needs no workers
             yield as_prepared(result, update, records.obj.inventory, folder)
@@ -327,7 +339,15 @@ def _require_runnable(storage: Storage, settings: Settings, ledger_path: StrPath
     if settings.failed not in (None, "only", "skip") or (settings.failed and not ledger_path):
         raise UsageError('failed is "only" or "skip", and needs the ledger that remembers the failures.')
     require_outside(storage, ledger_path, "the ledger")
-    settings.rules.require_tools()
+    if settings.mode != Mode.INDEX:  # whose rules convert nothing
+        settings.rules.require_tools()
+
+
+def _uses_the_ledger(settings: Settings, path: StrPath) -> bool:
+    """A plan makes no ledger where there is none."""
+    if settings.mode == Mode.RUN or settings.failed or settings.refresh:
+        return True
+    return settings.mode == Mode.PLAN and os.path.isfile(path)
 
 
 def run_settings(
@@ -351,16 +371,10 @@ def run_settings(
     kept: list[ObjectResult] = []
     with ExitStack() as stack:
         ledger = None
-        if ledger_path and (settings.mode == Mode.RUN or settings.failed):
+        if ledger_path and _uses_the_ledger(settings, ledger_path):
             ledger = stack.enter_context(Ledger(ledger_path))
-
-        def failed_before(location: str) -> frozenset[str]:
-            return ledger.failures(location) if ledger and settings.failed else frozenset()
-
-        results = run_objects(entries, failed_before, settings, executor, progress)
+        results = run_objects(entries, ledger, settings, executor, progress)
         for result in stack.enter_context(closing(results)):
             count(counts, result)
-            if ledger and settings.mode == Mode.RUN:
-                ledger.note(result)
             (each or kept.append)(result)
     return Result(tuple(sorted(kept, key=lambda result: result.location)), dict(counts))

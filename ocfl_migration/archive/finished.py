@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import MigrationError
+from ..pipeline.memory import Memory
 from ..pipeline.open_object import first_result, open_records
 from ..pipeline.plan import make_plan
 from ..pipeline.select import Findings
 from ..pipeline.settings import Mode, Settings
 from ..pipeline.unsettled import can_be_settled, unsettled_lines
+from ..pipeline.waiting_formats import take_waiting_formats
 from ..records.relocate import misplaced_folders
 from ..results import ObjectResult
 from ..store.backends.base import Storage
@@ -21,10 +23,19 @@ class WaitingObject(NamedTuple):
     storage: Storage
     #: The logical paths in it that the ledger remembers as failed.
     failed_before: Collection[str]
+    #: What else the ledger knows of it; None without one.
+    memory: Memory | None = None
+
+
+def needs_the_pipeline(settings: Settings) -> bool:
+    """Whether a run has work that no plan shows, so that no object is finished for it."""
+    return bool(settings.undo or settings.adoption or settings.redo_failed or settings.refresh)
 
 
 def finished_results(batch: Sequence[WaitingObject], settings: Settings) -> list[ObjectResult | None]:
     """A worker's task: the result of each finished object, and None for each that needs the pipeline."""
+    if needs_the_pipeline(settings):
+        return [None] * len(batch)
     results = []
     for waiting in batch:
         try:
@@ -45,6 +56,7 @@ def _result_if_finished(waiting: WaitingObject, settings: Settings) -> ObjectRes
         return None
     if settings.mode == Mode.INDEX:
         return None if unsettled_lines(records) else result
+    take_waiting_formats(records, waiting.memory)
     if can_be_settled(records):  # the pipeline warns of that
         return None
     plan = make_plan(records, settings, Findings(), waiting.failed_before)

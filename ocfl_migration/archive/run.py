@@ -6,17 +6,19 @@ import logging
 import os
 import pickle
 import threading
-from collections.abc import Callable, Collection, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 from ..errors import MigrationError, UsageError
-from ..pipeline.settings import Settings
+from ..pipeline.memory import FinishedObject, Lessons
+from ..pipeline.settings import Mode, Settings
 from ..results import ObjectResult
 from ..store.root import RootEntry
 from ..workers.futures import bounded
 from ..workers.pool import Progress, WorkerPool
 from .finished import WaitingObject
+from .ledger import Ledger
 from .skip_finished import skip_finished
 
 log = logging.getLogger(__name__)
@@ -38,12 +40,12 @@ def pool_and_threads(settings: Settings, progress: Progress | None) -> Iterator[
 
 def run_objects(
     entries: Iterable[RootEntry],
-    failed_before: Callable[[str], Collection[str]],
+    ledger: Ledger | None,
     settings: Settings,
     executor: Executor | None,
     progress: Progress | None,
 ) -> Generator[ObjectResult, None, None]:
-    """Results in the order in which the objects finish. `failed_before` asks the ledger, by location."""
+    """Results in the order in which the objects finish. The ledger is asked and told on this thread."""
     unreachable: list[ObjectResult] = []
 
     def waiting_objects() -> Iterator[WaitingObject]:
@@ -51,15 +53,20 @@ def run_objects(
             if entry.hides_objects:
                 unreachable.append(ObjectResult("", entry.storage.url, error=entry.error()))
             elif entry.is_object:
-                failed = failed_before(entry.storage.url)
+                failed, memory = ledger.recall(entry.storage.url, settings) if ledger else ((), None)
                 if failed or settings.failed != "only":
-                    yield WaitingObject(entry.storage, failed)
+                    yield WaitingObject(entry.storage, failed, memory)
+
+    def noted(finished: FinishedObject) -> ObjectResult:
+        if ledger and settings.mode != Mode.PLAN:
+            ledger.note(finished.result, finished.lessons, settings)
+        return finished.result
 
     with pool_and_threads(settings, progress) as (pool, threads):
 
-        def submit(item: WaitingObject | ObjectResult) -> Future[ObjectResult] | ObjectResult:
+        def submit(item: WaitingObject | ObjectResult) -> Future[FinishedObject] | FinishedObject:
             if isinstance(item, ObjectResult):
-                return item
+                return FinishedObject(item, Lessons())
             if executor:
                 return executor.submit(run_on_executor, pickle.dumps((item, pool.shared(settings))))
             return threads.submit(_run_here, item, settings, pool)
@@ -71,10 +78,11 @@ def run_objects(
             items, window = skip_finished(waiting_objects(), settings, pool), 4 * settings.jobs
         with closing(bounded(submit, items, window)) as finished:
             for item, answer in finished:
-                result = _result(item, answer)
+                result = noted(_finished(item, answer))
                 _log_decisions(result)
                 yield result
-    yield from unreachable
+    for result in unreachable:
+        yield noted(FinishedObject(result, Lessons()))
 
 
 def _log_decisions(result: ObjectResult) -> None:
@@ -89,14 +97,16 @@ def _log_decisions(result: ObjectResult) -> None:
         log.info("%s: done, new version: %s", result.location, result.version or "none")
 
 
-def _run_here(waiting: WaitingObject, settings: Settings, pool: WorkerPool) -> ObjectResult:
-    from ..pipeline.run_object import run_object  # a rerun over finished objects never needs the stages
+def _run_here(waiting: WaitingObject, settings: Settings, pool: WorkerPool) -> FinishedObject:
+    from ..pipeline.run_object import run_with_memory  # a rerun over finished objects never needs the stages
 
-    return run_object(waiting.storage, waiting.failed_before, settings, pool)
+    return run_with_memory(waiting.storage, waiting.failed_before, waiting.memory, settings, pool)
 
 
-def _result(item: WaitingObject | ObjectResult, answer: Future[ObjectResult] | ObjectResult) -> ObjectResult:
-    if isinstance(answer, ObjectResult):
+def _finished(
+    item: WaitingObject | ObjectResult, answer: Future[FinishedObject] | FinishedObject
+) -> FinishedObject:
+    if isinstance(answer, FinishedObject):
         return answer
     assert isinstance(item, WaitingObject)
     try:
@@ -109,7 +119,7 @@ def _result(item: WaitingObject | ObjectResult, answer: Future[ObjectResult] | O
             f"its job ended with {type(error).__name__}: {error}. "
             "Run `ocfl-migrate check` on it, and run again."
         )
-        return ObjectResult("", item.storage.url, error=problem)
+        return FinishedObject(ObjectResult("", item.storage.url, error=problem), Lessons())
 
 
 _warm_pool_mutex = threading.Lock()
@@ -126,7 +136,7 @@ def _warm_pool(pid: int, jobs: int, scratch: str | None) -> WorkerPool:
     return pool
 
 
-def run_on_executor(request: bytes) -> ObjectResult:
+def run_on_executor(request: bytes) -> FinishedObject:
     """What an executor runs for one object. Running it twice does no harm."""
     waiting, settings = pickle.loads(request)
     with _warm_pool_mutex:

@@ -9,7 +9,7 @@ from ..pipeline.settings import Settings
 from ..results import ObjectResult
 from ..workers.futures import in_parallel
 from ..workers.pool import WorkerPool
-from .finished import WaitingObject, finished_results
+from .finished import WaitingObject, finished_results, needs_the_pipeline
 
 _BATCH = 128
 
@@ -29,6 +29,9 @@ def skip_finished(
     def next_batch() -> list[WaitingObject]:
         return list(itertools.islice(objects, _BATCH))
 
+    if needs_the_pipeline(settings):
+        yield from objects
+        return
     first = next_batch()
     if len(first) < _BATCH or not first[0].storage.local_path(""):  # too few to pay, or out of their reach
         yield from itertools.chain(first, objects)

@@ -16,6 +16,7 @@ from ..store.commit import commit
 from ..store.object import INTERRUPTED, OcflObject
 from ..store.version import Update
 from ..workers.pool import WorkerPool
+from .memory import FinishedObject, Lessons, Memory
 from .open_object import open_for_writing, open_records, read_records
 from .settings import Mode, Settings
 from .stages import ObjectPipeline
@@ -37,6 +38,17 @@ def run_object(
     storage: Storage, failed_before: Collection[str], settings: Settings, pool: WorkerPool
 ) -> ObjectResult:
     """Never raises for a fault of the object: that is in the result."""
+    return run_with_memory(storage, failed_before, None, settings, pool).result
+
+
+def run_with_memory(
+    storage: Storage,
+    failed_before: Collection[str],
+    memory: Memory | None,
+    settings: Settings,
+    pool: WorkerPool,
+) -> FinishedObject:
+    """`run_object`, for a caller that may keep a ledger."""
     locking = Locking(single_writer=settings.single_writer, pause=pool.pause)
     repairs: list[str] = []
     for attempt in range(1, ATTEMPTS + 1):
@@ -51,10 +63,11 @@ def run_object(
             planned_on = records.obj.inventory.digest
             log.debug("%s: opened at %s", storage.url, records.obj.inventory.head)
             with pool.scratch.new_dir() as scratch:
-                result, update = ObjectPipeline(records, settings, pool, scratch).prepare(failed_before)
+                pipeline = ObjectPipeline(records, settings, pool, scratch, memory)
+                result, update = pipeline.prepare(failed_before)
                 if update:
                     _write(records, update, settings, replace(locking, home=records.home))
-            return replace(result, warnings=(*repairs, *result.warnings))
+            return FinishedObject(replace(result, warnings=(*repairs, *result.warnings)), pipeline.lessons)
         except UsageError:
             raise
         except (MigrationError, OSError) as caught:
@@ -63,7 +76,8 @@ def run_object(
         now = _snapshot(storage, settings)
         if not _is_worth_another_attempt(error, attempt, planned_on, now):
             break
-    return ObjectResult(now.id, storage.url, error=_reported(error, now), warnings=tuple(repairs))
+    result = ObjectResult(now.id, storage.url, error=_reported(error, now), warnings=tuple(repairs))
+    return FinishedObject(result, Lessons())
 
 
 def _write(records: Records, update: Update, settings: Settings, locking: Locking) -> None:

@@ -7,12 +7,12 @@ from functools import partial
 from typing import TypeVar
 
 from ..errors import ConversionError, LimitError, MigrationError
+from ..records.model import IndexEntry
 from ..records.read import Records
 from ..records.succession import Succession, Successor
 from ..results import ObjectResult
 from ..store.version import Update
 from ..tasks.convert import ConversionContext
-from ..tasks.identify import signatures
 from ..tasks.measure import measure
 from ..tasks.recognise import recognise
 from ..tasks.source import is_archived, not_fetched
@@ -22,15 +22,21 @@ from .arrange import convert_and_arrange, foresee
 from .build_version import VersionBuilder
 from .content import LogicalFile, ObjectContent
 from .for_owner import owner_warnings
+from .identify import installed_signatures
 from .index import IndexCompleter, NewIndex
-from .jobs import Failure, FormatQuestion, Plan
+from .jobs import Failure, FormatQuestion, Job, JobResult, Plan
+from .keep_links import Arrangement
+from .memory import Lessons, Memory
 from .missing_tools import with_missing_tools
 from .open_object import first_result
 from .outcomes import browser_warnings, file_results
 from .plan import make_plan
+from .refresh import IndexRefresher
+from .remember import RememberingRunner
 from .run_jobs import JobRunner
 from .select import Facts, Findings
 from .settings import Mode, Settings
+from .waiting_formats import take_waiting_formats
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +46,15 @@ T = TypeVar("T")
 class ObjectPipeline:
     """`run`, `plan` and `index` go through `prepare`. `trial` and `report` use the stages before it."""
 
-    def __init__(self, records: Records, settings: Settings, pool: WorkerPool, scratch: ScratchDir) -> None:
+    def __init__(
+        self,
+        records: Records,
+        settings: Settings,
+        pool: WorkerPool,
+        scratch: ScratchDir,
+        memory: Memory | None = None,
+    ) -> None:
+        """`memory` is None where there is no ledger."""
         self.records = records
         self.inventory = records.obj.inventory
         self._settings = settings
@@ -48,6 +62,12 @@ class ObjectPipeline:
         self._scratch = scratch
         self._new_index = NewIndex(records, scratch)
         self._completer = IndexCompleter(records, self._new_index, self.validated_content, pool, settings)
+        self._refresher = IndexRefresher(records, self._new_index, self.validated_content, pool, settings)
+        self._memory = memory
+        #: For the ledger, once `prepare` has run and its update is committed.
+        self.lessons = Lessons()
+        #: The stored entries whose place the ledger's formats have taken, by content path.
+        self._superseded: dict[str, IndexEntry] = {}
         self._content: ObjectContent | None = None
         self._builder: VersionBuilder | None = None
 
@@ -62,6 +82,10 @@ class ObjectPipeline:
         mode = self._settings.mode
         result = first_result(self.records)
         update = None
+        if self._settings.refresh:  # first, while the index is as it is stored
+            self._refresher.refresh(self._memory, self.lessons)
+        elif mode != Mode.INDEX:
+            self._superseded = take_waiting_formats(self.records, self._memory)
         self.complete_index()
         if self._settings.undo:
             from .undo import prepare_undo
@@ -69,7 +93,7 @@ class ObjectPipeline:
             result, update = prepare_undo(self, self._settings, result)
         elif mode == Mode.INDEX:
             self._completer.settle()
-            result = replace(result, files=self._completer.failures())
+            result = self._index_result(result)
             update = self._index_update()
         else:
             result, update = self._migrate(result, self.plan(self._settings, failed_before))
@@ -83,6 +107,16 @@ class ObjectPipeline:
                 indexed += self._new_index.lines_in_next
             result = replace(result, version=update.version, indexed=indexed)
         return self._with_warnings_and_ids(result), update
+
+    def _index_result(self, result: ObjectResult) -> ObjectResult:
+        refresher = self._refresher
+        plan = self.plan(replace(self._settings, failed=None)) if refresher.has_new_answers else None
+        return replace(
+            result,
+            files=(*self._completer.failures(), *refresher.failures),
+            identified_again=refresher.identified_again,
+            format_changes=refresher.changes(plan),
+        )
 
     def _with_warnings_and_ids(self, result: ObjectResult) -> ObjectResult:
         draft = self._builder.draft if self._builder else None
@@ -162,14 +196,29 @@ class ObjectPipeline:
             arrangement = foresee(self.records, plan, self.job_runner())
             planned = with_missing_tools(file_results(plan, arrangement, "planned"), plan.jobs, self._pool)
             return replace(result, files=planned, warnings=tuple(browser_warnings(arrangement))), None
-        arrangement, job_results = convert_and_arrange(self.records, plan, self.job_runner())
+        arrangement, job_results = self._convert(plan)
         result = replace(result, warnings=tuple(browser_warnings(arrangement)))
         measurements = tuple(each for job_result in job_results.values() for each in job_result.measurements)
         result = replace(result, files=file_results(plan, arrangement, "migrated"), measurements=measurements)
         if not arrangement.changes:
             return result, None
+        if self._memory and self._memory.waiting_formats:
+            self._refresher.store_waiting(self._superseded, self._memory, self.lessons)
         self._completer.settle()
         return result, self.version_builder().migration(plan, arrangement)
+
+    def _convert(self, plan: Plan) -> tuple[Arrangement, dict[Job, JobResult]]:
+        """With a ledger, what is known to be refused is not converted."""
+        settings = self._settings
+        if self._memory is None or settings.adoption:
+            return convert_and_arrange(self.records, plan, self.job_runner())
+        runner = RememberingRunner(self.job_runner(), self.records, plan, self._memory)
+        arrangement, job_results = convert_and_arrange(self.records, plan, runner)
+        self.lessons.refusals = runner.refusals(arrangement.failures)
+        for job in arrangement.failures:
+            if job.is_redo and (settings.redo_failed or job.rule.id in settings.redo):
+                self.lessons.redone.update(job.moving_names)
+        return arrangement, job_results
 
     def _index_update(self) -> Update | None:
         """Only `index` spends a version on index lines. A run leaves them for its next migration."""
@@ -185,8 +234,7 @@ class ObjectPipeline:
     def version_builder(self) -> VersionBuilder:
         """What puts this object's next version together."""
         self.validated_content()  # nothing is written to an object that was not validated
-        patience = self._settings.limits.seconds + 60
-        versions = self._pool.once("signatures", lambda: self._pool.call(patience, signatures))
+        versions = installed_signatures(self._pool, self._settings)
         self._builder = VersionBuilder(
             self.records, self._new_index, self._scratch, self._settings, versions, self.job_runner().describe
         )
