@@ -29,12 +29,18 @@ class Listing:
         self._owners = Counter[tuple[str, str]]()
         #: How many skipped files the set `all` would take.
         self._more_with_all = 0
+        #: For a refresh: how many files were read, the changes by their status, and those "with_rule".
+        self._refreshed = Counter[str]() if getattr(arguments, "refresh", False) else None
 
     def add(self, result: ObjectResult) -> None:
         """Print one object, if anything has happened to it. Skipped files are only counted."""
         if self._survey:
             self._survey.add(result.files)
             self._more_with_all += sum(bool(file.rule_in_all) for file in result.files)
+        if self._refreshed is not None:
+            self._refreshed["identified_again"] += result.identified_again
+            self._refreshed.update(change.status for change in result.format_changes)
+            self._refreshed["with_rule"] += sum(bool(change.rule) for change in result.format_changes)
         if self._json:
             self._json.add(result)
             return
@@ -49,7 +55,7 @@ class Listing:
             else:
                 reason = "no rule for the format" if file.code == ReasonCode.NO_RULE else file.reason
                 self._skipped[reason] += 1
-        if listed or result.error or result.version or self._verbose:
+        if listed or result.error or result.version or result.format_changes or self._verbose:
             self._console.say(text.object_lines(result, listed))
 
     def close(self, result: Result) -> None:
@@ -65,4 +71,6 @@ class Listing:
         self._console.say(text.owner_lines(self._owners))
         self._console.say(missing_tool_lines(self._missing_tools))
         self._console.say(text.all_lines(self._more_with_all))
+        if self._refreshed is not None:
+            self._console.say(text.refresh_lines(self._refreshed))
         self._console.say(text.summary_lines(result.counts, self._skipped))

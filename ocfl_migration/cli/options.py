@@ -93,6 +93,21 @@ def output_file(path: str | None, archive: str) -> AbstractContextManager[IO[str
     return whole_file(path, open_target(archive))
 
 
+def _named_ledger(arguments: Namespace) -> str | None:
+    return getattr(arguments, "ledger", None) or os.environ.get("OCFL_MIGRATION_LEDGER")
+
+
+def existing_ledger(arguments: Namespace) -> Path | None:
+    """For a command that only reads the ledger: as `ledger`, but it makes none."""
+    from ..archive.ledger import default_path
+
+    try:
+        path = _named_ledger(arguments) or default_path()
+    except UsageError:
+        return None
+    return ledger(arguments) if os.path.isfile(path) else None
+
+
 def ledger(arguments: Namespace) -> Path | None:
     """The ledger that was named; else the default one, or None and a warning if that cannot be had.
 
@@ -101,7 +116,7 @@ def ledger(arguments: Namespace) -> Path | None:
     from ..archive.ledger import Ledger, default_path
     from ..store.target import require_outside_ocfl
 
-    if named := arguments.ledger or os.environ.get("OCFL_MIGRATION_LEDGER"):
+    if named := _named_ledger(arguments):
         return Path(named)
     try:
         path = default_path()

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..advice.advisor import Ranking, RouteScore
     from ..advice.trial_results import RouteTrial, TrialResult
     from ..archive.check_results import ObjectCheck
-    from ..results import FileResult, ObjectResult
+    from ..results import FileResult, FormatChange, ObjectResult
     from ..risks.survey import Survey
     from .model import ObjectReport
 
@@ -44,8 +44,33 @@ def object_lines(result: ObjectResult, listed: Iterable[FileResult]) -> Iterator
         yield f"{result.id}:"
     for file in listed:
         yield f"  {file.outcome:<8}  {file.path}: {file.reason}"
+    yield from map(_change_line, result.format_changes)
     for resource_id in result.reindex:
         yield f"  reindex   {resource_id}"
+
+
+def _change_line(change: FormatChange) -> str:
+    name = change.path or f"{change.content_path} (not in the head state)"
+    if change.status == "not taken":
+        return f"  kept      {name}: {change.old_format}; today's signatures say less: {change.new_format}"
+    parts = [f"from {change.old_format} to {change.new_format}"]
+    if change.rule:
+        parts.append(f"rule {change.rule} takes it")
+    if change.status != "stored":
+        parts.append("it waits in the ledger" if change.status == "waiting" else change.status)
+    return f"  changed   {name}: {'; '.join(parts)}"
+
+
+def refresh_lines(counts: Mapping[str, int]) -> Iterator[str]:
+    """`counts` has the changes by their status, and "identified_again" and "with_rule"."""
+    unstored = counts["waiting"] + counts["not stored"]
+    parts = [f"{counts['stored'] + unstored:,} changed"]
+    if unstored:
+        parts[0] += f" ({unstored:,} not stored yet)"
+    if counts["not taken"]:
+        parts.append(f"{counts['not taken']:,} kept a better answer")
+    parts.append(f"{counts['with_rule']:,} with a rule now")
+    yield f"Identified again: {counted(counts['identified_again'], 'file')}; {', '.join(parts)}."
 
 
 def owner_lines(owners: Counter[tuple[str, str]]) -> Iterator[str]:
@@ -69,7 +94,7 @@ def summary_lines(counts: Mapping[str, int], skipped: Counter[str]) -> Iterator[
     objects = counted(counts["objects"], "object")
     if counts["errors"]:
         objects += f", {counts['errors']:,} with an error"
-    keys = ("migrated", "planned", "refused", "failed", "skipped", "indexed")
+    keys = ("migrated", "planned", "undone", "refused", "failed", "skipped", "indexed")
     files = ", ".join(f"{counts[key]:,} {key}" for key in keys if counts[key])
     yield f"{objects}, {counted(counts['versions'], 'new version')}. Files: {files or 'none'}."
 
