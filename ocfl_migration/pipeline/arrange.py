@@ -8,9 +8,11 @@ from ..records.read import Records
 from .build_version import record_names
 from .find_links import LinkFinder, LinkMap
 from .for_owner import owner_objection
+from .idle_jobs import drop_idle_jobs
 from .jobs import Failure, Job, JobResult, Plan
 from .keep_links import Arrangement, LinkKeeper
 from .name_outputs import OutputNamer, StateChange
+from .plan_renewals import incomplete_renewals
 from .rewrite_links import LinkRewriter
 from .run_jobs import JobRunner
 
@@ -19,6 +21,7 @@ def foresee(records: Records, plan: Plan, runner: JobRunner) -> Arrangement:
     """For a plan, which converts and rewrites nothing, and is arranged as if all would succeed."""
     finder = LinkFinder(records, plan, runner)
     finder.find(verify_bags=False)
+    finder.map.refused.update(incomplete_renewals(plan))
     return _keeper(records, plan, finder.map, {}).arrange()
 
 
@@ -29,10 +32,11 @@ def convert_and_arrange(
     finder = LinkFinder(records, plan, runner)
     finder.find(verify_bags=True)
     link_map = finder.map
+    link_map.refused.update(incomplete_renewals(plan))
     if records.owner_sign or link_map.links:  # what would be refused even if it succeeds is not converted
         link_map.refused = _keeper(records, plan, link_map, {}).arrange().failures
     results = runner.run([job for job in plan.jobs if job not in link_map.refused])
-    _drop_idle_redos(records, plan, results)
+    drop_idle_jobs(records, plan, results)
     finder.find_in_outputs(results)
 
     keeper = _keeper(records, plan, link_map, results)
@@ -61,23 +65,9 @@ def _keeper(records: Records, plan: Plan, link_map: LinkMap, results: Mapping[Jo
 def _objection(records: Records, change: StateChange) -> Failure | None:
     """A rule's pattern may put an output anywhere, but only the packages of its source will list it."""
     packages = records.packages.holding(change.sources[0])
-    for output in change.outputs:
+    for output in (each for each in change.outputs if not each.replaces):  # those lie where they lay
         is_in_the_same = records.packages.holding(output.name) == packages
         if not is_in_the_same or not all(package.holds_as_payload(output.name) for package in packages):
             reason = f"{output.name} would not be payload of its source's package. Change the rule's name."
             return Failure("refused", ReasonCode.WOULD_BREAK_PACKAGE, reason)
     return owner_objection(records.owner, change)
-
-
-def _drop_idle_redos(records: Records, plan: Plan, results: Mapping[Job, JobResult]) -> None:
-    """A redo that made just what is there already takes no version."""
-    inventory = records.obj.inventory
-    for job, result in results.items():
-        if not job.is_redo or result.error:
-            continue
-        old_digests = {inventory.digest_of[path].lower() for path in job.supersedes}
-        files = (file for conversion in result.conversions for file in conversion.files)
-        if old_digests == {file.digests[inventory.algorithm] for file in files}:
-            plan.jobs.remove(job)
-            for name in job.moving_names:
-                plan.turn_down(name, "skipped", ReasonCode.SAME_OUTPUT, "the rule makes the same bytes again")

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..codes import ReasonCode
 from ..errors import LimitError, MigrationError, RefusedError
+from ..records.lines import StoredJudgement
 from ..records.succession import Successor
 from ..results import FileResult, Measurement, Outcome
 from ..rules.model import Rule, Strategy
 from ..text import brief
 from .content import LogicalFile
+from .earlier import EarlierWork
 
 if TYPE_CHECKING:  # planning does without the converters
     from ..tasks.convert import Conversion
@@ -32,10 +34,14 @@ class Job:
     sources: list[LogicalFile]
     #: The logical paths of the first source. Equal bytes are converted once, and each name gets an output.
     names: list[str] = field(default_factory=list)
-    #: For a redo: the outputs of the earlier run that are in the head state, by the name of their source.
-    earlier_outputs: dict[str, list[str]] = field(default_factory=dict)
-    #: For a redo: the content paths of those outputs.
-    supersedes: list[str] = field(default_factory=list)
+    #: The files of the head state that its outputs take the place of, by the name of their source.
+    earlier_outputs: dict[str, list[Successor]] = field(default_factory=dict)
+    #: Whether it starts from what those were made from, which need not be in the head state any more.
+    is_redo: bool = False
+    #: For a redo of outputs that fail today's checks: why they do.
+    fault: "Failure | None" = None
+    #: For a file that a person has made: who adopts it, and why.
+    judgement: StoredJudgement | None = None
     #: Under the strategy `folder`: those of `names` that are outputs of an earlier migration themselves.
     derived: set[str] = field(default_factory=set)
     #: For the merge of a folder: the other files there, which the rule does not take for pages.
@@ -56,9 +62,23 @@ class Job:
         return sum(source.size for source in self.sources)
 
     @property
-    def is_redo(self) -> bool:
-        """Whether it makes again what an earlier run has made."""
-        return bool(self.earlier_outputs)
+    def superseded(self) -> list[Successor]:
+        """All of `earlier_outputs`."""
+        return [output for outputs in self.earlier_outputs.values() for output in outputs]
+
+    @property
+    def superseded_names(self) -> list[str]:
+        """Their logical paths."""
+        return [output.name for output in self.superseded]
+
+    def earlier_names(self, source: str) -> list[str]:
+        """The logical paths of the earlier outputs of one of `names`."""
+        return [output.name for output in self.earlier_outputs.get(source, ())]
+
+    def drop(self, source: str) -> None:
+        """Make no outputs for one of `names` after all."""
+        self.names.remove(source)
+        self.earlier_outputs.pop(source, None)
 
     @property
     def merged_names(self) -> list[str]:
@@ -73,16 +93,14 @@ class Job:
     @property
     def moving_names(self) -> list[str]:
         """The logical paths that it may take out of the head state, and so the ones that links matter for."""
-        if self.is_redo:
-            return [name for names in self.earlier_outputs.values() for name in names]
-        if self.rule.strategy == Strategy.ADD:
-            return []
-        return self.all_names
+        if self.is_redo or self.rule.strategy == Strategy.ADD:
+            return self.superseded_names
+        return [*self.all_names, *self.superseded_names]
 
     def names_behind(self, source: str) -> tuple[str, ...]:
         """The files of the head state that one of `names` stands for. In a redo those are its outputs."""
         if self.is_redo:
-            return tuple(self.earlier_outputs[source])
+            return tuple(self.earlier_names(source))
         return source, *self.merged_names
 
     @property
@@ -101,6 +119,8 @@ class Job:
 class Plan:
     """What is to happen to one object."""
 
+    #: What earlier runs have left in the head state.
+    earlier: EarlierWork
     jobs: list[Job] = field(default_factory=list)
     #: Every file of the head state, by its logical path.
     files: dict[str, LogicalFile] = field(default_factory=dict)

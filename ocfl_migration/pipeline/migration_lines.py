@@ -12,6 +12,7 @@ from .keep_links import Referrer
 from .name_outputs import NamedOutput, StateChange
 
 _MOST_LISTED = 10_000  # a bag's manifest may have a million, and a line has a limit
+_MOST_SUPERSEDED = 100
 
 
 def _properties(properties: Iterable[Property]) -> list[StoredProperty]:
@@ -52,7 +53,16 @@ def notes_of(change: StateChange, conversion: Conversion) -> list[str]:
         notes.append(change.job.left_out_note)
     if change.fate.why_kept:
         notes.append(f"{change.source} stays in the state: {change.fate.why_kept}")
+    if change.fate.why_earlier_kept:
+        notes.append(f"an earlier output stays in the state: {change.fate.why_earlier_kept}")
     return notes
+
+
+def _superseded_paths(job: Job, output: NamedOutput) -> list[str]:
+    """The content paths of the earlier outputs. Each of a thousand pages need not name all the others."""
+    if output.earlier and sum(map(len, job.earlier_outputs.values())) > _MOST_SUPERSEDED:
+        return [output.earlier.line.path]
+    return list(dict.fromkeys(each.line.path for each in job.superseded))
 
 
 def conversion_body(change: StateChange, output: NamedOutput) -> MigrationBody:
@@ -77,8 +87,15 @@ def conversion_body(change: StateChange, output: NamedOutput) -> MigrationBody:
         body["readers"] = list(conversion.verdict.readers)
     if notes := notes_of(change, conversion):
         body["notes"] = notes
-    if job.supersedes:
-        body["supersedes"] = job.supersedes
+    route = next(route for route in job.rule.routes if route.label == conversion.route)
+    if route.allow_loss:
+        body["allowLoss"] = sorted(route.allow_loss)
+    if conversion.required:
+        body["required"] = dict(conversion.required)
+    if job.judgement:
+        body["judgement"] = job.judgement
+    if job.earlier_outputs:
+        body["supersedes"] = _superseded_paths(job, output)
     if output.rewritten:
         body["references"] = _references(output.rewritten)
     return body

@@ -3,23 +3,26 @@
 import posixpath
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..owners.owner import Owner
+from ..records.succession import Successor
 from ..rules.model import Collect, Output, Route, Strategy
 from ..rules.output_names import (
     claim_name,
     claim_part_names,
     spare_extension,
-    stem_of,
     wanted_names,
     wanted_part_names,
 )
-from ..store.namespace import Namespace, fit
+from ..store.namespace import Namespace
 from ..tasks.convert import Conversion, OutputFile
-from ..text import natural, suffix
+from ..text import suffix
+from .inherit_names import Heir, inherited_name, is_our_name, match_outputs
 from .jobs import Job, JobResult
 from .originals import Fate, at_fixed_paths, fate_of, name_without_version
+
+_NO_HEIR = "the owner has given it that name, and no new output takes its place"
 
 
 @dataclass(eq=False)
@@ -30,10 +33,17 @@ class NamedOutput:
     wanted: list[str]
     name: str = ""
     is_one_of_many: bool = False
+    #: The earlier output that it takes the place of, if any.
+    earlier: Successor | None = None
     conversion: Conversion | None = None
     file: OutputFile | None = None
     #: The references in it that were rewritten, as (old, new).
     rewritten: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def replaces(self) -> str:
+        """The name of that earlier output, or ""."""
+        return self.earlier.name if self.earlier else ""
 
     @property
     def ending(self) -> str:
@@ -57,9 +67,9 @@ class StateChange:
 
     def parts_with(self, output: NamedOutput) -> list[NamedOutput]:
         """The outputs that have to share a stem with this one, itself among them."""
-        if not output.ending:
+        if not output.ending or output.replaces:
             return [output]
-        return [each for each in self.outputs if each.conversion is output.conversion]
+        return [each for each in self.outputs if each.conversion is output.conversion and not each.replaces]
 
     def further_names(self) -> list[str]:
         """The new names that take the place of no old one."""
@@ -71,14 +81,9 @@ class StateChange:
         """For each name that leaves, where references to it should lead; "" if no one file stands for it."""
         leaving = self.fate.leaving
         successors = dict.fromkeys(leaving, "")
-        if self.job.is_redo:
-            if any(output.ending for output in self.outputs):
-                successors.update((each.name, each.name) for each in self.outputs if each.name in leaving)
-            elif len(leaving) == len(self.outputs):
-                successors.update(zip(leaving, (output.name for output in self.outputs), strict=True))
-            return successors
+        successors.update((output.replaces, output.name) for output in self.outputs if output.replaces)
         is_a_page = len(self.job.sources) > 1 and self.job.rule.collect == Collect.FOLDER
-        if self.source in leaving and not is_a_page:
+        if self.source in leaving and not is_a_page and not self.job.is_redo:
             first = self.outputs[0]
             successors[self.source] = self.fate.moved_to if first.is_one_of_many else first.name
         return successors
@@ -100,20 +105,17 @@ class OutputNamer:
     def state_changes(self, must_stay: Mapping[str, str]) -> list[StateChange]:
         """`must_stay` has the names that references need where they are, with the reasons."""
         changes = [self._unnamed_change(job, source, must_stay) for job in self.jobs for source in job.names]
-        first_wishes = Namespace(output.wanted[0] for change in changes for output in change.outputs)
+        outputs = (output for change in changes for output in change.outputs)
+        first_wishes = Namespace(output.wanted[0] for output in outputs if not output.replaces)
         names = Namespace(self.taken)
         for change in changes:
-            if self.owner.keeps_paths and change.fate.leaving:
-                # Parts come in the order of their endings, which their earlier lines need not have had.
-                leaving = change.fate.leaving
-                paths = sorted(leaving, key=natural) if change.outputs[0].ending else leaving
-                for output, path in zip(change.outputs, paths, strict=True):
-                    output.name = path
-                continue
+            if self.owner.keeps_paths:
+                _take_over_paths(change)
             contested = {each for each in change.outputs if _is_contested(each, change, first_wishes)}
-            for number, output in enumerate(change.outputs):
-                gives_way = not contested.isdisjoint(change.parts_with(output))
-                output.wanted = self._fitting_names(change, number, gives_way)
+            stems = _earlier_stems(change)
+            for output in change.outputs:
+                gives_way = bool(contested) and not contested.isdisjoint(change.parts_with(output))
+                output.wanted = self._fitting_names(change, output, gives_way, stems)
             _claim_names(change, names)
         return changes
 
@@ -126,9 +128,22 @@ class OutputNamer:
                 outputs += self._converted_outputs(job, source, output, result.conversions[number])
             else:
                 outputs.append(self._expected_output(job, source, output))
+        earlier = job.earlier_outputs.get(source, [])
+        heirs = (
+            match_outputs(earlier, [Heir(each.wanted, each.ending) for each in outputs]) if earlier else {}
+        )
+        if without_heir := [
+            each.name for each in earlier if each.name not in heirs and not is_our_name(each)
+        ]:
+            must_stay = {**must_stay, **dict.fromkeys(without_heir, _NO_HEIR)}
         fate = fate_of(job, source, verified=verified, must_stay=must_stay)
+        outputs = _under_earlier_names(
+            outputs, earlier, {name: heirs[name] for name in fate.leaving if name in heirs}
+        )
         if self.owner.keeps_paths:
-            fate = at_fixed_paths(job, fate, outputs=len(outputs), owner=self.owner.name)
+            fate = at_fixed_paths(
+                job, fate, replaced=[each.replaces for each in outputs], owner=self.owner.name
+            )
         return StateChange(job, source, fate, outputs)
 
     def _converted_outputs(
@@ -155,11 +170,18 @@ class OutputNamer:
         wanted = wanted_names(job.rule, output.name, source, extension, number, self.content_area)
         return NamedOutput(wanted, is_one_of_many=route.many)
 
-    def _fitting_names(self, change: StateChange, number: int, gives_way: bool) -> list[str]:
+    def _fitting_names(
+        self, change: StateChange, output: NamedOutput, gives_way: bool, earlier_stems: Counter[str]
+    ) -> list[str]:
         """The names that an output wants, once its strategy and the other outputs are considered."""
-        wanted = change.outputs[number].wanted
-        if change.job.is_redo:
-            return _names_for_redo(change, number)
+        wanted = output.wanted
+        if output.earlier:
+            return [inherited_name(output.earlier, suffix(wanted[0]))]
+        if output.ending and earlier_stems:
+            return [f"{earlier_stems.most_common(1)[0][0]}.{output.ending}"]
+        if change.job.is_redo:  # the source may have left its folder long ago
+            folder = posixpath.dirname(change.sources[0])
+            return [posixpath.join(folder, posixpath.basename(name)) for name in wanted]
         if change.job.rule.strategy == Strategy.FOLDER and not change.fate.why_kept:
             return [_name_in_folder(change, wanted[0], self.version)]
         return wanted[-1:] if gives_way else wanted
@@ -175,27 +197,38 @@ def _is_contested(output: NamedOutput, change: StateChange, first_wishes: Namesp
     return first_wishes.count(output.wanted[0]) > 1 and output.wanted[0] != change.source
 
 
-def _names_for_redo(change: StateChange, number: int) -> list[str]:
-    """A redo keeps the earlier outputs' names as far as it can, and else their folder."""
-    wanted = change.outputs[number].wanted
-    earlier = change.job.earlier_outputs[change.source]
-    output = change.outputs[number]
-    if output.ending and (stem := _earlier_stem(earlier, change.parts_with(output))):
-        return [f"{stem}.{output.ending}"]
-    if output.ending or len(earlier) != len(change.outputs):
-        folder = posixpath.dirname(earlier[0])
-        return [posixpath.join(folder, posixpath.basename(name)) for name in wanted]
-    old_name, extension = earlier[number], suffix(wanted[0])
-    if suffix(old_name).lower() == extension.lower():
-        return [old_name]
-    return [posixpath.join(posixpath.dirname(old_name), fit(stem_of(old_name), f".{extension}"))]
+def _under_earlier_names(
+    outputs: list[NamedOutput], earlier: Sequence[Successor], heirs: Mapping[str, int]
+) -> list[NamedOutput]:
+    """An output is stored under each name that the earlier one has: the owner may have copied that."""
+    by_heir: dict[int, list[Successor]] = {}
+    # Our own name goes first, since references to a source that leaves are led there.
+    for each in sorted(earlier, key=is_our_name, reverse=True):
+        if each.name in heirs:
+            by_heir.setdefault(heirs[each.name], []).append(each)
+    named = []
+    for number, output in enumerate(outputs):
+        named += [replace(output, earlier=each, rewritten=[]) for each in by_heir.get(number, ())] or [output]
+    return named
 
 
-def _earlier_stem(earlier: Sequence[str], parts: Sequence[NamedOutput]) -> str:
-    """The path that most of the earlier parts had in front of these endings, or ""."""
-    endings = [f".{part.ending}" for part in parts]
-    stems = Counter(name.removesuffix(each) for name in earlier for each in endings if name.endswith(each))
-    return stems.most_common(1)[0][0] if stems else ""
+def _take_over_paths(change: StateChange) -> None:
+    """Under an owner that keeps its paths, whatever their extensions are."""
+    for output in change.outputs:
+        if output.replaces:
+            output.name = output.replaces
+        elif change.source in change.fate.leaving and not change.job.is_redo:
+            output.name = change.source
+
+
+def _earlier_stems(change: StateChange) -> Counter[str]:
+    """The paths that the earlier parts have in front of their endings."""
+    parts = (output for output in change.outputs if output.ending)
+    return Counter(
+        part.replaces.removesuffix(f".{part.ending}")
+        for part in parts
+        if part.replaces.endswith(f".{part.ending}")
+    )
 
 
 def _name_in_folder(change: StateChange, wanted: str, version: str) -> str:
@@ -210,19 +243,24 @@ def _name_in_folder(change: StateChange, wanted: str, version: str) -> str:
 
 def _claim_names(change: StateChange, names: Namespace) -> None:
     """Only its own outputs may take over a name that leaves, so that name is free just for this moment."""
-    if change.job.is_redo:
-        own_names = change.fate.leaving
-    else:
-        own_names = tuple(name for name in change.fate.leaving if name == change.source)
+    own = {change.source, *change.job.earlier_names(change.source)}
+    own_names = [name for name in change.fate.leaving if name in own]
     for name in own_names:
         names.discard(name)
     if change.fate.moved_to:
         names.add(change.fate.moved_to)
     folder = posixpath.dirname(change.source)
     for output in change.outputs:
-        if not output.ending:
+        if not output.name and output.wanted[0] == output.replaces:  # even if it is much like another name
+            output.name = output.replaces
+        if output.name:
+            names.add(output.name)
+    for output in change.outputs:
+        if output.name:
+            continue
+        if not output.ending or output.replaces:
             output.name = claim_name(names, output.wanted, folder)
-        elif not output.name:
+        else:
             parts = change.parts_with(output)
             claimed = claim_part_names(names, {part.ending: part.wanted for part in parts}, folder)
             for part, name in zip(parts, claimed, strict=True):

@@ -2,7 +2,7 @@
 
 import posixpath
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ..rules.model import Strategy
@@ -21,35 +21,55 @@ class Fate(NamedTuple):
     moved_to: str = ""
     #: Why a name stays that the strategy would have taken away.
     why_kept: str = ""
+    #: Beside the fate of an original: why an earlier output of it stays that would have been superseded.
+    why_earlier_kept: str = ""
 
 
 def fate_of(job: Job, source: str, *, verified: bool, must_stay: Mapping[str, str]) -> Fate:
-    """Decide for one of a job's source names.
+    """Decide for one of a job's source names, and for the earlier outputs of that source.
 
     Args:
         verified: Whether every output of the job was compared with its source.
-        must_stay: The names that a reference needs where they are, each with the reason.
+        must_stay: The names that are needed where they are, as by a reference, each with the reason.
     """
-    rule = job.rule
-    if rule.strategy == Strategy.REPLACE and not verified and not rule.replace_unverified:
-        return Fate(why_kept=_UNVERIFIED)
+    of_earlier = _remove(job.earlier_names(source), must_stay)
     if job.is_redo:  # under any strategy it is the earlier outputs that give way, never the original
-        return _remove(job.earlier_outputs[source], must_stay)
-    if job.companions and rule.strategy != Strategy.ADD:
+        return Fate(why_kept=_UNVERIFIED) if _is_too_unsure(job, verified) else of_earlier
+    fate = _fate_of_original(job, source, verified, must_stay)
+    return fate._replace(leaving=fate.leaving + of_earlier.leaving, why_earlier_kept=of_earlier.why_kept)
+
+
+def _is_too_unsure(job: Job, verified: bool) -> bool:
+    return job.rule.strategy == Strategy.REPLACE and not verified and not job.rule.replace_unverified
+
+
+def _fate_of_original(job: Job, source: str, verified: bool, must_stay: Mapping[str, str]) -> Fate:
+    strategy = job.rule.strategy
+    if _is_too_unsure(job, verified):
+        return Fate(why_kept=_UNVERIFIED)
+    if job.companions and strategy != Strategy.ADD:
         return _with_companions(job, source, verified, must_stay)
-    if rule.strategy == Strategy.REPLACE:
+    if strategy == Strategy.REPLACE:
         return _remove([source, *job.merged_names], must_stay)
-    if rule.strategy == Strategy.FOLDER:
+    if strategy == Strategy.FOLDER:
         return _move_into_folder(job, source, must_stay)
     return Fate()
 
 
-def at_fixed_paths(job: Job, fate: Fate, *, outputs: int, owner: str) -> Fate:
-    """Under an owner that keeps its paths, a file leaves only if one output can take over its path."""
-    is_merged = len(job.sources) > 1 and not job.is_redo
-    if fate.leaving and (fate.moved_to or is_merged or len(fate.leaving) != outputs):
-        return Fate(why_kept=f"under {owner} a file can give way only to one output of its own, by replace")
-    return fate
+def at_fixed_paths(job: Job, fate: Fate, *, replaced: Sequence[str], owner: str) -> Fate:
+    """Under an owner that keeps its paths, a file leaves only if one output can take over its path.
+
+    `replaced` has, for each output, the earlier one whose path it takes over, or "".
+    """
+    why = f"under {owner} a file can give way only to one output of its own, by replace"
+    earlier = set(job.superseded_names)
+    giving_way = tuple(name for name in fate.leaving if name in earlier and name in replaced)
+    if len(giving_way) < len(earlier.intersection(fate.leaving)):
+        fate = fate._replace(why_kept=why) if job.is_redo else fate._replace(why_earlier_kept=why)
+    originals = tuple(name for name in fate.leaving if name not in earlier)
+    if originals and (fate.moved_to or len(job.sources) > 1 or list(replaced) != [""]):
+        return fate._replace(leaving=giving_way, moved_to="", why_kept=why)
+    return fate._replace(leaving=originals + giving_way)
 
 
 def _with_companions(job: Job, source: str, verified: bool, must_stay: Mapping[str, str]) -> Fate:

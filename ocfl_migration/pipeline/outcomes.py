@@ -1,10 +1,11 @@
 """From what the jobs did to one outcome, with its reason, for every file."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..records.lines import REWRITE
+from ..records.succession import Successor
 from ..results import FileResult, Outcome, OutputResult
 from ..tasks.convert import Conversion, OutputFile
 from ..text import brief, suffix
@@ -89,12 +90,24 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
     lost = [item.name for output in outputs for item in output.properties if item.status == "lost"]
     if lost:
         parts.append(f"lost, as the rule allows: {', '.join(dict.fromkeys(lost))}")
+    if change.source in change.job.earlier_outputs and not change.job.is_redo:
+        parts += _of_earlier_outputs(change, change.job.earlier_outputs[change.source])
     if change.job.left_out:
         parts.append(change.job.left_out_note)
     if change.fate.why_kept:
         what = "the earlier output" if change.job.is_redo else "the original"
         parts.append(f"{what} stays in the state: {change.fate.why_kept}")
     return "; ".join(parts)
+
+
+def _of_earlier_outputs(change: StateChange, earlier: Sequence[Successor]) -> Iterator[str]:
+    """For a file that is converted anew. What leaves the head state for that must be said."""
+    which = "outdated" if any(each.is_outdated for each in earlier) else "earlier"
+    leaving = set(change.fate.leaving)
+    if names := [each.name for each in earlier if each.name in leaving]:
+        yield f"supersedes the {which} {brief(names)}"
+    if names := [each.name for each in earlier if each.name not in leaving]:
+        yield f"the {which} {brief(names)} stays in the state: {change.fate.why_earlier_kept}"
 
 
 def _why_unverified(output: OutputResult) -> str:

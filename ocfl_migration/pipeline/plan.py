@@ -6,15 +6,18 @@ from dataclasses import replace
 from ..errors import MigrationError, StorageError, UnavailableError
 from ..kinds.catalogue import group_of, name_of
 from ..kinds.office.formats import ENCRYPTED
-from ..records.lines import REWRITE
+from ..records.lines import ADOPTED
 from ..records.read import Records
 from ..results import FileResult
 from ..rules.model import Collect, Strategy
 from .content import LogicalFile, logical_file
+from .earlier import EarlierWork
 from .jobs import Job, Plan
+from .plan_adoption import plan_adoption
 from .plan_companions import plan_companions
 from .plan_merges import plan_merges
-from .plan_redo import plan_redo
+from .plan_redo import RedoPlanner
+from .plan_renewals import plan_renewals
 from .select import UNCLAIMED, Findings, RuleSelector, Selection
 from .settings import Settings
 
@@ -23,8 +26,12 @@ def make_plan(
     records: Records, settings: Settings, findings: Findings, failed_before: Collection[str]
 ) -> Plan:
     """While `Plan.is_draft`, the caller has to add to `findings`, and plan again."""
-    selector = RuleSelector(records, settings, findings, failed_before)
-    plan = Plan(to_measure=selector.to_measure, to_recognise=selector.to_recognise)
+    earlier = EarlierWork(records, settings.rules)
+    selector = RuleSelector(records, settings, findings, failed_before, earlier)
+    plan = Plan(earlier, to_measure=selector.to_measure, to_recognise=selector.to_recognise)
+    if settings.adoption:
+        plan_adoption(plan, records, selector, settings.rules.get(ADOPTED), settings.adoption)
+        return plan
     jobs: dict[tuple[str, str], Job] = {}
     companions: dict[str, list[str]] = {}  # by the name of the file that they belong to
     state = records.obj.inventory.files
@@ -47,13 +54,13 @@ def make_plan(
                 job.derived.add(name)
             selection = selection._replace(reason=job.route_labels)
         plan.files[name] = file
-        has_successor = any(line.rule != REWRITE for line in selector.graph.made_from.get(digest, ()))
-        plan.results[name] = _result(file, selection, has_successor, risks)
+        plan.results[name] = _result(file, selection, earlier.has_successor(name), risks)
     plan.jobs = list(jobs.values())
     plan_companions(plan, companions)
     plan_merges(plan, records, selector, settings.rules)
-    if settings.redo:
-        plan_redo(plan, records, selector.graph, [settings.rules.get(rule_id) for rule_id in settings.redo])
+    plan_renewals(plan)
+    if settings.redo or settings.redo_failed:
+        RedoPlanner(plan, records, settings, selector).add_jobs(findings.wrong_outputs)
     if settings.all_rules:
         with_all = replace(settings, rules=settings.all_rules, failed=None)
         _note_what_all_would_take(plan, records, with_all, findings)
@@ -62,7 +69,7 @@ def make_plan(
 
 def _note_what_all_would_take(plan: Plan, records: Records, with_all: Settings, findings: Findings) -> None:
     """Costly facts are measured only for the caller's rules, so a PDF/A that would be repaired is missed."""
-    selector = RuleSelector(records, with_all, findings, ())
+    selector = RuleSelector(records, with_all, findings, (), plan.earlier)
     for name, result in plan.results.items():
         if result.code in UNCLAIMED:
             _, selection = selector.select(plan.files[name], records.obj.inventory.files[name])

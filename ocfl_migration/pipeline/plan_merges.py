@@ -13,12 +13,14 @@ from ..codes import ReasonCode
 from ..kinds.catalogue import FORMATS
 from ..records.model import Migration
 from ..records.read import Records
+from ..records.succession import Derivation
 from ..results import FileResult, Outcome
 from ..rules.model import Collect, Rule, RuleSet
 from ..rules.output_names import stem_of
 from ..text import brief, natural, suffix
+from .earlier import is_by
 from .jobs import Job, Plan
-from .select import RuleSelector
+from .select import RuleSelector, already_migrated
 
 #: Reasons not to convert a file on its own account. None is a reason to leave it out of a book.
 _PAGES_ALL_THE_SAME = (ReasonCode.ALREADY_MIGRATED, ReasonCode.FAILED_BEFORE, ReasonCode.NOT_AMONG_FAILURES)
@@ -54,6 +56,7 @@ class _Book:
         self._plan = plan
         self._inventory = records.obj.inventory
         self._selector = selector
+        self._succession = plan.earlier.succession
         self._rules = rules
 
     def decide(self) -> None:
@@ -62,9 +65,8 @@ class _Book:
             return
         missing = {name: why for name in others if (why := self._why_missing(name))}
         if earlier := self._earlier_book([*pages, *missing]):
-            self._turn_down(
-                pages, "skipped", ReasonCode.ALREADY_MIGRATED, f"already migrated in {earlier.version}"
-            )
+            reason = already_migrated(earlier, self._rule, earlier.source_names[0])
+            self._turn_down(pages, "skipped", ReasonCode.ALREADY_MIGRATED, reason)
         elif missing:
             listed = brief(f"{name}, {why}" for name, why in missing.items())
             reason = f"the merged file would lack {listed}. Put that right, or name it in the rule's exclude."
@@ -99,6 +101,9 @@ class _Book:
         files = (self._plan.files[name] for name in pages)
         sources = [file._replace(pronom=self._rule.format_of(file.entry)) for file in files]
         job = Job(self._rule, sources, names=pages[:1], left_out=left_out)
+        books = (book for book in self._books_of(pages) if book.is_corrected or self._is_within(book, pages))
+        if earlier := [output for book in books for output in book.outputs]:
+            job.earlier_outputs[pages[0]] = earlier
         self._plan.jobs.append(job)
         reason = job.route_labels
         for name in pages:
@@ -114,7 +119,11 @@ class _Book:
         for name in selected:
             by_digest.setdefault(self._inventory.files[name], []).append(name)
         copies = {}
+        pages = set(selected)
         for name in selected:
+            made = self._succession.successors.get(name)
+            if made and made.is_outdated and made.source_names[0] in pages - {name}:
+                copies[name] = made.source_names[0]
             for line in self._lineage(name):
                 named = {pair["source"] for pair in line.names if pair["target"] == name}
                 # Blank pages have equal bytes, so the digest alone does not say which was the source.
@@ -142,19 +151,31 @@ class _Book:
             return f"which rule {result.rule} takes first"
         return ""
 
-    def _earlier_book(self, pages: list[str]) -> Migration | None:
-        """The line of a book that has all these pages: of this folder, or of one with just the same pages."""
-        folder = posixpath.dirname(pages[0])
+    def _books_of(self, pages: list[str]) -> list[Derivation]:
+        """This rule's books that took in one of these pages, or what that page was made from."""
+        successors = self._succession.successors
+        names = [*pages, *(successors[page].source_names[0] for page in pages if page in successors)]
+        derivations = dict.fromkeys(each for name in names for each in self._succession.of_source(name))
+        return [each for each in derivations if is_by(self._rule, each.lines)]
+
+    def _earlier_book(self, pages: list[str]) -> Derivation | None:
+        """A current book that has all these pages: of this folder, or of one with just the same pages."""
+        if self._plan.earlier.has_outdated_outputs(self._rule, pages[0]):
+            return None
         forms = [list(self._digests_through_time(name)) for name in pages]
-        for digest in forms[0]:
-            for line in reversed(self._selector.graph.made_from.get(digest, ())):
-                is_of_this_folder = any(posixpath.dirname(pair["source"]) == folder for pair in line.names)
-                could_be = line.rule == self._rule.id and (
-                    is_of_this_folder or len(line.sources) == len(pages)
-                )
-                if could_be and self._has_all(line, forms):
-                    return line
-        return None
+        books = self._books_of(pages) or [
+            book
+            for digest in forms[0]
+            for book in self._succession.of_content(digest)
+            if len(book.source_names) == len(pages) and is_by(self._rule, book.lines)
+        ]
+        whole = (book for book in reversed(books) if book.is_current and self._has_all(book.line, forms))
+        return next(whole, None)
+
+    def _is_within(self, book: Derivation, pages: list[str]) -> bool:
+        """Whether these pages include all of an earlier book's, so that a new one can take its place."""
+        digests = {digest for name in pages for digest in self._digests_through_time(name)}
+        return self._plan.earlier.digests_in(book) <= digests
 
     def _digests_through_time(self, name: str) -> Iterator[str]:
         """A page's digest, and those of the files that it was made from."""

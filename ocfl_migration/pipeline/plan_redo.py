@@ -1,86 +1,126 @@
-"""Planning a rule's migrations again from their originals, in whichever version those lie."""
+"""Planning earlier migrations again from their originals, in whichever version those lie."""
 
-import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
-from ..records.lineage import MigrationGraph
-from ..records.lines import REWRITE
-from ..records.model import Migration
 from ..records.read import Records
-from ..rules.model import Rule
+from ..records.succession import Derivation
+from ..rules.model import Collect, Rule
 from .content import LogicalFile, logical_file
-from .jobs import Job, Plan
+from .earlier import is_by, makes_one_like
+from .jobs import Failure, Job, Plan
+from .select import RuleSelector
+from .settings import Settings
 
 
-class _EarlierOutput(NamedTuple):
-    name: str
-    line: Migration
-    source_name: str  # "" where the line is another program's, and has no logical paths
+def sources_of(records: Records, derivation: Derivation) -> list[LogicalFile]:
+    """The files that an earlier output was made from, under the names that they have now, or had last."""
+    line = derivation.line
+    sources = []
+    for content_path, name in zip(line.sources, derivation.source_names, strict=True):
+        digest = records.obj.inventory.digest_of[content_path]
+        file = logical_file(records, name, records.content_path(digest))
+        if content_path == line.source and line.recognised_format:
+            file = file.recognised_as(line.recognised_format)
+        sources.append(file._replace(content_path=content_path))
+    return sources
 
 
-def plan_redo(plan: Plan, records: Records, graph: MigrationGraph, rules: list[Rule]) -> None:
-    """Add a job for every output of these rules that is still in the head state."""
-    earlier = [list(_earlier_outputs(plan, records, graph, rule)) for rule in rules]
-    for rule, outputs in zip(rules, earlier, strict=True):
-        _plan_jobs(plan, records, rule, outputs)
+class RedoPlanner:
+    """Adds the jobs of a redo to one object's plan."""
 
+    def __init__(self, plan: Plan, records: Records, settings: Settings, selector: RuleSelector) -> None:
+        self._plan = plan
+        self._records = records
+        self._settings = settings
+        self._selector = selector
+        self._succession = selector.earlier.succession
+        #: The plan's own jobs by their rule's id and their source's name, and ours by what they convert.
+        self._first_jobs = {(job.rule.id, name): job for job in plan.jobs for name in job.names}
+        self._jobs: dict[tuple[str, ...], Job] = {}
 
-def _plan_jobs(plan: Plan, records: Records, rule: Rule, outputs: list[_EarlierOutput]) -> None:
-    # In the order of their lines, which is that of the pages if one source has made many files.
-    position = {id(line): number for number, line in enumerate(records.migrations)}
-    jobs: dict[tuple[str, ...], Job] = {}
-    for output in sorted(outputs, key=lambda output: (position[id(output.line)], output.name)):
-        originals = tuple(output.line.sources)
-        if originals not in jobs:
-            jobs[originals] = Job(rule, _originals(records, rule, output))
-        job = jobs[originals]
-        source_name = output.source_name or job.sources[0].name
-        job.earlier_outputs.setdefault(source_name, []).append(output.name)
+    def add_jobs(self, wrong_outputs: Mapping[str, Failure] | None) -> None:
+        """`wrong_outputs` is None until the outputs have been compared again."""
+        for derivation in list(self._candidates()):
+            rule = self._own_rule(derivation)
+            if rule and rule.id in self._settings.redo:
+                self._add(rule, derivation)
+            elif self._settings.redo_failed and wrong_outputs is None:
+                self._plan.to_verify += derivation.outputs
+            elif wrong_outputs:
+                self._redo_if_wrong(derivation, wrong_outputs)
+        self._plan.jobs += self._jobs.values()
+
+    def _candidates(self) -> Iterator[Derivation]:
+        """Not what this run supersedes or converts further, nor what was made before a correction."""
+        busy = {name for job in self._plan.jobs for name in (*job.all_names, *job.superseded_names)}
+        for derivation in dict.fromkeys(map(self._succession.of_output, self._succession.successors)):
+            if not derivation.is_corrected and busy.isdisjoint(each.name for each in derivation.outputs):
+                yield derivation
+
+    def _own_rule(self, derivation: Derivation) -> Rule | None:
+        """The rule of that id; or, if there is none, one with the same routes that takes the source."""
+        for rule in self._settings.rules:
+            if rule.id == derivation.line.rule:
+                return rule
+        source = sources_of(self._records, derivation)[0]
+        rules = (rule for rule in self._settings.rules if is_by(rule, derivation.lines))
+        return next((rule for rule in rules if self._selector.would_take(rule, source)), None)
+
+    def _other_rule(self, derivation: Derivation) -> Rule | None:
+        """For the output of another program: the first rule that makes such a file of such a source."""
+        source, *further = sources_of(self._records, derivation)
+        for rule in self._settings.rules:
+            fits = bool(rule.collect) == bool(further) and makes_one_like(rule, source, derivation.outputs[0])
+            if fits and self._selector.would_take(rule, source):
+                return rule
+        return None
+
+    def _redo_if_wrong(self, derivation: Derivation, wrong_outputs: Mapping[str, Failure]) -> None:
+        names = (each.name for each in derivation.outputs)
+        faults = {name: wrong_outputs[name] for name in names if name in wrong_outputs}
+        is_wrong = any(fault.outcome == "refused" for fault in faults.values())
+        rule = self._own_rule(derivation) or self._other_rule(derivation) if is_wrong else None
+        if rule:
+            self._add(rule, derivation, next(iter(faults.values())))
+            return
+        for name, fault in faults.items():
+            reason = f"it could not be compared with {derivation.line.source}: {fault.reason}"
+            if fault.outcome == "refused":
+                reason = (
+                    f"it fails today's checks, and none of these rules makes such a file of "
+                    f"{derivation.line.source}. Give a rule that does, or take it back "
+                    f"with `ocfl-migrate undo`. The checks say: {fault.reason}"
+                )
+            self._plan.turn_down(name, fault.outcome, fault.code, reason)
+
+    def _add(self, rule: Rule, derivation: Derivation, fault: Failure | None = None) -> None:
+        files = (self._plan.files[each.name] for each in derivation.outputs)
+        if all(self._selector.passed_over(rule, file) for file in files):
+            return
+        source_name = derivation.source_names[0]
+        if job := self._first_jobs.get((rule.id, source_name)):  # a second job would make a twin
+            job.earlier_outputs.setdefault(source_name, []).extend(derivation.outputs)
+            return
+        job = self._job_for(rule, derivation)
+        job.earlier_outputs.setdefault(source_name, []).extend(derivation.outputs)
         job.names = list(job.earlier_outputs)
-        if output.line.path not in job.supersedes:
-            job.supersedes.append(output.line.path)
-        plan.results[output.name] = replace(
-            plan.results[output.name],
-            outcome="planned",
-            code=None,
-            reason=f"again from {output.line.source}",
-            rule=rule.id,
-        )
-    plan.jobs += jobs.values()
+        job.fault = job.fault or fault
+        for output in derivation.outputs:
+            self._plan.results[output.name] = replace(
+                self._plan.results[output.name],
+                outcome="planned",
+                code=None,
+                reason=f"again from {output.line.source}",
+                rule=rule.id,
+            )
 
-
-def _earlier_outputs(
-    plan: Plan, records: Records, graph: MigrationGraph, rule: Rule
-) -> Iterator[_EarlierOutput]:
-    """The files that `rule` was the last to convert, but for those that this run converts further."""
-    busy = {name for job in plan.jobs for name in job.all_names}
-    for name in plan.files.keys() - busy:
-        lineage = graph.steps(records.obj.inventory.files[name], name)
-        conversions = [line for line in lineage if line.rule != REWRITE]
-        if conversions and conversions[-1].rule == rule.id:
-            yield _EarlierOutput(name, conversions[-1], _source_name(conversions[-1], name))
-
-
-def _source_name(line: Migration, output_name: str) -> str:
-    for pair in line.names:
-        if pair["target"] == output_name:
-            return pair["source"]
-    return line.names[0]["source"] if line.names else ""  # the output was renamed since
-
-
-def _originals(records: Records, rule: Rule, output: _EarlierOutput) -> list[LogicalFile]:
-    """The files that an earlier output was made from, under the names that they had."""
-    inventory = records.obj.inventory
-    content_paths = output.line.sources
-    names = output.line.texts("sourcenames") or [output.source_name]  # a line's keys are read in lower case
-    originals = []
-    for content_path, name in itertools.zip_longest(content_paths, names):
-        digest = inventory.digest_of[content_path]
-        file = logical_file(records, name or inventory.names_of(digest)[0], records.content_path(digest))
-        if content_path == output.line.source and output.line.recognised_format:
-            file = file.recognised_as(output.line.recognised_format)
-        pronom = rule.format_of(file.entry) or file.pronom
-        originals.append(file._replace(content_path=content_path, pronom=pronom))
-    return originals
+    def _job_for(self, rule: Rule, derivation: Derivation) -> Job:
+        """Equal bytes are converted once, unless the output depends on where its sources lie."""
+        is_bound_to_its_place = rule.collect == Collect.REFERENCES or len(derivation.source_names) > 1
+        key = (rule.id, *derivation.line.sources, *(derivation.source_names if is_bound_to_its_place else ()))
+        if key not in self._jobs:
+            sources = sources_of(self._records, derivation)
+            sources = [each._replace(pronom=rule.format_of(each.entry) or each.pronom) for each in sources]
+            self._jobs[key] = Job(rule, sources, is_redo=True)
+        return self._jobs[key]

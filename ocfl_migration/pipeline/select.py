@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 from ..codes import ReasonCode
 from ..errors import MigrationError
-from ..records.lineage import MigrationGraph
 from ..records.lines import REWRITE
 from ..records.model import IndexEntry
 from ..records.read import Records
+from ..records.succession import Derivation
 from ..results import Outcome
 from ..rules.model import Rule
 from ..tasks.recognise import possible_families
 from .content import LogicalFile
+from .earlier import EarlierWork, is_by
 from .jobs import Failure, FormatQuestion
 from .settings import Settings
 from .siblings import Siblings
@@ -79,6 +80,19 @@ def _in_doubt(file: LogicalFile, rule: Rule) -> Selection:
     return _skipped(ReasonCode.FORMAT_IN_DOUBT, reason)
 
 
+def already_migrated(derivation: Derivation, rule: Rule, name: str) -> str:
+    """The reason for a file that has a current successor, with whatever about that may surprise."""
+    line = derivation.line
+    reason = f"already migrated in {line.version}"
+    if line.judgement:
+        reason += ", to an adopted file"
+    elif line.rule != rule.id:
+        reason += f", in the same way by rule {line.rule}"
+    if name not in derivation.source_names:
+        reason += ", under another name"
+    return reason
+
+
 class RuleSelector:
     """Decides for the files of one object.
 
@@ -87,9 +101,15 @@ class RuleSelector:
     """
 
     def __init__(
-        self, records: Records, settings: Settings, findings: Findings, failed_before: Collection[str]
+        self,
+        records: Records,
+        settings: Settings,
+        findings: Findings,
+        failed_before: Collection[str],
+        earlier: EarlierWork,
     ) -> None:
-        self.graph = MigrationGraph(records)
+        self.earlier = earlier
+        self.graph = earlier.graph
         self.to_measure: dict[str, LogicalFile] = {}
         self.to_recognise: dict[FormatQuestion, LogicalFile] = {}
         self.siblings = Siblings(records.obj.inventory.files)
@@ -113,7 +133,7 @@ class RuleSelector:
         selection = self._by_first_rule(file, digest)
         if selection.code not in UNCLAIMED:
             return file, selection
-        confirmed = self._confirmed_format(file, digest)
+        confirmed = self.confirmed_format(file, digest)
         if isinstance(confirmed, MigrationError):
             return file, Selection("failed", confirmed.code, str(confirmed))
         if not confirmed:
@@ -121,7 +141,7 @@ class RuleSelector:
         file = file.recognised_as(confirmed)
         return file, self._by_first_rule(file, digest)
 
-    def _confirmed_format(self, file: LogicalFile, digest: str) -> str | MigrationError:
+    def confirmed_format(self, file: LogicalFile, digest: str) -> str | MigrationError:
         """Nothing for a file that is not in doubt or is not confirmed, and the first time round."""
         file_name = self._records.owner.file_name(file.name)
         families = possible_families(file.entry, file_name, self._settings.rules.pronoms)
@@ -178,7 +198,19 @@ class RuleSelector:
             return _skipped(ReasonCode.PART_OF_ANOTHER, f"a part of {whole}")
         if settled := self._already_settled(rule, file, digest):
             return settled
+        return (
+            self._unmet_conditions(rule, file)
+            or self.passed_over(rule, file)
+            or Selection("planned", rule=rule)
+        )
 
+    def would_take(self, rule: Rule, file: LogicalFile) -> bool:
+        """Whether a rule is for such a file, whatever was made of it before."""
+        is_named = bool(rule.format_of(file.entry)) and rule.covers_path(file.name)
+        return is_named and not self._unmet_conditions(rule, file)
+
+    def _unmet_conditions(self, rule: Rule, file: LogicalFile) -> Selection | None:
+        entry = file.entry
         facts = {"size": entry.size, "mimetype": entry.mimetype, **entry.facts}
         if any(condition.key not in facts for condition in rule.where):
             measured = self.facts_of(file._replace(pronom=rule.format_of(entry)))
@@ -188,20 +220,16 @@ class RuleSelector:
             facts = {**measured, **facts}
         if not all(condition.holds(facts) for condition in rule.where):
             return _skipped(ReasonCode.CONDITIONS_NOT_MET, f"does not meet the conditions of rule {rule.id}")
-        return self.passed_over(rule, file) or Selection("planned", rule=rule)
+        return None
 
     def _already_settled(self, rule: Rule, file: LogicalFile, digest: str) -> Selection | None:
-        """A rule never takes what it has migrated, nor what it or its rule set has made."""
-        lineage = self.graph.steps(digest, file.name)
-        companions = {
-            self._records.obj.inventory.files[name] for name in self.siblings.companions(file, rule)
-        }
-        if line := self.graph.done_by(rule.id, digest, lineage, companions):
-            return _skipped(ReasonCode.ALREADY_MIGRATED, f"already migrated in {line.version}", rule)
-        conversions = [line for line in lineage if line.rule != REWRITE]
+        """A rule never takes what has a current successor, nor what it or its rule set has made."""
+        if derivation := self.earlier.done(rule, file.name, self.siblings.companions(file, rule)):
+            return _skipped(ReasonCode.ALREADY_MIGRATED, already_migrated(derivation, rule, file.name), rule)
+        conversions = [line for line in self.graph.steps(digest, file.name) if line.rule != REWRITE]
         if not conversions:
             return None
-        if any(line.rule == rule.id for line in conversions):
+        if any(is_by(rule, [line]) for line in conversions):
             return _skipped(ReasonCode.IS_OUTPUT, "an output of this rule", rule)
         rules_then = self._records.run("migration", conversions[-1].version).get("rules")
         if rules_then and rules_then.get("digest") == self._settings.rules.digest:

@@ -1,4 +1,4 @@
-"""Finding a migration's sources in the head state, and telling a corrected one from a new file of that name."""
+"""Finding a migration's sources in the head state, and telling a corrected one from a namesake."""
 
 import posixpath
 import re

@@ -1,11 +1,10 @@
 """Following migration lines from a file back to its original, and from a source to its outputs."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..store.inventory import version_number
-from .lines import REWRITE
 from .model import Migration
 from .names import NameHistory, most_similar
 from .read import Records
@@ -66,7 +65,7 @@ class MigrationGraph:
         return [step.line for step in self.trace(digest, name)][::-1]
 
     def trace(self, digest: str, name: str, made_before: str = "") -> Iterator[Step]:
-        """The steps that led to a file, newest first. `made_before` is a version that took it for a source."""
+        """The steps that led to a file, newest first. `made_before` has taken it for a source."""
         # Each step lies in an earlier version than the last, so that equal bytes cannot make a loop.
         while digest in self._made_by and (step := self._last_step(digest, name, made_before)):
             yield step
@@ -107,27 +106,6 @@ class MigrationGraph:
             if names := self._inventory.state_of(each).get(digest):
                 return names
         return self._inventory.names_of(digest) or [source.split("/", 2)[-1]]
-
-    def done_by(
-        self, rule: str, digest: str, steps: list[Migration], companions: Set[str] = frozenset()
-    ) -> Migration | None:
-        """The line by which `rule` migrated this content, or the file before its links were rewritten.
-
-        `companions` are the digests of files that have to have gone into that migration too.
-        """
-        digests = [digest]
-        for line in reversed(steps):
-            if line.rule != REWRITE:
-                break
-            digests.append(self._digest_of[line.source])
-        for each in digests:
-            for line in reversed(self.made_from.get(each, ())):
-                if line.rule == rule and (not companions or companions <= self._source_digests(line)):
-                    return line
-        return None
-
-    def _source_digests(self, line: Migration) -> set[str]:
-        return {self._digest_of.get(source, "") for source in line.sources}
 
     def recognised_format(self, digest: str) -> str:
         """The PUID that our own reader confirmed when this content was migrated, or ""."""

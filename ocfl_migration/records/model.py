@@ -202,7 +202,7 @@ class Migration:
 
     @property
     def judgement(self) -> Mapping[str, str]:
-        """For an adopted file: the "user" with an "address", the "file" that was given, and maybe a "note"."""
+        """For an adopted file: the "user", an "address", the "file" that was given, and maybe a "note"."""
         found = self.details.get("judgement")
         if isinstance(found, dict) and all(isinstance(each, str) for each in found.values()):
             return found

@@ -1,7 +1,6 @@
 """Following a file's logical path from version to version. OCFL states no rename, so equal bytes tell it."""
 
 import bisect
-import os.path
 import posixpath
 from collections.abc import Collection
 from typing import NamedTuple
@@ -129,7 +128,12 @@ def most_similar(name: str, others: Collection[str]) -> str:
         return next(iter(others))
 
     def likeness(other: str) -> tuple[int, int]:
-        file_names = [posixpath.basename(name), posixpath.basename(other)]
-        return len(os.path.commonprefix(file_names)), len(os.path.commonprefix([name, other]))
+        return _common_start(posixpath.basename(name), posixpath.basename(other)), _common_start(name, other)
 
     return max(others, key=likeness)
+
+
+def _common_start(first: str, second: str) -> int:
+    """How many characters two texts start with alike."""
+    differing = (number for number, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
+    return next(differing, min(len(first), len(second)))

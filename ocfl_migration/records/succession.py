@@ -1,7 +1,7 @@
 """What has become of an object's migrations: which outputs are in the head state, and which are outdated.
 
-The records say what was done. Since then the owner may have removed, renamed or copied an output, or corrected
-its source, and only the versions' states show that.
+The records say what was done. Since then the owner may have removed, renamed or copied an output, or
+corrected its source, and only the versions' states show that.
 """
 
 import posixpath
@@ -84,7 +84,7 @@ class Succession:
         self._inventory = records.obj.inventory
         self._finder = SourceFinder(self._inventory, self.graph)
         self._lines: dict[_Key, list[Migration]] = {}
-        #: By the conversion, its first source's name then, and the copy of that source that it is for, if any.
+        #: By the conversion, its first source's name then, and the copy of that source that it is for.
         self._derivations: dict[tuple[_Key, str, str], Derivation] = {}
         self._parents: dict[Derivation, list[_Descent]] = {}
         self._by_output: dict[str, Derivation] = {}
@@ -179,7 +179,7 @@ class Succession:
             yield from self._ancestry(parent.derivation)
 
     def _find_sources(self, derivation: Derivation, copy: str, unmoved: list[str]) -> None:
-        names = []
+        names: list[str] = []
         for source, name in self._sources(derivation):
             beside_the_copy = posixpath.join(posixpath.dirname(copy), posixpath.basename(name))
             digest = self._inventory.digest_of.get(source, "")

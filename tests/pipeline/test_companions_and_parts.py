@@ -68,7 +68,13 @@ def test_equal_tables_keep_their_own_memos_and_a_changed_memo_is_migrated_again(
 
     add_version(obj, {"x/a.dbt": notes(b"third")[1]})
     assert {file.path for file in job(obj, pool, TABLES).files if file.outputs} == {"x/a.dbf", "x/a.dbt"}
-    assert cells(obj, "x/a.dbf.csv") == ["third"]
+    assert cells(obj, "x/a.csv") == ["third"]
+    assert {name for name in state(obj) if name.startswith("x/")} == {
+        "x/a.dbf",
+        "x/a.dbt",
+        "x/a.csv",
+        "x/a.schema.json",
+    }
 
 
 def test_a_rule_that_names_the_kind_is_told_its_groups():

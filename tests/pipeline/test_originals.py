@@ -8,6 +8,7 @@ from ocfl_migration import load_rules
 from ocfl_migration.pipeline.content import LogicalFile
 from ocfl_migration.pipeline.jobs import Job
 from ocfl_migration.pipeline.originals import Fate, fate_of
+from ocfl_migration.records.succession import Successor
 from tests.support.objects import TIFF
 
 LINKED = "a script refers to it"
@@ -19,7 +20,8 @@ def job_for(strategy, *names, earlier=(), derived=False, **keys):
         rule,
         [LogicalFile(name, f"v1/content/{name}") for name in names],
         names=[names[0]],
-        earlier_outputs={names[0]: list(earlier)} if earlier else {},
+        earlier_outputs={names[0]: [Successor(name, None, name, names, False) for name in earlier]},
+        is_redo=bool(earlier),
         derived={names[0]} if derived else set(),
     )
 

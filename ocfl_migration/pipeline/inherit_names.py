@@ -1,0 +1,119 @@
+"""Which new output takes the place of which earlier one, and so gets its name."""
+
+import posixpath
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ..kinds.catalogue import FORMATS
+from ..records.model import Migration
+from ..records.succession import Successor
+from ..rules.output_names import stem_of
+from ..store.namespace import fit
+from ..text import natural, suffix
+from .earlier import is_spelled_alike
+
+
+class Heir(NamedTuple):
+    """A new output, as far as matching needs it."""
+
+    #: The names that it would get if it were the first.
+    wanted: Sequence[str]
+    #: For one of a set of parts: all that follows the stem of its name.
+    ending: str = ""
+
+
+def match_outputs(earlier: Sequence[Successor], heirs: Sequence[Heir]) -> dict[str, int]:
+    """The number of the heir, by the name of each earlier output that has one. Copies get the same."""
+    matcher = _Matcher(earlier, heirs)
+    found = {output.name: matcher.heir_of(output) for output in earlier}
+    return {name: number for name, number in found.items() if number is not None}
+
+
+def inherited_name(earlier: Successor, extension: str) -> str:
+    """An earlier output's name, whatever the owner made of it. Only a new format changes its extension."""
+    family = FORMATS.get(str(earlier.line.details.get("targetformat")))
+    is_of_that_format = bool(family and extension.lower() in family.extensions)
+    names = (earlier.name, earlier.line.path)
+    if is_of_that_format or any(is_spelled_alike(suffix(name), extension) for name in names):
+        return earlier.name
+    return posixpath.join(posixpath.dirname(earlier.name), fit(stem_of(earlier.name), f".{extension}"))
+
+
+def is_our_name(output: Successor) -> bool:
+    """False for a name that the owner chose, even if a redo has carried it on since."""
+    first, *others = _targets(output.line) or [output.made_as]
+    is_a_blank_page = output.name in others and _is_like(output.name, first)
+    return output.name == first or is_a_blank_page
+
+
+def _is_like(name: str, other: str) -> bool:
+    """Whether two paths differ only in their digits, as those of two pages do."""
+    without_digits = str.maketrans("", "", "0123456789")
+    return name.translate(without_digits) == other.translate(without_digits)
+
+
+def _targets(line: Migration) -> list[str]:
+    return [pair["target"] for pair in line.names]
+
+
+def _without_extension(name: str) -> str:
+    return posixpath.splitext(name)[0]
+
+
+def _unique(pairs: Iterable[tuple[str, int]]) -> dict[str, int]:
+    """The number for each key that just one heir has."""
+    numbers: dict[str, set[int]] = {}
+    for key, number in pairs:
+        numbers.setdefault(key, set()).add(number)
+    return {key: found.pop() for key, found in numbers.items() if len(found) == 1}
+
+
+class _Matcher:
+    """Tries the surest signs first."""
+
+    def __init__(self, earlier: Sequence[Successor], heirs: Sequence[Heir]) -> None:
+        numbered = list(enumerate(heirs))
+        self._count = len(heirs)
+        self._by_ending = _unique((heir.ending, number) for number, heir in numbered if heir.ending)
+        wishes = [(name, number) for number, heir in numbered for name in heir.wanted]
+        self._by_name = _unique(wishes)
+        self._by_stem = _unique((_without_extension(name), number) for name, number in wishes)
+        self._by_extension = _unique((suffix(name).lower(), number) for name, number in wishes)
+        #: By the earlier conversion's version: the names that it gave, and the files that it stored.
+        self._names: dict[str, list[str]] = {}
+        self._paths: dict[str, list[str]] = {}
+        for version in {output.line.version for output in earlier}:
+            outputs = [output for output in earlier if output.line.version == version]
+            self._names[version] = sorted({output.made_as for output in outputs}, key=natural)
+            self._paths[version] = sorted({output.line.path for output in outputs}, key=natural)
+
+    def heir_of(self, output: Successor) -> int | None:
+        names = [output.made_as, *_targets(output.line)]  # a copy goes where the first name goes
+        if self._by_ending:
+            found = self._first(self._by_ending, (ending for name in names for ending in _endings(name)))
+            return found if found is not None or self._count > 1 else self._by_position(output)
+        signs = (
+            self._first(self._by_name, names),
+            self._first(self._by_extension, [suffix(output.made_as).lower()]) if self._count > 1 else None,
+            self._first(self._by_stem, map(_without_extension, names)),
+            self._by_position(output),
+        )
+        return next((number for number in signs if number is not None), None)
+
+    @staticmethod
+    def _first(numbers: dict[str, int], keys: Iterable[str]) -> int | None:
+        return next((numbers[key] for key in keys if key in numbers), None)
+
+    def _by_position(self, output: Successor) -> int | None:
+        """Only if there are as many new files as earlier ones. Blank pages are one file with many names."""
+        version = output.line.version
+        for keys, key in ((self._paths[version], output.line.path), (self._names[version], output.made_as)):
+            if len(keys) == self._count:
+                return keys.index(key)
+        return None
+
+
+def _endings(name: str) -> list[str]:
+    """`Orders.schema.json`, `schema.json` and `json`, for `shop.Orders.schema.json`."""
+    parts = posixpath.basename(name).split(".")
+    return [".".join(parts[start:]) for start in range(1, len(parts))]
