@@ -8,6 +8,7 @@ from ._version import __version__ as __version__
 if TYPE_CHECKING:
     from .advice.advisor import Ranking, RouteScore
     from .advice.trial_results import Attempt, RouteTrial, TrialResult
+    from .api.adopting import adopt
     from .api.advising import advise, trial
     from .api.checking import check
     from .api.reporting import ReportResult, report
@@ -97,6 +98,7 @@ __all__ = [
     "UnavailableError",
     "UnsupportedError",
     "UsageError",
+    "adopt",
     "advise",
     "check",
     "history",
@@ -114,6 +116,7 @@ __all__ = [
 _EXPORTS = {
     "advice.advisor": "Ranking RouteScore",
     "advice.trial_results": "Attempt RouteTrial TrialResult",
+    "api.adopting": "adopt",
     "api.advising": "advise trial",
     "api.checking": "check",
     "api.tracing": "History history",

@@ -129,6 +129,29 @@ def _undo(arguments: Namespace, console: Console) -> bool:
     return undo_command(arguments, console)
 
 
+def _adopt(arguments: Namespace, console: Console) -> bool:
+    from ..api.adopting import adopt
+
+    result = adopt(
+        arguments.path,
+        arguments.name,
+        arguments.file,
+        id=arguments.id,
+        owner=arguments.owner,
+        allow_loss=arguments.allow_loss or (),
+        note=arguments.note,
+        strategy=arguments.strategy,
+        **options.writing(arguments),
+        **options.machine(arguments),
+    )
+    (adopted,) = result.objects
+    if arguments.json:
+        console.say([dumps({"objects": result.objects, "counts": result.counts, "ok": result.ok})])
+    else:
+        console.say(text.object_lines(adopted, adopted.files))
+    return result.ok
+
+
 def _rules(arguments: Namespace, console: Console) -> bool:
     from ..kinds.catalogue import RULE_SETS
     from ..reports.rules import rule_lines
@@ -182,6 +205,7 @@ COMMANDS: dict[str, Callable[[Namespace, Console], bool]] = {
     "index": index_command,
     "check": check_command,
     "undo": _undo,
+    "adopt": _adopt,
     "report": _report,
     "rules": _rules,
     "advise": _advise,

@@ -102,6 +102,13 @@ def _version_user(name: str | None, address: str | None) -> dict[str, str]:
     return {"name": name or login, "address": address}
 
 
+def require_text(*texts: str | None) -> None:
+    """Raise for an argument whose bytes could not be decoded, since no record could hold it."""
+    for text in texts:
+        if text and re.search("[\ud800-\udfff]", text):
+            raise UsageError(f"{text!a} is not valid text. Check the terminal's encoding.")
+
+
 def make_settings(
     mode: Mode,
     storage: Storage,
@@ -121,9 +128,7 @@ def make_settings(
     survey: bool = False,
 ) -> Settings:
     """Check a call's keywords, and fill in their defaults. Raises `UsageError` for a wrong one."""
-    for text in (message, user, address):
-        if text and re.search("[\ud800-\udfff]", text):
-            raise UsageError(f"{text!a} is not valid text. Check the terminal's encoding.")
+    require_text(message, user, address)
     if not isinstance(limits, Limits | None):
         raise UsageError(f"limits cannot be a {type(limits).__name__}. Write it like Limits(pixels=10**9).")
     redone = tuple(dict.fromkeys([redo] if redo and isinstance(redo, str) else redo or ()))
