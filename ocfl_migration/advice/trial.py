@@ -207,8 +207,10 @@ def _losses_to_allow(job: Job, refusal: OutputRefusedError) -> tuple[str, ...]:
 
     It knows no rule, so it has to be told of the losses that the rule allows too.
     """
-    is_one_to_one = len(job.sources) == len(refusal.files) == 1 and not job.is_redo
-    if refusal.code != ReasonCode.WOULD_LOSE or refusal.verdict.validity == "invalid" or not is_one_to_one:
+    is_merge = len(job.sources) > 1 and not job.companions
+    if is_merge or job.is_redo or len(refusal.files) > 1:
+        return ()
+    if refusal.code != ReasonCode.WOULD_LOSE or refusal.verdict.validity == "invalid":
         return ()
     return tuple(item.name for item in refusal.verdict.properties if item.status == "lost")
 

@@ -26,7 +26,8 @@ log = logging.getLogger(__name__)
 #: In pixels. Pages are compared at a size at which one changed digit shows, and are shown smaller.
 _COMPARED_SIDE = 1600
 _SHOWN_SIDE = 560
-_DETAIL_SIDE = 280
+_DETAIL_WIDTH, _DETAIL_HEIGHT = 400, 200
+_LETTER, _LINE = 8, 24
 #: Of 255. Smoothing and compression move many pixels a little, and a change of content a few by this much.
 _STRONG = 96
 _SEARCH_SECONDS = 30
@@ -42,7 +43,7 @@ class DifferingPage(Pictures):
     pages_after: int = 0
     #: False if there was no time for the later pages.
     is_of_all_pages: bool = True
-    #: The place that differs most, enlarged; "" where the whole pictures show as much.
+    #: A place that differs strongly, enlarged; "" where the whole pictures show as much.
     detail_before: str = ""
     detail_after: str = ""
 
@@ -89,24 +90,36 @@ def _shrunk(moved: Any, factor: int) -> Any:
     return values.reshape(values.shape[0] // factor, factor, -1, factor).max(axis=(1, 3))
 
 
-def _details(pair: _Pair) -> tuple[str, str]:
-    """The same square of both pictures, around the place where they differ most."""
+def _first_strong_place(moved: Any) -> tuple[int, int]:
+    """Its x and y. The first in reading order, since all the text after a lost word has moved too."""
     import numpy as np
 
-    step = 8  # pixels: about a letter
-    means = np.asarray(pair.moved.convert("F").reduce(step))
-    row, column = np.unravel_index(means.argmax(), means.shape)
+    means = np.asarray(moved.convert("F").reduce(_LETTER))
+    is_strong = means >= means.max() / 2
+    row = int(is_strong.any(axis=1).argmax())
+    column = int(is_strong[row : row + _LINE // _LETTER].any(axis=0).argmax())
+    return column * _LETTER, row * _LETTER
+
+
+def _details(pair: _Pair) -> tuple[str, str]:
+    """The same part of both pictures, around a strong difference."""
+    x, y = _first_strong_place(pair.moved)
     width, height = pair.old.size
-    left = max(0, min(int(column) * step - _DETAIL_SIDE // 2, width - _DETAIL_SIDE))
-    top = max(0, min(int(row) * step - _DETAIL_SIDE // 2, height - _DETAIL_SIDE))
-    box = (left, top, min(left + _DETAIL_SIDE, width), min(top + _DETAIL_SIDE, height))
+    left = max(0, min(x - _DETAIL_WIDTH // 2, width - _DETAIL_WIDTH))
+    top = max(0, min(y - _DETAIL_HEIGHT // 2, height - _DETAIL_HEIGHT))
+    box = (left, top, min(left + _DETAIL_WIDTH, width), min(top + _DETAIL_HEIGHT, height))
     return data_url(pair.old.crop(box)), data_url(pair.new.resize(pair.old.size).crop(box))
 
 
 def _shown(image: Any) -> str:
-    if image is not None:
-        image = image.copy()
-        image.thumbnail((_SHOWN_SIDE, _SHOWN_SIDE))
+    """A small picture is enlarged first, or JPEG would blur the very pixels that are in question."""
+    from PIL import Image
+
+    if image is None:
+        return ""
+    factor = max(1, _SHOWN_SIDE // max(image.size))
+    image = image.resize((image.width * factor, image.height * factor), Image.Resampling.NEAREST)
+    image.thumbnail((_SHOWN_SIDE, _SHOWN_SIDE))
     return data_url(image)
 
 
@@ -118,7 +131,7 @@ def _drawn(pair: _Pair) -> DifferingPage:
         return page
     factor = math.ceil(max(pair.moved.size) / _SHOWN_SIDE)
     moved = _shrunk(pair.moved, factor)
-    page = replace(page, difference=data_url(in_red(Image.fromarray(moved))), largest=int(moved.max()))
+    page = replace(page, difference=_shown(in_red(Image.fromarray(moved))), largest=int(moved.max()))
     if page.largest and factor > 1:
         before, after = _details(pair)
         page = replace(page, detail_before=before, detail_after=after)

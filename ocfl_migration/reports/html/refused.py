@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...advice.trial_results import Attempt, TrialResult
 from ...codes import ReasonCode
+from ...kinds.catalogue import ESSENTIAL
 from ...results import Pictures
 from ...tasks.differing_page import DifferingPage
 from ..adopt_command import adopt_command
@@ -101,8 +102,8 @@ def _pictures(page: Pictures) -> Iterator[Markup]:
     if page.detail_before:
         yield element(
             "div",
-            _figure(page.detail_before, "source, where they differ most", 240),
-            _figure(page.detail_after, "refused output, the same place", 240),
+            _figure(page.detail_before, "source, a detail that differs", 180),
+            _figure(page.detail_after, "refused output, the same detail", 180),
             style=_ROW,
         )
 
@@ -116,5 +117,7 @@ def _next_step(location: str, attempt: Attempt) -> Iterator[Markup]:
         more = f" and {len(paths) - 1:,} more" if len(paths) > 1 else ""
         yield classed("p", "quiet", f"{label}: ", element("code", paths[0]), more)
     if command := adopt_command(location, attempt):
+        if essential := [name for name in attempt.losses_to_allow if name in ESSENTIAL]:
+            yield element("p", element("strong", f"The content itself has changed: {', '.join(essential)}."))
         yield element("p", "If you accept the loss, store it with this command. TEXT is your reason.")
         yield element("pre", command, style=_COMMAND)
