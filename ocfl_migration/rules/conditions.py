@@ -86,7 +86,7 @@ def parse_requirement(key: str, value: Any) -> Condition:
     condition = parse_condition(key, value, "require")
     if words := FACT_VALUES.get(key):
         for _, wanted in condition.tests:
-            if wanted not in (word.lower() for word in words):
+            if str(wanted) not in (word.lower() for word in words):
                 raise ValueError(f"require.{key} cannot be {wanted!r}. Choose from: {', '.join(words)}.")
     return condition
 
