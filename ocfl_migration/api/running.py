@@ -314,7 +314,7 @@ def prepare(
         failed_before: frozenset[str] = frozenset()
         memory = None
         if ledger and (failed or os.path.isfile(ledger)):
-            with Ledger(ledger) as opened:
+            with Ledger(ledger, only_read=True) as opened:
                 failed_before, memory = opened.recall(storage.url, settings)
         with WorkerPool(settings.jobs, settings.scratch, progress) as pool, pool.scratch.new_dir() as folder:
             records = open_records(storage, settings)
@@ -372,7 +372,7 @@ def run_settings(
     with ExitStack() as stack:
         ledger = None
         if ledger_path and _uses_the_ledger(settings, ledger_path):
-            ledger = stack.enter_context(Ledger(ledger_path))
+            ledger = stack.enter_context(Ledger(ledger_path, only_read=settings.mode == Mode.PLAN))
         results = run_objects(entries, ledger, settings, executor, progress)
         for result in stack.enter_context(closing(results)):
             count(counts, result)

@@ -65,7 +65,7 @@ def _keeps_failures(settings: Settings) -> bool:
 class Ledger:
     """Writes are gathered and go out once a second, so that several runs can share one ledger."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], only_read: bool = False) -> None:
         self._path = Path(path)
         self._waiting: list[tuple[str, tuple[object, ...]]] = []
         self._written = time.monotonic()
@@ -75,7 +75,7 @@ class Ledger:
         self._recalled: dict[str, list[PastFailure]] = {}
         with self._explained():
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            self._db = connect(self._path)
+            self._db = connect(self._path, only_read)
             # An empty table is not asked again for each of a million objects.
             self._any_failure = self._has_rows("failures")
             self._any_waiting_format = self._has_rows("waiting_formats")

@@ -33,11 +33,16 @@ CREATE TABLE waiting_formats (
 _CONFIRMED_LINES = "CREATE TABLE confirmed_lines (location BLOB PRIMARY KEY, marks BLOB NOT NULL)"
 
 
-def connect(path: Path) -> sqlite3.Connection:
-    """A ledger of today's format. Raises `sqlite3.Error` for a file that is none, or is of a later one."""
+def connect(path: Path, only_read: bool) -> sqlite3.Connection:
+    """A ledger of today's format. Raises `sqlite3.Error` for a file that is none, or is of a later one.
+
+    With `only_read`, a file of an earlier format stays as it is, so that its own release can still use it.
+    """
     db = sqlite3.connect(path, timeout=60)
     try:
         found = _format_of(db)
+        if found < FORMAT and only_read:
+            return _upgraded_copy(db)
         if found < FORMAT:
             try:
                 _upgrade(db)
@@ -60,7 +65,7 @@ def _format_of(db: sqlite3.Connection) -> int:
 
 
 def _upgraded_copy(db: sqlite3.Connection) -> sqlite3.Connection:
-    """Of a file that can only be read. The copy is temporary."""
+    """The copy is temporary."""
     copy = sqlite3.connect("")
     db.backup(copy)
     db.close()

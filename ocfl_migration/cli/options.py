@@ -105,10 +105,10 @@ def existing_ledger(arguments: Namespace) -> Path | None:
         path = _named_ledger(arguments) or default_path()
     except UsageError:
         return None
-    return ledger(arguments) if os.path.isfile(path) else None
+    return ledger(arguments, only_read=True) if os.path.isfile(path) else None
 
 
-def ledger(arguments: Namespace) -> Path | None:
+def ledger(arguments: Namespace, only_read: bool = False) -> Path | None:
     """The ledger that was named; else the default one, or None and a warning if that cannot be had.
 
     A service account often has a read-only home, and a run does not depend on a ledger.
@@ -121,7 +121,7 @@ def ledger(arguments: Namespace) -> Path | None:
     try:
         path = default_path()
         require_outside_ocfl(path, "the ledger")
-        with Ledger(path):
+        with Ledger(path, only_read):
             return path
     except UsageError as error:
         if getattr(arguments, "failed", None) == "only":  # without a ledger that would do nothing, and pass
