@@ -1,5 +1,7 @@
-"""Making edits and additions in a document of any syntax that we know."""
+"""Making edits, additions and removals in a document of any syntax that we know."""
 
+import html
+import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -7,13 +9,19 @@ from ..errors import ConversionError
 from . import listings, mets_entries, ro_crate
 from .checksums import algorithm_called
 from .reference import Edit, Reference, Span
+from .remove import Cuts
 from .rewrite import as_utf8, escaped, replace_spans
 
 _WITHOUT_ESCAPES = ("css", "line", "bag-line")
 
 
 def edited(
-    data: bytes, syntax: str, edits: Sequence[Edit], additions: Sequence[Edit], encoding: str
+    data: bytes,
+    syntax: str,
+    edits: Sequence[Edit],
+    additions: Sequence[Edit],
+    encoding: str,
+    cuts: Cuts | None = None,
 ) -> bytes:
     """The new document. `encoding` is what another file states of it, or ""."""
     text = as_utf8(data, encoding)
@@ -26,6 +34,9 @@ def edited(
                 is_in_capitals = algorithm_called(label) and text[start:end].isupper()
                 fact = facts[label].upper() if is_in_capitals else facts[label]
                 replacements[start, end] = _written(reference, fact, text[start:end])
+    if cuts:
+        replacements = {span: new for span, new in replacements.items() if not cuts.cover(span)}
+        replacements |= cuts.replacements
     insertions: dict[Span, list[str]] = {}
     for span, markup in _insertions(text, syntax, additions):
         insertions.setdefault(span, []).append(markup)
@@ -37,6 +48,19 @@ def _written(reference: Reference, value: str, old: bytes) -> str:
     if reference.style == "id":
         return ro_crate.json_value(value, old)
     return value if reference.style in _WITHOUT_ESCAPES else escaped(value)
+
+
+def stated_values(text: bytes, reference: Reference) -> dict[str, str]:
+    """What a document states about the file of one reference, as `Edit.facts` would have it."""
+    values: dict[str, str] = {}
+    for label, (start, end) in reference.stated:
+        value = text[start:end].decode()
+        if reference.style == "id":
+            value = str(json.loads(value))
+        elif reference.style not in _WITHOUT_ESCAPES:
+            value = html.unescape(value)
+        values.setdefault(label, value)
+    return values
 
 
 def _insertions(text: bytes, syntax: str, additions: Sequence[Edit]) -> Iterable[tuple[Span, str]]:

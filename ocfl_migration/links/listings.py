@@ -86,3 +86,13 @@ def new_manifest_lines(text: bytes, additions: Sequence[Edit]) -> Iterator[tuple
         checksum = facts[algorithm].upper() if text[start:end].isupper() else facts[algorithm]
         separator = text[end : model.span[0]].decode()
         yield (position, position), f"{line_end}{checksum}{separator}{name}"
+
+
+def line_around(text: bytes, span: Span) -> Span:
+    """The whole line that a name stands in, with its line end."""
+    start = len(codecs.BOM_UTF8) if text.startswith(codecs.BOM_UTF8) else 0
+    position = span[0]
+    while position > start and text[position - 1] not in b"\r\n":
+        position -= 1
+    line_end = _LINE_END.search(text, span[1])
+    return position, line_end.end() if line_end else len(text)

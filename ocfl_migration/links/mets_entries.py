@@ -1,8 +1,9 @@
-"""New entries for METS files that list every file: those of E-ARK packages and of Archivematica's AIPs."""
+"""Adding and removing entries in METS files that list every file: E-ARK packages, Archivematica's AIPs."""
 
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 
+from ..errors import ConversionError
 from .checksums import algorithm_called
 from .mets import AIP, Mets
 from .reference import CREATED, FILE_NAME, FORMAT_NAME, FORMAT_VERSION, MIMETYPE, PRONOM, SIZE, Edit, Span
@@ -19,6 +20,12 @@ _PREMIS_SCHEMAS = {
     "info:lc/xmlns/premis-v2": ("2.2", "http://www.loc.gov/standards/premis/v2/premis-v2-2.xsd"),
 }
 _SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
+_XLINK = "http://www.w3.org/1999/xlink"
+#: The attributes of METS that hold the IDs of other elements.
+_POINTERS = (
+    "FILEID", "ADMID", "DMDID", "MDID", "STRUCTID", "TRANSFORMBEHAVIOR",
+    f"{_XLINK}{NAMESPACE_END}from", f"{_XLINK}{NAMESPACE_END}to",
+)  # fmt: skip
 
 
 def _element(name: str, attributes: Mapping[str, str], *content: str) -> str:
@@ -43,6 +50,43 @@ def new_entries(text: bytes, syntax: str, additions: Sequence[Edit]) -> Iterator
             location.parent, writer.location(location, attribute, addition.value), addition.facts
         )
     yield from writer.finish()
+
+
+def entry_spans(text: bytes, syntax: str, locations: Sequence[Span]) -> list[Span]:
+    """All that belongs to the entries with these references. Raises `ConversionError` if more hangs on it."""
+    mets = Mets(text, syntax)
+    going: set[Node] = set()
+    for span in locations:
+        going.update(_with_its_own(mets, mets.locations[span][0]))
+    for group in {entry.parent for entry in going if entry.name == "file"}:
+        if group and going.issuperset(group.children):
+            if mets.convention != AIP:
+                raise ConversionError("a group of its files would be left empty")
+            going.add(group)
+
+    inside = {node for each in going for node in each.descendants()}
+    identifiers = {node.attributes["ID"] for node in inside if "ID" in node.attributes}
+    for node in mets.nodes:
+        named = (word for name in _POINTERS for word in node.attributes.get(name, "").split())
+        if node not in inside and (needed := identifiers.intersection(named)):
+            raise ConversionError(f"its element {node.name} points to {min(needed)}, which would go")
+    return [(node.start - len(node.indent), node.end) for node in going]
+
+
+def _with_its_own(mets: Mets, location: Node) -> Iterator[Node]:
+    """An entry, its pointers, and in an AIP its sections and its items."""
+    entry = location.parent
+    if location.name != "FLocat" or not entry or len(entry.children) > 1:
+        raise ConversionError("its entry describes more than that one file")
+    yield entry
+    pointers = [node for node in mets.pointers_to(entry) if node.name == "fptr" and not node.children]
+    yield from pointers
+    if mets.convention != AIP:
+        return
+    yield from filter(None, map(mets.by_id.get, entry.attributes.get("ADMID", "").split()))
+    for item in (pointer.parent for pointer in pointers):
+        if item and item.attributes.get("TYPE") == "Item" and len(item.children) == 1:
+            yield from filter(None, (item, mets.bare_twin(item)))
 
 
 class _Writer:

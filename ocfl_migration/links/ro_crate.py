@@ -1,6 +1,7 @@
 """The metadata file of an RO-Crate: JSON-LD, in which a file's entity has the file's path as its id."""
 
 import codecs
+import itertools
 import json
 import posixpath
 import re
@@ -154,3 +155,26 @@ def new_entities(text: bytes, additions: Sequence[Edit]) -> Iterator[tuple[Span,
         indent = before[len(before.rstrip()) :].decode()
         yield (node.end, node.end), f",{indent}{json.dumps(new, ensure_ascii=False)}"
     yield from closings
+
+
+def without_entities(text: bytes, identifiers: Sequence[Span]) -> Iterator[tuple[Span, str]]:
+    """What to replace so that the entities and members of `hasPart` with these ids go, with their commas."""
+    nodes = {(identifier.start, identifier.end): node for node, identifier in _with_ids(text)}
+    going = {nodes[span].start for span in identifiers}
+    arrays: dict[int, _Value] = {}
+    for node in map(nodes.__getitem__, identifiers):
+        if node.parent and node.parent.members is None:
+            arrays[node.parent.start] = node.parent
+        else:
+            yield (node.start, node.end), "[]"
+    for array in arrays.values():
+        members = array.children
+        first_kept = next((number for number, each in enumerate(members) if each.start not in going), None)
+        if first_kept is None:
+            yield (array.start, array.end), "[]"
+            continue
+        if first_kept:
+            yield (members[0].start, members[first_kept].start), ""
+        for before, member in itertools.pairwise(members[first_kept:]):
+            if member.start in going:
+                yield (before.end, member.end), ""

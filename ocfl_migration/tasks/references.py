@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 from ..errors import InvalidObjectError, MigrationError
 from ..limits import Limits
 from ..links.checksums import checksums_of
-from ..links.edit import edited, require_read_back
+from ..links.edit import edited, require_read_back, stated_values
 from ..links.listings import is_a_checksum_list
 from ..links.readings import HEAD, encoding_of_text, is_text
 from ..links.reference import Edit, Reference, Span
+from ..links.remove import cuts_for
 from ..links.resolve import Link, Resolver
-from ..links.rewrite import replace_spans
+from ..links.rewrite import as_utf8, replace_spans
 from ..links.scan import scan
 from ..links.search import Search
 from ..workers.child import portable, watchdog
@@ -115,19 +116,40 @@ def rewrite(
     additions: Sequence[Edit],
     destination: Path,
     context: ConversionContext,
+    removals: Sequence[Reference] = (),
 ) -> OutputFile:
-    """Write a document with these edits and new entries to `destination`, plus its extension."""
+    """Write a document to `destination`, plus its extension: edited, and with entries added and removed."""
     source.check()
     old_path = Path(source.path)
     new_path = destination.with_name(safe_name(destination.name, source.name))
     options = {**context.link_options, **document.options}
     with watchdog(context.limits.allowance(os.path.getsize(old_path))):
         encoding = options.get("encoding", "")
-        new_path.write_bytes(edited(old_path.read_bytes(), document.syntax, edits, additions, encoding))
+        data = old_path.read_bytes()
+        cuts = cuts_for(as_utf8(data, encoding) if removals else b"", document.syntax, removals)
+        new_path.write_bytes(edited(data, document.syntax, edits, additions, encoding, cuts))
         old = scan(old_path, document.syntax, options, context.limits)
+        old = [reference for reference in old if not reference.span or not cuts.cover(reference.span)]
         new = scan(new_path, document.syntax, options, context.limits)
         require_read_back(old, new, edits, additions)
     return describe([new_path], context)[0]
+
+
+def statements(
+    document: Document, source: ReadableFile, references: Sequence[Reference], limits: Limits
+) -> list[dict[str, str]]:
+    """For each of a document's references, what it states about that file."""
+    source.check()
+    with watchdog(limits.allowance(os.path.getsize(source.path))):
+        text = as_utf8(Path(source.path).read_bytes(), document.options.get("encoding", ""))
+        return [stated_values(text, reference) for reference in references]
+
+
+def check_digests(sources: Sequence[ReadableFile], limits: Limits) -> None:
+    """Raise `InvalidObjectError` unless each file has its digests."""
+    for source in sources:
+        with watchdog(limits.allowance(os.path.getsize(source.path))):
+            source.check()
 
 
 def checksums(files: Sequence[tuple[ReadableFile, Collection[str]]], limits: Limits) -> list[dict[str, str]]:
