@@ -29,6 +29,8 @@ _DESCRIPTION, _ACL = "~fcr-desc", "~fcr-acl"
 _ID_ENDINGS = {_DESCRIPTION: "fcr:metadata", _ACL: "fcr:acl"}
 _RESERVED_NAME = re.compile(r"fcr-root|\.fcrepo|fcr-container\.nt|fcr:.*|.*~fcr-(desc|acl)(\.nt)?", re.DOTALL)
 _OUR_RUN_FILE = re.compile(r"(?:migration|indexer)_(v\d+)\.run\.json")
+#: In place of a field's value: the new header is not to have that field.
+_ABSENT = object()
 
 
 def _header_path(resource: str) -> str:
@@ -53,12 +55,7 @@ class Fedora(OcflJava):
         """Empty if there is no such resource."""
         path = _header_path(resource)
         if path in self.obj.files and resource not in self._headers:
-            try:
-                self._headers[resource] = dict(orjson.loads(self.obj.read(path)))
-            except (ValueError, TypeError) as error:
-                raise InvalidObjectError(
-                    f"{path} is no Fedora header ({error}). Repair it in Fedora."
-                ) from None
+            self._headers[resource] = _parsed(self.obj.read(path), path)
         return self._headers.get(resource, {})
 
     def _resource_at(self, path: str) -> str:
@@ -123,6 +120,19 @@ class Fedora(OcflJava):
             return "it is merged from files with different access rules. Merge them in Fedora."
         return ""
 
+    def objection_to_removal(self, path: str) -> str:
+        description = self._header(path + _DESCRIPTION).get("contentPath", "")
+        if description in self.obj.files and self.obj.read(description).strip():
+            return f"{path} has been given a description in Fedora, which would be lost. Delete it in Fedora."
+        return ""
+
+    def attached(self, path: str) -> Iterator[str]:
+        """As Fedora purges a binary: its header goes, and its description and ACL with theirs."""
+        yield _header_path(path)
+        for resource in (path + _DESCRIPTION, path + _ACL):
+            paths = (_header_path(resource), f"{resource}.nt")
+            yield from (each for each in paths if each in self.obj.files)
+
     def _has_acl(self, resource: str) -> bool:
         header = self._header(resource + _ACL)
         return bool(header) and not header.get("deleted")
@@ -163,12 +173,20 @@ class Fedora(OcflJava):
 
     def _binary_fields(self, old: Header, file: NewFile) -> Header:
         fields = self._content_fields(file.size, file.digest)
+        if earlier := self._earlier_header(file):
+            return fields | _restored_fields(old, earlier)
         if file.extension:
             fields["mimeType"] = file.mimetype or "application/octet-stream"
             old_name = old.get("filename") or posixpath.basename(file.sources[0])
-            stem = old_name.removesuffix(f".{suffix(old_name)}") if suffix(old_name) else old_name
-            fields["filename"] = f"{stem}.{file.extension}"
+            fields["filename"] = f"{_stem(old_name)}.{file.extension}"
         return fields
+
+    def _earlier_header(self, file: NewFile) -> Header:
+        """For an original that comes back: the header that it had. Else empty."""
+        path = _header_path(self._resource_at(file.path))
+        if not file.restored_from or path not in self.obj.files_in(file.restored_from):
+            return {}
+        return _parsed(self.obj.read(path, file.restored_from), f"{path} of {file.restored_from}")
 
     def _content_fields(self, size: int, hexdigest: str) -> Header:
         algorithm = self.obj.algorithm.replace("sha", "sha-")
@@ -202,6 +220,28 @@ class Fedora(OcflJava):
         _put_header(draft, resource, model | fields | _created(draft, resource))
 
 
+def _parsed(header: bytes, path: str) -> Header:
+    try:
+        return dict(orjson.loads(header))
+    except (ValueError, TypeError) as error:
+        raise InvalidObjectError(f"{path} is no Fedora header ({error}). Repair it in Fedora.") from None
+
+
+def _stem(file_name: str) -> str:
+    return file_name.removesuffix(f".{suffix(file_name)}") if suffix(file_name) else file_name
+
+
+def _restored_fields(header: Header, earlier: Header) -> Header:
+    """What the earlier header said of those bytes. A file name that was changed in Fedora keeps its stem."""
+    fields: Header = {key: earlier[key] for key in ("contentSize", "digests") if key in earlier}
+    fields |= {key: earlier.get(key, _ABSENT) for key in ("mimeType", "filename")}
+    old_name = earlier.get("filename") or posixpath.basename(earlier.get("contentPath", ""))
+    stem = _stem(header.get("filename") or old_name)
+    if stem != _stem(old_name):
+        fields["filename"] = stem + old_name.removeprefix(_stem(old_name))
+    return fields
+
+
 def _retargeted(triples: bytes, old_id: str, new_id: str) -> bytes:
     """N-Triples about one binary and what is attached to it, made to speak of another."""
     about_the_binary = re.escape(f"<{old_id}".encode()) + rb"(?=[>#]|/fcr:)"
@@ -224,4 +264,5 @@ def _created(draft: Draft, resource: str) -> Header:
 
 
 def _put_header(draft: Draft, resource: str, header: Header) -> None:
-    draft.content[_header_path(resource)] = orjson.dumps(header)
+    fields = {key: value for key, value in header.items() if value is not _ABSENT}
+    draft.content[_header_path(resource)] = orjson.dumps(fields)

@@ -15,6 +15,7 @@ class OwnedObject:
     def __init__(self, obj: OcflObject, root_has: Callable[[str], bool]) -> None:
         self._obj = obj
         self._root_has = root_has
+        self._states: dict[str, Mapping[str, str]] = {}
         self.id: str = obj.inventory.id
         #: The inventory's digest algorithm, such as "sha512".
         self.algorithm: str = obj.inventory.algorithm
@@ -36,9 +37,16 @@ class OwnedObject:
         """Whether a file of this name lies at the top of the object's storage root."""
         return self._root_has(name)
 
-    def read(self, path: str) -> bytes:
-        """A small file of the head state, by its logical path. Its digest is checked."""
-        digest = self.files[path]
+    def files_in(self, version: str) -> Mapping[str, str]:
+        """The state of an earlier version: logical path to digest."""
+        if version not in self._states:
+            state = self._obj.inventory.state_of(version)
+            self._states[version] = {path: digest for digest, paths in state.items() for path in paths}
+        return self._states[version]
+
+    def read(self, path: str, version: str = "") -> bytes:
+        """A small file of the head state, or of that version, by its logical path. Its digest is checked."""
+        digest = (self.files_in(version) if version else self.files)[path]
         content_path = self._obj.inventory.manifest[digest][0]
         data = self.read_stored(content_path)
         read_checked(io.BytesIO(data), content_path, [Expected(self.algorithm, digest.lower(), "E092")])
@@ -64,6 +72,9 @@ class NewFile:
     #: Both are "" if only references in it were rewritten. The extension has no dot.
     mimetype: str = ""
     extension: str = ""
+    #: For an original that an undo brings back: the last version whose state had it at this path. Its
+    #: `sources` are then the outputs that go for it.
+    restored_from: str = ""
 
 
 @dataclass(kw_only=True)
@@ -76,6 +87,8 @@ class Draft:
     #: The name of the version's user.
     user: str
     files: Sequence[NewFile]
+    #: The logical paths that an undo takes out of the state. Empty for any other version.
+    removed: Sequence[str] = ()
     #: What the owner may set: the version's message.
     message: str
     #: The owner's own files in the new state, by logical path.
@@ -99,7 +112,7 @@ class Owner:
     home: ClassVar[Literal["extensions", "logs"]] = "extensions"
     #: Whether our records may be content, and so files of the state.
     allows_records_as_content: ClassVar[bool] = True
-    #: Whether no logical path may ever leave the state. `replace` then puts the output at its source's path.
+    #: Whether no migration may take a path out of the state. `replace` then puts the output at its source's.
     keeps_paths: ClassVar[bool] = False
     #: The extensions whose duties `complete` fulfils. Any that nobody knows gives a warning.
     serves_extensions: ClassVar[tuple[str, ...]] = ()
@@ -138,6 +151,16 @@ class Owner:
     def objection(self, path: str, sources: Sequence[str]) -> str:
         """Why a file that is made from `sources` cannot be stored at `path`, or ""."""
         return ""
+
+    def objection_to_removal(self, path: str) -> str:
+        """Why an undo cannot take this output out of the state, or ""."""
+        if self.keeps_paths:
+            return f"under {self.name} no path may leave the state. Remove {path} with that system."
+        return ""
+
+    def attached(self, path: str) -> Iterable[str]:
+        """The owner's own files that exist only for this one. An undo takes them out with it."""
+        return ()
 
     def complete(self, draft: Draft) -> None:
         """Add what else the new version must hold."""
