@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import orjson
 
@@ -32,6 +33,19 @@ from .settings import Settings
 Describe = Callable[[Mapping[str, bytes]], Mapping[str, OutputFile]]
 
 
+class Reversal(NamedTuple):
+    """What an undo changes."""
+
+    #: The new state, from logical path to digest, without the documents that are `rewritten`.
+    state: Mapping[str, str]
+    #: By logical path, each with its line.
+    rewritten: Mapping[str, tuple[OutputFile, MigrationBody]]
+    undo_lines: Sequence[MigrationLine]
+    #: Every path that gets other bytes, for the owner.
+    files: list[NewFile]
+    message: str
+
+
 def record_names(records: Records) -> list[str]:
     """The logical paths that the next version's records need. Raises if a file stands in their way."""
     version = records.obj.inventory.next_version()
@@ -49,7 +63,7 @@ def record_names(records: Records) -> list[str]:
 
 
 class VersionBuilder:
-    """Builds one `Update`, by `migration` or by `index_only`. `signatures` are siegfried's versions."""
+    """Builds one `Update`, by `migration`, `undo` or `index_only`. `signatures` are siegfried's versions."""
 
     def __init__(
         self,
@@ -128,12 +142,30 @@ class VersionBuilder:
         )
         return self._update(migrating=True)
 
-    def _complete_for_owner(self, version: NewVersion, files: list[NewFile], default_message: str) -> None:
+    def undo(self, reversal: Reversal) -> Update:
+        """A new version with stored content back under its names, and the records of both extensions."""
+        version = self._open_version()
+        version.state = dict(reversal.state)
+        record = RecordFile(self._records.configs.migration.compress, self._scratch.new_path)
+        for line in reversal.undo_lines:
+            self._add_line(record, line["path"], line["migration"])
+        for name, (file, body) in reversal.rewritten.items():
+            self._add_line(record, self._store(version, name, file, [body["source"]]), body)
+        removed = [name for name in self._inventory.files if name not in version.state]
+        self._complete_for_owner(version, reversal.files, reversal.message, removed)
+        self._write_index_records()
+        self._write_record(self._records.configs.migration, version.name, record, RunFile())
+        return self._update(migrating=True)
+
+    def _complete_for_owner(
+        self, version: NewVersion, files: list[NewFile], default_message: str, removed: Sequence[str] = ()
+    ) -> None:
         self.draft = Draft(
             version=version.name,
             created=self._run["created"],
             user=self._settings.user["name"],
             files=files,
+            removed=removed,
             message=self._settings.message or default_message,
         )
         self._records.owner.complete(self.draft)

@@ -19,7 +19,7 @@ _Order = tuple[LogicalFile | OutputFile, set[str]]
 
 
 class Checksums:
-    """`files` are those of the head state."""
+    """`files` are those of one state."""
 
     def __init__(self, inventory: Inventory, files: Mapping[str, LogicalFile], runner: JobRunner) -> None:
         self._inventory = inventory
@@ -32,7 +32,8 @@ class Checksums:
         """With their sizes. An archived file cannot be read, and has only the inventory's digest."""
         for name in wanted:
             file = self._files[name]
-            known = {self._inventory.algorithm: self._inventory.files[name].lower(), SIZE: str(file.size)}
+            digest = self._inventory.digest_of[file.content_path]
+            known = {self._inventory.algorithm: digest.lower(), SIZE: str(file.size)}
             self._known.setdefault(file.content_path, known)
         return self._of({name: self._files[name] for name in wanted}, wanted)
 

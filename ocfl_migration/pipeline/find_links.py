@@ -42,10 +42,39 @@ class LinkMap:
     refused: dict[Job, Failure] = field(default_factory=dict)
 
 
-def _unsearched(error: MigrationError, moving: Collection[str]) -> list[Link]:
+def unsearched(error: MigrationError, moving: Collection[str]) -> list[Link]:
     """A document that cannot be read may refer to anything."""
     unknown = Reference("", fixed=f"it could not be searched ({str(error).rstrip('.')})", style="mention")
     return [Link(unknown, name) for name in moving]
+
+
+def signatures_of(name: str, files: Collection[str]) -> list[str]:
+    """The files beside a file that sign it."""
+    return [name + ending for ending in _SIGNATURES if name + ending in files]
+
+
+def add_sidecars(
+    links: dict[str, list[Link]], files: Collection[str], said: Mapping[str, Said], moving: Collection[str]
+) -> None:
+    """A file such as `a.bmp.sig` or `a.bmp.xmp` speaks of `a.bmp` by its own name."""
+    for name in files:
+        described, _, extension = name.rpartition(".")
+        if described not in moving:
+            continue
+        found = links.setdefault(name, [])
+        if f".{extension}" in _SIGNATURES:
+            found.append(Link(_SIGNS, described))
+        elif said.get(name, Said()).is_text and not any(link.target == described for link in found):
+            found.append(Link(_IS_NAMED_AFTER, described))
+
+
+def why_not_ours(records: Records, document: Document) -> str:
+    """Why we never rewrite a document, or "". Besides payload, only what describes a package is renewed."""
+    if document.syntax in ("bag-manifest", "bag-info", "ro-crate"):
+        return ""
+    if reason := records.why_not_payload(document.name):
+        return f"it is {reason}"
+    return "" if records.is_in_content_area(document.name) else "it lies outside the content area"
 
 
 class LinkFinder:
@@ -111,7 +140,7 @@ class LinkFinder:
         self._judge_packages(verify_bags)
         verify_claims(self.map.links.values(), self._changeable, self.checksums)
         self._freeze()
-        self._add_sidecars()
+        add_sidecars(self.map.links, self._plan.files, self._said, self._moving)
         # An owner's own files may speak of a file's old name. That is for its `complete` to warn of.
         of_payload = {name: said for name, said in self._said.items() if owner.is_payload(name)}
         for name, links in self._net.links_of_state(of_payload).items():
@@ -121,7 +150,7 @@ class LinkFinder:
                 links = list(self._net.links(said.names, said.checksums))
                 self.map.links[name] += (link for link in links if not link.reference.needs_same_format)
         for name, error in self._unreadable.items():
-            self.map.links[name] = _unsearched(error, self._moving)
+            self.map.links[name] = unsearched(error, self._moving)
             if name not in self._moving:  # it stays, and holds them all
                 break
 
@@ -183,32 +212,16 @@ class LinkFinder:
             if any(name.startswith(folder) for name in job.all_names):
                 self.map.refused[job] = Failure("refused", ReasonCode.WOULD_BREAK_PACKAGE, reason)
 
-    def _add_sidecars(self) -> None:
-        """A file such as `a.bmp.sig` or `a.bmp.xmp` speaks of `a.bmp` by its own name."""
-        for name in self._plan.files:
-            described, _, extension = name.rpartition(".")
-            if described not in self._moving:
-                continue
-            links = self.map.links.setdefault(name, [])
-            if f".{extension}" in _SIGNATURES:
-                links.append(Link(_SIGNS, described))
-            elif self._said.get(name, Said()).is_text and not any(link.target == described for link in links):
-                links.append(Link(_IS_NAMED_AFTER, described))
-
     def _freeze(self) -> None:
         """Note the documents that we may not rewrite: those that are signed, or are not payload."""
         records = self._records
         for name, links in self.map.links.items():
             if not links:
                 continue
-            signatures = [name + ending for ending in _SIGNATURES if name + ending in self._plan.files]
-            if signatures:
+            if signatures := signatures_of(name, self._plan.files):
                 self.map.frozen[name] = f"it is signed by {signatures[0]}"
-            if self.map.documents[name].syntax in ("bag-manifest", "bag-info", "ro-crate"):
-                continue
-            reason = records.why_not_payload(name)
-            if reason or not records.is_in_content_area(name):
-                self.map.frozen[name] = f"it is {reason}" if reason else "it lies outside the content area"
+            if reason := why_not_ours(records, self.map.documents[name]):
+                self.map.frozen[name] = reason
                 # Such as the METS that gocfl writes for each version. It is not ours to extend.
                 links[:] = (
                     link._replace(reference=link.reference._replace(is_listed=False)) for link in links
@@ -228,7 +241,7 @@ class LinkFinder:
         ]
         for (document, file), said in zip(readings, self._reader.read(readings), strict=True):
             if isinstance(said, MigrationError):
-                links = _unsearched(said, self._moving)
+                links = unsearched(said, self._moving)
             else:
                 links = [*said.links, *self._net.links(sorted(said.names), said.checksums)]
             self.map.output_links[file.path, document.name] = links

@@ -60,9 +60,9 @@ class LinkRewriter:
         wanted: dict[str, set[str]] = {}
         for referrer in referrers:
             for link, target in referrer.edits:
-                wanted.setdefault(target, set()).update(_algorithms(link))
+                wanted.setdefault(target, set()).update(stated_algorithms(link))
             for link, target in referrer.additions:
-                wanted.setdefault(target, set()).update(_algorithms(link))
+                wanted.setdefault(target, set()).update(stated_algorithms(link))
                 if (
                     not link.reference.is_in_a_list
                 ):  # a new METS entry has a checksum even if its model has none
@@ -112,7 +112,7 @@ class LinkRewriter:
             if target in self._new_files:
                 facts[labels.CHECKSUM_ORIGINATOR] = "ocfl-migration"
             if target in self._converted or is_new:
-                facts |= _format_facts(entry) | {labels.CREATED: self._created}
+                facts |= format_facts(entry) | {labels.CREATED: self._created}
         return Edit(reference, link.spelled(referrer.name, target), facts)
 
     def _entry(self, name: str) -> IndexEntry:
@@ -135,11 +135,13 @@ class LinkRewriter:
         return {labels.OXUM: f"{size}.{count + len(coming) - len(going)}", labels.BAG_SIZE: byte_size(size)}
 
 
-def _algorithms(link: Link) -> Iterable[str]:
+def stated_algorithms(link: Link) -> Iterable[str]:
+    """Those of the checksums that a link states."""
     return (label for label, _ in link.reference.stated if algorithm_called(label))
 
 
-def _format_facts(entry: IndexEntry) -> dict[str, str]:
+def format_facts(entry: IndexEntry) -> dict[str, str]:
+    """What a document may state of a file's format."""
     return {
         labels.MIMETYPE: entry.mimetype or "application/octet-stream",
         labels.PRONOM: entry.pronom or "UNKNOWN",

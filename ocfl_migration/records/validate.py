@@ -63,13 +63,13 @@ def _bags_not_renewed(records: Records) -> Iterator[Finding]:
             manifests.setdefault(bag, []).append(name)
     if not manifests:
         return
-    for line in records.migrations:
+    for line in (line for line in records.migrations if not line.undoes):
         for output in (pair["target"] for pair in line.names if pair["target"] in inventory.files):
             for bag in manifests.keys() & records.packages.holding(output):
                 before = inventory.state_of(inventory.versions[inventory.versions.index(line.version) - 1])
-                if bag.holds_as_payload(output) and all(
-                    inventory.files[name] in before for name in manifests[bag]
-                ):
+                is_as_before = output in before.get(inventory.files[output], ())  # as after an undo
+                is_new_payload = bag.holds_as_payload(output) and not is_as_before
+                if is_new_payload and all(inventory.files[name] in before for name in manifests[bag]):
                     del manifests[bag]
                     yield FindingCode.BAG_NOT_RENEWED.error(
                         f"{bag} is invalid: its manifests are older than {output}, which {line.version} has "
