@@ -41,9 +41,13 @@ def inherited_name(earlier: Successor, extension: str) -> str:
 
 def is_our_name(output: Successor) -> bool:
     """False for a name that the owner chose, even if a redo has carried it on since."""
-    first, *others = _targets(output.line) or [output.made_as]
-    is_a_blank_page = output.name in others and _is_like(output.name, first)
-    return output.name == first or is_a_blank_page
+    return output.name == output.made_as and not _was_made_as_a_copy(output)
+
+
+def _was_made_as_a_copy(output: Successor) -> bool:
+    """A line has several names for the owner's copies, and for pages that are alike."""
+    first = next(iter(_targets(output.line)), output.made_as)
+    return not _is_like(output.made_as, first)
 
 
 def _is_like(name: str, other: str) -> bool:
@@ -88,7 +92,9 @@ class _Matcher:
             self._paths[version] = sorted({output.line.path for output in outputs}, key=natural)
 
     def heir_of(self, output: Successor) -> int | None:
-        names = [output.made_as, *_targets(output.line)]  # a copy goes where the first name goes
+        names = [output.made_as]
+        if _was_made_as_a_copy(output):  # it goes where the first name goes
+            names += _targets(output.line)
         if self._by_ending:
             found = self._first(self._by_ending, (ending for name in names for ending in _endings(name)))
             return found if found is not None or self._count > 1 else self._by_position(output)
