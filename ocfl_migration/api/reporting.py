@@ -1,11 +1,13 @@
 """`report`."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import IO
 
+from ..archive.ledger import Ledger
 from ..errors import UsageError
 from ..limits import Limits
 from ..pipeline.settings import Mode, make_settings
@@ -21,12 +23,15 @@ from ..store.target import StrPath, Target, open_target
 from ..text import nearest
 from ..workers.pool import Progress
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class ReportResult:
     """What `report` returns."""
 
-    #: The files by their status: "migrated", "original kept", "refused", "failed", "to migrate", "unchanged".
+    #: The files by their status: "migrated", "original kept", "refused", "failed", "to migrate",
+    #: "unchanged", "outdated", and with `verify` "wrong".
     counts: Mapping[str, int]
     #: Why an object could not be read or reached, and so is not described, by its location.
     errors: Mapping[str, str]
@@ -46,6 +51,8 @@ def report(
     rules: Rules = "default",
     risks: StrPath | None = None,
     owner: str | None = None,
+    verify: bool = False,
+    ledger: StrPath | None = None,
     progress: Progress | None = None,
     jobs: int | None = None,
     scratch: StrPath | None = None,
@@ -53,7 +60,7 @@ def report(
 ) -> ReportResult:
     """Write what the objects hold and what was done to them, for example as PREMIS.
 
-    It comes from the objects alone, which are only read.
+    It comes from the objects, and from the ledger if one is given. Both are only read.
 
     Args:
         target: An object or a storage root: a path, a ZIP file, an fsspec URL or file system, an
@@ -65,13 +72,15 @@ def report(
         rules: The files that these select are shown as still to migrate. They are given as to `migrate`.
         risks: Other format risks: a folder with a release of NARA's CSV files, or a TOML file of overrides.
         owner: The system that owns the objects, such as "fedora" or "plain", if its signs are not to decide.
+        verify: Compare each output with its source again, as `check` does, and report what is found.
+        ledger: A ledger that `migrate` has kept. It adds the refusals and failures that no object stores.
         progress: Called from several threads with two numbers: steps newly found, and steps newly done.
         jobs: How many worker processes. The default is all cores.
         scratch: A folder for temporary files, outside the archive.
         limits: The sizes past which an input is refused.
 
     Raises:
-        UsageError: The call or a rule is wrong, or the file cannot be written.
+        UsageError: The call or a rule is wrong, the ledger cannot be read, or the file cannot be written.
         MigrationError: PREMIS was asked for, and not one object could be read.
     """
     if format is None:
@@ -91,9 +100,24 @@ def report(
     )
     entries = find_objects(storage, id, settings.limits)
     with ExitStack() as stack:
+        opened = None
+        if ledger and os.path.exists(ledger):
+            opened = stack.enter_context(Ledger(ledger, only_read=True))
+        elif ledger:
+            log.warning(
+                "there is no ledger at %s, so only the refusals that objects store are shown.", ledger
+            )
         if isinstance(output, str | os.PathLike):
             output = stack.enter_context(whole_file(output, storage))
-        objects = collect(entries, settings, loaded_risks, pictures=format == "html", progress=progress)
+        objects = collect(
+            entries,
+            settings,
+            loaded_risks,
+            ledger=opened,
+            pictures=format == "html",
+            verify=verify,
+            progress=progress,
+        )
         archive = ArchiveReport(storage.url, stack.enter_context(closing(objects)), loaded_risks)
         WRITERS[format](archive, output)
     return ReportResult(dict(archive.statuses), archive.errors)

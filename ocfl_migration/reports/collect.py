@@ -1,77 +1,53 @@
-"""What the objects themselves say about their files: ours and gocfl's alike."""
+"""What the objects themselves say about their files, ours and gocfl's alike, and what the ledger adds."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from ..archive.failures import PastFailure
+from ..archive.ledger import Ledger
 from ..archive.run import pool_and_threads
 from ..errors import MigrationError
 from ..pipeline.content import logical_file
 from ..pipeline.open_object import open_records
 from ..pipeline.settings import Settings
 from ..pipeline.stages import ObjectPipeline
-from ..records.lineage import MigrationGraph
-from ..records.lines import REWRITE
-from ..records.model import Migration
+from ..pipeline.verify_again import verify_again
 from ..records.read import Records
-from ..results import BAD_OUTCOMES, FileResult
+from ..records.succession import Succession
 from ..risks.levels import Risks
-from ..risks.survey import format_name
 from ..store.root import RootEntry
 from ..tasks.pictures import drawable, pictures_of
 from ..tasks.source import is_archived
+from ..text import now
 from ..workers.futures import in_parallel
 from ..workers.pool import Progress, WorkerPool
-from .model import MOST_PICTURES, LineageStep, ObjectReport, Row
+from .model import MOST_PICTURES, ObjectReport, Recheck, Row
+from .open_failures import open_failures
+from .origins import Tracer
+from .rows import RowMaker, pronom_of, recheck_of
 
 
 def collect(
-    entries: Iterable[RootEntry], settings: Settings, risks: Risks, pictures: bool, progress: Progress | None
+    entries: Iterable[RootEntry],
+    settings: Settings,
+    risks: Risks,
+    *,
+    ledger: Ledger | None,
+    pictures: bool,
+    verify: bool,
+    progress: Progress | None,
 ) -> Generator[ObjectReport, None, None]:
     """A report for each object as it finishes, and for each place that may hide some."""
     with pool_and_threads(settings, progress) as (pool, threads):
-        collector = _Collector(settings, pool, risks, MOST_PICTURES if pictures else 0)
+        collector = _Collector(settings, pool, risks, verify, MOST_PICTURES if pictures else 0)
         wanted = (entry for entry in entries if entry.is_object or entry.hides_objects)
-        yield from in_parallel(threads, collector.report, wanted, 2 * settings.jobs)
+        # The ledger is read here, since it belongs to the calling thread.
+        orders = ((entry, ledger.past_failures(entry.storage.url) if ledger else []) for entry in wanted)
+        yield from in_parallel(threads, lambda order: collector.report(*order), orders, 2 * settings.jobs)
 
 
-def _pronom(records: Records, content_path: str) -> str:
-    digest = records.obj.inventory.digest_of[content_path]
-    entry = records.index.get(content_path) or records.index.get(records.content_path(digest))
-    return entry.pronom if entry else ""
-
-
-def _step(records: Records, line: Migration) -> LineageStep:
-    return LineageStep(
-        version=line.version,
-        date=records.obj.inventory.data["versions"][line.version].get("created", ""),
-        rule=line.rule,
-        source=line.source,
-        source_format=_pronom(records, line.source),
-        route=line.details.get("route", ""),
-        verification=line.details.get("verification", "not recorded"),
-        validity=line.details.get("validity", "not recorded"),
-        properties=line.properties,
-        notes=line.texts("notes"),
-        checks=line.checks,
-    )
-
-
-def _status(
-    file: FileResult, lineage: list[Migration], failure: Migration | None
-) -> tuple[str, str, str | None]:
-    """A row's status, reason and code. What the records say comes before what a plan says."""
-    if file.has_successor:
-        return "original kept", "it has a migration", None
-    if failure:
-        details = failure.details
-        return details.get("outcome", "failed"), f"in {failure.version}: {failure.error}", details.get("code")
-    if file.outcome == "planned" and file.rule != REWRITE:
-        return "to migrate", f"rule {file.rule} selects it", None
-    if lineage:
-        return "migrated", f"from {lineage[0].source}", None
-    if file.outcome in BAD_OUTCOMES:
-        return file.outcome, file.reason, file.code
-    return "unchanged", file.reason, file.code
+def _urgency(row: Row) -> tuple[bool, bool, bool]:
+    return row.status == "wrong", bool(row.lost), row.steps[-1].verification != "verified"
 
 
 @dataclass
@@ -79,73 +55,71 @@ class _Collector:
     settings: Settings
     pool: WorkerPool
     risks: Risks
+    verify: bool
     pictures_left: int
 
-    def report(self, entry: RootEntry) -> ObjectReport:
+    def report(self, entry: RootEntry, noted: Sequence[PastFailure]) -> ObjectReport:
         if entry.hides_objects:
             return ObjectReport("", entry.storage.url, str(entry.error()))
         try:
             with self.pool.scratch.new_dir() as scratch:
                 records = open_records(entry.storage, self.settings)
-                return self._report(ObjectPipeline(records, self.settings, self.pool, scratch))
+                return self._report(ObjectPipeline(records, self.settings, self.pool, scratch), noted)
         except (MigrationError, OSError) as error:
             return ObjectReport("", entry.storage.url, str(error))
 
-    def _report(self, pipeline: ObjectPipeline) -> ObjectReport:
-        records, inventory = pipeline.records, pipeline.inventory
+    def _report(self, pipeline: ObjectPipeline, noted: Sequence[PastFailure]) -> ObjectReport:
+        records = pipeline.records
         pipeline.complete_index()
         files = tuple(pipeline.plan(self.settings).results.values())
-        graph = MigrationGraph(records)
-        failed_lines = (line for line in records.migrations if line.error)
-        failures = {inventory.digest_of.get(path): line for line in failed_lines for path in line.sources}
-
-        rows = []
-        originals = []
-        replaced: dict[str, str] = {}  # the PUIDs of the originals that have left the state, by content path
-        for file in files:
-            digest = inventory.files[file.path]
-            lineage = graph.steps(digest, file.path)
-            rows.append(self._row(records, file, lineage, failures.get(digest)))
-            if not lineage:
-                originals.append((file.pronom, rows[-1].risk))
-                continue
-            for source in lineage[0].sources:
-                if source in inventory.digest_of and inventory.digest_of[source] not in inventory.state:
-                    replaced[source] = _pronom(records, source)
-        originals += [(pronom, self.risks.level(pronom)) for pronom in replaced.values()]
+        succession = Succession(records)
+        tracer = Tracer(records, succession.graph)
+        maker = RowMaker(
+            records=records,
+            succession=succession,
+            tracer=tracer,
+            risks=self.risks,
+            failures=open_failures(records, succession, files, noted),
+            rechecks=self._rechecks(pipeline, succession),
+        )
+        rows = [maker.row(file) for file in files]
         self._add_pictures(pipeline, rows)
         return ObjectReport(
-            id=inventory.id,
+            id=pipeline.inventory.id,
             location=records.obj.storage.url,
             files=files,
             rows=tuple(rows),
-            originals=tuple(originals),
+            originals=self._originals(records, tracer, rows),
             records=records,
+            succession=succession,
         )
 
-    def _row(
-        self, records: Records, file: FileResult, lineage: list[Migration], failure: Migration | None
-    ) -> Row:
-        status, reason, code = _status(file, lineage, failure)
-        return Row(
-            object_id=records.obj.inventory.id,
-            path=file.path,
-            status=status,
-            reason=reason,
-            code=code,
-            format=format_name(file, self.risks),
-            pronom=file.pronom,
-            size=file.size,
-            risk=self.risks.level(file.pronom, file.risks),
-            property_risks=file.risks,
-            steps=tuple(_step(records, line) for line in lineage),
+    def _rechecks(self, pipeline: ObjectPipeline, succession: Succession) -> dict[str, Recheck]:
+        if not self.verify or not succession.successors:
+            return {}
+        runner, successors = pipeline.job_runner(), succession.successors.values()
+        judged = verify_again(runner, pipeline.records, succession, successors, self.settings.rules)
+        date = now()
+        return {name: recheck_of(result, date) for name, result in judged.items()}
+
+    def _originals(
+        self, records: Records, tracer: Tracer, rows: Sequence[Row]
+    ) -> tuple[tuple[str, str], ...]:
+        """An outdated output's original is the corrected source, which has a row of its own."""
+        inventory = records.obj.inventory
+        outputs = (row.path for row in rows if row.steps and row.status != "outdated")
+        sources = tracer.origins(outputs).originals
+        gone = (
+            pronom_of(records, path) for path in sources if inventory.digest_of[path] not in inventory.state
         )
+        present = ((row.pronom, row.risk) for row in rows if not row.steps)
+        return (*present, *((pronom, self.risks.level(pronom)) for pronom in gone))
 
     def _add_pictures(self, pipeline: ObjectPipeline, rows: list[Row]) -> None:
-        """Files with a loss, and unverified ones, get the page's pictures first."""
+        """Wrong files, those with a loss, and unverified ones get the page's pictures first."""
         outputs = (number for number, row in enumerate(rows) if row.steps)
         wanted = [n for n in outputs if drawable(rows[n].pronom, rows[n].steps[0].source_format)]
-        wanted.sort(key=lambda n: (not rows[n].lost, rows[n].steps[-1].verification == "verified"))
+        wanted.sort(key=lambda n: _urgency(rows[n]), reverse=True)
         wanted = wanted[: max(self.pictures_left, 0)]
         if not wanted:
             return

@@ -26,6 +26,10 @@ COLUMNS = (
     "validity",
     "lost",
     "checks",
+    "causes",
+    "redo_failure",
+    "adopted_by",
+    "verified_again",
 )
 
 
@@ -48,7 +52,12 @@ def _cells(row: Row) -> dict[str, str | int]:
         "bytes": row.size,
         "risk": row.risk,
         "property_risks": ", ".join(row.property_risks),
+        "causes": "; ".join(row.causes),
     }
+    if row.failure and row.failure.is_redo:
+        cells["redo_failure"] = row.failure.reason
+    if again := row.verified_again:
+        cells["verified_again"] = f"{again.outcome}: {again.reason}" if again.reason else again.outcome
     if row.steps:
         first, last = row.steps[0], row.steps[-1]
         cells |= {
@@ -61,6 +70,9 @@ def _cells(row: Row) -> dict[str, str | int]:
             "validity": last.validity,
             "lost": ", ".join(row.lost),
             "checks": last.checks or "",
+            "adopted_by": next(
+                (step.judgement["user"] for step in row.steps if "user" in step.judgement), ""
+            ),
         }
     return cells
 

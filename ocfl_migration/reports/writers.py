@@ -3,19 +3,12 @@
 from collections.abc import Callable
 from typing import IO
 
-from . import text
+from .archive_text import write_text
 from .csv import write_csv
 from .html.archive import write_html
 from .json import JsonStream
 from .model import ArchiveReport
 from .premis.document import write_premis
-
-
-def _write_text(archive: ArchiveReport, stream: IO[str]) -> None:
-    for report in archive:
-        stream.write(text.joined(text.report_lines(report)))
-    totals = ", ".join(f"{number:,} {status}" for status, number in archive.statuses.most_common())
-    stream.write(text.joined(["", *text.survey_lines(archive.survey), f"Files: {totals or 'none'}."]))
 
 
 def _write_json(archive: ArchiveReport, stream: IO[str]) -> None:
@@ -29,11 +22,17 @@ def _write_json(archive: ArchiveReport, stream: IO[str]) -> None:
                 "files": report.rows,
             }
         )
-    out.close(formats=archive.survey.rows, counts=archive.statuses, risk_source=archive.survey.risks.source)
+    out.close(
+        formats=archive.survey.rows,
+        counts=archive.statuses,
+        causes=archive.causes,
+        concerns=archive.concerns,
+        risk_source=archive.survey.risks.source,
+    )
 
 
 WRITERS: dict[str, Callable[[ArchiveReport, IO[str]], None]] = {
-    "text": _write_text,
+    "text": write_text,
     "json": _write_json,
     "csv": write_csv,
     "premis": write_premis,
