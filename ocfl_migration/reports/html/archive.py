@@ -6,9 +6,12 @@ from ...risks.survey import FormatRow
 from ...text import byte_size, counted
 from ..model import ArchiveReport
 from .charts import classed
+from .groups import group_sections
 from .page import Page, error_sections, table_section
 
-_TILES = ("migrated", "with a loss", "unverified", "refused", "failed", "to migrate")
+_TILES = ("migrated", "with a loss", "unverified", "refused", "failed", "to migrate", "outdated")
+#: Another file of the head state stands for these.
+_NOT_AFTER = ("original kept", "outdated")
 _HEAD = ("Format", "PUID", "Risk", "Files", "Size", "Objects", "Migrated", "No rule", "Property risks")
 
 
@@ -26,7 +29,7 @@ def write_html(archive: ArchiveReport, stream: IO[str]) -> None:
     for report in archive:
         objects += 1
         page.before.update(report.originals)
-        page.after.update((row.pronom, row.risk) for row in report.rows if row.status != "original kept")
+        page.after.update((row.pronom, row.risk) for row in report.rows if row.status not in _NOT_AFTER)
         for row in report.rows:
             page.add(row)
     formats = table_section("Formats held", _HEAD, map(_cells, archive.survey.rows))
@@ -35,6 +38,10 @@ def write_html(archive: ArchiveReport, stream: IO[str]) -> None:
         f"{name}: {counted(objects, 'object')}, {counted(len(page.rows), 'file')}. "
         "“Before” counts the originals; “after” counts their migrations in their place."
     )
-    page.write(
-        stream, "Format migration report", subtitle, _TILES, [*error_sections(archive.errors), formats]
-    )
+    tiles = (*_TILES, "wrong") if archive.statuses["wrong"] else _TILES  # without `verify`, nobody knows
+    to_do = [
+        *group_sections("Outputs that need attention", "Matter", archive.concerns),
+        *group_sections("Refusals and failures, by cause", "Cause", archive.causes),
+    ]
+    sections = [*error_sections(archive.errors), formats]
+    page.write(stream, "Format migration report", subtitle, tiles, sections, above_files=to_do)

@@ -3,11 +3,11 @@
 const PAGE = 50;
 const { shared, rows } = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
-const files = rows.map(([object, path, about, size, reason, steps, pictures]) => {
-  const [status, format, pronom, risk, risks, lost] = shared[about];
-  return { object: shared[object], path, status, format, pronom, risk, risks, lost, size, reason, steps, pictures };
+const files = rows.map(([object, path, about, size, reason, steps, pictures, ...remarks]) => {
+  const [status, format, pronom, risk, risks, lost, groups] = shared[about];
+  return { object: shared[object], path, status, format, pronom, risk, risks, lost, groups, size, reason, steps, pictures, remarks };
 });
-const FIRST = ["failed", "refused", "migrated", "passed", "to migrate", "original kept", "unchanged"];
+const FIRST = ["wrong", "failed", "refused", "outdated", "migrated", "passed", "to migrate", "original kept", "unchanged"];
 files.sort((a, b) => FIRST.indexOf(a.status) - FIRST.indexOf(b.status));
 let shown = files;
 let start = 0;
@@ -26,14 +26,18 @@ function size(bytes) {
 
 function lineage([source, index]) {
   const step = shared[index];
-  const how = [step.version, step.date, `rule ${step.rule}`, step.route, step.verification,
+  const { user, note } = step.judgement;
+  const how = [step.version, step.date, user ? `adopted by ${user}` : `rule ${step.rule}`, !user && step.route, step.verification,
     step.checks && `checks of edition ${step.checks}`, `validity ${step.validity}`];
   const properties = step.properties.map((item) =>
     make("tr", "", make("td", "", item.name), make("td", `state ${item.status}`, item.status), make("td", "", item.detail || "")));
+  const required = Object.entries(step.required).map(([key, value]) =>
+    make("tr", "", make("td", "", key), make("td", "state kept", "required"), make("td", "", String(value))));
   return make("div", "",
     make("p", "", make("strong", "", source), ` (${step.source})`),
     make("p", "quiet", how.filter(Boolean).join(" · ")),
-    make("table", "", ...properties),
+    note ? make("p", "", `Note: ${note}`) : "",
+    make("table", "", ...properties, ...required),
     ...step.notes.map((note) => make("p", "quiet", note)));
 }
 
@@ -46,18 +50,22 @@ function pictures({ before, after, difference, largest }) {
 }
 
 function details(file) {
-  const story = make("div", "", ...(file.status === "migrated" ? [] : [make("p", "", file.reason)]), ...file.steps.map(lineage));
+  const texts = ["migrated", "wrong"].includes(file.status) ? file.remarks : [file.reason, ...file.remarks];
+  const story = make("div", "", ...texts.map((text) => make("p", "", text)),
+    file.status === "wrong" ? make("p", "quiet", "What was recorded when it was made:") : "", ...file.steps.map(lineage));
   const cell = make("td", "", make("div", "split", story, file.pictures ? pictures(file.pictures) : ""));
   cell.colSpan = 6;
   return make("tr", "details", cell);
 }
 
 function line(file) {
+  const groups = file.groups.filter((group) => group !== file.status).join(", ");
   const name = make("button", "name", file.path);
   const row = make("tr", "", ...[
     [name],
     [file.object],
-    [make("span", `state ${file.status.replace(" ", "-")}`, file.status), file.lost.length ? `, lost: ${file.lost.join(", ")}` : ""],
+    [make("span", `state ${file.status.replace(" ", "-")}`, file.status), file.lost.length ? `, lost: ${file.lost.join(", ")}` : "",
+      make("div", "quiet", groups)],
     [file.format],
     [make("span", `risk ${file.risk}`, file.risk), file.risks.length ? ` (${file.risks.join(", ")})` : ""],
     [size(file.size)],
@@ -89,7 +97,8 @@ const SPECIAL = {
 function filter() {
   const [word, status, risk] = ["search", "status", "risk"].map((id) => byId(id).value.toLowerCase());
   const hasStatus = SPECIAL[status] || ((file) => !status || file.status === status);
-  shown = files.filter((file) => hasStatus(file) && (!risk || file.risk === risk)
+  const group = byId("group").value;
+  shown = files.filter((file) => hasStatus(file) && (!risk || file.risk === risk) && (!group || file.groups.includes(group))
     && (!word || `${file.object} ${file.path} ${file.format} ${file.pronom}`.toLowerCase().includes(word)));
   start = 0;
   draw();
@@ -99,6 +108,17 @@ for (const [id, more] of [["status", Object.keys(SPECIAL)], ["risk", []]]) {
   byId(id).append(...[...new Set(files.map((file) => file[id])), ...more].map((value) => new Option(value, value)));
   byId(id).onchange = filter;
 }
+for (const button of document.querySelectorAll("button.group")) {
+  byId("group").append(new Option(button.value, button.value));
+  byId("group").parentNode.hidden = false;
+  button.onclick = () => {
+    for (const id of ["search", "status", "risk"]) byId(id).value = "";
+    byId("group").value = button.value;
+    filter();
+    byId("list").scrollIntoView();
+  };
+}
+byId("group").onchange = filter;
 byId("search").oninput = filter;
 byId("previous").onclick = () => { start -= PAGE; draw(); };
 byId("next").onclick = () => { start += PAGE; draw(); };

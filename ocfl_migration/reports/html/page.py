@@ -5,7 +5,7 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -40,6 +40,15 @@ def _asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
+def _remarks(row: Row) -> Iterator[str]:
+    """What is known of a file beside its reason and its lineage."""
+    if again := row.verified_again:
+        yield f"Compared again today, and {again.outcome}: {again.reason}".removesuffix(": ")
+    if row.failure and row.failure.reason != row.reason:
+        attempt = "Its redo" if row.failure.is_redo else f"Rule {row.failure.rule}"
+        yield f"{attempt}: {row.failure.outcome} {row.failure.reason}"
+
+
 class Page:
     """Gathers files, and what the charts count, until it is written."""
 
@@ -60,19 +69,28 @@ class Page:
     def add(self, row: Row) -> None:
         """Add a file to the list, and to the counts on the tiles."""
         self._statuses[row.status] += 1
-        self._statuses["with a loss"] += bool(row.lost)
         self._statuses["unverified"] += any(step.verification != "verified" for step in row.steps)
         self._format_names.setdefault(row.pronom, row.format)
         steps = []
         for step in row.steps:  # only the source's path differs from file to file
             common = {**plain(step), "source": self._risks.name(step.source_format)}
             steps.append([step.source, self._share(common)])
-        about = self._share([row.status, row.format, row.pronom, row.risk, row.property_risks, row.lost])
+        groups = [*row.concerns, *row.causes]
+        lost = list(dict.fromkeys((*row.lost, *(row.verified_again.lost if row.verified_again else ()))))
+        self._statuses["with a loss"] += bool(lost)
+        about = self._share([row.status, row.format, row.pronom, row.risk, row.property_risks, lost, groups])
         obj = self._share(row.object_id)
         self.rows.append([obj, printable(row.path), about, row.size, row.reason, steps, row.pictures])
+        self.rows[-1] += _remarks(row)
 
     def write(
-        self, stream: IO[str], title: str, subtitle: str, tiles: Sequence[str], sections: Iterable[Markup]
+        self,
+        stream: IO[str],
+        title: str,
+        subtitle: str,
+        tiles: Sequence[str],
+        sections: Iterable[Markup],
+        above_files: Iterable[Markup] = (),
     ) -> None:
         """`tiles` are the statuses whose counts stand at the top."""
         script = _asset("page.js")
@@ -94,6 +112,7 @@ class Page:
             "header": element("h1", title) + element("p", subtitle),
             "tiles": "".join(counts),
             "charts": by_risk + by_format,
+            "above_files": "".join(above_files),
             "sections": "".join(sections),
             "footer": element("p", footer),
             "data": data.replace("<", "\\u003c"),  # so that no name can end the script element
