@@ -7,7 +7,8 @@ from typing import IO
 
 from ...errors import MigrationError
 from ..model import ObjectReport
-from .events import Agent, events
+from .event import Agent
+from .events import events
 from .objects import objects
 
 _START = (
@@ -19,24 +20,28 @@ _START = (
 
 def write_premis(reports: Iterable[ObjectReport], stream: IO[str]) -> None:
     """The events wait in a temporary file, so that memory stays flat."""
-    agents: dict[Agent, None] = {}
+    agents: dict[str, dict[Agent, None]] = {}  # by id: a person may have given several addresses
     started = False
     with tempfile.TemporaryFile("w+", encoding="utf-8") as waiting_events:
         for report in reports:
-            if not report.records:
+            if not report.records or not report.succession:
                 continue
             if not started:
                 stream.write(_START)
                 started = True
-            stream.writelines(f"{each}\n" for each in objects(report.records))
-            for event in events(report.records):
+            described = objects(report.records, report.succession, report.files)
+            stream.writelines(f"{each}\n" for each in described)
+            for event in events(report.records, report.succession, report.rows):
                 waiting_events.write(f"{event.markup()}\n")
-                agents.update(dict.fromkeys(event.agents))
+                for agent in event.agents:
+                    agents.setdefault(agent.id, {})[agent] = None
         if not started:
             raise MigrationError(
                 "PREMIS needs at least one object, and none could be read. Run `ocfl-migrate check`."
             )
         waiting_events.seek(0)
         shutil.copyfileobj(waiting_events, stream)
-    stream.writelines(f"{agent.markup()}\n" for agent in agents)
+    for namesakes in agents.values():
+        agent = next(iter(namesakes))
+        stream.write(f"{agent.markup(each.address for each in namesakes)}\n")
     stream.write("</premis>\n")
