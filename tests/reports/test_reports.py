@@ -13,8 +13,9 @@ from ocfl_migration import UsageError, migrate, report
 from ocfl_migration.reports.html.archive import write_html
 from ocfl_migration.reports.model import ArchiveReport, LineageStep, ObjectReport, Row
 from ocfl_migration.risks.levels import load_risks
-from tests.support.helpers import assert_premis_is_valid, cli, needs, python, shared
-from tests.support.objects import TIFF, broken_picture, make_object, make_root, picture
+from tests.reports.reading import JPEG, reported
+from tests.support.helpers import assert_premis_is_valid, cli, job, needs, python, shared
+from tests.support.objects import TIFF, add_version, broken_picture, make_object, make_root, picture
 
 HOSTILE = "<script>x</script>=1+1.bmp"
 
@@ -42,12 +43,6 @@ def root(tmp_path_factory):
         [lossy | {"command": python("from PIL import Image; Image.open(source).save(destination)")}, TIFF],
     )
     return folder
-
-
-def reported(target, form):
-    stream = io.StringIO()
-    assert report(target, stream, format=form).ok
-    return stream.getvalue()
 
 
 def test_csv_is_safe_in_a_spreadsheet(root):
@@ -80,7 +75,10 @@ def test_premis(root):
     ]
     assert [events.count(("migration", outcome)) for outcome in ("success", "warning", "fail")] == [2, 1, 1]
     assert {kind for kind, _ in events} == {"format identification", "migration", "validation"}
-    assert [each.text for each in tree.iter("{*}relationshipSubType")].count("has source") == 3
+    files = (each for each in tree.iter("{*}object") if each.find("{*}storage") is not None)
+    assert [each.text for file in files for each in file.iter("{*}relationshipSubType")].count(
+        "has source"
+    ) == 3
     import tifffile
 
     agents = {
@@ -143,8 +141,36 @@ def test_the_page_in_a_browser(root, tmp_path, browser):
     assert browser.get_log("browser") == []
 
 
-def test_a_trial_gets_the_same_page(root, tmp_path, browser):
-    cli("trial", root, "--rules", "images", "--html", tmp_path / "t.html", code=1)
+def test_the_page_groups_by_cause_and_shows_outdated_outputs(tmp_path, browser, pool):
+    files = {
+        "a.gif": picture(form="GIF"),
+        "cut.bmp": broken_picture(),
+        HOSTILE: picture(1),
+        "b.bmp": picture(2),
+    }
+    obj = make_object(tmp_path / "o", files)
+    job(obj, pool, [JPEG | {"exclude": ["cut.*"]}, TIFF])
+    add_version(obj, {"a.gif": picture(1, "GIF")})
+    report(obj, tmp_path / "r.html", jobs=1)
+    browser.get((tmp_path / "r.html").as_uri())
+    assert {"0\nmigrated", "1\noutdated", "2\nrefused"} <= {each.text for each in shown(browser, ".tile")}
+    groups = {}
+    for button in shown(browser, "button.group"):
+        button.click()
+        groups[button.get_attribute("value")] = sorted(each.text for each in shown(browser, "button.name"))
+    assert groups == {
+        "outdated": ["a.tif"],
+        "would-lose: resolution": [HOSTILE, "b.bmp"],
+        "would-lose: samples": [HOSTILE, "b.bmp"],
+        "unreadable": ["cut.bmp"],
+    }
+    assert "Look for an undamaged copy" in shown(browser, ".groups")[1].text
+    assert (len(shown(browser, "script")), browser.get_log("browser")) == (2, [])
+
+
+def test_a_trial_gets_the_same_page(tmp_path, browser):
+    obj = make_object(tmp_path / "o", {HOSTILE: picture(1), "cut.bmp": broken_picture(3)})
+    cli("trial", obj, "--rules", "images", "--html", tmp_path / "t.html", code=1)
     browser.get((tmp_path / "t.html").as_uri())
     shown(browser, "#search")[0].send_keys("<script>")
     shown(browser, "button.name")[0].click()
