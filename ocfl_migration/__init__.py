@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .api.running import index, migrate, plan, prepare
     from .api.tracing import History, history
     from .api.undoing import undo
-    from .archive.check_results import CheckResult, ObjectCheck
+    from .archive.check_results import CheckResult, MigrationCounts, ObjectCheck
     from .codes import ReasonCode
     from .convert.protocol import Converter, Request
     from .errors import (
@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from .records.model import Migration
     from .results import (
         FileResult,
+        FormatChange,
         Measurement,
         ObjectResult,
         OutputResult,
@@ -63,6 +64,7 @@ __all__ = [
     "File",
     "FileResult",
     "Finding",
+    "FormatChange",
     "History",
     "InvalidObjectError",
     "LimitError",
@@ -70,6 +72,7 @@ __all__ = [
     "Lineage",
     "Measurement",
     "Migration",
+    "MigrationCounts",
     "MigrationError",
     "NewFile",
     "ObjectCheck",
@@ -123,7 +126,7 @@ _EXPORTS = {
     "api.reporting": "ReportResult report",
     "api.running": "index migrate plan prepare",
     "api.undoing": "undo",
-    "archive.check_results": "CheckResult ObjectCheck",
+    "archive.check_results": "CheckResult MigrationCounts ObjectCheck",
     "codes": "ReasonCode",
     "convert.protocol": "Converter Request",
     "errors": (
@@ -136,7 +139,7 @@ _EXPORTS = {
     "pipeline.prepared": "Prepared PreparedFile",
     "records.lineage": "Lineage",
     "records.model": "Migration",
-    "results": "FileResult Measurement ObjectResult OutputResult Pictures Result",
+    "results": "FileResult FormatChange Measurement ObjectResult OutputResult Pictures Result",
     "rules.load.rule_sets": "load_rules",
     "rules.model": "Rule RuleSet",
     "store.findings": "Finding",

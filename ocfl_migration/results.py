@@ -23,7 +23,7 @@ class OutputResult:
     pronom: str = ""
     size: int = 0
     route: str = ""
-    #: "verified" if every part of the source is accounted for in it, else "unverified".
+    #: "verified" if every part of the source is accounted for in it, else "unverified". In a trial, also "refused".
     verification: str = ""
     #: "valid" if a validator passed it, else "unchecked".
     validity: str = ""

@@ -101,7 +101,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--junit": {"metavar": "FILE", "help": "also write JUnit XML"},
     "--sample": {"type": int, "default": 20, "metavar": "N", "help": "files to try (default: 20)"},
     "--seed": {"type": int, "default": 0, "metavar": "N", "help": "the same seed draws the same sample"},
-    "--keep": {"metavar": "DIR", "help": "keep the outputs here"},
+    "--keep": {"metavar": "DIR", "help": "keep the outputs here, refused ones too"},
     "--html": {"metavar": "FILE", "help": "also write a page with thumbnails"},
     "--write-rules": {
         "metavar": "FILE",
@@ -174,7 +174,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "plan",
         "show what a run would do, and what is at risk",
-        [*_READING, "--rules", "--extensions", "--redo", "--risks", "--json", "--verbose"],
+        [*_READING, "--rules", "--extensions", "--redo", "--ledger", "--risks", "--json", "--verbose"],
         ["plan /srv/archive", "plan /srv/archive --rules images --verbose"],
     )
     trial_options = ["--sample", "--seed", "--keep", "--html", "--write-rules"]
@@ -204,7 +204,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "index",
         "identify the files that have no index line, and write their lines",
-        [*_READING, "--extensions", *_WRITING, "--refresh", "--rules", "--json", "--verbose"],
+        [*_READING, "--extensions", *_WRITING, "--refresh", "--rules", "--ledger", "--json", "--verbose"],
         ["index /srv/archive --extensions compact", "index /srv/archive --refresh"],
     )
     verify_options = ["--verify", "--sample", "--seed", "--older"]

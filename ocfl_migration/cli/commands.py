@@ -30,6 +30,7 @@ def _plan(arguments: Namespace, console: Console) -> bool:
         owner=arguments.owner,
         redo=arguments.redo,
         extensions=arguments.extensions,
+        ledger=options.existing_ledger(arguments),
         each=listing.add,
         progress=console.progress,
         **options.machine(arguments),
@@ -67,6 +68,7 @@ def _trial(arguments: Namespace, console: Console) -> bool:
     from ..advice.evidence import passed_rules
     from ..api.advising import trial
     from ..reports.html.trial import write_trial_html
+    from ..reports.trial_text import trial_lines
     from ..risks.levels import load_risks
     from ..rules.load.rule_sets import load_rules
     from ..workers.cores import all_cores
@@ -100,7 +102,7 @@ def _trial(arguments: Namespace, console: Console) -> bool:
     if rule_file and not os.path.getsize(arguments.write_rules):
         os.unlink(arguments.write_rules)
         log.warning("no route passed all of its files, so %s was not written", arguments.write_rules)
-    console.say([dumps(result)] if arguments.json else text.trial_lines(result, all_cores(arguments.jobs)))
+    console.say([dumps(result)] if arguments.json else trial_lines(result, all_cores(arguments.jobs)))
     return result.ok
 
 
@@ -115,6 +117,8 @@ def _report(arguments: Namespace, console: Console) -> bool:
         owner=arguments.owner,
         rules=arguments.rules or "default",
         risks=arguments.risks,
+        verify=arguments.verify,
+        ledger=options.existing_ledger(arguments),
         progress=console.progress,
         **options.machine(arguments),
     )

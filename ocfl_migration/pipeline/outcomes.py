@@ -89,7 +89,8 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
         parts.append(_why_unverified(unverified))
     lost = [item.name for output in outputs for item in output.properties if item.status == "lost"]
     if lost:
-        parts.append(f"lost, as the rule allows: {', '.join(dict.fromkeys(lost))}")
+        who = change.job.judgement["user"] if change.job.judgement else "the rule"
+        parts.append(f"lost, as {who} allows: {', '.join(dict.fromkeys(lost))}")
     if change.source in change.job.earlier_outputs and not change.job.is_redo:
         parts += _of_earlier_outputs(change, change.job.earlier_outputs[change.source])
     if change.job.left_out:

@@ -7,11 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ..codes import ReasonCode
-from ..text import byte_size, counted, duration, printable
+from ..text import byte_size, counted, printable
 
 if TYPE_CHECKING:
     from ..advice.advisor import Ranking, RouteScore
-    from ..advice.trial_results import RouteTrial, TrialResult
     from ..archive.check_results import ObjectCheck
     from ..results import FileResult, FormatChange, ObjectResult
     from ..risks.survey import Survey
@@ -23,7 +22,8 @@ def joined(lines: Iterable[str]) -> str:
     return "".join(f"{printable(line)}\n" for line in lines)
 
 
-def _table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+def table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """Columns that are as wide as their cells."""
     cells = [
         [f"{cell:,}" if isinstance(cell, int) else str(cell) for cell in row] for row in (heading, *rows)
     ]
@@ -107,7 +107,7 @@ def survey_lines(survey: Survey) -> Iterator[str]:
         risks = ", ".join(f"{number:,} {name}" for name, number in row.property_risks.items())
         holdings = (row.files, byte_size(row.bytes), row.objects, row.migrated, row.no_rule)
         rows.append((row.format[:48], row.pronom, row.risk, *holdings, risks))
-    yield from _table(heading, rows)
+    yield from table(heading, rows)
     yield f"Risk levels: {survey.risks.source}."
 
 
@@ -132,34 +132,6 @@ def report_lines(report: ObjectReport) -> Iterator[str]:
         yield f"  {row.status:<10}  {row.path}: {'; '.join(parts)}"
 
 
-def trial_lines(result: TrialResult, jobs: int) -> Iterator[str]:
-    """Each attempt, and then each route with its projection for so many jobs."""
-    for location, error in result.errors.items():
-        yield f"{location}: left out: {error}"
-    for each in result.attempts:
-        yield f"{each.outcome:<8}  {each.object_id} {each.path} by {each.measurement.route}: {each.reason}"
-    if result.routes:
-        time = f"time with {counted(jobs, 'job')}"
-        heading = ("rule", "route", "passed", "lost", "selects", time, "new storage")
-        yield from _table(heading, (_trial_row(route, jobs) for route in result.routes))
-    else:
-        yield "The rules select no file."
-    yield (
-        f"Time and storage are projections from the sample (seed {result.seed}). "
-        "Nothing was written to the archive."
-    )
-
-
-def _trial_row(route: RouteTrial, jobs: int) -> Sequence[str]:
-    time = storage = "untried"
-    if route.projected_seconds is not None:
-        time = duration(route.projected_seconds / min(jobs, route.files))
-        storage = byte_size(route.projected_bytes or 0)
-    passed = f"{route.passed} of {route.tried}"
-    selects = f"{counted(route.files, 'file')}, {byte_size(route.bytes)}"
-    return route.rule, route.route, passed, ", ".join(route.lost), selects, time, storage
-
-
 def advice_lines(rankings: Sequence[Ranking]) -> Iterator[str]:
     """For each format, a table of its routes."""
     for ranking in rankings:
@@ -170,7 +142,7 @@ def advice_lines(rankings: Sequence[Ranking]) -> Iterator[str]:
             score = "untried" if route.score is None else f"{route.score:.3f}"
             cells = [_criterion_cell(route, name) for name in ranking.weights]
             rows.append((route.route, score, route.measurements, *cells))
-        for line in _table(("route", "score", "measurements", *criteria), rows):
+        for line in table(("route", "score", "measurements", *criteria), rows):
             yield f"  {line}"
     if rankings:
         yield "Each cell is the average, and what it scales to from 0 (worst) to 1 (best)."
