@@ -45,7 +45,7 @@ ERRORS = [
         ("docs/commands.md", "command", COMMANDS),
         ("docs/commands.md", "option", [name for name in OPTIONS if name.startswith("--")]),
         ("docs/commands.md", "variable", re.findall(r"OCFL_MIGRATION_\w+", SOURCE)),
-        ("docs/commands.md", "format", WRITERS),
+        ("docs/reports.md", "format", WRITERS),
         ("docs/commands.md", "finding", FindingCode),
         ("docs/outcomes.md", "code", ReasonCode),
         ("docs/api.md", "call", CALLS),
@@ -77,9 +77,8 @@ def test_options_go_with_the_commands_that_the_manual_names():
     for options, commands, _ in (row for row in rows("docs/commands.md", "option") if len(row) == 3):
         for command in meant(commands, COMMANDS):
             documented[command].update(first_words(options))
-    assert documented == {
-        command: options_of(command) - {"-h", "--help", "--dry-run"} for command in COMMANDS
-    }
+    documented["run"].add("--dry-run")  # which only points to `plan`
+    assert documented == {command: options_of(command) - {"-h", "--help"} for command in COMMANDS}
 
 
 def test_no_page_and_no_message_names_an_option_that_does_not_exist():
@@ -89,7 +88,7 @@ def test_no_page_and_no_message_names_an_option_that_does_not_exist():
     in_pages += [line for page in PAGES for line in re.findall(r"ocfl-migrate [^`\n]*", text_of(page))]
     in_messages = re.findall(r"(?:with|use|or) (--[a-z-]+)", SOURCE)
     named = set(re.findall(r"--[a-z-]+", " ".join(in_pages + in_messages)))
-    assert named - set(OPTIONS) == {"--help", "--dry-run"}
+    assert named - set(OPTIONS) == {"--help"}
 
 
 def test_keywords_go_with_the_calls_that_the_manual_names():
