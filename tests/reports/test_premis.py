@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from ocfl_migration import adopt, undo
+from ocfl_migration import adopt, index, undo
 from tests.reports.reading import JPEG, OTHER_TIFF, Premis, reported, statuses, texts
 from tests.support.helpers import FIXTURES, job, shared
 from tests.support.objects import TIFF, add_version, make_object, picture, state
@@ -153,6 +153,19 @@ def test_each_identification_is_an_event_and_the_newest_gives_the_format(obj):
     assert texts(premis.objects["v1/content/a.bmp"], "formatRegistryKey") == ["fmt/116"]
 
 
+def test_a_refresh(obj):
+    index_record(obj, "v1", "UNKNOWN", "2020-01-01T00:00:00Z", "V96")
+    (obj / "extensions/NNNN-indexer/metadata/indexer_v1.run.json").unlink()  # as another program's
+    assert index(obj, refresh=True, jobs=1).ok
+    premis = Premis(obj)
+    events = [
+        each for each in premis.events("format identification") if "v1/content/a.bmp" in premis.files_of(each)
+    ]
+    assert [texts(each, "eventOutcome") for each in events] == [["fail"], ["success"]]
+    assert texts(events[1], "eventDetail")[0].startswith("DROID_SignatureFile")
+    assert texts(premis.objects["v1/content/a.bmp"], "formatRegistryKey") == ["fmt/116"]
+
+
 def test_the_records_of_the_first_release():
     premis = Premis(FIXTURES / "format-1/archive/default")
     assert premis.related("#migrated", "includes") == [
@@ -174,3 +187,12 @@ def test_the_records_of_gocfl(name):
         source for path in migrated - original for source in premis.related(path, "has source")
     } == original - migrated
     assert texts(premis.tree, "significantPropertiesType") == []
+
+
+def test_a_superseded_output_whose_bytes_another_name_keeps(tmp_path, pool):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(), "twin.bmp": picture()})
+    job(obj, pool)
+    add_version(obj, {"twin.bmp": picture(1)})
+    job(obj, pool)
+    (event,) = Premis(obj).events("deaccession")
+    assert texts(event, "eventOutcomeDetailNote") == ["twin.tif no longer names the earlier output"]

@@ -138,9 +138,10 @@ class MigrationEvents:
                 f"superseded {why}. The earlier output has left the state in {first.version}; {_STILL_STORED}"
             ],
             outcome="success",
+            notes=[f"{name} no longer names the earlier output" for name in replacement.withdrawn],
             agents=agents,
             files=[
-                *self.ids.with_role("source", replacement.withdrawn),
+                *self.ids.with_role("source", replacement.withdrawn.values()),
                 *self.ids.with_role("outcome", (line.path for line in replacement.lines)),
             ],
         )

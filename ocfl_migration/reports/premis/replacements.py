@@ -1,6 +1,6 @@
 """Outputs that have taken the place of earlier ones, in a redo or after their source was corrected."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...records.lineage import MigrationGraph
@@ -16,8 +16,9 @@ class Replacement:
     lines: Sequence[Migration]
     #: A line, and the content path of an output whose place it has taken, where that can be told.
     pairs: Sequence[tuple[Migration, str]]
-    #: The content paths of the earlier outputs that have left the state. An unverified redo keeps them.
-    withdrawn: Sequence[str]
+    #: The earlier outputs' content paths, by each logical path that they have lost.
+    #: An unverified redo leaves them theirs.
+    withdrawn: Mapping[str, str]
     #: Whether it started from other bytes than the earlier one did.
     has_new_source: bool
 
@@ -68,13 +69,12 @@ class _Outputs:
         made_again = {line.path for line in lines}.intersection(superseded)
         old = [self._form_in(before, path) for path in superseded if path not in made_again]
         by_name = {name: path for path in old for name in self._names_in(before, path)}
+        staying = {path: set(self._names_in(version, path)) for path in old}
         sources = self._sources(lines[0])
         return Replacement(
             lines=lines,
             pairs=_pairs([line for line in lines if line.path not in made_again], old, by_name),
-            withdrawn=[
-                path for path in old if self._names_in(before, path) and not self._names_in(version, path)
-            ],
+            withdrawn={name: path for name, path in by_name.items() if name not in staying[path]},
             has_new_source=not any(sources in self._made_from.get(path, ()) for path in superseded),
         )
 
