@@ -14,6 +14,7 @@ from ..frame import Frame
 from ..read.frames import frames
 from ..read.metadata import same_resolution
 from ..tiff_tags import Tag
+from .field_types import validate_tags
 from .layers import compare_layers
 from .metadata import compare_metadata
 from .pixels import compare_pixels
@@ -70,6 +71,7 @@ def _compare_frame(comparison: Comparison, source: Frame, output: Frame, number:
         _compare_aspect(comparison, source, output)
     compare_profile(comparison, source, output)
     compare_metadata(comparison, source, output)
+    validate_tags(comparison, output)
     compare_layers(comparison, source, output)
     _compare_timing(comparison, source, output, number)
 

@@ -4,10 +4,10 @@ import re
 import struct
 
 from ..exif import MAIN, RATIONAL_TYPES, STRUCT_CODES, Field, TagKey
+from ..field_rules import CHOICES, RULES, FieldRule
 from ..frame import Frame
 from ..parts import tag_name, tag_part
 from ..tiff_tags import FieldType, Tag
-from .field_rules import CHOICES, RULES, FieldRule
 
 _BYTE_TYPES = (FieldType.BYTE, FieldType.ASCII, FieldType.UNDEFINED)
 #: In place of the types that only BigTIFF has.

@@ -3,8 +3,8 @@
 from collections.abc import Container
 from typing import NamedTuple
 
-from ..exif import EXIF, GPS, INTEROP, MAIN, TagKey
-from ..tiff_tags import FieldType
+from .exif import EXIF, GPS, INTEROP, MAIN, TagKey
+from .tiff_tags import FieldType
 
 BYTE, ASCII, SHORT, LONG = FieldType.BYTE, FieldType.ASCII, FieldType.SHORT, FieldType.LONG
 RATIONAL, SRATIONAL, DOUBLE = FieldType.RATIONAL, FieldType.SRATIONAL, FieldType.DOUBLE
