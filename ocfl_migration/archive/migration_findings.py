@@ -8,6 +8,7 @@ from ..pipeline.past_conversions import PastConversion, file_count
 from ..records.succession import Successor
 from ..rules.model import RuleSet
 from ..store.findings import Finding, FindingCode
+from ..tasks.verify_again import in_words
 from ..text import brief
 from ..verify.comparison import Verdict
 
@@ -87,9 +88,9 @@ def _unconfirmed(
     recorded = conversion.line.details.get("verification")
     if verdict.verified or recorded == "unverified":
         return
-    gaps = [f"{item.name} ({item.detail})" for item in verdict.properties if item.status == "unchecked"]
-    cause = f"nothing has checked its {brief(gaps)}" if gaps else "no comparison covers all of its source"
+    gaps = in_words(item for item in verdict.properties if item.status == "unchecked")
+    cause = f"Unchecked: {gaps}" if gaps else "No comparison covers all of its source"
     remedy = "Keep the source, and look at the output."
     if recorded and not rules:
         remedy += " If its rule has `verify` options or checks of its own, give it with --rules."
-    yield FindingCode.NOT_CONFIRMED.warning(f"{subject} cannot be confirmed: {cause}. {remedy}")
+    yield FindingCode.NOT_CONFIRMED.warning(f"{subject} cannot be confirmed. {cause}. {remedy}")

@@ -54,7 +54,7 @@ def check_command(arguments: Namespace, console: Console) -> bool:
             **options.machine(arguments),
         )
         if junit and junit_file:
-            junit.write(junit_file)
+            junit.write(junit_file, result.migrations)
     if arguments.json:
         json.close(migrations=result.migrations, ok=result.ok)
     else:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
+from ..codes import ReasonCode
+from ..errors import MigrationError
 from ..kinds.catalogue import CONVERTERS, FORMATS
 from ..records.model import Migration
 from ..records.read import Records
@@ -14,14 +16,19 @@ from ..tasks.verify_again import ComparisonOrder, StoredOutput
 from ..text import suffix
 from .past_conversions import PastConversion, PastFile, last_step
 
+_NOT_WHOLE = "its record does not tell which files belong to it, or in which order. Make it again."
 #: In a route's label: a converter's name and the digest of its options. A command has "to tif" as well.
 _STEP_LABEL = re.compile(r"(\S+)(?: \([0-9a-f]+\))?")
+#: Properties that edition 1 of the checks reported under another's name, by that name.
+_SPLIT_OFF = {"metadata": "file properties", "channels": "channel layout"}
 
 
 def comparison_order(
     conversion: PastConversion, opened: Sequence[ReadableFile], records: Records, rules: RuleSet
 ) -> ComparisonOrder:
     """`opened` has the sources, and then the outputs."""
+    if not conversion.is_whole:
+        raise MigrationError(_NOT_WHOLE, code=ReasonCode.PART_MISSING)
     line = conversion.line
     count = len(conversion.sources)
     first, *members = opened[:count]
@@ -32,7 +39,7 @@ def comparison_order(
     return ComparisonOrder(
         sources=[first._replace(name=name, pronom=source_format), *members],
         outputs=outputs,
-        allow_loss=frozenset(line.allowed_losses) | (route.allow_loss if route else frozenset()),
+        allow_loss=_allowed_losses(line) | (route.allow_loss if route else frozenset()),
         options=dict(route.verify) if route else {},
         made_by_builtin=_is_made_by_builtin(line),
         timeout=max(step.timeout or 0 for step in route.steps) if route else 0,
@@ -45,6 +52,13 @@ def comparison_order(
 def _text(line: Migration, key: str) -> str | None:
     value = line.details.get(key)
     return value if isinstance(value, str) else None
+
+
+def _allowed_losses(line: Migration) -> frozenset[str]:
+    allowed = frozenset(line.allowed_losses)
+    if line.checks == 1:
+        return allowed | {_SPLIT_OFF[name] for name in allowed & _SPLIT_OFF.keys()}
+    return allowed
 
 
 def _route_of(line: Migration, extension: str, rules: RuleSet) -> Route | None:
@@ -76,15 +90,22 @@ def _with_extension(name: str, puid: str, file: PastFile, records: Records) -> s
 def _stored_outputs(
     conversion: PastConversion, opened: Sequence[ReadableFile], records: Records
 ) -> list[StoredOutput]:
+    converter = CONVERTERS.get(str(last_step(conversion.line).get("converter")))
+    are_parts = bool(converter and converter.parts)
     outputs = []
     for file, readable in zip(conversion.outputs, opened, strict=True):
         assert file.line
         puid = _text(file.line, "targetformat")
-        name = _with_extension(readable.name, puid or "", file, records)
+        # What an owner calls a part need not have all of its ending.
+        name = _with_extension(file.name if are_parts else readable.name, puid or "", file, records)
         outputs.append(StoredOutput(readable, posixpath.basename(name), puid, _rewritten(file.line)))
-    converter = CONVERTERS.get(str(last_step(conversion.line).get("converter")))
     names = [output.copy_name for output in outputs]
-    copy_names = _part_names(names) if converter and converter.parts else _page_names(names)
+    if all(file.ending for file in conversion.outputs):
+        copy_names = [f"output.{file.ending}" for file in conversion.outputs]
+    elif are_parts:
+        copy_names = _part_names(names)
+    else:
+        copy_names = _page_names(names)
     return [output._replace(copy_name=name) for output, name in zip(outputs, copy_names, strict=True)]
 
 
@@ -96,6 +117,8 @@ def _page_names(names: list[str]) -> list[str]:
 def _part_names(names: list[str]) -> list[str]:
     """`output` in place of the stem that all have. Two endings stay, as `.schema.json` needs them."""
     pieces = [name.split(".") for name in names]
+    if len({each[0] for each in pieces}) > 1 or len(set(names)) < len(names):
+        raise MigrationError(_NOT_WHOLE, code=ReasonCode.PART_MISSING)
     columns = zip(*(each[:-2] for each in pieces), strict=False)
     stem = list(takewhile(lambda column: len(set(column)) == 1, columns))
     return [".".join(["output", *each[len(stem) :]]) for each in pieces]

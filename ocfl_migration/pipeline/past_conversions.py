@@ -1,5 +1,7 @@
 """Putting the lines of earlier runs together again, into the conversions that those runs judged."""
 
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +12,9 @@ from ..records.read import Records
 from ..records.succession import Succession
 from ..text import natural
 
+#: An ending becomes part of a name in scratch space.
+_ENDING = re.compile(r"[\w.-]+")
+
 
 class PastFile(NamedTuple):
     """A source or an output, under the logical path that it had in its run."""
@@ -18,6 +23,8 @@ class PastFile(NamedTuple):
     content_path: str
     #: For an output its line. For a source, the line by which the same run may have converted it first.
     line: Migration | None = None
+    #: For one of a set of parts, if its line states it: what its converter put after the stem of its name.
+    ending: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +35,8 @@ class PastConversion:
     sources: tuple[PastFile, ...]
     #: In the order of the pages. Equal pages are there as often as they were made.
     outputs: tuple[PastFile, ...]
-    #: Whether the record tells that order, and has a line for every output.
-    is_whole: bool = True
+    #: Whether the record tells that order, and the object has every file that the record speaks of.
+    is_whole: bool
 
 
 def last_step(line: Migration) -> dict[str, object]:
@@ -78,7 +85,10 @@ class PastConversions:
     def _conversion_of(self, line: Migration) -> PastConversion:
         if id(line) not in self._by_line:
             lines = self._lines_of_route(line)
-            conversion = PastConversion(lines[0], self._sources(lines[0]), *self._outputs(lines))
+            sources = self._sources(lines[0])
+            outputs, are_in_order = self._outputs(lines)
+            is_whole = are_in_order and len(sources) == len(lines[0].sources)
+            conversion = PastConversion(lines[0], sources, outputs, is_whole)
             conversion = self._by_content.setdefault(self._content_key(conversion), conversion)
             self._by_line.update((id(each), conversion) for each in lines)
         return self._by_line[id(line)]
@@ -105,10 +115,13 @@ class PastConversions:
         return lines[start : start + count]
 
     def _outputs(self, lines: list[Migration]) -> tuple[tuple[PastFile, ...], bool]:
-        """Equal pages share a line, so only their names tell where each belongs."""
+        """Equal pages share a line. Unless that states their numbers, their names tell where they belong."""
         source = lines[0].names[0]["source"] if lines[0].names else ""
-        firsts = tuple(PastFile(self._targets(line, source)[0], line.path, line) for line in lines)
         count = file_count(lines[0])
+        numbered = dict(_numbered_outputs(lines, source))
+        if len(numbered) == count:
+            return tuple(numbered[number] for number in sorted(numbered)), True
+        firsts = tuple(PastFile(self._targets(line, source)[0], line.path, line) for line in lines)
         if len(firsts) == count:
             return firsts, True
         named = [PastFile(name, line.path, line) for line in lines for name in self._targets(line, source)]
@@ -124,7 +137,7 @@ class PastConversions:
         return targets or [pair["target"] for pair in line.names[:1]] or [self._name(line.path, line.version)]
 
     def _sources(self, line: Migration) -> tuple[PastFile, ...]:
-        paths = [path for path in line.sources if path in self._inventory.digest_of]
+        paths = [line.source, *(path for path in line.sources[1:] if path in self._inventory.digest_of)]
         names = line.texts("sourcenames") or [pair["source"] for pair in line.names[:1]]
         if len(names) != len(paths):
             before = self._succession.names.before(line.version)
@@ -156,6 +169,17 @@ class PastConversions:
         names = self._inventory.state_of(version).get(digest) or self._inventory.names_of(digest)
         own = (name for name in names if content_path.endswith(f"/{name}"))
         return next(own, names[0] if names else content_path)
+
+
+def _numbered_outputs(lines: list[Migration], source: str) -> Iterator[tuple[int, PastFile]]:
+    """Outputs that took over the names of earlier ones state their place: the owner may have chosen those."""
+    for line in lines:
+        for pair in line.names:
+            stated: Mapping[str, object] = pair
+            number, ending = stated.get("number"), str(stated.get("ending", ""))
+            if pair["source"] == source and type(number) is int:
+                ending = ending if _ENDING.fullmatch(ending) else ""
+                yield number, PastFile(pair["target"], line.path, line, ending)
 
 
 def file_count(line: Migration) -> int:

@@ -27,7 +27,6 @@ _OUTPUT_IS_WRONG = (
     ReasonCode.WRONG_FORMAT,
     ReasonCode.COPY_OF_SOURCE,
 )
-_NOT_WHOLE = "its record does not tell which files were made with it, or in which order. Make it again."
 
 
 def verify_again(
@@ -95,8 +94,6 @@ class Verifier:
         return result
 
     def _compare(self, conversion: PastConversion, sources: Sequence[PastFile]) -> Failure | Verdict:
-        if not conversion.is_whole:
-            return Failure("failed", ReasonCode.PART_MISSING, _NOT_WHOLE)
         runner = self.runner
         files = [LogicalFile(file.name, file.content_path) for file in (*sources, *conversion.outputs)]
         try:

@@ -2,9 +2,10 @@
 
 import shutil
 import tempfile
+from dataclasses import asdict
 from typing import IO
 
-from ..archive.check_results import ObjectCheck
+from ..archive.check_results import MigrationCounts, ObjectCheck
 from .markup import element
 
 
@@ -32,13 +33,18 @@ class Junit:
         self._tests += 1
         self._failures += not checked.ok
 
-    def write(self, stream: IO[str]) -> None:
-        """Write the whole document, once."""
+    def write(self, stream: IO[str], migrations: MigrationCounts | None = None) -> None:
+        """Write the whole document, once. What `verify` has counted becomes the suite's properties."""
         counts = f'tests="{self._tests}" failures="{self._failures}" errors="0"'
         stream.write(
             f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {counts}>\n<testsuite '
             f'name="ocfl-migrate check" {counts}>\n'
         )
+        if migrations:
+            stream.write("<properties>\n")
+            for name, count in asdict(migrations).items():
+                stream.write(element("property", None, name=f"migrations.{name}", value=str(count)) + "\n")
+            stream.write("</properties>\n")
         with self._cases:
             self._cases.seek(0)
             shutil.copyfileobj(self._cases, stream)

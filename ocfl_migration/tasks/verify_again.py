@@ -6,19 +6,19 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..codes import ReasonCode
-from ..errors import MigrationError, RefusedError, UnavailableError, cause_of
+from ..errors import MigrationError, RefusedError, UnavailableError, UnsupportedError, cause_of
 from ..files import File
 from ..kinds.catalogue import FORMATS, group_of, name_of, puids_for_extension
-from ..kinds.verdict import verify
+from ..kinds.verdict import verdict_of, verify
 from ..records.model import IndexEntry
 from ..text import brief, natural, suffix
-from ..verify.comparison import Comparison, Verdict
+from ..verify.comparison import Comparison, Property, Verdict
 from ..workers.child import portable, watchdog
 from .conversion import ConversionContext
 from .identify import identify_file
@@ -81,7 +81,8 @@ def compare_stored(order: ComparisonOrder, context: ConversionContext) -> Verdic
 
 
 def _judge(order: ComparisonOrder, context: ConversionContext, folder: Path) -> Verdict:
-    sources = [_source(file, number, folder, context) for number, file in enumerate(order.sources, 1)]
+    names = _source_names(order.sources)
+    sources = [_source(file, folder / name, context) for file, name in zip(order.sources, names, strict=True)]
     outputs = [_output(output, folder, sources[0], context) for output in order.outputs]
     size = sum(os.path.getsize(file.path) for file in (*sources, *outputs))
     seconds = max(context.limits.allowance(size), order.timeout)
@@ -92,10 +93,10 @@ def _judge(order: ComparisonOrder, context: ConversionContext, folder: Path) -> 
     comparison.made_by_builtin = order.made_by_builtin
     is_xml = order.options or group_of(sources[0].pronom, sources[0].mimetype) == "xml"
     with watchdog(seconds + GRACE):
-        for stored, output in zip(order.outputs, outputs, strict=True):
-            if stored.rewritten and is_xml:
-                restore_references(output.path, sources[0].path, stored.rewritten, options, context.limits)
-        verdict = verify(comparison, order.allow_loss, context.checks)
+        if is_xml:
+            verdict = _verify_xml(comparison, order, context)
+        else:
+            verdict = verify(comparison, order.allow_loss, context.checks)
     if verdict.refusal:
         raise RefusedError(_faults(comparison, order.allow_loss), code=verdict.code)
     for error in comparison.missing_tools:
@@ -104,23 +105,53 @@ def _judge(order: ComparisonOrder, context: ConversionContext, folder: Path) -> 
     return verdict
 
 
+def _verify_xml(comparison: Comparison, order: ComparisonOrder, context: ConversionContext) -> Verdict:
+    source = comparison.sources[0].path
+    for stored, output in zip(order.outputs, comparison.outputs, strict=True):
+        if stored.rewritten:
+            restore_references(output.path, source, stored.rewritten, comparison.options, context.limits)
+    try:
+        return verify(comparison, order.allow_loss, context.checks)
+    except RefusedError as error:
+        # A run refuses an output whose DTD it lacks. But the rule that made this one may have had that DTD.
+        cause = error.__context__
+        while cause and not isinstance(cause, UnsupportedError):
+            cause = cause.__context__
+        if not cause:
+            raise
+        comparison.unchecked("content", cause_of(cause))
+        return verdict_of(comparison, order.allow_loss)
+
+
 def _faults(comparison: Comparison, allow_loss: frozenset[str]) -> str:
     """A verdict's refusal speaks of an output that is yet to be stored, and has the remedies for that."""
     allowed = allow_loss | comparison.allowed
-    losses = [
-        f"{item.name} ({item.detail[:_LONGEST_DETAIL]}{'…' * (len(item.detail) > _LONGEST_DETAIL)})"
-        for item in comparison.properties.values()
-        if item.status == "lost" and item.name not in allowed
-    ]
-    faults = [f"it has lost {'; '.join(losses)}"] if losses else []
+    properties = comparison.properties.values()
+    losses = in_words(item for item in properties if item.status == "lost" and item.name not in allowed)
+    faults = [f"it has lost {losses}"] if losses else []
     if comparison.validity == "invalid":
         faults.append(f"it is not valid by {comparison.validator}: {comparison.problem}")
-    return f"{', and '.join(faults)}."
+    gaps = in_words(item for item in properties if item.status == "unchecked")
+    return f"{', and '.join(faults)}." + (f" Unchecked: {gaps}." if gaps else "")
 
 
-def _source(stored: ReadableFile, number: int, folder: Path, context: ConversionContext) -> File:
+def in_words(properties: Iterable[Property]) -> str:
+    """Each property's name, with the start of what was found of it."""
+    return "; ".join(
+        f"{item.name} ({item.detail[:_LONGEST_DETAIL]}{'…' * (len(item.detail) > _LONGEST_DETAIL)})"
+        for item in properties
+    )
+
+
+def _source_names(sources: Sequence[ReadableFile]) -> list[str]:
+    """Companions get their file's stem, by which a reader finds them. Pages cannot share one."""
+    if len({suffix(source.name).lower() for source in sources}) == len(sources):
+        return [safe_name("source", source.name) for source in sources]
+    return [safe_name(f"source{number}", source.name) for number, source in enumerate(sources, 1)]
+
+
+def _source(stored: ReadableFile, path: Path, context: ConversionContext) -> File:
     """A copy, since a reader may be an outside program, with the format that it is taken for."""
-    path = folder / safe_name(f"source{number:05}", stored.name)
     stored.copy_to(path)
     entry = identify_file(path, (), context.limits).entry
     if stored.pronom:
