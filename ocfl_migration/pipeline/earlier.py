@@ -73,7 +73,7 @@ class EarlierWork:
                 rule, (each for digest in digests for each in self.succession.of_content(digest))
             )
         return [
-            each for each in derivations if each.is_current and not digests.isdisjoint(self.digests_in(each))
+            each for each in derivations if each.is_current and not digests.isdisjoint(each.source_digests)
         ]
 
     def done(self, rule: Rule, name: str, companions: Collection[str]) -> Derivation | None:
@@ -81,7 +81,7 @@ class EarlierWork:
         if not self.graph.lines or self.has_outdated_outputs(rule, name):
             return None
         needed = {self._inventory.files[each] for each in companions}
-        whole = (each for each in reversed(self.current(name, rule)) if needed <= self.digests_in(each))
+        whole = (each for each in reversed(self.current(name, rule)) if needed <= each.source_digests)
         return next(whole, None)
 
     def has_outdated_outputs(self, rule: Rule, name: str) -> bool:
@@ -116,10 +116,6 @@ class EarlierWork:
             for output in each.outputs
             if each.line.rule in rule_ids or makes_one_like(rule, source, output)
         ]
-
-    def digests_in(self, derivation: Derivation) -> set[str]:
-        """Those of its sources."""
-        return {self._inventory.digest_of.get(source, "") for source in derivation.line.sources}
 
     def _digests_since_its_deposit(self, name: str) -> set[str]:
         """A file's digest, and those that it had before we rewrote its references."""

@@ -52,7 +52,7 @@ class _IdleJudge:
     def first_conversion(self, job: Job, name: str, conversions: list[Conversion]) -> None:
         """Another rule may have made the same of the same sources."""
         sources = {self._inventory.digest_of[source.content_path] for source in job.sources[1:]}
-        others = [each for each in self._earlier.current(name) if sources <= self._earlier.digests_in(each)]
+        others = [each for each in self._earlier.current(name) if sources <= each.source_digests]
         others = [each for each in others if len(each.source_names) == len(job.sources)]
         twins = [next((each for each in others if self._is_twin(each, new)), None) for new in conversions]
         found = list(dict.fromkeys(filter(None, twins)))

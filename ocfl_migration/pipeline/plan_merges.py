@@ -175,7 +175,7 @@ class _Book:
     def _is_within(self, book: Derivation, pages: list[str]) -> bool:
         """Whether these pages include all of an earlier book's, so that a new one can take its place."""
         digests = {digest for name in pages for digest in self._digests_through_time(name)}
-        return self._plan.earlier.digests_in(book) <= digests
+        return book.source_digests <= digests
 
     def _digests_through_time(self, name: str) -> Iterator[str]:
         """A page's digest, and those of the files that it was made from."""

@@ -40,6 +40,8 @@ class Derivation:
     #: The logical path that its first source had.
     made_from: str
     source_names: tuple[str, ...] = ()
+    #: Of the bytes that went in.
+    source_digests: set[str] = field(default_factory=set)
     #: Whether one of its own sources has been corrected since.
     is_corrected: bool = False
     #: Its own outputs in the head state, under every name that they have.
@@ -55,7 +57,7 @@ class Derivation:
     @property
     def is_current(self) -> bool:
         """Whether its sources are as they were, and nothing that it made is missing from the head state."""
-        return not self.is_corrected and len(self.reached) == len({line.path for line in self.lines})
+        return not self.is_corrected and all(line.path in self.reached for line in self.lines)
 
 
 class _Descent(NamedTuple):
@@ -69,10 +71,6 @@ class _Descent(NamedTuple):
 _Key = tuple[str, str, tuple[str, ...], str]
 
 
-def _key(line: Migration, source_name: str) -> _Key:
-    return line.version, line.rule, tuple(line.sources), source_name if line.names else ""
-
-
 class Succession:
     """For the head state of one object."""
 
@@ -83,6 +81,8 @@ class Succession:
         self.successors: dict[str, Successor] = {}
         self._inventory = records.obj.inventory
         self._finder = SourceFinder(self._inventory, self.graph)
+        #: By the identity of a line, and by the name of a source; by "" for a line that states none.
+        self._keys: dict[tuple[int, str], _Key] = {}
         self._lines: dict[_Key, list[Migration]] = {}
         #: By the conversion, its first source's name then, and the copy of that source that it is for.
         self._derivations: dict[tuple[_Key, str, str], Derivation] = {}
@@ -108,13 +108,18 @@ class Succession:
 
     def made_with(self, line: Migration) -> Sequence[Migration]:
         """All the lines of the same conversion, in order."""
-        return self._lines[_key(line, line.names[0]["source"] if line.names else "")]
+        return self._lines[self._key(line, line.names[0]["source"] if line.names else "")]
+
+    def _key(self, line: Migration, source_name: str) -> _Key:
+        return self._keys.get((id(line), source_name)) or self._keys[id(line), ""]
 
     def _gather_lines(self) -> None:
         for line in self.graph.lines:
             if line.rule != REWRITE:
                 for name in dict.fromkeys(pair["source"] for pair in line.names) or [""]:
-                    self._lines.setdefault(_key(line, name), []).append(line)
+                    key = line.version, line.rule, tuple(line.sources), name
+                    self._keys[id(line), name] = key
+                    self._lines.setdefault(key, []).append(line)
         for key, lines in self._lines.items():
             if name := key[-1]:
                 self._derivations[key, name, ""] = Derivation(lines, name)
@@ -145,7 +150,7 @@ class Succession:
     def _descent(self, digest: str, name: str, made_before: str) -> _Descent | None:
         for step in self.graph.trace(digest, name, made_before):
             if step.line.rule != REWRITE:
-                key = _key(step.line, step.source_name)
+                key = self._key(step.line, step.source_name)
                 copy = "" if made_before else self._finder.beside(name, step)
                 if copy == self.names.now(step.source_name, step.line.version):
                     copy = ""
@@ -191,7 +196,9 @@ class Succession:
                 now = self._finder.follow(derivation.line, source, name, unmoved)
             names.append(now.name)
             derivation.is_corrected |= now.state == SourceState.CORRECTED
-            self._by_source_digest.setdefault(digest, []).append(derivation)
+            if digest not in derivation.source_digests:
+                derivation.source_digests.add(digest)
+                self._by_source_digest.setdefault(digest, []).append(derivation)
             if now.state != SourceState.ANOTHER_FILE:
                 self._by_source_name.setdefault(now.name, []).append(derivation)
         derivation.source_names = tuple(names)
