@@ -23,7 +23,8 @@ class OutputResult:
     pronom: str = ""
     size: int = 0
     route: str = ""
-    #: "verified" if every part of the source is accounted for in it, else "unverified". In a trial, also "refused".
+    #: "verified" if every part of the source is accounted for in it, else "unverified".
+    #: An output that a trial has kept may be "refused".
     verification: str = ""
     #: "valid" if a validator passed it, else "unchecked".
     validity: str = ""

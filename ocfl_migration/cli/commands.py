@@ -118,7 +118,7 @@ def _report(arguments: Namespace, console: Console) -> bool:
         rules=arguments.rules or "default",
         risks=arguments.risks,
         verify=arguments.verify,
-        ledger=options.existing_ledger(arguments),
+        ledger=arguments.ledger or options.existing_ledger(arguments),
         progress=console.progress,
         **options.machine(arguments),
     )

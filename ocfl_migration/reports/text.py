@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from ..archive.check_results import ObjectCheck
     from ..results import FileResult, FormatChange, ObjectResult
     from ..risks.survey import Survey
-    from .model import ObjectReport
 
 
 def joined(lines: Iterable[str]) -> str:
@@ -117,19 +116,6 @@ def checked_lines(checked: ObjectCheck) -> Iterator[str]:
         yield f"{checked.id or checked.location}: {'passes' if checked.ok else 'FAILS'}"
     for finding in checked.findings:
         yield f"  {finding.severity:<7}  {finding}"
-
-
-def report_lines(report: ObjectReport) -> Iterator[str]:
-    """The files of one object that were migrated, or are still to be."""
-    rows = [row for row in report.rows if row.status not in ("unchanged", "original kept")]
-    if report.error or rows:
-        yield f"{report.id or report.location}: {report.error}".rstrip()
-    for row in rows:
-        parts = [row.reason]
-        parts += [f"{step.version} by rule {step.rule}, {step.verification}" for step in row.steps]
-        if row.lost:
-            parts.append(f"lost: {', '.join(row.lost)}")
-        yield f"  {row.status:<10}  {row.path}: {'; '.join(parts)}"
 
 
 def advice_lines(rankings: Sequence[Ranking]) -> Iterator[str]:
