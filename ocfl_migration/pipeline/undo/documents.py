@@ -60,15 +60,20 @@ class Documents:
             for needs, file in zip(rewritable, self._rewriter.rewrite(rewritable), strict=True):
                 if isinstance(file, str):
                     self._refuse_all(needs, file)
-                else:
+                    continue
+                digest = file.digests[self._history.inventory.algorithm]
+                if digest != self._state.files[needs.name].lower():  # a total may come to the same again
                     self.rewritten[needs.name] = Rewritten(needs, file)
-                    self._note(needs, file.digests[self._history.inventory.algorithm])
+                    self._note(needs, digest)
 
     def _documents(self) -> dict[str, Text]:
         """By their logical paths in the new state."""
         state = self._state
         staying = {name: text for name, text in self._texts.of_head.items() if name not in state.leaving}
         documents = {state.successor(name): text for name, text in staying.items()}
+        for name in state.moved.values():  # gocfl moves a document as it is, so it is true of its old place
+            if self._history.first_with(name, state.files[name]) != self._history.inventory.head:
+                documents.pop(name, None)
         places = {name: Place(each.seen_in, each.name) for name, each in state.returning.items()}
         originals = self._texts.originals(places.values())
         documents |= {name: originals[place] for name, place in places.items() if place in originals}
@@ -95,9 +100,10 @@ class Documents:
             order.done(*names)
 
     def _note(self, needs: Needs, digest: str) -> None:
-        self._state.files[needs.name] = digest
-        causes = self._state.causes.setdefault(needs.name, set())
-        causes.update(cause for aim in needs.changes for cause in aim.causes)
+        manifest = self._history.inventory.manifest  # which may spell its digests in capitals
+        self._state.files[needs.name] = digest.upper() if digest.upper() in manifest else digest
+        causes = {cause for aim in needs.changes for cause in aim.causes}
+        self._state.causes[needs.name] = causes.union(self._state.causes.get(needs.name, ()))
 
     def _may_change(self, needs: Needs) -> bool:
         """False if it holds a word that no rewrite of ours has touched, or could."""

@@ -1,7 +1,7 @@
 """What a document needs, so that it is true of the new state."""
 
 import posixpath
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class Aim(NamedTuple):
     #: "" if nothing stands for its file any more.
     target: str
     #: The conversions for whose sake the document speaks of that file, or has to change.
-    causes: frozenset[PastConversion]
+    causes: Set[PastConversion]
     #: Whether the target is another file than the link's, and not the same one moved or rewritten.
     is_converted: bool = False
     #: Why the link cannot be led there, if so.
@@ -97,7 +97,7 @@ class NeedsFinder:
                 if name not in state.returning and not _is_an_entry(link):
                     obstacle = self._why_no_equal(conversion, aim.target)
                 aim = aim._replace(is_converted=True, obstacle=obstacle)
-            causes = frozenset(state.causes.get(aim.target, ()))
+            causes = state.causes.get(aim.target, frozenset())
             yield aim._replace(target=state.successor(aim.target), causes=causes)
 
     def _in_head_state(self, text: Text, aim: Aim) -> Aim:
@@ -137,6 +137,8 @@ class NeedsFinder:
             written_in = self._texts.written_in(text)
         if then := history.files(written_in).get(target):
             return then == self._state.files.get(target)
+        if target in self._state.leaving and target not in self._state.leaving[target].made:
+            return False  # the owner has given it this name, and may have meant just that
         return all(is_before(written_in, conversion.line.version) for conversion in aim.causes)
 
     def _is_false(self, needs: Needs, aim: Aim) -> bool:
@@ -148,18 +150,16 @@ class NeedsFinder:
             return True
         if self._state.files.get(aim.target) == self._history.files(needs.text.version)[link.target]:
             return False
-        if not aim.causes and not aim.is_converted:  # it is for the owner to keep up with the owner's edits
-            return False
         return bool(
             reference.stated
             or reference.needs_same_bytes
             or (reference.needs_same_format and aim.is_converted)
         )
 
-    def _causes(self, needs: Needs, aim: Aim) -> frozenset[PastConversion]:
+    def _causes(self, needs: Needs, aim: Aim) -> Set[PastConversion]:
         """A document that comes back or moves answers for its own references."""
         if needs.name in self._state.returning or not aim.causes:
-            return frozenset(self._state.causes[needs.name])
+            return self._state.causes[needs.name]
         return aim.causes
 
     def _is_surplus(self, aim: Aim, entries: dict[str, str]) -> bool:

@@ -169,6 +169,7 @@ class NewState:
             self.conflicts.setdefault(self.leaving[name], failure)
         for attached in owner.attached(name):
             self.files.pop(attached, None)
+            self.causes[attached] = {self.leaving[name]}
 
 
 def _folders_of(name: str) -> Iterator[str]:
