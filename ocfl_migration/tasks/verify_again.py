@@ -117,7 +117,7 @@ def _verify_xml(comparison: Comparison, order: ComparisonOrder, context: Convers
         cause = error.__context__
         while cause and not isinstance(cause, UnsupportedError):
             cause = cause.__context__
-        if not cause:
+        if not isinstance(cause, UnsupportedError):
             raise
         comparison.unchecked("content", cause_of(cause))
         return verdict_of(comparison, order.allow_loss)
