@@ -97,7 +97,7 @@ class NeedsFinder:
                 if name not in state.returning and not _is_an_entry(link):
                     obstacle = self._why_no_equal(conversion, aim.target)
                 aim = aim._replace(is_converted=True, obstacle=obstacle)
-            causes = state.causes.get(aim.target, frozenset())
+            causes = state.causes.get(aim.target, set())
             yield aim._replace(target=state.successor(aim.target), causes=causes)
 
     def _in_head_state(self, text: Text, aim: Aim) -> Aim:
