@@ -157,7 +157,7 @@ class LinkFinder:
     def _may_need_entries(self) -> bool:
         """Whether some document lists every file, so that even a new one has to be entered."""
         packages = self._records.packages
-        if any(packages.holding(name) for job in self._plan.jobs for name in job.all_names):
+        if any(packages.holding(name) for job in self._plan.jobs for name in job.touched_names):
             return True
         self._read([name for name in self._plan.files if _is_named_like_mets(name)])
         if any(packages.syntax_of(name) for name in self._unreadable):
@@ -186,7 +186,10 @@ class LinkFinder:
             for package in packages.holding(name):
                 members.setdefault(package, []).append(name)
         touched = {
-            package for job in self._plan.jobs for name in job.all_names for package in packages.holding(name)
+            package
+            for job in self._plan.jobs
+            for name in job.touched_names
+            for package in packages.holding(name)
         }
         for package, names in members.items():
             if package not in touched:
@@ -209,7 +212,7 @@ class LinkFinder:
     def _refuse_inside(self, folder: str, cause: str) -> None:
         reason = f"{cause}. Put that right with the program that made the package, and run again."
         for job in self._plan.jobs:
-            if any(name.startswith(folder) for name in job.all_names):
+            if any(name.startswith(folder) for name in job.touched_names):
                 self.map.refused[job] = Failure("refused", ReasonCode.WOULD_BREAK_PACKAGE, reason)
 
     def _freeze(self) -> None:

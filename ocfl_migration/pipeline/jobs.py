@@ -91,11 +91,16 @@ class Job:
         return [*self.names, *self.merged_names]
 
     @property
+    def touched_names(self) -> list[str]:
+        """Those, and the earlier outputs', which the owner may have put into another package."""
+        return [*self.all_names, *self.superseded_names]
+
+    @property
     def moving_names(self) -> list[str]:
         """The logical paths that it may take out of the head state, and so the ones that links matter for."""
         if self.is_redo or self.rule.strategy == Strategy.ADD:
             return self.superseded_names
-        return [*self.all_names, *self.superseded_names]
+        return self.touched_names
 
     def names_behind(self, source: str) -> tuple[str, ...]:
         """The files of the head state that one of `names` stands for. In a redo those are its outputs."""

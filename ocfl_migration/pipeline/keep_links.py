@@ -34,13 +34,15 @@ class Referrer:
     edits: list[tuple[Link, str]] = field(default_factory=list)
     #: The files that it gets an entry for, each after the link that the entry is modelled on.
     additions: list[tuple[Link, str]] = field(default_factory=list)
+    #: The entries of files that leave, where their successors have an entry already.
+    removals: list[Link] = field(default_factory=list)
     #: Set once it is rewritten.
     new_file: OutputFile | None = None
 
     @property
     def is_changed(self) -> bool:
         """Whether it has to be rewritten."""
-        return bool(self.edits or self.additions)
+        return bool(self.edits or self.additions or self.removals)
 
     @property
     def described_files(self) -> list[str]:
@@ -158,11 +160,16 @@ class LinkKeeper:
             before = len(rewritten)
             all_possible = True
             for referrer in referrers:
-                referrer.edits = []
+                referrer.edits, referrer.removals = [], []
+                entries = {link.target for link in referrer.links if _is_an_entry(link)}
                 for link in referrer.links:
                     if not _needs_edit(referrer, link, successors, rewritten):
                         continue
-                    referrer.edits.append((link, successors.get(link.target, link.target)))
+                    successor = successors.get(link.target, link.target)
+                    if _is_an_entry(link) and successor != link.target and successor in entries:
+                        referrer.removals.append(link)
+                    else:
+                        referrer.edits.append((link, successor))
                     if obstacle := self._obstacle(referrer, link, successors, rewritten):
                         self._give_way(referrer, link, obstacle, successors)
                         all_possible = False
@@ -228,6 +235,12 @@ def _successors(changes: Sequence[StateChange]) -> Successors:
         for old, new in change.successors().items():
             successors[old] = successors.get(old) or new
     return successors
+
+
+def _is_an_entry(link: Link) -> bool:
+    """Of a list in which no file may stand twice. A crate's other mentions of a file are no entries."""
+    reference = link.reference
+    return reference.is_in_a_list and (reference.is_listed or reference.style != "id")
 
 
 def _needs_edit(referrer: Referrer, link: Link, successors: Successors, rewritten: set[str]) -> bool:

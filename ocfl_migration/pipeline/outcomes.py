@@ -120,7 +120,11 @@ def _why_unverified(output: OutputResult) -> str:
 
 
 def _with_rewrite(result: FileResult, referrer: Referrer, success: Outcome) -> FileResult:
-    changes = {"references rewritten": referrer.edits, "entries added": referrer.additions}
+    changes = {
+        "references rewritten": referrer.edits,
+        "entries added": referrer.additions,
+        "entries removed": [(link, link.target) for link in referrer.removals],
+    }
     reason = "; ".join(
         f"{what}: {brief(dict.fromkeys(target for _, target in links))}"
         for what, links in changes.items()

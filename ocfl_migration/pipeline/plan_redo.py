@@ -53,7 +53,7 @@ class RedoPlanner:
 
     def _candidates(self) -> Iterator[Derivation]:
         """Not what this run supersedes or converts further, nor what was made before a correction."""
-        busy = {name for job in self._plan.jobs for name in (*job.all_names, *job.superseded_names)}
+        busy = {name for job in self._plan.jobs for name in job.touched_names}
         for derivation in dict.fromkeys(map(self._succession.of_output, self._succession.successors)):
             if not derivation.is_corrected and busy.isdisjoint(each.name for each in derivation.outputs):
                 yield derivation

@@ -90,13 +90,13 @@ class LinkRewriter:
         additions = [
             self._edit(referrer, link, name, checksums, is_new=True) for link, name in referrer.additions
         ]
+        removals = [link.reference for link in referrer.removals]
         patience = 4 * runner.context.limits.allowance(file.entry.size)
         destination = runner.scratch.new_path()
         try:
             with runner.readable([file]) as (source,):
-                return runner.pool.call(
-                    patience, rewrite, document, source, edits, additions, destination, runner.packed_context
-                )
+                arguments = document, source, edits, additions, destination, runner.packed_context, removals
+                return runner.pool.call(patience, rewrite, *arguments)
         except (ConversionError, LimitError) as error:
             return str(error).rstrip(".")
 

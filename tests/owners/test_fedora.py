@@ -146,6 +146,18 @@ def test_after_fedora_adds_a_version_of_its_own(root, pool, rule):
     assert check(obj).ok
 
 
+@pytest.mark.parametrize("rule", [TIFF, REPLACE], ids=["add", "replace"])
+def test_a_corrected_binary_is_migrated_again_at_the_same_address(root, pool, rule):
+    obj = book(root)
+    job(obj, pool, rule)
+    root.write_resources(*binary("book/OBJ", picture(4), "book"))
+    assert job(obj, pool, rule).ok
+    resources = root.read_resources()
+    assert_is_the_tiff(resources["book/OBJ.tif" if rule is TIFF else "book/OBJ"], 4)
+    assert sum(each.get("mimeType") == "image/tiff" for each in resources.values()) == 1
+    assert job(obj, pool, rule).version is None
+
+
 def test_a_redo_stays_at_the_address(root, pool):
     obj = root.write_resources(*binary("scan", picture()))
     job(obj, pool, REPLACE)
