@@ -134,8 +134,10 @@ class VersionBuilder:
             self._add_line(record, path, failure_body(job, failure))
 
         rule_ids = ", ".join(dict.fromkeys(change.job.rule.id for change in changes))
+        adoption = self._settings.adoption
+        message = f"Adopt a file made from {adoption.name}" if adoption else f"Format migration by {rule_ids}"
         files = list(new_files(arrangement, self._inventory.algorithm))
-        self._complete_for_owner(version, files, f"Format migration by {rule_ids}")
+        self._complete_for_owner(version, files, message)
         self._write_index_records()
         self._write_record(
             self._records.configs.migration, version.name, record, self._tools_and_rules(arrangement)

@@ -82,12 +82,15 @@ class ObjectPipeline:
         mode = self._settings.mode
         result = first_result(self.records)
         update = None
+        undo = self._settings.undo
+        if undo and not any(line.rule == undo.rule for line in self.records.migrations):
+            return result, None  # without identifying anything
         if self._settings.refresh:  # first, while the index is as it is stored
             self._refresher.refresh(self._memory, self.lessons)
         elif mode != Mode.INDEX:
             self._superseded = take_waiting_formats(self.records, self._memory)
         self.complete_index()
-        if self._settings.undo:
+        if undo:
             from .undo import prepare_undo
 
             result, update = prepare_undo(self, self._settings, result)
@@ -98,7 +101,7 @@ class ObjectPipeline:
         else:
             result, update = self._migrate(result, self.plan(self._settings, failed_before))
         # A run in which everything that was tried has failed leaves the object as it was.
-        if update is None and mode == Mode.RUN and result.ok and not self._settings.undo:
+        if update is None and mode == Mode.RUN and result.ok and not undo:
             self._completer.warn_of_unsettled()
             update = self._index_update()
         if update:

@@ -41,8 +41,6 @@ def prepare_undo(
     """The object's result, and what has to be committed to make it true. A preview stops short of that."""
     records, undo = pipeline.records, settings.undo
     assert undo
-    if not any(line.rule == undo.rule for line in records.migrations):
-        return result, None
     past = PastConversions(records)
     conversions = _chosen(past, undo)
     refused = {each: failure for each in conversions if (failure := own_conflict(records, each))}
