@@ -25,7 +25,7 @@ from .for_owner import new_files
 from .index import NewIndex
 from .jobs import Job, Plan
 from .keep_links import Arrangement
-from .migration_lines import conversion_body, failure_body, rewrite_body
+from .migration_lines import conversion_body, failure_body, names_of, rewrite_body
 from .name_outputs import StateChange
 from .settings import Settings
 
@@ -195,7 +195,7 @@ class VersionBuilder:
                 key = change.job, self._store(version, output.name, output.file, sources)
                 if key not in bodies:
                     bodies[key] = conversion_body(change, output)
-                bodies[key]["names"].append({"source": change.source, "target": output.name})
+                bodies[key]["names"].append(names_of(change, output))
         return bodies
 
     def _store(self, version: NewVersion, name: str, file: OutputFile, sources: list[str]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ..kinds.catalogue import name_of
-from ..records.lines import REWRITE, MigrationBody, StoredProperty, StoredReference
+from ..records.lines import REWRITE, MigrationBody, StoredNames, StoredProperty, StoredReference
 from ..tasks.convert import Conversion
 from ..verify.comparison import EDITION, Property
 from .content import LogicalFile
@@ -99,6 +99,16 @@ def conversion_body(change: StateChange, output: NamedOutput) -> MigrationBody:
     if output.rewritten:
         body["references"] = _references(output.rewritten)
     return body
+
+
+def names_of(change: StateChange, output: NamedOutput) -> StoredNames:
+    """An entry of `names`. A name that the owner may have chosen does not tell which page or part it is."""
+    names = StoredNames(source=change.source, target=output.name)
+    if change.job.earlier_outputs and (output.is_one_of_many or output.ending):
+        names["number"] = output.number
+        if output.ending:
+            names["ending"] = output.ending
+    return names
 
 
 def rewrite_body(referrer: Referrer, source: LogicalFile) -> MigrationBody:

@@ -33,6 +33,8 @@ class NamedOutput:
     wanted: list[str]
     name: str = ""
     is_one_of_many: bool = False
+    #: Its place among the files of its conversion, from 1.
+    number: int = 1
     #: The earlier output that it takes the place of, if any.
     earlier: Successor | None = None
     conversion: Conversion | None = None
@@ -160,7 +162,7 @@ class OutputNamer:
                 wanted = wanted_names(
                     job.rule, output.name, source, file.extension, number, self.content_area
                 )
-            yield NamedOutput(wanted, is_one_of_many=many, conversion=conversion, file=file)
+            yield NamedOutput(wanted, is_one_of_many=many, number=count, conversion=conversion, file=file)
 
     def _expected_output(self, job: Job, source: str, output: Output) -> NamedOutput:
         """What the first route would make; of many files, the first."""

@@ -43,6 +43,9 @@ class StoredNames(TypedDict):
 
     source: str
     target: str
+    #: For a page or part that supersedes earlier ones: its place among them, and its converter's ending.
+    number: NotRequired[int]
+    ending: NotRequired[str]
 
 
 class StoredStep(TypedDict):

@@ -3,13 +3,14 @@
 import hashlib
 import io
 import json
+import random
 
 import pytest
 from PIL import Image
 
 from ocfl_migration import load_rules
 from tests.kinds.tables import access_files, xbase_files
-from tests.support.helpers import FIXTURES, copied, job, needs, python
+from tests.support.helpers import FIXTURES, copied, job, needs, python, slow
 from tests.support.objects import (
     TIFF,
     add_version,
@@ -228,3 +229,38 @@ def test_equal_pages_under_names_that_do_not_tell_their_order(tmp_path, pool, st
     first["migration"]["names"] += third["migration"]["names"]
     next(obj.rglob("migration_v2.jsonl")).write_text(f"{json.dumps(first)}\n{json.dumps(second)}\n")
     assert verified(obj, pool)[1] == {"passed" if states_numbers else "not_judged": 1}
+
+
+def edited_by_its_owner(obj, names, chance):
+    edits = {}
+    for name in chance.sample(names, 2):
+        content, other = (
+            state(obj)[name].read_bytes(),
+            f"{chance.choice(['0', 'z', 'd/e'])}{len(edits)}-{name}",
+        )
+        edits |= chance.choice([{name: None}, {other: content}, {name: None, other: content}])
+    add_version(obj, edits)
+
+
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 8))])
+def test_pages_that_were_made_again_after_the_owners_edits(tmp_path, pool, seed):
+    chance = random.Random(seed)
+    obj = migrated(make_object(tmp_path / "o", {"a.tif": book(*chance.choices(range(4), k=5))}), pool, SPLIT)
+    edited_by_its_owner(obj, [name for name in state(obj) if name != "a.tif"], chance)
+    assert verified(obj, pool) == PASSED
+    command = [word.replace("dpi=", "compress_level=0, dpi=") for word in SPLIT["command"]]
+    assert job(obj, pool, SPLIT | {"command": command}, redo="Split").version
+    assert verified(obj, pool) == PASSED
+
+
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 8))])
+def test_parts_that_were_made_again_after_the_owners_edits(tmp_path, pool, seed):
+    def table(cell):
+        return xbase_files.texts(tmp_path / "t.dbf", [cell, b"\xe9"], driver=0, deleted=[1]).read_bytes()
+
+    rule = TABLES | {"options": {"encoding": "cp850"}}
+    obj = migrated(make_object(tmp_path / "o", {"a.dbf": table(b"caf\x82")}), pool, rule)
+    edited_by_its_owner(obj, [name for name in state(obj) if name != "a.dbf"], random.Random(seed))
+    assert verified(obj, pool) == PASSED
+    assert job(obj, pool, rule | {"options": {"encoding": "cp437"}}, redo="t").version
+    assert verified(obj, pool) == PASSED
