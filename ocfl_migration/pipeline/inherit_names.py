@@ -20,6 +20,8 @@ class Heir(NamedTuple):
     wanted: Sequence[str]
     #: For one of a set of parts: all that follows the stem of its name.
     ending: str = ""
+    #: For one of many pages: which, from 1.
+    page: int = 0
 
 
 def match_outputs(earlier: Sequence[Successor], heirs: Sequence[Heir]) -> dict[str, int]:
@@ -31,12 +33,16 @@ def match_outputs(earlier: Sequence[Successor], heirs: Sequence[Heir]) -> dict[s
 
 def inherited_name(earlier: Successor, extension: str) -> str:
     """An earlier output's name, whatever the owner made of it. Only a new format changes its extension."""
-    family = FORMATS.get(str(earlier.line.details.get("targetformat")))
-    is_of_that_format = bool(family and extension.lower() in family.extensions)
-    names = (earlier.name, earlier.line.path)
-    if is_of_that_format or any(is_spelled_alike(suffix(name), extension) for name in names):
+    if _is_of_format(earlier, extension):
         return earlier.name
     return posixpath.join(posixpath.dirname(earlier.name), fit(stem_of(earlier.name), f".{extension}"))
+
+
+def _is_of_format(earlier: Successor, extension: str) -> bool:
+    family = FORMATS.get(str(earlier.line.details.get("targetformat")))
+    if family and extension.lower() in family.extensions:
+        return True
+    return any(is_spelled_alike(suffix(name), extension) for name in (earlier.name, earlier.line.path))
 
 
 def is_our_name(output: Successor) -> bool:
@@ -83,6 +89,13 @@ class _Matcher:
         self._by_name = _unique(wishes)
         self._by_stem = _unique((_without_extension(name), number) for name, number in wishes)
         self._by_extension = _unique((suffix(name).lower(), number) for name, number in wishes)
+        self._pages: dict[int, list[int]] = {}
+        for number, heir in numbered:
+            self._pages.setdefault(heir.page, []).append(number)
+        self._extensions = [suffix(heir.wanted[0]) for heir in heirs]
+        #: What the earlier lines state of each name that they gave.
+        lines = {id(output.line): output.line for output in earlier}.values()
+        self._stated = {(line.version, pair["target"]): pair for line in lines for pair in line.names}
         #: By the earlier conversion's version: the names that it gave, and the files that it stored.
         self._names: dict[str, list[str]] = {}
         self._paths: dict[str, list[str]] = {}
@@ -92,6 +105,11 @@ class _Matcher:
             self._paths[version] = sorted({output.line.path for output in outputs}, key=natural)
 
     def heir_of(self, output: Successor) -> int | None:
+        stated = self._stated.get((output.line.version, output.made_as))
+        if stated and "ending" in stated and self._by_ending:
+            return self._by_ending.get(stated["ending"])
+        if stated and "number" in stated and 1 in self._pages:
+            return self._page_like(stated["number"], output)
         names = [output.made_as]
         if _was_made_as_a_copy(output):  # it goes where the first name goes
             names += _targets(output.line)
@@ -105,6 +123,12 @@ class _Matcher:
             self._by_position(output),
         )
         return next((number for number in signs if number is not None), None)
+
+    def _page_like(self, page: int, output: Successor) -> int | None:
+        """A rule may make each page in several formats."""
+        numbers = self._pages.get(page, [])
+        alike = [each for each in numbers if _is_of_format(output, self._extensions[each])]
+        return next(iter(alike or numbers), None)
 
     @staticmethod
     def _first(numbers: dict[str, int], keys: Iterable[str]) -> int | None:

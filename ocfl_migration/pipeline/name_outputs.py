@@ -52,6 +52,10 @@ class NamedOutput:
         """What tells it from the other parts of its set, or "" if it is no part."""
         return self.file.ending if self.file else ""
 
+    def as_heir(self) -> Heir:
+        """What matching it with an earlier output needs."""
+        return Heir(self.wanted, self.ending, self.number if self.is_one_of_many else 0)
+
 
 @dataclass(eq=False)
 class StateChange:
@@ -131,9 +135,7 @@ class OutputNamer:
             else:
                 outputs.append(self._expected_output(job, source, output))
         earlier = job.earlier_outputs.get(source, [])
-        heirs = (
-            match_outputs(earlier, [Heir(each.wanted, each.ending) for each in outputs]) if earlier else {}
-        )
+        heirs = match_outputs(earlier, [each.as_heir() for each in outputs]) if earlier else {}
         if without_heir := [
             each.name for each in earlier if each.name not in heirs and not is_our_name(each)
         ]:

@@ -364,3 +364,14 @@ def test_gocfls_own_objects_count_as_done(tmp_path):
     migrated = {line["migration"]["source"] for obj in objects for line in lines(obj)}
     done = [file for obj in objects for file in plan(obj, []).files if file.has_successor]
     assert 0 < len(done) <= len(migrated)
+
+
+def test_renamed_pages_keep_their_places_through_two_corrections(tmp_path, run):
+    obj = make_object(tmp_path / "o", {"a.tif": pages(1, 2)})
+    run(obj, PAGES)
+    renamed = {"front.png": stored(obj, "a-0001.png"), "back.png": stored(obj, "a-0002.png")}
+    add_version(obj, renamed | dict.fromkeys(["a-0001.png", "a-0002.png"]))
+    for seeds in ("34", "56"):
+        add_version(obj, {"a.tif": pages(*map(int, seeds))})
+        run(obj, PAGES)
+        assert shown(obj) == {"a.tif": seeds, "front.png": seeds[0], "back.png": seeds[1]}
