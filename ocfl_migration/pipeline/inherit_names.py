@@ -96,13 +96,11 @@ class _Matcher:
         #: What the earlier lines state of each name that they gave.
         lines = {id(output.line): output.line for output in earlier}.values()
         self._stated = {(line.version, pair["target"]): pair for line in lines for pair in line.names}
-        #: By the earlier conversion's version: the names that it gave, and the files that it stored.
+        #: By the earlier conversion's version: the names that it gave.
         self._names: dict[str, list[str]] = {}
-        self._paths: dict[str, list[str]] = {}
-        for version in {output.line.version for output in earlier}:
-            outputs = [output for output in earlier if output.line.version == version]
-            self._names[version] = sorted({output.made_as for output in outputs}, key=natural)
-            self._paths[version] = sorted({output.line.path for output in outputs}, key=natural)
+        for version in {line.version for line in lines}:
+            names = {output.made_as for output in earlier if output.line.version == version}
+            self._names[version] = sorted(names, key=natural)
 
     def heir_of(self, output: Successor) -> int | None:
         stated = self._stated.get((output.line.version, output.made_as))
@@ -136,11 +134,11 @@ class _Matcher:
 
     def _by_position(self, output: Successor) -> int | None:
         """Only if there are as many new files as earlier ones. Blank pages are one file with many names."""
-        version = output.line.version
-        for keys, key in ((self._paths[version], output.line.path), (self._names[version], output.made_as)):
-            if len(keys) == self._count:
-                return keys.index(key)
-        return None
+        position, count = output.place
+        if count == self._count:
+            return position
+        names = self._names[output.line.version]
+        return names.index(output.made_as) if len(names) == self._count and count < len(names) else None
 
 
 def _endings(name: str) -> list[str]:

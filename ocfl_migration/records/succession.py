@@ -29,6 +29,8 @@ class Successor:
     source_names: tuple[str, ...]
     #: Whether a source was corrected since, or a file that a source was made from.
     is_outdated: bool
+    #: Which of the distinct files of its conversion it is, from 0, and how many those are.
+    place: tuple[int, int] = (0, 1)
 
 
 @dataclass(eq=False)
@@ -138,10 +140,12 @@ class Succession:
         for (_, _, copy), derivation in self._derivations.items():
             self._find_sources(derivation, copy, unmoved.get(derivation, []))
 
+        positions = {id(line): number for lines in self._lines.values() for number, line in enumerate(lines)}
         for name, descent in made.items():
             derivation, step = descent
+            place = positions[id(step.line)], len(derivation.lines)
             is_outdated = any(each.is_corrected for each in self._ancestry(derivation))
-            successor = Successor(name, step.line, step.made_as, derivation.source_names, is_outdated)
+            successor = Successor(name, step.line, step.made_as, derivation.source_names, is_outdated, place)
             self.successors[name] = successor
             self._by_output[name] = derivation
             derivation.outputs.append(successor)

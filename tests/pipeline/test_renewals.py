@@ -375,3 +375,16 @@ def test_renamed_pages_keep_their_places_through_two_corrections(tmp_path, run):
         add_version(obj, {"a.tif": pages(*map(int, seeds))})
         run(obj, PAGES)
         assert shown(obj) == {"a.tif": seeds, "front.png": seeds[0], "back.png": seeds[1]}
+
+
+def test_two_outputs_of_one_format_are_not_swapped_after_their_source_is_renamed(tmp_path, run):
+    outputs = [{"name": "master/{stem}.tif"}, {"name": "access/{stem}.tif", **LZW}]
+    rule = {"id": "two", "formats": ["bmp"], "output": [each | {"converter": "tiff"} for each in outputs]}
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(1)})
+    run(obj, rule)
+    add_version(obj, {"a.bmp": None, "b.bmp": picture(1)})
+    add_version(obj, {"b.bmp": picture(2)})
+    run(obj, rule)
+    assert shown(obj) == {"b.bmp": "2", "master/a.tif": "2", "access/a.tif": "2"}
+    with Image.open(state(obj)["access/a.tif"]) as image:
+        assert image.info["compression"] == "tiff_lzw"
