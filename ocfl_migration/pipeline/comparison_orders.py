@@ -41,6 +41,7 @@ def comparison_order(
         outputs=outputs,
         allow_loss=_allowed_losses(line) | (route.allow_loss if route else frozenset()),
         options=dict(route.verify) if route else {},
+        require=route.require if route else (),
         made_by_builtin=_is_made_by_builtin(line),
         timeout=max(step.timeout or 0 for step in route.steps) if route else 0,
         unchecked_before=" ".join(

@@ -26,6 +26,7 @@ _OUTPUT_IS_WRONG = (
     ReasonCode.NO_OUTPUT,
     ReasonCode.WRONG_FORMAT,
     ReasonCode.COPY_OF_SOURCE,
+    ReasonCode.REQUIREMENT_NOT_MET,
 )
 
 

@@ -17,6 +17,7 @@ from ..files import File
 from ..kinds.catalogue import FORMATS, group_of, name_of, puids_for_extension
 from ..kinds.verdict import verdict_of, verify
 from ..records.model import IndexEntry
+from ..rules.conditions import Condition
 from ..text import brief, natural, suffix
 from ..verify.comparison import Comparison, Property, Verdict
 from ..workers.child import portable, watchdog
@@ -25,6 +26,7 @@ from .identify import identify_file
 from .judge import GRACE
 from .old_references import restore_references
 from .recognise import possible_families, recognise
+from .requirements import hold_to_requirements
 from .source import ReadableFile, safe_name
 
 _LONGEST_DETAIL = 350
@@ -50,8 +52,9 @@ class ComparisonOrder(NamedTuple):
     sources: Sequence[ReadableFile]
     outputs: Sequence[StoredOutput]
     allow_loss: frozenset[str]
-    #: The route's `verify`, if its rule is known.
+    #: The route's `verify` and `require`, if its rule is known.
     options: dict[str, Any]
+    require: Sequence[Condition]
     made_by_builtin: bool
     #: The longest of the route's own timeouts, or 0.
     timeout: float
@@ -93,6 +96,7 @@ def _judge(order: ComparisonOrder, context: ConversionContext, folder: Path) -> 
     comparison.made_by_builtin = order.made_by_builtin
     is_xml = order.options or group_of(sources[0].pronom, sources[0].mimetype) == "xml"
     with watchdog(seconds + GRACE):
+        hold_to_requirements(order.require, outputs, context.limits)
         if is_xml:
             verdict = _verify_xml(comparison, order, context)
         else:

@@ -264,3 +264,11 @@ def test_parts_that_were_made_again_after_the_owners_edits(tmp_path, pool, seed)
     assert verified(obj, pool) == PASSED
     assert job(obj, pool, rule | {"options": {"encoding": "cp437"}}, redo="t").version
     assert verified(obj, pool) == PASSED
+
+
+def test_what_a_rule_has_come_to_require_counts_too(tmp_path, pool):
+    obj = migrated(make_object(tmp_path / "o", {"a.bmp": picture(1)}), pool, TIFF)
+    assert verified(obj, pool, TIFF | {"require": {"colour": "RGB"}}) == PASSED
+    (finding,), counts = verified(obj, pool, TIFF | {"require": {"colour": "CMYK"}})
+    assert (finding.code, counts) == ("M014", {"failed": 1})
+    assert 'requires colour = "cmyk"' in finding.message.lower()
