@@ -28,6 +28,11 @@ def match_outputs(earlier: Sequence[Successor], heirs: Sequence[Heir]) -> dict[s
     """The number of the heir, by the name of each earlier output that has one. Copies get the same."""
     matcher = _Matcher(earlier, heirs)
     found = {output.name: matcher.heir_of(output) for output in earlier}
+    taken = {(output.line.version, found[output.name]) for output in earlier}
+    for output in (each for each in earlier if found[each.name] is None):
+        number = matcher.by_position(output)
+        if (output.line.version, number) not in taken:
+            found[output.name] = number
     return {name: number for name, number in found.items() if number is not None}
 
 
@@ -103,6 +108,7 @@ class _Matcher:
             self._names[version] = sorted(names, key=natural)
 
     def heir_of(self, output: Successor) -> int | None:
+        """By what its record or its name says."""
         stated = self._stated.get((output.line.version, output.made_as))
         if stated and "ending" in stated and self._by_ending:
             return self._by_ending.get(stated["ending"])
@@ -112,13 +118,11 @@ class _Matcher:
         if _was_made_as_a_copy(output):  # it goes where the first name goes
             names += _targets(output.line)
         if self._by_ending:
-            found = self._first(self._by_ending, (ending for name in names for ending in _endings(name)))
-            return found if found is not None or self._count > 1 else self._by_position(output)
+            return self._first(self._by_ending, (ending for name in names for ending in _endings(name)))
         signs = (
             self._first(self._by_name, names),
             self._first(self._by_extension, [suffix(output.made_as).lower()]) if self._count > 1 else None,
             self._first(self._by_stem, map(_without_extension, names)),
-            self._by_position(output),
         )
         return next((number for number in signs if number is not None), None)
 
@@ -132,9 +136,11 @@ class _Matcher:
     def _first(numbers: dict[str, int], keys: Iterable[str]) -> int | None:
         return next((numbers[key] for key in keys if key in numbers), None)
 
-    def _by_position(self, output: Successor) -> int | None:
+    def by_position(self, output: Successor) -> int | None:
         """Only if there are as many new files as earlier ones. Blank pages are one file with many names."""
         position, count = output.place
+        if self._by_ending and self._count > 1:  # another table is no successor, however many there are
+            return None
         if count == self._count:
             return position
         names = self._names[output.line.version]

@@ -388,3 +388,11 @@ def test_two_outputs_of_one_format_are_not_swapped_after_their_source_is_renamed
     assert shown(obj) == {"b.bmp": "2", "master/a.tif": "2", "access/a.tif": "2"}
     with Image.open(state(obj)["access/a.tif"]) as image:
         assert image.info["compression"] == "tiff_lzw"
+
+
+def test_a_last_page_that_is_gone_takes_no_other_pages_picture(tmp_path, run):
+    obj = make_object(tmp_path / "o", {"a.tif": pages(1, 1, 2, 3)})
+    run(obj, PAGES)
+    add_version(obj, {"a.tif": pages(4, 5, 6)})
+    run(obj, PAGES)
+    assert shown(obj) == {"a.tif": "456", "a-0001.png": "4", "a-0002.png": "5", "a-0003.png": "6"}
