@@ -5,16 +5,17 @@ from functools import partial
 
 from ..codes import ReasonCode
 from ..records.read import Records
-from .build_version import record_names
 from .find_links import LinkFinder, LinkMap
 from .for_owner import owner_objection
 from .idle_jobs import drop_idle_jobs
 from .jobs import Failure, Job, JobResult, Plan
 from .keep_links import Arrangement, LinkKeeper
-from .name_outputs import OutputNamer, StateChange
+from .name_outputs import OutputNamer
 from .plan_renewals import incomplete_renewals
 from .rewrite_links import LinkRewriter
 from .run_jobs import JobRunner
+from .state_change import StateChange
+from .write_records import record_names
 
 
 def foresee(records: Records, plan: Plan, runner: JobRunner) -> Arrangement:

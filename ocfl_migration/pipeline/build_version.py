@@ -6,28 +6,25 @@ from typing import NamedTuple
 
 import orjson
 
-from .._version import __version__
 from ..codes import ReasonCode
-from ..errors import InvalidObjectError
 from ..owners.owner import Draft, NewFile
-from ..records.config import MIGRATION, RecordPlace
+from ..records.config import MIGRATION
 from ..records.jsonl import RecordFile
 from ..records.lines import MigrationBody, MigrationLine, RunFile, StoredRules
 from ..records.read import Records
 from ..store.backends.base import Content
-from ..store.digests import digest, digest_content
-from ..store.namespace import Namespace
+from ..store.digests import digest
 from ..store.version import NewVersion, Update
-from ..tasks.convert import OutputFile
-from ..text import now
+from ..tasks.conversion import OutputFile
 from ..workers.scratch import ScratchDir
 from .for_owner import new_files
 from .index import NewIndex
 from .jobs import Job, Plan
 from .keep_links import Arrangement
 from .migration_lines import conversion_body, failure_body, names_of, rewrite_body
-from .name_outputs import StateChange
 from .settings import Settings
+from .state_change import StateChange
+from .write_records import RecordWriter
 
 #: Puts some bytes into scratch space and identifies them, by their logical path.
 Describe = Callable[[Mapping[str, bytes]], Mapping[str, OutputFile]]
@@ -44,22 +41,6 @@ class Reversal(NamedTuple):
     #: Every path that gets other bytes, for the owner.
     files: list[NewFile]
     message: str
-
-
-def record_names(records: Records) -> list[str]:
-    """The logical paths that the next version's records need. Raises if a file stands in their way."""
-    version = records.obj.inventory.next_version()
-    places = (place for place in (records.configs.indexer, records.configs.migration) if place.in_content)
-    names = [name for place in places for name in (place.record(version), place.run(version))]
-    if not names:
-        return []
-    taken = Namespace(records.obj.inventory.files)
-    for name in names:
-        if not taken.is_free(name):
-            raise InvalidObjectError(
-                f"the object's config puts a record at {name}, but a file is in the way. Rename that file."
-            )
-    return names
 
 
 class VersionBuilder:
@@ -83,22 +64,9 @@ class VersionBuilder:
         self._settings = settings
         self._inventory = records.obj.inventory
         self._version: NewVersion | None = None
-        self._extension_files: dict[str, Content] = {}
-        #: The run files that lie outside the inventory, by their path. They wait for its digest.
-        self._outside_runs: dict[str, RunFile] = {}
         #: As in `Update`.
         self._made_from: dict[str, list[str]] = {}
-        #: The content path of each record that is stored as content, by its logical path.
-        self._record_paths: dict[str, str] = {}
-        #: Of the records written so far, by their path below the object.
-        self._record_digests: dict[str, str] = {}
-        self._run = RunFile(
-            format=1,
-            created=now(),
-            software={"name": "ocfl-migration", "version": __version__},
-            agent=dict(settings.user),
-            identification=dict(signatures),
-        )
+        self._writer = RecordWriter(records, settings, signatures)
 
     def index_only(self, with_version: bool) -> Update:
         """The new index lines alone."""
@@ -139,7 +107,7 @@ class VersionBuilder:
         files = list(new_files(arrangement, self._inventory.algorithm))
         self._complete_for_owner(version, files, message)
         self._write_index_records()
-        self._write_record(
+        self._writer.write(
             self._records.configs.migration, version.name, record, self._tools_and_rules(arrangement)
         )
         return self._update(migrating=True)
@@ -156,7 +124,7 @@ class VersionBuilder:
         removed = [name for name in self._inventory.files if name not in version.state]
         self._complete_for_owner(version, reversal.files, reversal.message, removed)
         self._write_index_records()
-        self._write_record(self._records.configs.migration, version.name, record, RunFile())
+        self._writer.write(self._records.configs.migration, version.name, record, RunFile())
         return self._update(migrating=True)
 
     def _complete_for_owner(
@@ -164,7 +132,7 @@ class VersionBuilder:
     ) -> None:
         self.draft = Draft(
             version=version.name,
-            created=self._run["created"],
+            created=self._writer.created,
             user=self._settings.user["name"],
             files=files,
             removed=removed,
@@ -178,9 +146,7 @@ class VersionBuilder:
     def _open_version(self) -> NewVersion:
         """The records get their content paths first, so that no output can take one."""
         version = self._version = NewVersion(self._inventory)
-        self._record_paths = {name: version.reserve(name) for name in record_names(self._records)}
-        if any(path != f"{version.folder}/{name}" for name, path in self._record_paths.items()):
-            raise InvalidObjectError("the configs' storageName is too long for a path. Shorten it.")
+        self._writer.reserve_in(version)
         return version
 
     def _store_outputs(
@@ -238,40 +204,11 @@ class VersionBuilder:
         if self._version:
             by_version[self._version.name] = self._index.for_next_version
         for version, record in by_version.items():
-            self._write_record(configs.indexer, version, record, RunFile(actions=list(configs.actions)))
-
-    def _write_record(self, place: RecordPlace, version: str, record: RecordFile, more: RunFile) -> None:
-        """Write a record, and the run file that states its digest."""
-        content = record.finish()
-        path = self._put(place, place.record(version), content)
-        self._record_digests[path] = digest_content(content, ["sha512"])["sha512"]
-        if "fulltext" in more.get("actions", ()):  # then the index holds the files' own words
-            self._made_from[path] = list(self._inventory.digest_of)
-        if version in self._records.run_files[place.extension]:
-            return  # a run file is never replaced, even if its record was lost
-        covered = {path: self._record_digests[path]}
-        if place.extension == "migration":  # which by default is content, so the inventory vouches for all
-            covered = self._record_digests
-        run: RunFile = {**self._run, "version": version, **more, "records": covered}
-        if place.in_content:
-            self._put(place, place.run(version), _encoded(run))
-        else:
-            self._outside_runs[place.run(version)] = run
-
-    def _put(self, place: RecordPlace, name: str, content: Content) -> str:
-        """Returns the path below the object.
-
-        A record is stored under its own name even if its bytes are there already, because gocfl does not go
-        through the manifest.
-        """
-        if not place.in_content:
-            self._extension_files[name] = content
-            return name
-        assert self._version
-        digests = digest_content(content, self._inventory.algorithms)
-        self._version.store(self._record_paths[name], content, digests)
-        self._version.name_content(name, digests[self._inventory.algorithm])
-        return self._record_paths[name]
+            path = self._writer.write(
+                configs.indexer, version, record, RunFile(actions=list(configs.actions))
+            )
+            if "fulltext" in configs.actions:  # then the index holds the files' own words
+                self._made_from[path] = list(self._inventory.digest_of)
 
     def _update(self, migrating: bool) -> Update:
         configs = dict(self._records.new_configs)
@@ -279,14 +216,17 @@ class VersionBuilder:
             configs.pop(MIGRATION, None)  # the choice of a place for migration records can wait
         home, old = self._records.home, self._inventory
         files: dict[str, Content] = {f"{home}/{name}/config.json": data for name, data in configs.items()}
-        files |= self._extension_files
+        files |= self._writer.outside_records
         if self._version is None:
             return Update(
-                old.digest, old.algorithm, files | self._outside_run_files(b""), made_from=self._made_from
+                old.digest,
+                old.algorithm,
+                files | self._writer.outside_run_files(b""),
+                made_from=self._made_from,
             )
         assert self.draft
         inventory = self._version.inventory(self.draft.created, self.draft.message, self._settings.user)
-        files |= self._outside_run_files(inventory)
+        files |= self._writer.outside_run_files(inventory)
         replaces = {}
         for path, (old_bytes, new_bytes) in self.draft.extension_files.items():
             files[path] = new_bytes
@@ -302,21 +242,3 @@ class VersionBuilder:
             replaces,
             self._made_from,
         )
-
-    def _outside_run_files(self, new_inventory: bytes) -> dict[str, bytes]:
-        """Each names the inventory of its version, so that it is not believed of another after a rollback."""
-        algorithm = self._inventory.algorithm
-        files = {}
-        for path, run in self._outside_runs.items():
-            if run["version"] in self._inventory.data["versions"]:
-                stated = self._records.obj.inventory_digest(run["version"])
-            elif self._settings.caller_commits:
-                stated = {}
-            else:
-                stated = {algorithm: digest(new_inventory, algorithm)}
-            files[path] = _encoded({**run, "inventory": stated} if stated else run)
-        return files
-
-
-def _encoded(run: RunFile) -> bytes:
-    return orjson.dumps(run, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from ..links.reference import SIZE
 from ..store.inventory import Inventory
-from ..tasks.convert import OutputFile
+from ..tasks.conversion import OutputFile
 from ..tasks.references import checksums
 from ..tasks.source import is_archived
 from .content import LogicalFile

@@ -16,7 +16,7 @@ from ..links.search import Search
 from ..packages import BAG_MANIFEST
 from ..records.model import IndexEntry
 from ..records.read import Records
-from ..tasks.convert import OutputFile
+from ..tasks.conversion import OutputFile
 from ..tasks.references import Document, Said, Scope, read_documents
 from ..tasks.source import not_fetched
 from ..text import marked_encoding

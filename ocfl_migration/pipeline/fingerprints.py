@@ -9,7 +9,7 @@ from ..convert.command import Command
 from ..convert.http import Http, expand, public
 from ..records.read import Records
 from ..rules.model import Rule, Step
-from ..tasks.convert import ConversionContext
+from ..tasks.conversion import ConversionContext
 from ..text import suffix
 from ..workers.pool import WorkerPool
 from .installation import answer_of, installation, program_identity

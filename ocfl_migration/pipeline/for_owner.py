@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from ..codes import ReasonCode
 from ..owners.owner import Draft, NewFile, Owner
 from ..owners.recognise import unknown_extensions
-from ..tasks.convert import OutputFile
+from ..tasks.conversion import OutputFile
 from .jobs import Failure
 from .keep_links import Arrangement
-from .name_outputs import StateChange
+from .state_change import StateChange
 
 
 def owner_objection(owner: Owner, change: StateChange) -> Failure | None:

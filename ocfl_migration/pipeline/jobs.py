@@ -15,7 +15,7 @@ from .content import LogicalFile
 from .earlier import EarlierWork
 
 if TYPE_CHECKING:  # planning does without the converters
-    from ..tasks.convert import Conversion
+    from ..tasks.conversion import Conversion
 
 
 class FormatQuestion(NamedTuple):

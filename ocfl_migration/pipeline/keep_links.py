@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 
 from ..codes import ReasonCode
 from ..links.resolve import Link
-from ..tasks.convert import OutputFile
+from ..tasks.conversion import OutputFile
 from .find_links import LinkMap
 from .jobs import Failure, Job
 from .link_groups import held_back
-from .name_outputs import NamedOutput, OutputNamer, StateChange
+from .name_outputs import OutputNamer
+from .state_change import NamedOutput, StateChange
 
 #: For each name that leaves the head state, where references to it should lead; "" if no file stands for it.
 Successors = Mapping[str, str]

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from ..kinds.catalogue import name_of
 from ..records.lines import REWRITE, MigrationBody, StoredNames, StoredProperty, StoredReference
-from ..tasks.convert import Conversion
+from ..tasks.conversion import Conversion
 from ..verify.comparison import EDITION, Property
 from .content import LogicalFile
 from .jobs import Failure, Job
 from .keep_links import Referrer
-from .name_outputs import NamedOutput, StateChange
+from .state_change import NamedOutput, StateChange
 
 _MOST_LISTED = 10_000  # a bag's manifest may have a million, and a line has a limit
 _MOST_SUPERSEDED = 100

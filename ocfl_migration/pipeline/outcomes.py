@@ -7,12 +7,12 @@ from dataclasses import replace
 from ..records.lines import REWRITE
 from ..records.succession import Successor
 from ..results import FileResult, Outcome, OutputResult
-from ..tasks.convert import Conversion, OutputFile
+from ..tasks.conversion import Conversion, OutputFile
 from ..text import brief, suffix
 from .jobs import Plan
 from .keep_links import Arrangement, Referrer
 from .migration_lines import notes_of
-from .name_outputs import NamedOutput, StateChange
+from .state_change import NamedOutput, StateChange
 
 _LONGEST_CAUSE = 160
 

@@ -10,7 +10,7 @@ from ..links.checksums import algorithm_called
 from ..links.reference import Edit
 from ..links.resolve import Link
 from ..records.model import IndexEntry
-from ..tasks.convert import OutputFile
+from ..tasks.conversion import OutputFile
 from ..tasks.references import rewrite
 from ..text import byte_size, now
 from .checksums import Known

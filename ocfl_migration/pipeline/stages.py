@@ -12,7 +12,7 @@ from ..records.read import Records
 from ..records.succession import Succession, Successor
 from ..results import ObjectResult
 from ..store.version import Update
-from ..tasks.convert import ConversionContext
+from ..tasks.conversion import ConversionContext
 from ..tasks.measure import measure
 from ..tasks.recognise import recognise
 from ..tasks.source import is_archived, not_fetched

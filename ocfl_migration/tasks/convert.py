@@ -22,8 +22,6 @@ from .judge import GRACE, Judge
 from .source import safe_name
 from .step_outputs import all_written, as_named, hold_to_target, right_extension, written_by
 
-__all__ = ["Conversion", "ConversionContext", "ConversionOrder", "OutputFile", "convert_files"]
-
 log = logging.getLogger(__name__)
 
 _LONG_AGO = 946684800  # the year 2000: any write to a file with this time shows

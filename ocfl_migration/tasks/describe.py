@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..store.digests import digest_content
 from ..text import suffix
-from .convert import ConversionContext, OutputFile
+from .conversion import ConversionContext, OutputFile
 from .identify import identify_file
 
 

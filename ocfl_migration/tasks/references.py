@@ -19,7 +19,7 @@ from ..links.rewrite import as_utf8, replace_spans
 from ..links.scan import scan
 from ..links.search import Search
 from ..workers.child import portable, watchdog
-from .convert import ConversionContext, OutputFile
+from .conversion import ConversionContext, OutputFile
 from .describe import describe
 from .source import ReadableFile, safe_name
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...records.model import Migration
 from ...records.read import Records
-from ...tasks.convert import OutputFile
+from ...tasks.conversion import OutputFile
 from ..run_jobs import JobRunner
 from .history import History
 from .needs import Aim, Needs, NeedsFinder, changes_folder, depends_on_bytes

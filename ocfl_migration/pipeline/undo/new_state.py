@@ -8,8 +8,8 @@ from ...codes import ReasonCode
 from ...lazy import lazy
 from ...records.read import Records
 from ...text import brief
-from ..build_version import record_names
 from ..jobs import Failure
+from ..write_records import record_names
 from .conversions import Original, PastConversion, PastConversions
 
 

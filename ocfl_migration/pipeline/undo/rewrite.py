@@ -8,7 +8,7 @@ from ...errors import ConversionError, LimitError
 from ...links import reference as labels
 from ...links.reference import Edit
 from ...records.read import Records
-from ...tasks.convert import OutputFile
+from ...tasks.conversion import OutputFile
 from ...tasks.references import rewrite, statements
 from ...text import byte_size
 from ..checksums import Checksums, Known
