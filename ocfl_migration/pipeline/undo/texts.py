@@ -83,7 +83,7 @@ class Texts:
         for name, found in net.links_of_state(of_payload).items():
             links[name] += found
         for name in set(names) - of_payload.keys():  # what the owner says of a format, `complete` warns of
-            mentions = net.links(head.said[name].names, head.said[name].checksums)
+            mentions = net.links(sorted(head.said[name].names), head.said[name].checksums)
             links[name] += (link for link in mentions if not link.reference.needs_same_format)
         for name, text in head.texts.items():
             if text.error:
@@ -112,7 +112,7 @@ class Texts:
             texts = self._of(place.version)
             links = list(text.links)
             verify_claims([links], texts.files, texts.checksums)
-            links += texts.net.links(texts.said.get(place.name, Said()).names, ())
+            links += texts.net.links(sorted(texts.said.get(place.name, Said()).names), ())
             found[place] = Text(text.version, text.file, text.document, links, text.error)
         return found
 
