@@ -133,12 +133,14 @@ class PastConversions:
 
     def _targets(self, line: Migration, source: str) -> list[str]:
         """Equal sources were converted once, so the outputs of one of them stand for all."""
-        targets = [pair["target"] for pair in line.names if pair["source"] == source]
-        return targets or [pair["target"] for pair in line.names[:1]] or [self._name(line.path, line.version)]
+        pairs = self._succession.graph.names_of(line)
+        targets = [pair["target"] for pair in pairs if pair["source"] == source]
+        return targets or [pair["target"] for pair in pairs[:1]] or [self._name(line.path, line.version)]
 
     def _sources(self, line: Migration) -> tuple[PastFile, ...]:
         paths = [line.source, *(path for path in line.sources[1:] if path in self._inventory.digest_of)]
-        names = line.texts("sourcenames") or [pair["source"] for pair in line.names[:1]]
+        pairs = self._succession.graph.names_of(line)
+        names = line.texts("sourcenames") or [pair["source"] for pair in pairs[:1]]
         if len(names) != len(paths):
             before = self._succession.names.before(line.version)
             names = [self._name(path, before) for path in paths]

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ..store.inventory import Inventory
-from ..text import suffix
+from .guessed_names import without_extension
 from .lineage import MigrationGraph, Step
 from .model import Migration
 
@@ -30,10 +30,6 @@ class SourceNow(NamedTuple):
     state: SourceState = SourceState.AS_IT_WAS
 
 
-def _without_extension(name: str) -> str:
-    return name.removesuffix(f".{suffix(name)}") if suffix(name) else name
-
-
 class SourceFinder:
     """For one object."""
 
@@ -47,8 +43,8 @@ class SourceFinder:
         if output == step.made_as:
             return ""
         digest = self._inventory.digest_of[step.line.source]
-        extension = step.source_name.removeprefix(_without_extension(step.source_name))
-        with_the_same_stem = _without_extension(output) + extension
+        extension = step.source_name.removeprefix(without_extension(step.source_name))
+        with_the_same_stem = without_extension(output) + extension
         in_the_same_folder = posixpath.join(posixpath.dirname(output), posixpath.basename(step.source_name))
         names = (with_the_same_stem, in_the_same_folder)
         return next((name for name in names if self._inventory.files.get(name) == digest), "")
@@ -63,6 +59,8 @@ class SourceFinder:
         """
         digest = self._inventory.digest_of.get(source, "")
         name_then = self._names.now(name, self._names.before(line.version), until=line.version)
+        if name_then != f"{name}/{posixpath.basename(name)}":  # a migration moves it only into its own folder
+            name_then = name
         name_now = self._names.now(name_then, line.version)
         if name_now not in self._inventory.files or self._comes_from(name_now, digest):
             return SourceNow(name_now)
@@ -94,6 +92,6 @@ def _is_named_after(output: str, source: str, line: Migration) -> bool:
     folder, file_name = posixpath.split(source)
     if folder and not output.startswith(f"{folder}/"):
         return False
-    stem = re.escape(_without_extension(file_name))
+    stem = re.escape(without_extension(file_name))
     has_the_stem = re.search(rf"(?<![^\W_]){stem}(?![^\W_])", output.removeprefix(folder))
     return len(line.sources) > 1 or bool(has_the_stem)

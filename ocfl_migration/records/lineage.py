@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..store.inventory import version_number
+from .guessed_names import guess_names, says_nothing, source_names
+from .lines import StoredNames
 from .model import Migration
 from .names import NameHistory, most_similar
 from .read import Records
@@ -49,6 +51,9 @@ class MigrationGraph:
             is_stored = line.path in self._digest_of and line.source in self._digest_of
             if is_stored and not line.error and not line.undoes:
                 self._add(line)
+        #: For the lines that state no logical paths, by their identity.
+        self._guessed: dict[int, list[StoredNames]] = {}
+        self._guess_names()
 
     def _add(self, line: Migration) -> None:
         digest = self._digest_of[line.path]
@@ -59,6 +64,22 @@ class MigrationGraph:
         by_name = self._named.setdefault(digest, {}).setdefault(line.version, {})
         for pair in line.names:
             by_name[pair["target"]] = Step(line, pair["target"], pair["source"])
+
+    def _guess_names(self) -> None:
+        nameless: dict[tuple[str, str], list[Migration]] = {}
+        for line in self.lines:
+            if not line.names:
+                nameless.setdefault((self._digest_of[line.path], line.version), []).append(line)
+        for (digest, version), lines in nameless.items():
+            for line, pair in guess_names(self._inventory, lines, self.names.before(version)):
+                self._guessed.setdefault(id(line), []).append(pair)
+                self._named[digest][version].setdefault(
+                    pair["target"], Step(line, pair["target"], pair["source"])
+                )
+
+    def names_of(self, line: Migration) -> list[StoredNames]:
+        """The logical paths of a line's source and output. For another program's, the states tell them."""
+        return line.names or self._guessed.get(id(line), [])
 
     def steps(self, digest: str, name: str) -> list[Migration]:
         """The lines that led to a file of the head state, oldest first."""
@@ -75,11 +96,16 @@ class MigrationGraph:
         """Among the lines that made some bytes, the one that made this name, or what it was copied from."""
         seen_in = self.names.before(made_before) if made_before else ""
         versions = [each for each in self._named[digest] if _is_earlier(each, made_before)]
+        lines = self._made_by[digest]
+        is_telling = not says_nothing(self._inventory, lines[0])
         for version in reversed(versions):
             by_name = self._named[digest][version]
-            if step := by_name.get(self.names.earlier(name, version, seen_in)) or by_name.get(name):
+            traced = self.names.earlier(name, version, seen_in) if is_telling else name
+            if step := by_name.get(traced) or by_name.get(name):
                 return step
-        for line in self._made_by[digest]:  # it is another program's, or the file came back under a new name
+        # The file has come back under a new name, or another program has made it and named it oddly.
+        is_in_doubt = not lines[0].names and any(line.source != lines[0].source for line in lines)
+        for line in lines if is_telling and not is_in_doubt else ():
             made_as = self.names.earlier(name, line.version, seen_in)
             if line.version in versions and not self._was_there_before(made_as, line):
                 return self._likeliest_step(line, made_as)
@@ -94,18 +120,14 @@ class MigrationGraph:
         return any(name in self._inventory.state_of(version).get(digest, ()) for version in versions)
 
     def _likeliest_step(self, line: Migration, name: str) -> Step:
-        if source_names := {pair["target"]: pair["source"] for pair in line.names}:
-            made_as = most_similar(name, source_names)
-            return Step(line, made_as, source_names[made_as])
+        if sources := {pair["target"]: pair["source"] for pair in self.names_of(line)}:
+            made_as = most_similar(name, sources)
+            return Step(line, made_as, sources[made_as])
         return Step(line, name, most_similar(name, self.names_then(line.source, line.version)))
 
     def names_then(self, source: str, version: str) -> list[str]:
-        """The logical paths of a source, for a line that states none. gocfl also migrates while it adds."""
-        digest = self._digest_of.get(source, "")
-        for each in (self.names.before(version), version):
-            if names := self._inventory.state_of(each).get(digest):
-                return names
-        return self._inventory.names_of(digest) or [source.split("/", 2)[-1]]
+        """The logical paths of a source, for a line that states none."""
+        return source_names(self._inventory, source, self.names.before(version), version)
 
     def recognised_format(self, digest: str) -> str:
         """The PUID that our own reader confirmed when this content was migrated, or ""."""

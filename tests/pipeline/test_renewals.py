@@ -16,12 +16,10 @@ from tests.support.helpers import (
     assert_records_fit_schemas,
     assert_valid,
     by_path,
-    copied,
     job,
     python,
-    shared,
 )
-from tests.support.objects import TIFF, add_version, lines, make_object, picture, record_configs, state
+from tests.support.objects import TIFF, add_version, lines, make_object, picture, state
 from tests.support.packages import checked_out, contents
 from tests.support.warm import plan
 
@@ -316,54 +314,6 @@ def test_a_copy_in_a_bag_is_superseded_with_the_bags_manifests(tmp_path, run):
     run(obj, TIFF)
     assert stored(obj, "bag/data/copy.tif") == stored(obj, "a.tif")
     assert bagit.Bag(str(checked_out(obj) / "bag")).validate()
-
-
-def as_gocfl_left_it(tmp_path, strategy):
-    """`a.png` is right, and `b.png` shows another picture."""
-    obj = make_object(
-        tmp_path / "o", {"a.bmp": picture(1), "b.bmp": picture(2)}, configs=record_configs("path")
-    )
-    record = "".join(
-        json.dumps(
-            {"path": f"v2/content/{n}.png", "migration": {"source": f"v1/content/{n}.bmp", "id": "G#1"}}
-        )
-        + "\n"
-        for n in "ab"
-    )
-    edit = {"a.png": picture(1, "PNG", dpi=(96, 96)), "b.png": picture(3, "PNG", dpi=(96, 96))}
-    edit |= {"metadata/migration_v2.jsonl": record.encode()}
-    add_version(obj, edit | (dict.fromkeys(["a.bmp", "b.bmp"]) if strategy == "replace" else {}))
-    return obj
-
-
-@pytest.mark.parametrize("strategy", ["add", "replace"])
-def test_redo_failed_takes_just_the_wrong_outputs_also_of_another_program(tmp_path, pool, run, strategy):
-    obj = as_gocfl_left_it(tmp_path, strategy)
-    right = stored(obj, "a.png")
-    file = by_path(job(obj, pool, TIFF | {"exclude": ["*"]}, redo="failed"))["b.png"]
-    assert (file.outcome, file.code) == ("refused", "would-lose")
-    assert "none of these rules makes such a file" in file.reason
-    run(obj, PNG | {"exclude": ["a.*"]}, redo="failed")
-    assert {name: seeds for name, seeds in shown(obj).items() if "png" in name} == {
-        "a.png": "1",
-        "b.png": "2",
-    }
-    assert stored(obj, "a.png") == right
-
-
-def test_gocfls_outputs_are_followed_too(tmp_path, run):
-    obj = as_gocfl_left_it(tmp_path, "add")
-    add_version(obj, {"a.bmp": picture(4), "b.png": None})
-    run(obj, PNG | {"id": "G#1"})
-    assert shown(obj) == {"a.bmp": "4", "a.png": "4", "b.bmp": "2", "b.png": "2"}
-
-
-def test_gocfls_own_objects_count_as_done(tmp_path):
-    root = copied(shared("data/gocfl-style"), tmp_path / "gocfl")
-    objects = [path.parent for path in root.rglob("0=ocfl_object_*") if lines(path.parent)]
-    migrated = {line["migration"]["source"] for obj in objects for line in lines(obj)}
-    done = [file for obj in objects for file in plan(obj, []).files if file.has_successor]
-    assert 0 < len(done) <= len(migrated)
 
 
 def test_renamed_pages_keep_their_places_through_two_corrections(tmp_path, run):

@@ -7,7 +7,6 @@ from ...lazy import lazy
 from ...records.lineage import MigrationGraph
 from ...records.lines import REWRITE
 from ...records.model import Migration
-from ...records.names import most_similar
 from ...records.read import Records
 from ...store.inventory import version_number
 
@@ -67,14 +66,7 @@ class History:
 
     def pairs(self, line: Migration) -> list[tuple[str, str]]:
         """The logical paths of a line's source and output. For another program's, the states tell them."""
-        if line.names:
-            return [(pair["source"], pair["target"]) for pair in line.names]
-        digest = self.inventory.digest_of[line.path]
-        names = self.inventory.state_of(line.version).get(digest, [])
-        if (before := self.before(line.version)) != line.version:
-            names = [name for name in names if not self.has(before, name, digest)]
-        sources = self.graph.names_then(line.source, line.version)
-        return [(most_similar(name, sources), name) for name in names]
+        return [(pair["source"], pair["target"]) for pair in self.graph.names_of(line)]
 
     def is_rewritten(self, name: str, version: str) -> bool:
         """Whether that version has only rewritten references in this file, and left it where it was."""
