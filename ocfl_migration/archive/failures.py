@@ -68,7 +68,7 @@ def still_standing(
 
 
 def _was_not_tried(failure: PastFailure, file: FileResult, settings: Settings) -> bool:
-    if file.code == ReasonCode.FAILED_BEFORE:
+    if file.code in (ReasonCode.FAILED_BEFORE, ReasonCode.NOT_AMONG_FAILURES):
         return True
     if failure.is_redo and failure.rules.isdisjoint(settings.redo) and file.rule not in failure.rules:
         return True  # only the outputs that fail today's checks were redone

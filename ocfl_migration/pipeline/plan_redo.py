@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from ..codes import ReasonCode
 from ..records.read import Records
 from ..records.succession import Derivation
 from ..rules.model import Collect, Rule
@@ -96,11 +97,19 @@ class RedoPlanner:
 
     def _add(self, rule: Rule, derivation: Derivation, fault: Failure | None = None) -> None:
         files = (self._plan.files[each.name] for each in derivation.outputs)
-        if all(self._selector.passed_over(rule, file) for file in files):
+        if all(self._selector.left_out_by_the_ledger(rule, file) for file in files):
             return
         source_name = derivation.source_names[0]
         if job := self._first_jobs.get((rule.id, source_name)):  # a second job would make a twin
             job.earlier_outputs.setdefault(source_name, []).extend(derivation.outputs)
+            return
+        if not sources_of(self._records, derivation)[0].entry.pronoms and next(rule.routes).steps[0].builtin:
+            reason = (
+                f"the index does not know the format of its source, {derivation.line.source}. "
+                "Run `ocfl-migrate index --refresh` first."
+            )
+            for output in derivation.outputs:
+                self._plan.turn_down(output.name, "failed", ReasonCode.IDENTIFICATION_FAILED, reason)
             return
         job = self._job_for(rule, derivation)
         job.earlier_outputs.setdefault(source_name, []).extend(derivation.outputs)

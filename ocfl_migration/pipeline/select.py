@@ -237,6 +237,12 @@ class RuleSelector:
         return None
 
     def passed_over(self, rule: Rule, file: LogicalFile) -> Selection | None:
+        """What this run leaves out, of the files that a rule would convert for the first time."""
+        if self._settings.redo_failed and not self._settings.redo:
+            return _skipped(ReasonCode.NOT_AMONG_FAILURES, "not an output that fails today's checks", rule)
+        return self.left_out_by_the_ledger(rule, file)
+
+    def left_out_by_the_ledger(self, rule: Rule, file: LogicalFile) -> Selection | None:
         """What `failed="skip"` and `failed="only"` leave out of this run."""
         has_failed = file.name in self._failed_before
         if self._settings.failed == "skip" and has_failed:

@@ -9,7 +9,7 @@ from typing import TypeVar
 from ..errors import ConversionError, LimitError, MigrationError
 from ..records.model import IndexEntry
 from ..records.read import Records
-from ..records.succession import Succession, Successor
+from ..records.succession import Successor
 from ..results import ObjectResult
 from ..store.version import Update
 from ..tasks.conversion import ConversionContext
@@ -149,11 +149,9 @@ class ObjectPipeline:
         return plan
 
     def _verify_again(self, successors: Collection[Successor]) -> dict[str, Failure]:
-        from .verify_again import verify_again
+        from .verify_again import outputs_to_redo
 
-        succession = Succession(self.records)
-        judged = verify_again(self.job_runner(), self.records, succession, successors, self._settings.rules)
-        return {name: failure for name, failure in judged.items() if isinstance(failure, Failure)}
+        return outputs_to_redo(self.job_runner(), self.records, successors, self._settings.rules)
 
     def _recognise(self, asked: tuple[FormatQuestion, LogicalFile]) -> str | MigrationError:
         question, file = asked

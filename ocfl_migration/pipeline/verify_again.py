@@ -1,7 +1,7 @@
 """Comparing the outputs of earlier runs with their sources again, by today's checks. It only reads."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..codes import ReasonCode
@@ -10,7 +10,7 @@ from ..records.read import Records
 from ..records.succession import Succession, Successor
 from ..rules.model import RuleSet
 from ..tasks.source import not_fetched
-from ..tasks.verify_again import compare_stored
+from ..tasks.verify_again import compare_stored, in_words
 from ..verify.comparison import Verdict
 from .comparison_orders import comparison_order
 from .content import LogicalFile
@@ -50,6 +50,25 @@ def verify_again(
         if isinstance(result, Failure) and result.code == ReasonCode.INVALID_OBJECT:
             raise InvalidObjectError(result.reason)
     return {name: _worst(chain, found) for name, chain in chains.items()}
+
+
+def outputs_to_redo(
+    runner: JobRunner, records: Records, successors: Collection[Successor], rules: RuleSet
+) -> dict[str, Failure]:
+    """Those that fail, and those that pass only by a loss that the rules allow and their record does not."""
+    judged = verify_again(runner, records, Succession(records), successors, rules)
+    allowed = {loss for rule in rules for route in rule.routes for loss in route.allow_loss}
+    failures = {}
+    for successor in successors:
+        result = judged[successor.name]
+        if isinstance(result, Failure):
+            failures[successor.name] = result
+            continue
+        unrecorded = allowed.difference(successor.line.allowed_losses)
+        if lost := [item for item in result.properties if item.status == "lost" and item.name in unrecorded]:
+            reason = f"it has lost {in_words(lost)}, and its record does not say so."
+            failures[successor.name] = Failure("refused", ReasonCode.WOULD_LOSE, reason)
+    return failures
 
 
 def _worst(

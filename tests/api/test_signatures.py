@@ -60,8 +60,8 @@ def test_a_docstring_explains_just_the_call_s_arguments(call):
 
 @pytest.mark.parametrize("call", CALLS)
 def test_a_slip_raises(call):
-    with pytest.raises(TypeError, match="unexpected keyword argument 'rule'"):
-        call(FIXTURES / "demo", rule="images")
+    with pytest.raises(TypeError, match="unexpected keyword argument 'rulez'"):
+        call(FIXTURES / "demo", rulez="images")
 
 
 def test_a_keyword_that_was_offered_and_is_not_used_warns():
