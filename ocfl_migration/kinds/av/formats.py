@@ -122,6 +122,13 @@ FORMATS = Formats(
         versions={"x-fmt/382": ""},
     ),
     Family(
+        name="m4a",
+        title="MPEG-4 audio",
+        group="audio",
+        extensions=("m4a",),
+        versions={"fmt/2094": ""},
+    ),
+    Family(
         name="mp4",
         title="MPEG-4",
         group="video",

@@ -8,9 +8,10 @@ import wave
 import pytest
 
 from ocfl_migration import ConversionError
-from tests.support.helpers import tool
-from tests.support.objects import picture
-from tests.support.verdicts import converted, found, judged
+from ocfl_migration.kinds.catalogue import puids_for_extension
+from tests.support.helpers import job, shared, tool
+from tests.support.objects import make_object, picture
+from tests.support.verdicts import converted, found, identified, judged
 
 from .blocks import ape, asf_attributes, id3v1, id3v2, lyrics3, with_asf_object, with_chunk
 from .containers import plain
@@ -29,6 +30,20 @@ def test_a_rise_in_channels_is_not_mixed_down_on_both_sides(tmp_path):
     verdict = judged(source, converted(source, "wav"))
     assert found(verdict, "lost")["channels"] == "1, then 2 became 1"
     assert "allow_loss" not in verdict.refusal
+
+
+def test_sound_of_which_nothing_is_decoded_gives_no_empty_successor(tmp_path, pool):
+    obj = make_object(tmp_path / "o", {"a.mp3": shared("data/wild/audio/taglib-itunes10.mp3").read_bytes()})
+    (file,) = job(obj, pool, "audio").files
+    assert file.code == "would-lose"
+    assert "ffmpeg decodes nothing" in file.reason
+
+
+def test_aac_in_an_m4a_file_is_what_its_name_says_and_is_compared(tmp_path):
+    source = written(tmp_path, "a.wav", made("wav", TONE))
+    output = remade(source, "b.m4a", "-c:a aac -movflags +faststart")
+    assert identified(output).pronom in puids_for_extension("m4a")
+    assert "samples" in losses(source, output)
 
 
 def test_tags_at_the_end_of_an_mp3(tmp_path):

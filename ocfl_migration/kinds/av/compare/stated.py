@@ -85,7 +85,10 @@ def check_file(comparison: Comparison, source: Inventory, sides: Sequence[Side])
     decoded = [side.frames for side in sides if side.frames.times]
     if not decoded and contents.doubts:
         raise unreadable(f"{contents.doubts[0]}.")
-    if not decoded:
+    sound = max((track.seconds for track in contents.tracks if track.type == "audio"), default=0)
+    if not decoded and sound:  # an output without a sample is no successor of it
+        comparison.lost("samples", f"the source states {sound:.2f} s, and ffmpeg decodes nothing")
+    elif not decoded:
         comparison.unchecked("content", "ffmpeg decodes nothing from the source")
     is_told_by_tracks = len(sides) != len(contents.tracks) or any(track.frames for track in contents.tracks)
     if not contents.seconds or not decoded or is_told_by_tracks:
