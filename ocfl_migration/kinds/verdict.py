@@ -2,16 +2,19 @@
 
 import logging
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from ..codes import ReasonCode
 from ..errors import ConversionError, MigrationError, UnavailableError, UnsupportedError, cause_of
-from ..verify.comparison import Check, Comparison, Property, Verdict
+from ..verify.comparison import Check, Comparison, Property, Verdict, reading_output
 from .catalogue import COMPARERS, ESSENTIAL, VALIDATORS, group_of
 
 log = logging.getLogger(__name__)
 
 #: Keys of a rule's `verify` that say that the files are XML.
 _XML_OPTIONS = ("xsd", "schematron", "preserve")
+#: The groups for which no validator need be at hand. PRONOM itself notices that a PDF or a ZIP is cut off.
+_READ_ALONE = ("raster", "audio", "video")
 _LONGEST_DETAIL = 350  # in a refusal. The record of an allowed loss has it whole
 
 
@@ -47,6 +50,8 @@ def _validate(comparison: Comparison, outputs: list[str]) -> None:
 def _compare(comparison: Comparison, sources: list[str], outputs: list[str]) -> None:
     comparer = next((each for each in COMPARERS if each.takes(sources, outputs)), None)
     if comparer is None:
+        if not comparison.made_by_builtin:
+            _read_alone(comparison, outputs)
         return
     try:
         comparer.run(comparison)
@@ -54,6 +59,16 @@ def _compare(comparison: Comparison, sources: list[str], outputs: list[str]) -> 
         comparison.unchecked("content", cause_of(error))
     if any(item.status == "unchecked" for item in comparison.properties.values()):
         comparison.confirmed = False  # "verified" speaks for every part of the source
+
+
+def _read_alone(comparison: Comparison, groups: list[str]) -> None:
+    """An output that nothing compares has to be readable. Comparing it with itself reads all of it."""
+    for output, group in zip(comparison.outputs, groups, strict=True):
+        comparer = next((each for each in COMPARERS if each.takes([group], [group])), None)
+        if comparer and group in _READ_ALONE:
+            alone = Comparison((output,), (output,), {}, comparison.limits, comparison.deadline)
+            with suppress(UnsupportedError, UnavailableError), reading_output():
+                comparer.run(alone)
 
 
 def _run_check(check: Check, comparison: Comparison) -> None:

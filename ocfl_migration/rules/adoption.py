@@ -4,16 +4,21 @@ import os
 import re
 import shutil
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ..codes import ReasonCode
 from ..convert.protocol import Request
-from ..errors import ConversionError, RuleError, UsageError
+from ..errors import ConversionError, RefusedError, RuleError, UsageError
 from ..kinds.catalogue import FORMATS
 from ..records.lines import ADOPTED
 from ..text import suffix
+from ..verify.comparison import Comparison
 from .load.rule_sets import load_rules
 from .model import RuleSet
+
+#: Unlike XML or ZIP, these are not what some other format is built on.
+_NEVER_A_CONTAINER = ("raster", "pdf")
 
 
 @dataclass(frozen=True)
@@ -42,10 +47,23 @@ def adoption_rules(file: Path, allow_loss: Iterable[str], strategy: str) -> Rule
         "strategy": strategy,
     }
     try:
-        return load_rules(keys, converters={ADOPTED: converter})
+        rules = load_rules(keys, converters={ADOPTED: converter})
     except RuleError as error:
         _origin, _, cause = str(error).partition(": ")  # the caller has written no rule
         raise UsageError(cause) from None
+    return replace(rules, checks=(_refuse_a_wrong_name, *rules.checks))
+
+
+def _refuse_a_wrong_name(comparison: Comparison) -> None:
+    """An extension that we do not know asks for no format. It still must not hide one that we do know."""
+    (output,) = comparison.outputs
+    family = FORMATS.get(output.pronom)
+    extension = suffix(output.path.name)
+    if family and family.group in _NEVER_A_CONTAINER and extension not in family.extensions:
+        raise RefusedError(
+            f"it is {family.title}, and its name ends in .{extension}. Rename it, or export it again.",
+            code=ReasonCode.WRONG_FORMAT,
+        )
 
 
 def _extension_of(file: Path) -> str:

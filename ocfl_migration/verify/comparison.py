@@ -154,6 +154,8 @@ def reading_output() -> Iterator[None]:
     except (UnavailableError, UnsupportedError):
         raise
     except ConversionError as error:
+        if error.code == ReasonCode.BROKEN_OUTPUT:
+            raise
         message = f"the output is broken: {cause_of(error)} Check the converter."
         raise RefusedError(message, code=ReasonCode.BROKEN_OUTPUT) from None
 

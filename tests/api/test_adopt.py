@@ -77,6 +77,16 @@ def test_it_is_judged_like_any_output(tmp_path, name, content, code):
     assert snapshot(obj) == before
 
 
+@pytest.mark.parametrize(
+    ("name", "content", "code"),
+    [("x.tif", tiff(1)[:500], "broken-output"), ("x.musicxml", picture(1, "PNG"), "wrong-format")],
+    ids=["cut off", "misnamed"],
+)
+def test_it_has_to_be_sound_even_if_nothing_can_compare_it(tmp_path, name, content, code):
+    obj = make_object(tmp_path / "o", {"suite.mus": b"ENIGMA BINARY FILE" + bytes(200)})
+    assert adopt(obj, "suite.mus", made(tmp_path, name, content), jobs=1).files[0].code == code
+
+
 def test_a_score_gets_two_representations_and_stays_since_nothing_can_compare_them(tmp_path):
     obj = make_object(tmp_path / "o", {"suite.mus": b"ENIGMA BINARY FILE" + bytes(200)})
     score = made(tmp_path, "x.musicxml", b'<?xml version="1.0"?><score-partwise version="4.0"/>')
