@@ -94,8 +94,11 @@ class PastConversions:
     def of_rule(self, rule: str) -> list[PastConversion]:
         """The newest first, with those of which nothing is left."""
         conversions = [each for each in reversed(self._all.values()) if each.line.rule == rule]
+        newest = {each.source_name: each for each in reversed(conversions)}
         for conversion in conversions:
-            conversion.changed = list(self._changed_outputs(conversion))
+            # Once a later conversion has taken its place, a changed output is simply a file of the owner's.
+            if conversion.outputs or newest[conversion.source_name] is conversion:
+                conversion.changed = list(self._changed_outputs(conversion))
         return conversions
 
     def names_of(self, conversion: PastConversion) -> set[str]:

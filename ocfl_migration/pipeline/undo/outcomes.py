@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...records.lines import REWRITE
 from ...records.read import Records
+from ...records.succession import Succession
 from ...results import FileResult, Outcome, OutputResult
 from ...text import brief
 from ..content import logical_file
@@ -27,6 +28,7 @@ def successes(
     records: Records, state: NewState, documents: Documents, outcome: Outcome
 ) -> Iterator[FileResult]:
     """`outcome` is "undone", or in a preview "planned"."""
+    successors = Succession(records).successors
     for conversion in state.conversions:
         originals = state.originals_of(conversion)
         back = [name for name in originals if conversion in state.causes.get(name, ())]
@@ -35,6 +37,8 @@ def successes(
             parts.append(f"back to {brief(back)}")
         if len(back) < len(originals):
             parts.append(f"taken out, which leaves {brief(name for name in originals if name not in back)}")
+        if any(successors[name].is_outdated for name in conversion.outputs if name in successors):
+            parts.append("it was outdated, so only earlier versions have what it shows")
         if rewritten := [name for name in back if name in documents.rewritten or name in documents.restored]:
             parts.append(f"the references in {brief(rewritten)} lead to the files as they are now")
         outputs = tuple(map(OutputResult, back))

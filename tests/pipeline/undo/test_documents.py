@@ -269,7 +269,9 @@ def test_an_original_waits_for_the_files_that_it_names(tmp_path, pool):
     obj = copied(FIXTURES / "newspaper/object", tmp_path / "o")
     files = payload(obj)
     assert job(obj, pool, FIXTURES / "newspaper/rules.toml").ok
-    assert_is_refused(obj, pool, "descriptions/courier.locator.xml", "images/page", rule="Locator#01")
+    assert_is_refused(
+        obj, pool, "descriptions/courier.locator.xml", "newspapers/courier.xml", rule="Locator#01"
+    )
     assert undone(obj, pool, "Record#01").ok
     assert_goes_back(obj, pool, files, "Locator#01")
 

@@ -62,6 +62,21 @@ def assert_is_refused(obj, pool, name, *words, rule="TIFF#01"):
     assert snapshot(obj) == before
 
 
+def test_taking_out_an_outdated_output_is_said(tmp_path, pool):
+    obj = migrated(tmp_path, pool, {"a.bmp": picture(1)}, ADD)
+    add_version(obj, {"a.bmp": picture(2)})
+    assert "it was outdated" in by_path(undone(obj, pool))["a.tif"].reason
+    assert payload(obj) == {"a.bmp": picture(2)}
+
+
+def test_a_changed_output_is_no_conflict_once_a_later_one_has_been_made(tmp_path, pool):
+    obj = migrated(tmp_path, pool, {"a.bmp": picture(1)}, ADD)
+    add_version(obj, {"a.tif": picture(5, "TIFF")})
+    job(obj, pool, ADD)
+    assert outcomes(undone(obj, pool)) == {"a.bmp.tif": "undone"}
+    assert payload(obj) == {"a.bmp": picture(1), "a.tif": picture(5, "TIFF")}
+
+
 @pytest.mark.parametrize("rule", STRATEGIES)
 def test_every_path_has_its_bytes_again_and_the_records_say_so(tmp_path, pool, rule):
     files = {"a.bmp": picture(0), "d/twin.bmp": picture(0), "d/é b.bmp": picture(1), "n.txt": b"words"}
