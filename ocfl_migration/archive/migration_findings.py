@@ -39,7 +39,7 @@ def outdated_findings(successors: Iterable[Successor]) -> Iterator[Finding]:
     for files in _belonging_together(each for each in successors if each.is_outdated):
         yield FindingCode.OUTDATED_OUTPUT.warning(
             f"{_names(files)} is outdated: its source {brief(files[0].source_names)} was changed after "
-            f"{files[0].line.version}. Run the rules again, which replaces it."
+            f"{files[0].line.version}. Run the rules again; if none takes that source, remove the output."
         )
 
 

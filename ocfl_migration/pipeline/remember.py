@@ -58,7 +58,7 @@ def _has_lapsed(refusal: Refusal, job: Job) -> bool:
 def _as_error(refusal: Refusal) -> MigrationError:
     reason = refusal.reason if refusal.reason.endswith(".") else f"{refusal.reason}."
     day = refusal.since.partition("T")[0]
-    message = f"{reason} This is remembered from {day}; `--failed only` converts it again."
+    message = f"{reason} This is remembered from {day}; add `--failed only` to convert it again."
     error_class = RefusedError if refusal.outcome == "refused" else ConversionError
     return error_class(message, code=refusal.code)
 

@@ -20,7 +20,7 @@ from tests.support.objects import TIFF, add_version, broken_picture, lines, make
 from tests.support.servers import serving
 
 TOO_SMALL = TIFF | {"max_growth": 0.1}
-REMEMBERED = "; `--failed only` converts it again."
+REMEMBERED = "; add `--failed only` to convert it again."
 
 
 class Nights:
