@@ -50,23 +50,6 @@ def _is_of_format(earlier: Successor, extension: str) -> bool:
     return any(is_spelled_alike(suffix(name), extension) for name in (earlier.name, earlier.line.path))
 
 
-def is_our_name(output: Successor) -> bool:
-    """False for a name that the owner chose, even if a redo has carried it on since."""
-    return output.name == output.made_as and not _was_made_as_a_copy(output)
-
-
-def _was_made_as_a_copy(output: Successor) -> bool:
-    """A line has several names for the owner's copies, and for pages that are alike."""
-    first = next(iter(_targets(output.line)), output.made_as)
-    return not _is_like(output.made_as, first)
-
-
-def _is_like(name: str, other: str) -> bool:
-    """Whether two paths differ only in their digits, as those of two pages do."""
-    without_digits = str.maketrans("", "", "0123456789")
-    return name.translate(without_digits) == other.translate(without_digits)
-
-
 def _targets(line: Migration) -> list[str]:
     return [pair["target"] for pair in line.names]
 
@@ -115,7 +98,7 @@ class _Matcher:
         if stated and "number" in stated and 1 in self._pages:
             return self._page_like(stated["number"], output)
         names = [output.made_as]
-        if _was_made_as_a_copy(output):  # it goes where the first name goes
+        if not output.has_our_name and output.name == output.made_as:  # a copy goes where the first name goes
             names += _targets(output.line)
         if self._by_ending:
             return self._first(self._by_ending, (ending for name in names for ending in _endings(name)))

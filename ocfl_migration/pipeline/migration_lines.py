@@ -104,6 +104,8 @@ def conversion_body(change: StateChange, output: NamedOutput) -> MigrationBody:
 def names_of(change: StateChange, output: NamedOutput) -> StoredNames:
     """An entry of `names`. A name that the owner may have chosen does not tell which page or part it is."""
     names = StoredNames(source=change.source, target=output.name)
+    if output.has_owners_name:
+        names["byOwner"] = True
     if change.job.earlier_outputs and (output.is_one_of_many or output.ending):
         names["number"] = output.number
         if output.ending:

@@ -18,7 +18,7 @@ from ..rules.output_names import (
 from ..store.namespace import Namespace
 from ..tasks.conversion import Conversion
 from ..text import suffix
-from .inherit_names import inherited_name, is_our_name, match_outputs
+from .inherit_names import inherited_name, match_outputs
 from .jobs import Job, JobResult
 from .originals import at_fixed_paths, fate_of, name_without_version
 from .state_change import NamedOutput, StateChange
@@ -52,7 +52,9 @@ class OutputNamer:
             stems = _earlier_stems(change)
             for output in change.outputs:
                 gives_way = bool(contested) and not contested.isdisjoint(change.parts_with(output))
-                output.wanted = self._fitting_names(change, output, gives_way, stems)
+                fitting = self._fitting_names(change, output, gives_way, stems)
+                output.has_owners_name = _is_the_owners(change, output, fitting[0])
+                output.wanted = fitting
             _claim_names(change, names)
         return changes
 
@@ -68,7 +70,7 @@ class OutputNamer:
         earlier = job.earlier_outputs.get(source, [])
         heirs = match_outputs(earlier, [each.as_heir() for each in outputs]) if earlier else {}
         if without_heir := [
-            each.name for each in earlier if each.name not in heirs and not is_our_name(each)
+            each.name for each in earlier if each.name not in heirs and not each.has_our_name
         ]:
             must_stay = {**must_stay, **dict.fromkeys(without_heir, _NO_HEIR)}
         fate = fate_of(job, source, verified=verified, must_stay=must_stay)
@@ -127,6 +129,14 @@ def _is_numbered(route: Route) -> bool:
     return route.many and not route.steps[-1].parts
 
 
+def _is_the_owners(change: StateChange, output: NamedOutput, name: str) -> bool:
+    """Whether an output is to have a name, or lie in a folder, that the owner gave to an earlier one."""
+    if output.earlier:
+        return not output.earlier.has_our_name and name not in output.wanted
+    earlier = change.job.earlier_outputs.get(change.source, ())
+    return change.job.is_redo and not any(each.has_our_name for each in earlier)
+
+
 def _is_contested(output: NamedOutput, change: StateChange, first_wishes: Namespace) -> bool:
     """Of a.bmp and a.gif, neither gets a.tif."""
     return first_wishes.count(output.wanted[0]) > 1 and output.wanted[0] != change.source
@@ -138,7 +148,7 @@ def _under_earlier_names(
     """An output is stored under each name that the earlier one has: the owner may have copied that."""
     by_heir: dict[int, list[Successor]] = {}
     # Our own name goes first, since references to a source that leaves are led there.
-    for each in sorted(earlier, key=is_our_name, reverse=True):
+    for each in sorted(earlier, key=lambda each: each.has_our_name, reverse=True):
         if each.name in heirs:
             by_heir.setdefault(heirs[each.name], []).append(each)
     named = []

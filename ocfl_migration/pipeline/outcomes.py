@@ -93,6 +93,8 @@ def _reason(change: StateChange, outputs: Sequence[OutputResult], planned_reason
         parts.append(f"lost, as {who} allows: {', '.join(dict.fromkeys(lost))}")
     if change.source in change.job.earlier_outputs and not change.job.is_redo:
         parts += _of_earlier_outputs(change, change.job.earlier_outputs[change.source])
+    if change.job.is_redo and (further := [each.name for each in change.outputs if not each.replaces]):
+        parts.append(f"new in the head state: {brief(further)}")
     if change.job.left_out:
         parts.append(change.job.left_out_note)
     if change.fate.why_kept:

@@ -46,7 +46,9 @@ class RedoPlanner:
             rule = self._own_rule(derivation)
             if rule and rule.id in self._settings.redo:
                 self._add(rule, derivation)
-            elif self._settings.redo_failed and wrong_outputs is None:
+            elif not self._settings.redo_failed:
+                self._note_if_built_on_a_redone_rule(derivation)
+            elif wrong_outputs is None:
                 self._plan.to_verify += derivation.outputs
             elif wrong_outputs:
                 self._redo_if_wrong(derivation, wrong_outputs)
@@ -58,6 +60,20 @@ class RedoPlanner:
         for derivation in dict.fromkeys(map(self._succession.of_output, self._succession.successors)):
             if not derivation.is_corrected and busy.isdisjoint(each.name for each in derivation.outputs):
                 yield derivation
+
+    def _note_if_built_on_a_redone_rule(self, derivation: Derivation) -> None:
+        """Once another rule has replaced an output, nothing is left for a redo to supersede."""
+        inventory = self._records.obj.inventory
+        for output in derivation.outputs:
+            for line in self._succession.graph.steps(inventory.files[output.name], output.name):
+                is_gone = inventory.digest_of[line.path] not in inventory.state
+                if (
+                    line.rule in self._settings.redo
+                    and is_gone
+                    and self._plan.results[output.name].outcome == "skipped"
+                ):
+                    reason = f"made from an output of {line.rule} by {output.line.rule}; undo that first"
+                    self._plan.turn_down(output.name, "skipped", ReasonCode.IS_OUTPUT, reason)
 
     def _own_rule(self, derivation: Derivation) -> Rule | None:
         """The rule of that id; or, if there is none, one with the same routes that takes the source."""

@@ -22,6 +22,8 @@ class NamedOutput:
     number: int = 1
     #: The earlier output that it takes the place of, if any.
     earlier: Successor | None = None
+    #: Whether its name is one that the owner gave to that.
+    has_owners_name: bool = False
     conversion: Conversion | None = None
     file: OutputFile | None = None
     #: The references in it that were rewritten, as (old, new).

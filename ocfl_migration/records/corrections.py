@@ -1,8 +1,6 @@
 """Finding a migration's sources in the head state, and telling a corrected one from a namesake."""
 
 import posixpath
-import re
-from collections.abc import Collection
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -49,13 +47,13 @@ class SourceFinder:
         names = (with_the_same_stem, in_the_same_folder)
         return next((name for name in names if self._inventory.files.get(name) == digest), "")
 
-    def follow(self, line: Migration, source: str, name: str, unmoved: Collection[str]) -> SourceNow:
+    def follow(self, line: Migration, source: str, name: str, is_unmoved: bool) -> SourceNow:
         """Where one of a line's sources is now.
 
         Args:
             source: Its content path.
             name: The logical path that it had.
-            unmoved: The files that were made from it, and that still have the names that they were given.
+            is_unmoved: Whether a file that was made from it still has the name that its rule gave it.
         """
         digest = self._inventory.digest_of.get(source, "")
         name_then = self._names.now(name, self._names.before(line.version), until=line.version)
@@ -73,7 +71,7 @@ class SourceFinder:
             is_taken = name_then in self._inventory.files and not self._comes_from(name_then, digest)
             return SourceNow(name_then, SourceState.ANOTHER_FILE if is_taken else SourceState.AS_IT_WAS)
         # The name was free, as after `replace`. Whoever has moved the output away has made room for others.
-        if any(_is_named_after(output, name_then, line) for output in unmoved):
+        if is_unmoved:
             return SourceNow(name_then, SourceState.CORRECTED)
         return SourceNow(name_then, SourceState.ANOTHER_FILE)
 
@@ -85,13 +83,3 @@ class SourceFinder:
         return any(
             self._inventory.digest_of[step.line.source] == digest for step in self._graph.trace(own, name)
         )
-
-
-def _is_named_after(output: str, source: str, line: Migration) -> bool:
-    """A merged file is named after its folder; any other has its source's stem."""
-    folder, file_name = posixpath.split(source)
-    if folder and not output.startswith(f"{folder}/"):
-        return False
-    stem = re.escape(without_extension(file_name))
-    has_the_stem = re.search(rf"(?<![^\W_]){stem}(?![^\W_])", output.removeprefix(folder))
-    return len(line.sources) > 1 or bool(has_the_stem)

@@ -31,6 +31,8 @@ class Step(NamedTuple):
     line: Migration
     made_as: str
     source_name: str
+    #: Whether `made_as` is the owner's choice, which the line has only carried on.
+    is_owners_name: bool = False
 
 
 class MigrationGraph:
@@ -63,7 +65,7 @@ class MigrationGraph:
             self.made_from.setdefault(self._digest_of.get(source, ""), []).append(line)
         by_name = self._named.setdefault(digest, {}).setdefault(line.version, {})
         for pair in line.names:
-            by_name[pair["target"]] = Step(line, pair["target"], pair["source"])
+            by_name[pair["target"]] = Step(line, pair["target"], pair["source"], bool(pair.get("byOwner")))
 
     def _guess_names(self) -> None:
         nameless: dict[tuple[str, str], list[Migration]] = {}
@@ -122,7 +124,7 @@ class MigrationGraph:
     def _likeliest_step(self, line: Migration, name: str) -> Step:
         if sources := {pair["target"]: pair["source"] for pair in self.names_of(line)}:
             made_as = most_similar(name, sources)
-            return Step(line, made_as, sources[made_as])
+            return Step(line, made_as, sources[made_as], is_owners_name=True)
         return Step(line, name, most_similar(name, self.names_then(line.source, line.version)))
 
     def names_then(self, source: str, version: str) -> list[str]:

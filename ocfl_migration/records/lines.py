@@ -43,6 +43,8 @@ class StoredNames(TypedDict):
 
     source: str
     target: str
+    #: Set if `target` is a name that the owner gave to the output that this one supersedes.
+    byOwner: NotRequired[bool]
     #: For a page or part that supersedes earlier ones: its place among them, and its converter's ending.
     number: NotRequired[int]
     ending: NotRequired[str]

@@ -31,6 +31,8 @@ class Successor:
     is_outdated: bool
     #: Which of the distinct files of its conversion it is, from 0, and how many those are.
     place: tuple[int, int] = (0, 1)
+    #: False if the owner has chosen its name, even if a later conversion has carried that on.
+    has_our_name: bool = True
 
 
 @dataclass(eq=False)
@@ -132,20 +134,19 @@ class Succession:
             for name, digest in sorted(self._inventory.files.items())
             if (descent := self._descent(digest, name, made_before=""))
         }
-        unmoved: dict[Derivation, list[str]] = {}
-        for name, descent in made.items():
-            for derivation in self._ancestry(descent.derivation):
-                if name == descent.step.made_as:
-                    unmoved.setdefault(derivation, []).append(name)
+        ours = {name for name, (_, step) in made.items() if name == step.made_as and not step.is_owners_name}
+        unmoved = {each for name in ours for each in self._ancestry(made[name].derivation)}
         for (_, _, copy), derivation in self._derivations.items():
-            self._find_sources(derivation, copy, unmoved.get(derivation, []))
+            self._find_sources(derivation, copy, derivation in unmoved)
 
         positions = {id(line): number for lines in self._lines.values() for number, line in enumerate(lines)}
         for name, descent in made.items():
             derivation, step = descent
             place = positions[id(step.line)], len(derivation.lines)
             is_outdated = any(each.is_corrected for each in self._ancestry(derivation))
-            successor = Successor(name, step.line, step.made_as, derivation.source_names, is_outdated, place)
+            successor = Successor(
+                name, step.line, step.made_as, derivation.source_names, is_outdated, place, name in ours
+            )
             self.successors[name] = successor
             self._by_output[name] = derivation
             derivation.outputs.append(successor)
@@ -187,7 +188,7 @@ class Succession:
         for parent in self._parents_of(derivation):
             yield from self._ancestry(parent.derivation)
 
-    def _find_sources(self, derivation: Derivation, copy: str, unmoved: list[str]) -> None:
+    def _find_sources(self, derivation: Derivation, copy: str, is_unmoved: bool) -> None:
         names: list[str] = []
         for source, name in self._sources(derivation):
             beside_the_copy = posixpath.join(posixpath.dirname(copy), posixpath.basename(name))
@@ -197,7 +198,7 @@ class Succession:
             elif copy and self._inventory.files.get(beside_the_copy) == digest:
                 now = SourceNow(beside_the_copy)
             else:
-                now = self._finder.follow(derivation.line, source, name, unmoved)
+                now = self._finder.follow(derivation.line, source, name, is_unmoved)
             names.append(now.name)
             derivation.is_corrected |= now.state == SourceState.CORRECTED
             if digest not in derivation.source_digests:
