@@ -5,7 +5,6 @@
 
 import functools
 import posixpath
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -184,14 +183,9 @@ class _Book:
             yield self._inventory.digest_of[line.source]
 
     def _has_all(self, line: Migration, forms: list[list[str]]) -> bool:
-        """Each page has to match a source of its own, since pages may have equal bytes."""
-        unmatched = Counter(self._inventory.digest_of.get(source) for source in line.sources)
-        for digests in forms:
-            match = next((digest for digest in digests if unmatched[digest]), None)
-            if match is None:
-                return False
-            unmatched[match] -= 1
-        return True
+        """In their order. Each page has to match a source of its own, since pages may have equal bytes."""
+        unmatched = (self._inventory.digest_of.get(source) for source in line.sources)
+        return all(any(digest in digests for digest in unmatched) for digests in forms)
 
 
 @functools.lru_cache(maxsize=16)  # asked for every other file beside the pages

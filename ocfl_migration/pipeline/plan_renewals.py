@@ -34,22 +34,18 @@ def incomplete_renewals(plan: Plan) -> Iterator[tuple[Job, Failure]]:
     """One corrected page must not supersede a whole book, whose other pages have left the head state."""
     succession = plan.earlier.succession
     for job in plan.jobs:
-        if job.is_redo:
-            continue
-        for source_names, output in {each.source_names: each.name for each in job.superseded}.items():
-            own = succession.of_output(output)
-            gone = [
-                name
-                for name in source_names
-                if name not in plan.files
-                and not any(
-                    each.reached and len(each.source_names) == 1 for each in succession.of_source(name)
-                )
-            ]
-            if gone and len(source_names) > 1:
+        superseded = job.superseded_names if job.rule.collect and not job.is_redo else ()
+        for book in dict.fromkeys(map(succession.of_output, superseded)):
+            if gone := [name for name in book.source_names if _is_gone(plan, name)]:
+                names = brief(output.name for output in book.outputs)
                 reason = (
-                    f"it would supersede {output}, which also holds {brief(gone)}, no longer in the head "
-                    f"state. Put those back from the version before {own.line.version}, or remove or rename "
-                    f"{output}."
+                    f"it would supersede {names}, which also holds {brief(gone)}, no longer in the head "
+                    f"state. Put back what is missing, or remove {names} to merge the rest."
                 )
                 yield job, Failure("refused", ReasonCode.PART_MISSING, reason)
+
+
+def _is_gone(plan: Plan, page: str) -> bool:
+    """A page that has given way to an output of its own is still there."""
+    own = (each for each in plan.earlier.succession.of_source(page) if len(each.source_names) == 1)
+    return page not in plan.files and not any(each.reached for each in own)

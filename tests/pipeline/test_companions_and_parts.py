@@ -77,6 +77,14 @@ def test_equal_tables_keep_their_own_memos_and_a_changed_memo_is_migrated_again(
     }
 
 
+def test_a_corrected_memo_may_come_in_another_letter_case(tmp_path, pool, notes):
+    obj = make_object(tmp_path / "o", pair("a", notes(b"first")))
+    job(obj, pool, TABLES)
+    add_version(obj, {"a.dbt": None, "A.DBT": notes(b"other")[1]})
+    assert job(obj, pool, TABLES).ok
+    assert cells(obj, "a.csv") == ["other"]
+
+
 def test_a_rule_that_names_the_kind_is_told_its_groups():
     with pytest.raises(RuleError, match="Name some of its groups: xbase, database, statistics"):
         load_rules(TABLES | {"formats": ["tables"]})

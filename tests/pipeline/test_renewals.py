@@ -346,3 +346,47 @@ def test_a_last_page_that_is_gone_takes_no_other_pages_picture(tmp_path, run):
     add_version(obj, {"a.tif": pages(4, 5, 6)})
     run(obj, PAGES)
     assert shown(obj) == {"a.tif": "456", "a-0001.png": "4", "a-0002.png": "5", "a-0003.png": "6"}
+
+
+@pytest.mark.parametrize("moved", ["1950/a.tif", "a-1950.tif"])
+def test_a_name_is_still_the_owners_after_a_redo(tmp_path, run, moved):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(1)})
+    run(obj, REPLACE)
+    add_version(obj, {"a.tif": None, moved: stored(obj, "a.tif")})
+    run(obj, REPLACE | LZW, redo=TIFF["id"])
+    add_version(obj, {"a.bmp": picture(2)})
+    run(obj, REPLACE)
+    assert shown(obj) == {moved: "1", "a.tif": "2"}
+
+
+def test_a_page_that_the_owner_has_named_stays_also_after_an_earlier_correction(tmp_path, run):
+    obj = make_object(tmp_path / "o", {"a.tif": pages(1, 2, 3)})
+    run(obj, PAGES)
+    add_version(obj, {"a-0003.png": None, "me.png": stored(obj, "a-0003.png"), "a.tif": pages(4, 2, 3)})
+    run(obj, PAGES)
+    add_version(obj, {"a.tif": pages(4, 2)})
+    run(obj, PAGES)
+    assert shown(obj) == {"a.tif": "42", "a-0001.png": "4", "a-0002.png": "2", "me.png": "3"}
+
+
+def test_a_redo_says_that_a_removed_page_is_back(tmp_path, run):
+    obj = make_object(tmp_path / "o", {"a.tif": pages(1, 2)})
+    rule = PAGES | {"strategy": "replace"}
+    run(obj, rule)
+    add_version(obj, {"a-0002.png": None})
+    assert "new in the head state: a-0002.png" in run(obj, rule, redo="pages")["a-0001.png"].reason
+
+
+def test_a_redo_says_why_it_leaves_what_was_migrated_further(tmp_path, run):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(1)})
+    run(obj, PNG)
+    run(obj, REPLACE | {"formats": ["png"]})
+    assert "undo that first" in run(obj, PNG, redo="PNG")["a.tif"].reason
+
+
+def test_a_book_follows_the_order_of_its_pages(tmp_path, run):
+    obj = make_object(tmp_path / "o", {f"b/{seed}.bmp": picture(seed) for seed in (1, 2, 3)})
+    run(obj, BOOK)
+    add_version(obj, {"b/1.bmp": None, "b/4.bmp": picture(1)})
+    run(obj, BOOK)
+    assert {name: seeds for name, seeds in shown(obj).items() if "tif" in name} == {"b/b.tif": "231"}
