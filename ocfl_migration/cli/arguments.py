@@ -231,8 +231,8 @@ def parser() -> argparse.ArgumentParser:
         "verify and store a file that you have made from one in an object",
         [*_READING, "name", "file", *judgement_options, "--extensions", *_COMMITTING, "--json"],
         [
-            "adopt /srv/archive/scores suite.mus suite.musicxml --note 'Exported by Finale 27'",
-            "adopt /srv/archive/maps a.psd a.tif --allow-loss layers --note 'The layers are empty'",
+            "adopt /srv/archive harbour.bmp new.png --id urn:example:photographs --note 'Made in GIMP'",
+            "adopt /srv/archive harbour.bmp new.tif --id urn:example:photographs --allow-loss resolution",
         ],
     )
     add(

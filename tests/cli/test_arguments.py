@@ -5,6 +5,7 @@ import re
 import shlex
 
 import pytest
+from PIL import Image
 
 from ocfl_migration.cli import main
 from ocfl_migration.cli.arguments import OPTIONS, parser
@@ -32,6 +33,9 @@ def test_the_examples_in_help_run(tmp_path, capsys):
     every = [example for command in COMMANDS if command != "serve" for example in examples(capsys, command)]
     assert len(every) > len(COMMANDS)
     archive = copied(FIXTURES / "demo", tmp_path / "archive")
+    with Image.open(archive / "photographs/v1/content/harbour.bmp") as image:  # for `adopt`
+        image.save(tmp_path / "new.png", dpi=image.info["dpi"])
+        image.save(tmp_path / "new.tif")
     for example in examples(capsys) + every:
         cli(*(archive if word == "/srv/archive" else word for word in example), cwd=tmp_path)
 

@@ -187,7 +187,7 @@ def test_nothing_is_built_on_a_record_that_was_changed(tmp_path, pool):
     obj = make_object(tmp_path / "o", {"a.bmp": picture()})
     job(obj, pool)
     record = obj / "v2/content/metadata/migration_v2.jsonl"
-    record.write_text(record.read_text().replace("TIFF#01", "TIFF#02"))
+    record.write_text(record.read_text().replace("TIFF#01", "TIFF#02").replace('"tiff"', '"other"'))
     before = snapshot(obj)
     assert "[E092] v2/content/metadata/migration_v2.jsonl" in str(job(obj, pool).error)
     assert snapshot(obj) == before
