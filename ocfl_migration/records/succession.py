@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .corrections import SourceFinder, SourceNow, SourceState
+from ..store.inventory import version_number
+from .corrections import Copy, SourceFinder, SourceState
 from .lineage import MigrationGraph, Step
 from .lines import REWRITE
 from .model import Migration
@@ -89,7 +90,7 @@ class Succession:
         self._keys: dict[tuple[int, str], _Key] = {}
         self._lines: dict[_Key, list[Migration]] = {}
         #: By the conversion, its first source's name then, and the copy of that source that it is for.
-        self._derivations: dict[tuple[_Key, str, str], Derivation] = {}
+        self._derivations: dict[tuple[_Key, str, Copy | None], Derivation] = {}
         self._parents: dict[Derivation, list[_Descent]] = {}
         self._by_output: dict[str, Derivation] = {}
         self._by_source_name: dict[str, list[Derivation]] = {}
@@ -126,7 +127,7 @@ class Succession:
                     self._lines.setdefault(key, []).append(line)
         for key, lines in self._lines.items():
             if name := key[-1]:
-                self._derivations[key, name, ""] = Derivation(lines, name)
+                self._derivations[key, name, None] = Derivation(lines, name)
 
     def _follow_outputs(self) -> None:
         made = {
@@ -138,6 +139,7 @@ class Succession:
         unmoved = {each for name in ours for each in self._ancestry(made[name].derivation)}
         for (_, _, copy), derivation in self._derivations.items():
             self._find_sources(derivation, copy, derivation in unmoved)
+        self._note_superseded()
 
         positions = {id(line): number for lines in self._lines.values() for number, line in enumerate(lines)}
         for name, descent in made.items():
@@ -156,9 +158,7 @@ class Succession:
         for step in self.graph.trace(digest, name, made_before):
             if step.line.rule != REWRITE:
                 key = self._key(step.line, step.source_name)
-                copy = "" if made_before else self._finder.beside(name, step)
-                if copy == self.names.now(step.source_name, step.line.version):
-                    copy = ""
+                copy = None if made_before else self._finder.beside(name, digest, step)
                 place = key, step.source_name, copy
                 if place not in self._derivations:
                     self._derivations[place] = Derivation(self._lines[key], step.source_name)
@@ -188,17 +188,15 @@ class Succession:
         for parent in self._parents_of(derivation):
             yield from self._ancestry(parent.derivation)
 
-    def _find_sources(self, derivation: Derivation, copy: str, is_unmoved: bool) -> None:
+    def _find_sources(self, derivation: Derivation, copy: Copy | None, is_unmoved: bool) -> None:
         names: list[str] = []
         for source, name in self._sources(derivation):
-            beside_the_copy = posixpath.join(posixpath.dirname(copy), posixpath.basename(name))
             digest = self._inventory.digest_of.get(source, "")
-            if copy and not names:
-                now = SourceNow(copy)
-            elif copy and self._inventory.files.get(beside_the_copy) == digest:
-                now = SourceNow(beside_the_copy)
-            else:
-                now = self._finder.follow(derivation.line, source, name, is_unmoved)
+            now = None
+            if copy:
+                beside_it = posixpath.join(posixpath.dirname(copy.name), posixpath.basename(name))
+                now = self._finder.follow_copy(copy, source, beside_it if names else copy.name)
+            now = now or self._finder.follow(derivation.line, source, name, is_unmoved)
             names.append(now.name)
             derivation.is_corrected |= now.state == SourceState.CORRECTED
             if digest not in derivation.source_digests:
@@ -207,6 +205,17 @@ class Succession:
             if now.state != SourceState.ANOTHER_FILE:
                 self._by_source_name.setdefault(now.name, []).append(derivation)
         derivation.source_names = tuple(names)
+
+    def _note_superseded(self) -> None:
+        """After `replace` no correction is left in the head state. Only its line shows that there was one."""
+        for name, derivations in self._by_source_name.items():
+            if len(derivations) > 1 and name not in self._inventory.files:
+                *earlier, last = sorted(derivations, key=lambda each: version_number(each.line.version))
+                superseded = {path for line in last.lines for path in line.texts("supersedes")}
+                for each in earlier:
+                    is_of_other_bytes = not each.source_digests <= last.source_digests
+                    if is_of_other_bytes and any(line.path in superseded for line in each.lines):
+                        each.is_corrected = True
 
     def _reach(self, descent: _Descent) -> None:
         """An output that was migrated further lives on in its successor, unless that is outdated."""

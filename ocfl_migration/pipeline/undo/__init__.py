@@ -1,6 +1,5 @@
 """Taking a rule's migrations back, in a new version. Start reading at `prepare.prepare_undo`.
 
-history      follows a logical path through the later versions
 conversions  finds the rule's conversions, with their originals and what is left of their outputs
 new_state    takes the outputs out, brings the originals back, and finds the conflicts over names
 texts        reads what documents say of other files, now and in earlier versions

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...lazy import lazy
+from ...records.corrections import Copy, SourceFinder
 from ...records.lineage import MigrationGraph, Step
 from ...records.lines import REWRITE
 from ...records.model import Migration
 from ...records.read import Records
-from .history import History, is_before
+from ..history import History, is_before
 
 
 class Original(NamedTuple):
@@ -73,6 +74,7 @@ class PastConversions:
         self.graph = MigrationGraph(records)
         self.history = History(records, self.graph)
         self._records = records
+        self._finder = SourceFinder(records.obj.inventory, self.graph)
         self._inventory = records.obj.inventory
         self._all: dict[_Key, PastConversion] = {}
         self._ancestors: dict[PastConversion, set[PastConversion]] = {}
@@ -121,6 +123,20 @@ class PastConversions:
             self._by_source.setdefault(line.source, []).append(conversion)
         return self._all[key]
 
+    def _of_copy(self, copy: Copy, step: Step) -> PastConversion:
+        """An output that the owner has copied along with its source goes back to that copy."""
+        line = step.line
+        key = copy.version, line.rule, tuple(line.sources), copy.name
+        if key not in self._all:
+            conversion = self._all[key] = PastConversion(line, copy.name, made=self._conversion(step).made)
+            is_in_its_folder = self._conversion(step).originals[0].is_in_its_folder
+            digest = self._inventory.digest_of[line.source]
+            original = Original(
+                copy.name, digest, copy.version, copy.version, is_in_its_folder=is_in_its_folder
+            )
+            conversion.originals = [original]
+        return self._all[key]
+
     def _sources(self, conversion: PastConversion) -> Iterator[tuple[str, str]]:
         """The logical path that each source had, and its digest."""
         line = conversion.line
@@ -142,7 +158,9 @@ class PastConversions:
             if step.line.rule != own[-1].line.rule or len(own[-1].line.sources) > 1:
                 break
             own.append(step)
-        conversion = self._conversion(own[-1])
+        copy = self._finder.beside(name, self._inventory.files[name], own[-1])
+        is_of_a_copy = copy and len(own) == 1 and len(own[0].line.sources) == 1
+        conversion = self._of_copy(copy, own[0]) if copy and is_of_a_copy else self._conversion(own[-1])
         conversion.outputs[name] = [step.line for step in own]
         self.outputs.add(name)
         for ancestor in self._ancestors_of(conversion):
@@ -160,7 +178,7 @@ class PastConversions:
     def _changed_outputs(self, conversion: PastConversion) -> Iterator[str]:
         """An owner who has put the original's bytes back has undone it already."""
         originals = {original.digest for original in conversion.originals}
-        for name in conversion.made.keys() - conversion.outputs.keys():
+        for name in conversion.made.keys() - conversion.outputs.keys() - self.outputs:
             trail = self.history.follow(name, conversion.line.version)
             is_changed = trail.name and trail.is_edited and not trail.rule
             is_the_owners = is_changed and trail.name not in self.outputs

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ...records.model import Migration
 from ...records.read import Records
 from ...tasks.conversion import OutputFile
+from ..history import History
 from ..run_jobs import JobRunner
-from .history import History
 from .needs import Aim, Needs, NeedsFinder, changes_folder, depends_on_bytes
 from .new_state import NewState, conflict
 from .rewrite import Rewriter

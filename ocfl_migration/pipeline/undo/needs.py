@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ...kinds.catalogue import FORMATS
 from ...links.resolve import Link
 from ...records.read import Records
+from ..history import History, is_before
 from .conversions import PastConversion
-from .history import History, is_before
 from .new_state import NewState
 from .texts import Text, Texts, is_editable
 

@@ -13,9 +13,9 @@ from ...tasks.references import rewrite, statements
 from ...text import byte_size
 from ..checksums import Checksums, Known
 from ..content import LogicalFile, logical_file
+from ..history import History
 from ..rewrite_links import format_facts, stated_algorithms
 from ..run_jobs import JobRunner
-from .history import History
 from .needs import Aim, Needs
 from .new_state import NewState
 from .texts import Place, Text, Texts

@@ -19,9 +19,9 @@ from ..claims import verify_claims
 from ..content import LogicalFile, logical_file
 from ..documents import DocumentReader, by_its_format, may_be_text
 from ..find_links import add_sidecars, unsearched, why_not_ours
+from ..history import History
 from ..run_jobs import JobRunner
 from ..search_net import Net
-from .history import History
 
 
 class Place(NamedTuple):

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ...lazy import lazy
-from ...records.lineage import MigrationGraph
-from ...records.lines import REWRITE
-from ...records.model import Migration
-from ...records.read import Records
-from ...store.inventory import version_number
+from ..lazy import lazy
+from ..records.lineage import MigrationGraph
+from ..records.lines import REWRITE
+from ..records.model import Migration
+from ..records.read import Records
+from ..store.inventory import version_number
 
 
 class Trail(NamedTuple):
