@@ -24,6 +24,7 @@ class ReasonCode(StrEnum):
     NOT_AMONG_FAILURES = "not-among-failures"
     NOTHING_TO_COLLECT = "nothing-to-collect"
     SAME_OUTPUT = "same-output"
+    OUTDATED = "outdated"
 
     # The file, or its output, was judged and turned down.
     WOULD_LOSE = "would-lose"

@@ -116,7 +116,9 @@ def check(
             )
             pool = stack.enter_context(WorkerPool(settings.jobs, settings.scratch, progress))
             if rules is not None or risk:
-                checker = replace(checker, policy=policy(settings, risk, load_risks(risks), pool))
+                checker = replace(
+                    checker, policy=policy(settings, risk, load_risks(risks), pool, with_outdated=not verify)
+                )
             if verify:
                 verifier = MigrationChecker(settings, pool, older)
                 if sample:

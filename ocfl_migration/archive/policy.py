@@ -17,8 +17,13 @@ from ..workers.pool import WorkerPool
 from .check import Policy
 
 
-def policy(settings: Settings, risk: str | None, risks: Risks, pool: WorkerPool) -> Policy:
-    """Fail for files that the settings' rules would migrate, and for unmigrated ones at `risk` or above."""
+def policy(
+    settings: Settings, risk: str | None, risks: Risks, pool: WorkerPool, with_outdated: bool
+) -> Policy:
+    """Fail for files that the settings' rules would migrate, and for unmigrated ones at `risk` or above.
+
+    `with_outdated` is False where verifying names the outdated outputs already.
+    """
     if risk and risk not in LEVELS:
         raise UsageError(f"there is no risk level {risk!r}. {nearest(risk, LEVELS)}")
     too_high = LEVELS[LEVELS.index(risk) :] if risk else ()
@@ -29,6 +34,10 @@ def policy(settings: Settings, risk: str | None, risks: Risks, pool: WorkerPool)
         elif file.outcome != "skipped" and file.rule != REWRITE:
             message = f"{file.path} is not migrated yet (rule {file.rule}: {file.reason})."
             yield FindingCode.NOT_MIGRATED.error(message)
+        elif file.code == ReasonCode.OUTDATED and with_outdated:
+            yield FindingCode.OUTDATED_OUTPUT.warning(
+                f"{file.path} is {file.reason}. Migrate that, or remove it."
+            )
         level = risks.level(file.pronom, file.risks)
         if level in too_high and not file.has_successor and file.code != ReasonCode.NOT_PAYLOAD:
             about = ", ".join((file.format, file.pronom, *file.risks))

@@ -5,11 +5,12 @@ from functools import partial
 
 from ..codes import ReasonCode
 from ..records.read import Records
+from .arrangement import Arrangement
 from .find_links import LinkFinder, LinkMap
 from .for_owner import owner_objection
-from .idle_jobs import drop_idle_jobs
+from .idle_jobs import drop_idle_jobs, drop_unchanged_redos
 from .jobs import Failure, Job, JobResult, Plan
-from .keep_links import Arrangement, LinkKeeper
+from .keep_links import LinkKeeper
 from .name_outputs import OutputNamer
 from .plan_renewals import incomplete_renewals
 from .rewrite_links import LinkRewriter
@@ -45,6 +46,7 @@ def convert_and_arrange(
         arrangement = keeper.arrange()
         stuck = LinkRewriter(plan, arrangement, finder, runner).rewrite()
         if not stuck:
+            drop_unchanged_redos(records, plan, arrangement)
             return arrangement, results
         for name, reason in stuck.items():
             keeper.freeze(name, reason)

@@ -17,10 +17,10 @@ from ..store.digests import digest
 from ..store.version import NewVersion, Update
 from ..tasks.conversion import OutputFile
 from ..workers.scratch import ScratchDir
+from .arrangement import Arrangement
 from .for_owner import new_files
 from .index import NewIndex
 from .jobs import Job, Plan
-from .keep_links import Arrangement
 from .migration_lines import conversion_body, failure_body, names_of, rewrite_body
 from .settings import Settings
 from .state_change import StateChange

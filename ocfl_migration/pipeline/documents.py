@@ -43,15 +43,28 @@ def by_its_format(name: str, file_name: str, entry: IndexEntry) -> Document:
 
 
 class DocumentReader:
-    """`files` are those of the head state, and `sought` the paths whose names the search is for."""
+    """`files` are those of the head state, and `sought` the paths whose names the search is for.
+
+    References may also lead to `former` names, which have left the state.
+    """
 
     def __init__(
-        self, records: Records, files: Mapping[str, LogicalFile], sought: Collection[str], runner: JobRunner
+        self,
+        records: Records,
+        files: Mapping[str, LogicalFile],
+        sought: Collection[str],
+        runner: JobRunner,
+        former: Collection[str] = (),
     ) -> None:
         self._records = records
         self._files = files
         self._sought = sought
         self._runner = runner
+        self._former = former
+
+    def with_former(self, names: Collection[str]) -> "DocumentReader":
+        """One for which references may lead to these names too."""
+        return DocumentReader(self._records, self._files, self._sought, self._runner, names)
 
     def document(self, name: str) -> Document:
         """How to read a file of the head state."""
@@ -72,7 +85,7 @@ class DocumentReader:
     @lazy
     def _scope(self) -> Scope:
         context = self._runner.context
-        resolver = Resolver(frozenset(self._files), self._records.content_area)
+        resolver = Resolver(frozenset({*self._files, *self._former}), self._records.content_area)
         return packed(Scope(resolver, Search(list(self._sought)), context.link_options, context.limits))
 
     def read(self, readings: Sequence[Reading]) -> list[Said | MigrationError]:

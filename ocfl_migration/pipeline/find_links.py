@@ -17,8 +17,10 @@ from ..text import natural
 from .bags import Bag
 from .checksums import Checksums
 from .claims import verify_claims
-from .documents import DocumentReader, by_its_format, may_be_text
+from .documents import DocumentReader, may_be_text
 from .jobs import Failure, Job, JobResult, Plan
+from .output_links import OutputLinkFinder, OutputLinks
+from .plan_renewals import missing_from_merge
 from .run_jobs import JobRunner
 from .search_net import Net
 
@@ -34,7 +36,7 @@ class LinkMap:
     #: By the logical path of the referring file.
     links: dict[str, list[Link]] = field(default_factory=dict)
     #: The links in outputs, by an output's path in scratch space and its source's logical path.
-    output_links: dict[tuple[str, str], list[Link]] = field(default_factory=dict)
+    output_links: dict[tuple[str, str], OutputLinks] = field(default_factory=dict)
     #: How the documents were read.
     documents: dict[str, Document] = field(default_factory=dict)
     #: The documents that may not be rewritten, and the jobs that may not go ahead, with the reasons.
@@ -116,7 +118,7 @@ class LinkFinder:
             job.sources += [
                 file for file in files if file.pronom in job.rule.collect_formats or file.entry.unfetched
             ]
-            if len(job.sources) == 1:
+            if len(job.sources) == 1 and not missing_from_merge(self._plan, job):
                 self._plan.jobs.remove(job)
                 self._plan.turn_down(
                     name, "skipped", ReasonCode.NOTHING_TO_COLLECT, "it refers to no file to collect"
@@ -232,22 +234,14 @@ class LinkFinder:
 
     def find_in_outputs(self, results: Mapping[Job, JobResult]) -> None:
         """Add the links of those outputs that are text."""
-        if not self._files_move:
-            return
-        readings = [
-            (by_its_format(source, file.path, file.entry), file)
-            for job, result in results.items()
-            for conversion in result.conversions
-            for file in conversion.files
-            for source in job.names
-            if may_be_text(file.entry) and not result.error
-        ]
-        for (document, file), said in zip(readings, self._reader.read(readings), strict=True):
-            if isinstance(said, MigrationError):
-                links = unsearched(said, self._moving)
-            else:
-                links = [*said.links, *self._net.links(sorted(said.names), said.checksums)]
-            self.map.output_links[file.path, document.name] = links
+        if self._files_move:
+            finder = OutputLinkFinder(self._records, self._plan, self._reader, self._links_in_output)
+            self.map.output_links.update(finder.find(results))
+
+    def _links_in_output(self, said: Said | MigrationError) -> list[Link]:
+        if isinstance(said, MigrationError):
+            return unsearched(said, self._moving)
+        return [*said.links, *self._net.links(sorted(said.names), said.checksums)]
 
 
 def _is_named_like_mets(name: str) -> bool:

@@ -6,8 +6,8 @@ from ..codes import ReasonCode
 from ..owners.owner import Draft, NewFile, Owner
 from ..owners.recognise import unknown_extensions
 from ..tasks.conversion import OutputFile
+from .arrangement import Arrangement
 from .jobs import Failure
-from .keep_links import Arrangement
 from .state_change import StateChange
 
 

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 
 from ..codes import ReasonCode
 from ..records.read import Records
-from ..records.succession import Derivation
+from ..records.succession import Derivation, Successor
 from ..tasks.conversion import Conversion
 from ..text import brief
+from .arrangement import Arrangement
 from .jobs import Failure, Job, JobResult, Plan
+from .state_change import StateChange
 
 _SAME_BYTES = "the rule makes the same bytes again"
 
@@ -26,6 +28,17 @@ def drop_idle_jobs(records: Records, plan: Plan, results: Mapping[Job, JobResult
     plan.jobs = [job for job in plan.jobs if job.names]
 
 
+def drop_unchanged_redos(records: Records, plan: Plan, arrangement: Arrangement) -> None:
+    """An output may prove to be what is there already only once its references are rewritten."""
+    if any(referrer.output is None for referrer in arrangement.rewrites):
+        return  # other documents have been rewritten for the arrangement as it is
+    judge = _IdleJudge(records, plan)
+    for change in [each for each in arrangement.changes if judge.is_unchanged(each)]:
+        judge.turn_down(change.job, change.source)
+        arrangement.changes.remove(change)
+    plan.jobs = [job for job in plan.jobs if job.names]
+
+
 class _IdleJudge:
     def __init__(self, records: Records, plan: Plan) -> None:
         self._inventory = records.obj.inventory
@@ -33,17 +46,33 @@ class _IdleJudge:
         self._earlier = plan.earlier
 
     def redo(self, job: Job, name: str, conversions: list[Conversion]) -> None:
-        """A loss that the earlier record does not allow is news, even of the same bytes."""
         outputs = job.earlier_outputs[name]
-        old_digests = {self._inventory.digest_of[each.line.path].lower() for each in outputs}
+        old_digests = {self._digest(each.line.path) for each in outputs}
         new_digests = set().union(*map(self._digests_of, conversions))
-        allowed = {loss for each in outputs for loss in each.line.allowed_losses}
+        if old_digests == new_digests and not self._is_news(outputs, conversions):
+            self.turn_down(job, name)
+
+    def is_unchanged(self, change: StateChange) -> bool:
+        earlier = change.job.earlier_outputs.get(change.source, [])
+        if not change.job.is_redo or not any(output.rewritten for output in change.outputs):
+            return False
+        old = {each.name: self._inventory.files[each.name].lower() for each in earlier}
+        new = {
+            each.name: each.file.digests[self._inventory.algorithm] for each in change.outputs if each.file
+        }
+        conversions = [each.conversion for each in change.outputs if each.conversion]
+        return old == new and not self._is_news(earlier, conversions)
+
+    def _is_news(self, earlier: list[Successor], conversions: list[Conversion]) -> bool:
+        """Even the same bytes need a line for a corrected source, or for a loss that their record lacks."""
+        allowed = {loss for each in earlier for loss in each.line.allowed_losses}
         properties = (item for conversion in conversions for item in conversion.verdict.properties)
         has_new_losses = any(item.status == "lost" and item.name not in allowed for item in properties)
-        is_corrected = any(self._earlier.succession.of_output(each.name).is_corrected for each in outputs)
-        if old_digests != new_digests or has_new_losses or is_corrected:
-            return
-        reason = f"{outputs[0].name} has these bytes already" if job.judgement else _SAME_BYTES
+        succession = self._earlier.succession
+        return has_new_losses or any(succession.of_output(each.name).is_corrected for each in earlier)
+
+    def turn_down(self, job: Job, name: str) -> None:
+        reason = f"{job.earlier_names(name)[0]} has these bytes already" if job.judgement else _SAME_BYTES
         for each in job.names_behind(name):
             # A fault that the same bytes still have lies in an earlier step of their lineage.
             self._plan.turn_down(each, *(job.fault or Failure("skipped", ReasonCode.SAME_OUTPUT, reason)))

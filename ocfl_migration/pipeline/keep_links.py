@@ -2,79 +2,19 @@
 
 import graphlib
 import itertools
-import posixpath
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 
 from ..codes import ReasonCode
 from ..links.resolve import Link
-from ..tasks.conversion import OutputFile
+from .arrangement import Arrangement, Referrer, Successors
 from .find_links import LinkMap
-from .jobs import Failure, Job
+from .jobs import Failure
 from .link_groups import held_back
 from .name_outputs import OutputNamer
-from .state_change import NamedOutput, StateChange
+from .state_change import StateChange
 
-#: For each name that leaves the head state, where references to it should lead; "" if no file stands for it.
-Successors = Mapping[str, str]
 #: Says why some outputs cannot be stored under their names, if so.
 Objection = Callable[[StateChange], Failure | None]
-
-
-@dataclass(eq=False)
-class Referrer:
-    """A file of the new state that refers to others."""
-
-    #: The name that its references were written for, and the one that it will have.
-    old_name: str
-    name: str
-    links: Sequence[Link]
-    #: Set if it is an output of this run.
-    output: NamedOutput | None = None
-    #: The links to rewrite, each with the new name of its target.
-    edits: list[tuple[Link, str]] = field(default_factory=list)
-    #: The files that it gets an entry for, each after the link that the entry is modelled on.
-    additions: list[tuple[Link, str]] = field(default_factory=list)
-    #: The entries of files that leave, where their successors have an entry already.
-    removals: list[Link] = field(default_factory=list)
-    #: Set once it is rewritten.
-    new_file: OutputFile | None = None
-
-    @property
-    def is_changed(self) -> bool:
-        """Whether it has to be rewritten."""
-        return bool(self.edits or self.additions or self.removals)
-
-    @property
-    def described_files(self) -> list[str]:
-        """The files of the new state whose size or checksum its edits and additions state."""
-        edited = (target for link, target in self.edits if link.reference.stated)
-        return [*edited, *(target for _, target in self.additions)]
-
-    @property
-    def changes_folder(self) -> bool:
-        """Whether its relative references start from another place now."""
-        return posixpath.dirname(self.name) != posixpath.dirname(self.old_name)
-
-    @property
-    def changed_references(self) -> list[tuple[str, str]]:
-        """Each reference as it was and as it will be, for the record."""
-        edits = ((link, target) for link, target in self.edits if link.reference.span)
-        pairs = ((link.reference.value, link.spelled(self.name, target)) for link, target in edits)
-        return list(dict.fromkeys(pairs))
-
-
-@dataclass
-class Arrangement:
-    """A new head state in which no reference dangles."""
-
-    #: Of the jobs that go ahead.
-    changes: list[StateChange]
-    #: The jobs that do not, and the name that each one's first output would have had.
-    failures: dict[Job, Failure]
-    planned_names: dict[Job, str]
-    #: The files to rewrite, each after those whose checksums it states.
-    rewrites: list[Referrer]
 
 
 class LinkKeeper:
@@ -123,8 +63,13 @@ class LinkKeeper:
         ]
         for change in changes:
             for output in change.outputs:
-                if output.file and (links := self._output_links.get((output.file.path, change.source))):
-                    referrers.append(Referrer(change.source, output.name, links, output))
+                found = self._output_links.get((output.file.path, change.source)) if output.file else None
+                if found and found.links:
+                    is_again = found.led_to or change.source in change.job.earlier_outputs
+                    job = change.job if is_again else None
+                    referrers.append(
+                        Referrer(found.written_as, output.name, found.links, output, job, found.led_to)
+                    )
         return referrers
 
     def _find_additions(self, referrers: Sequence[Referrer], changes: Sequence[StateChange]) -> bool:
@@ -154,7 +99,7 @@ class LinkKeeper:
                         all_possible = False
         return all_possible
 
-    def _find_edits(self, referrers: Sequence[Referrer], successors: Successors) -> bool:
+    def _find_edits(self, referrers: Sequence[Referrer], of_this_run: Successors) -> bool:
         """Fill in each referrer's edits. False if one cannot be made, and something was given up for it."""
         rewritten: set[str] = set()
         while True:  # a rewritten file has a new checksum, which yet another file may state
@@ -163,6 +108,7 @@ class LinkKeeper:
             for referrer in referrers:
                 referrer.edits, referrer.removals = [], []
                 entries = {link.target for link in referrer.links if _is_an_entry(link)}
+                successors = referrer.successors(of_this_run)
                 for link in referrer.links:
                     if not _needs_edit(referrer, link, successors, rewritten):
                         continue
@@ -196,7 +142,15 @@ class LinkKeeper:
     def _give_way(self, referrer: Referrer, link: Link, obstacle: str, successors: Successors) -> None:
         """Take away the cause for an edit that cannot be made, by the mildest means that does it."""
         target = link.target
-        if target in successors:  # the target moves: let it stay
+        if referrer.job and (
+            target in referrer.led_to or (target not in successors and referrer.changes_folder)
+        ):
+            reason = (
+                f"made again, {referrer.name} would refer to {target} as that once was: {obstacle}. "
+                "Undo the migration of that file first, or correct the reference in the source."
+            )
+            self._failures[referrer.job] = Failure("refused", ReasonCode.DANGLING_REFERENCE, reason)
+        elif target in successors:  # the target moves: let it stay
             claim = (
                 "refers to it, and that cannot be rewritten" if link.reference.value else "may depend on it"
             )

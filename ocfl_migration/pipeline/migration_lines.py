@@ -6,9 +6,9 @@ from ..kinds.catalogue import name_of
 from ..records.lines import REWRITE, MigrationBody, StoredNames, StoredProperty, StoredReference
 from ..tasks.conversion import Conversion
 from ..verify.comparison import EDITION, Property
+from .arrangement import Referrer
 from .content import LogicalFile
 from .jobs import Failure, Job
-from .keep_links import Referrer
 from .state_change import NamedOutput, StateChange
 
 _MOST_LISTED = 10_000  # a bag's manifest may have a million, and a line has a limit

@@ -9,8 +9,8 @@ from ..records.succession import Successor
 from ..results import FileResult, Outcome, OutputResult
 from ..tasks.conversion import Conversion, OutputFile
 from ..text import brief, suffix
+from .arrangement import Arrangement, Referrer
 from .jobs import Plan
-from .keep_links import Arrangement, Referrer
 from .migration_lines import notes_of
 from .state_change import NamedOutput, StateChange
 

@@ -17,7 +17,7 @@ from .plan_adoption import plan_adoption
 from .plan_companions import plan_companions
 from .plan_merges import plan_merges
 from .plan_redo import RedoPlanner
-from .plan_renewals import plan_renewals
+from .plan_renewals import note_outdated, plan_renewals
 from .select import UNCLAIMED, Findings, RuleSelector, Selection
 from .settings import Settings
 
@@ -61,6 +61,7 @@ def make_plan(
     plan_renewals(plan)
     if settings.redo or settings.redo_failed:
         RedoPlanner(plan, records, settings, selector).add_jobs(findings.wrong_outputs)
+    note_outdated(plan)
     if settings.all_rules:
         with_all = replace(settings, rules=settings.all_rules, failed=None)
         _note_what_all_would_take(plan, records, with_all, findings)

@@ -32,17 +32,32 @@ def _spare_what_gives_way(plan: Plan) -> None:
 
 def incomplete_renewals(plan: Plan) -> Iterator[tuple[Job, Failure]]:
     """One corrected page must not supersede a whole book, whose other pages have left the head state."""
-    succession = plan.earlier.succession
     for job in plan.jobs:
-        superseded = job.superseded_names if job.rule.collect and not job.is_redo else ()
-        for book in dict.fromkeys(map(succession.of_output, superseded)):
-            if gone := [name for name in book.source_names if _is_gone(plan, name)]:
-                names = brief(output.name for output in book.outputs)
-                reason = (
-                    f"it would supersede {names}, which also holds {brief(gone)}, no longer in the head "
-                    f"state. Put back what is missing, or remove {names} to merge the rest."
-                )
-                yield job, Failure("refused", ReasonCode.PART_MISSING, reason)
+        if failure := missing_from_merge(plan, job):
+            yield job, failure
+
+
+def missing_from_merge(plan: Plan, job: Job) -> Failure | None:
+    """Why a job may not supersede its earlier outputs, if so."""
+    superseded = job.superseded_names if job.rule.collect and not job.is_redo else ()
+    for book in dict.fromkeys(map(plan.earlier.succession.of_output, superseded)):
+        if gone := [name for name in book.source_names if _is_gone(plan, name)]:
+            names = brief(output.name for output in book.outputs)
+            reason = (
+                f"it would supersede {names}, which also holds {brief(gone)}, no longer in the head state. "
+                f"Put back what is missing, or remove {names} to merge the rest."
+            )
+            return Failure("refused", ReasonCode.PART_MISSING, reason)
+    return None
+
+
+def note_outdated(plan: Plan) -> None:
+    """An outdated output that no job renews must not pass among the files that have no rule."""
+    renewed = {name for job in plan.jobs for name in job.touched_names}
+    for name, output in plan.earlier.succession.successors.items():
+        if output.is_outdated and name not in renewed and plan.results[name].outcome == "skipped":
+            reason = "outdated: its source has been changed since, and these rules do not renew it"
+            plan.turn_down(name, "skipped", ReasonCode.OUTDATED, reason)
 
 
 def _is_gone(plan: Plan, page: str) -> bool:

@@ -13,11 +13,11 @@ from ..records.model import IndexEntry
 from ..tasks.conversion import OutputFile
 from ..tasks.references import rewrite
 from ..text import byte_size, now
+from .arrangement import Arrangement, Referrer
 from .checksums import Known
 from .documents import by_its_format
 from .find_links import LinkFinder
 from .jobs import Plan
-from .keep_links import Arrangement, Referrer
 from .run_jobs import JobRunner
 
 
@@ -36,6 +36,10 @@ class LinkRewriter:
         }
         self._moved = {change.fate.moved_to: change.source for change in changes if change.fate.moved_to}
         self._converted = set(self._new_files)
+        #: With the files of earlier runs, whose facts an output that is made again has yet to state.
+        self._stored = {
+            now: now for each in arrangement.rewrites for now in each.led_to.values()
+        } | self._moved
         self._created = now()
 
     def rewrite(self) -> dict[str, str]:
@@ -71,9 +75,9 @@ class LinkRewriter:
         known = checksums.of_new(
             self._new_files, {name: wanted[name] for name in wanted.keys() & self._new_files}
         )
-        moved = [name for name in wanted if name in self._moved and name not in known]
-        stored = checksums.of_stored({self._moved[name]: wanted[name] for name in moved})
-        return known | {name: stored[self._moved[name]] for name in moved}
+        names = [name for name in wanted if name in self._stored and name not in known]
+        stored = checksums.of_stored({self._stored[name]: wanted[name] for name in names})
+        return known | {name: stored[self._stored[name]] for name in names}
 
     def _rewrite(self, referrer: Referrer, checksums: Known) -> OutputFile | str:
         """The new file, or why there can be none."""
@@ -109,15 +113,17 @@ class LinkRewriter:
         if target in checksums:
             entry = self._entry(target)
             facts |= {**checksums[target], labels.SIZE: str(entry.size)}
-            if target in self._new_files:
+            if target in self._new_files or link.target in referrer.led_to:
                 facts[labels.CHECKSUM_ORIGINATOR] = "ocfl-migration"
+            if referrer.led_to.get(link.target, link.target) != link.target:
+                facts |= format_facts(entry)
             if target in self._converted or is_new:
                 facts |= format_facts(entry) | {labels.CREATED: self._created}
         return Edit(reference, link.spelled(referrer.name, target), facts)
 
     def _entry(self, name: str) -> IndexEntry:
-        """Of a file that is new or moved."""
-        return (self._new_files.get(name) or self._plan.files[self._moved[name]]).entry
+        """Of a file that is new, moved, or of an earlier run."""
+        return (self._new_files.get(name) or self._plan.files[self._stored[name]]).entry
 
     def _payload_facts(self, link: Link) -> dict[str, str]:
         """For a bag's `bag-info.txt`."""

@@ -19,13 +19,13 @@ from ..tasks.source import is_archived, not_fetched
 from ..workers.pool import WorkerPool
 from ..workers.scratch import ScratchDir
 from .arrange import convert_and_arrange, foresee
+from .arrangement import Arrangement
 from .build_version import VersionBuilder
 from .content import LogicalFile, ObjectContent
 from .for_owner import owner_warnings
 from .identify import installed_signatures
 from .index import IndexCompleter, NewIndex
 from .jobs import Failure, FormatQuestion, Job, JobResult, Plan
-from .keep_links import Arrangement
 from .memory import Lessons, Memory
 from .missing_tools import with_missing_tools
 from .open_object import first_result

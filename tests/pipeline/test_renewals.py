@@ -21,6 +21,7 @@ from tests.support.helpers import (
 )
 from tests.support.objects import TIFF, add_version, lines, make_object, picture, state
 from tests.support.packages import checked_out, contents
+from tests.support.undoing import undone
 from tests.support.warm import plan
 
 REPLACE = TIFF | {"strategy": "replace"}
@@ -390,3 +391,38 @@ def test_a_book_follows_the_order_of_its_pages(tmp_path, run):
     add_version(obj, {"b/1.bmp": None, "b/4.bmp": picture(1)})
     run(obj, BOOK)
     assert {name: seeds for name, seeds in shown(obj).items() if "tif" in name} == {"b/b.tif": "231"}
+
+
+def with_a_copied_pair(tmp_path, run, rule):
+    obj = make_object(tmp_path / "o", {"s/a.bmp": picture(1)})
+    run(obj, rule)
+    add_version(obj, {f"t/{name[2:]}": stored(obj, name) for name in state(obj)})
+    return obj
+
+
+@pytest.mark.parametrize("strategy", ["add", "folder"])
+def test_a_source_that_was_copied_with_its_output_is_corrected_on_its_own(tmp_path, run, strategy):
+    rule = TIFF | {"strategy": strategy}
+    obj = with_a_copied_pair(tmp_path, run, rule)
+    names = set(state(obj))
+    add_version(obj, {name: picture(2 if name[0] == "s" else 3) for name in names if name.endswith(".bmp")})
+    run(obj, rule)
+    assert shown(obj) == {name: "2" if name[0] == "s" else "3" for name in names}
+
+
+@pytest.mark.parametrize("strategy", ["add", "folder"])
+def test_it_is_undone_on_its_own_too(tmp_path, pool, run, strategy):
+    obj = with_a_copied_pair(tmp_path, run, TIFF | {"strategy": strategy})
+    add_version(obj, {name: None for name in state(obj) if name[0] == "s"})
+    assert undone(obj, pool).ok
+    assert shown(obj) == {"t/a.bmp": "1"}
+
+
+def test_an_outdated_output_that_stays_is_outdated_also_once_its_source_has_left(tmp_path, run):
+    rule = PAGES | {"strategy": "replace"}
+    obj = make_object(tmp_path / "o", {"a.tif": pages(1, 2, 3)})
+    run(obj, rule)
+    add_version(obj, {"me.png": stored(obj, "a-0003.png"), "a.tif": pages(4, 5)})
+    run(obj, rule)
+    assert [file.path for file in plan(obj, rule).files if file.code == "outdated"] == ["me.png"]
+    assert [finding.code for finding in check(obj, rules=rule, jobs=1).findings] == ["M017"]
