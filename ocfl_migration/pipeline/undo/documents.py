@@ -142,7 +142,12 @@ class Documents:
             is_itself = link.target == needs.name
             if depends_on_bytes(link) and files[link.target] != then[link.target] and not is_itself:
                 return False
-        return not earlier.error and needs.targets <= {link.target for link in links}
+        named = dict.fromkeys(link.target for link in links)
+        if earlier.error or any(aim.target not in named for aim in needs.additions):
+            return False
+        # The order counts, since the owner may have exchanged the names of two outputs.
+        wanted = dict.fromkeys(needs.targets)
+        return [target for target in named if target in wanted] == list(wanted)
 
     def _is_rewritable(self, needs: Needs) -> bool:
         frozen = self._texts.why_frozen(needs.name, needs.text.document)

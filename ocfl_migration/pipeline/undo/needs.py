@@ -34,8 +34,8 @@ class Needs:
 
     name: str
     text: Text
-    #: The files of the new state that it has to refer to.
-    targets: set[str] = field(default_factory=set)
+    #: The files of the new state that its references have to lead to, in their order.
+    targets: list[str] = field(default_factory=list)
     edits: list[Aim] = field(default_factory=list)
     #: The entries that it lacks, each with the link that it is modelled on; and those that have to go.
     additions: list[Aim] = field(default_factory=list)
@@ -77,12 +77,11 @@ class NeedsFinder:
                 needs.removals.append(aim)
                 continue
             if is_editable(aim.link):
-                needs.targets.add(aim.target)
+                needs.targets.append(aim.target)
             if self._is_false(needs, aim):
                 needs.edits.append(aim._replace(causes=self._causes(needs, aim)))
             if aim.link.reference.is_listed:
                 needs.additions += self._further_entries(aim, entries)
-        needs.targets.update(aim.target for aim in needs.additions)
         return needs
 
     def aims(self, name: str, text: Text) -> Iterator[Aim]:

@@ -292,3 +292,12 @@ def test_a_bag_that_release_0_1_left_invalid_is_mended(tmp_path, pool, name):
     assert "M013" in [finding.code for finding in check(obj, jobs=1).findings]
     assert_goes_back(obj, pool, files)
     assert check(obj, jobs=1).ok
+
+
+def test_a_page_goes_on_showing_the_pictures_that_the_owner_has_exchanged(tmp_path, pool):
+    page = b'<!DOCTYPE html><html><img src="%b.bmp"><img src="%b.bmp">'
+    pictures = {"1.bmp": picture(1), "2.bmp": picture(2)}
+    obj = make_object(tmp_path / "o", pictures | {"page.html": page % (b"1", b"2")})
+    job(obj, pool, BMP)
+    add_version(obj, {"1.tif": payload(obj)["2.tif"], "2.tif": payload(obj)["1.tif"]})
+    assert_goes_back(obj, pool, pictures | {"page.html": page % (b"2", b"1")})
