@@ -7,7 +7,7 @@ from ..records.lines import REWRITE
 from ..records.model import Migration
 from ..records.read import Records
 from ..records.succession import Derivation, Succession, Successor
-from ..rules.model import Rule, RuleSet
+from ..rules.model import Collect, Rule, RuleSet
 from ..rules.output_names import spare_extension
 from ..text import suffix
 from .content import LogicalFile
@@ -82,6 +82,8 @@ class EarlierWork:
             return None
         needed = {self._inventory.files[each] for each in companions}
         whole = (each for each in reversed(self.current(name, rule)) if needed <= each.source_digests)
+        if rule.collect == Collect.REFERENCES:  # the same bytes refer to other files in another folder
+            whole = (each for each in whole if name in each.source_names)
         return next(whole, None)
 
     def has_outdated_outputs(self, rule: Rule, name: str) -> bool:

@@ -30,7 +30,6 @@ class History:
     def __init__(self, records: Records, graph: MigrationGraph) -> None:
         self.inventory = records.obj.inventory
         self.graph = graph
-        self._states: dict[str, Mapping[str, str]] = {self.inventory.head: self.inventory.files}
         self._moves: dict[str, dict[str, Trail]] = {}
         self._lines: dict[str, list[Migration]] = {}
         for line in records.migrations:
@@ -39,12 +38,7 @@ class History:
 
     def files(self, version: str) -> Mapping[str, str]:
         """A version's state: logical path to digest."""
-        if version not in self._states:
-            self._states[version] = self._files(version)
-        return self._states[version]
-
-    def _files(self, version: str) -> dict[str, str]:
-        return {name: digest for digest, names in self.inventory.state_of(version).items() for name in names}
+        return self.graph.names.files(version)
 
     def before(self, version: str) -> str:
         """The version before this one; for the first, itself."""
@@ -91,7 +85,7 @@ class History:
         changes = {}
         old: Mapping[str, str] = {}
         for version in self.inventory.versions:
-            new = self._files(version)
+            new = {name: key for key, names in self.inventory.state_of(version).items() for name in names}
             changes[version] = dict.fromkeys(old.keys() - new.keys(), "") | dict(new.items() - old.items())
             old = new
         return changes

@@ -80,9 +80,8 @@ class _IdleJudge:
 
     def first_conversion(self, job: Job, name: str, conversions: list[Conversion]) -> None:
         """Another rule may have made the same of the same sources."""
-        sources = {self._inventory.digest_of[source.content_path] for source in job.sources[1:]}
-        others = [each for each in self._earlier.current(name) if sources <= each.source_digests]
-        others = [each for each in others if len(each.source_names) == len(job.sources)]
+        further = [self._digest(source.content_path) for source in job.sources[1:]]
+        others = [each for each in self._earlier.current(name) if self._further_sources(each) == further]
         twins = [next((each for each in others if self._is_twin(each, new)), None) for new in conversions]
         found = list(dict.fromkeys(filter(None, twins)))
         if not all(twins):
@@ -101,6 +100,10 @@ class _IdleJudge:
         for each in job.names_behind(name):
             self._plan.turn_down(each, "skipped", ReasonCode.SAME_OUTPUT, reason)
         job.drop(name)
+
+    def _further_sources(self, derivation: Derivation) -> list[str]:
+        """Their digests, in order. The same pages in another order make another book."""
+        return [self._inventory.digest_of.get(path, "").lower() for path in derivation.line.sources[1:]]
 
     def _is_twin(self, derivation: Derivation, conversion: Conversion) -> bool:
         """The same route counts too, since some converters put the time into their outputs."""

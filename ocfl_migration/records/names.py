@@ -2,7 +2,7 @@
 
 import bisect
 import posixpath
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from ..lazy import lazy
@@ -26,6 +26,16 @@ class NameHistory:
 
     def __init__(self, inventory: Inventory) -> None:
         self._inventory = inventory
+        self._states: dict[str, Mapping[str, str]] = {}
+
+    def files(self, version: str) -> Mapping[str, str]:
+        """A version's state: logical path to digest."""
+        if version == self._inventory.head:
+            return self._inventory.files
+        if version not in self._states:
+            state = self._inventory.state_of(version)
+            self._states[version] = {name: digest for digest, names in state.items() for name in names}
+        return self._states[version]
 
     def earlier(self, name: str, version: str, seen_in: str = "") -> str:
         """What a file of the head state, or of the version `seen_in`, was called in an earlier version."""
@@ -73,8 +83,34 @@ class NameHistory:
     @lazy
     def _moves(self) -> list[_Moves]:
         """Only of the versions that have any."""
-        versions = self._inventory.versions
-        return [moves for moves in map(self._moves_in, versions[1:]) if moves.origins]
+        found: list[_Moves] = []
+        #: By a name that was given up in a rename: the last version that had it.
+        given_up: dict[str, str] = {}
+        for version in self._inventory.versions[1:]:
+            moves = self._moves_in(version)
+            if given_up:
+                self._add_returns(moves, version, given_up, found)
+            if moves.origins:
+                found.append(moves)
+                given_up |= dict.fromkeys(moves.renamed, self.before(version))
+        return found
+
+    def _add_returns(
+        self, moves: _Moves, version: str, given_up: dict[str, str], earlier: list[_Moves]
+    ) -> None:
+        """Going back to an earlier state takes back a rename, even if the file has been changed since."""
+        files = self.files(version)
+        for name in given_up.keys() & files.keys():
+            last_version = given_up.pop(name)
+            if name in moves.origins or files[name] != self.files(last_version)[name]:
+                continue
+            later_name = name
+            for each in (each for each in earlier if each.version > version_number(last_version)):
+                later_name = each.renamed.get(later_name, later_name)
+            has_left = later_name in self.files(self.before(version)) and later_name not in files
+            if has_left and later_name not in moves.renamed:
+                moves.origins[name] = later_name
+                moves.renamed[later_name] = name
 
     def _moves_in(self, version: str) -> _Moves:
         old_state = self._inventory.state_of(self.before(version))

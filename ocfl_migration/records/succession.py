@@ -214,8 +214,16 @@ class Succession:
                 superseded = {path for line in last.lines for path in line.texts("supersedes")}
                 for each in earlier:
                     is_of_other_bytes = not each.source_digests <= last.source_digests
-                    if is_of_other_bytes and any(line.path in superseded for line in each.lines):
+                    is_superseded = is_of_other_bytes and any(line.path in superseded for line in each.lines)
+                    if is_superseded and not self._has_come_back(each, instead_of=last):
                         each.is_corrected = True
+
+    def _has_come_back(self, earlier: Derivation, instead_of: Derivation) -> bool:
+        """Whether the owner has gone back to an output that was superseded, and given up the correction."""
+        digest_of, head = self._inventory.digest_of, self._inventory.state
+        old, new = ({digest_of[line.path] for line in each.lines} for each in (earlier, instead_of))
+        given_way = old - self._inventory.state_of(instead_of.line.version).keys()
+        return any(digest in head for digest in given_way) and not any(digest in head for digest in new - old)
 
     def _reach(self, descent: _Descent) -> None:
         """An output that was migrated further lives on in its successor, unless that is outdated."""

@@ -21,7 +21,7 @@ from tests.support.helpers import (
 )
 from tests.support.objects import TIFF, add_version, lines, make_object, picture, state
 from tests.support.packages import checked_out, contents
-from tests.support.undoing import undone
+from tests.support.undoing import payload, undone
 from tests.support.warm import plan
 
 REPLACE = TIFF | {"strategy": "replace"}
@@ -426,3 +426,31 @@ def test_an_outdated_output_that_stays_is_outdated_also_once_its_source_has_left
     run(obj, rule)
     assert [file.path for file in plan(obj, rule).files if file.code == "outdated"] == ["me.png"]
     assert [finding.code for finding in check(obj, rules=rule, jobs=1).findings] == ["M017"]
+
+
+@pytest.mark.parametrize("is_moved", [False, True])
+@pytest.mark.parametrize("strategy", ["add", "replace", "folder"])
+def test_a_state_that_the_owner_goes_back_to_is_as_current_as_it_was(tmp_path, run, strategy, is_moved):
+    rule = TIFF | {"strategy": strategy}
+    obj = make_object(tmp_path / "o", {"s/a.bmp": picture(1)})
+    run(obj, rule)
+    then = payload(obj)
+    source = "a.bmp/a.bmp" if strategy == "folder" else "a.bmp"
+    if is_moved:
+        add_version(obj, dict.fromkeys(then) | {f"t/{name[2:]}": data for name, data in then.items()})
+    add_version(obj, {f"t/{source}" if is_moved else f"s/{source}": picture(2)})
+    run(obj, rule)
+    add_version(obj, dict.fromkeys(state(obj)) | then)
+    assert "outdated" not in {file.code for file in run(obj, rule).values()}
+    assert payload(obj) == then
+    add_version(obj, {f"s/{source}": picture(3)})
+    run(obj, rule)
+    assert shown(obj) == dict.fromkeys(then, "3")
+
+
+def test_the_same_pages_in_another_order_are_another_book(tmp_path, run):
+    obj = make_object(tmp_path / "o", {"s/1.bmp": picture(1), "s/2.bmp": picture(2)})
+    run(obj, BOOK)
+    add_version(obj, {"t/1.bmp": picture(2), "t/2.bmp": picture(1)})
+    run(obj, BOOK)
+    assert shown(obj).items() >= {"s/s.tif": "12", "t/t.tif": "21"}.items()
