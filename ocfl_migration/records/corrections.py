@@ -1,12 +1,11 @@
 """Finding a migration's sources in the head state, and telling a corrected one from a namesake."""
 
-import posixpath
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ..store.inventory import Inventory, version_number
-from .guessed_names import without_extension
-from .lineage import MigrationGraph, Step
+from ..store.inventory import Inventory
+from .copies import Copy
+from .lineage import MigrationGraph
 from .model import Migration
 
 
@@ -28,13 +27,6 @@ class SourceNow(NamedTuple):
     state: SourceState = SourceState.AS_IT_WAS
 
 
-class Copy(NamedTuple):
-    """A copy of a source that has an output of its own, and the last version in which it had those bytes."""
-
-    name: str
-    version: str
-
-
 class SourceFinder:
     """For one object."""
 
@@ -42,47 +34,11 @@ class SourceFinder:
         self._inventory = inventory
         self._graph = graph
         self._names = graph.names
-        self._versions: dict[str, dict[str, list[str]]] = {}
 
-    def beside(self, output: str, digest: str, step: Step) -> Copy | None:
-        """The file with its source's bytes that was moved or copied along with an output of the head state.
-
-        None if that is just the source itself. It may have been corrected or removed since.
-        """
-        if output == step.made_as:
-            return None
-        line = step.line
-        extension = step.source_name.removeprefix(without_extension(step.source_name))
-        with_the_same_stem = without_extension(output) + extension
-        in_the_same_folder = posixpath.join(posixpath.dirname(output), posixpath.basename(step.source_name))
-        for name in (with_the_same_stem, in_the_same_folder):
-            version = self._last_with(name, self._inventory.digest_of[line.source])
-            if version and version_number(self._first_with(output, digest)) <= version_number(version):
-                own_name = self._names.now(step.source_name, self._names.before(line.version), until=version)
-                return Copy(name, version) if name != own_name else None
-        return None
-
-    def _last_with(self, name: str, digest: str) -> str:
-        return self._versions_of(digest).get(name, [""])[-1]
-
-    def _first_with(self, name: str, digest: str) -> str:
-        return self._versions_of(digest)[name][0]
-
-    def _versions_of(self, digest: str) -> dict[str, list[str]]:
-        """The versions that have these bytes, by their name there."""
-        if digest not in self._versions:
-            found = self._versions[digest] = {}
-            for version in self._inventory.versions:
-                for name in self._inventory.state_of(version).get(digest, ()):
-                    found.setdefault(name, []).append(version)
-        return self._versions[digest]
-
-    def follow_copy(self, copy: Copy, source: str, name: str) -> SourceNow | None:
-        """The same as `follow`, for a file of that name in the version of a copy. None if there is none."""
+    def follow_copy(self, copy: Copy, source: str, is_unmoved: bool) -> SourceNow:
+        """The same as `follow`, for a source that has come along with an output."""
         digest = self._inventory.digest_of.get(source, "")
-        if copy.version not in self._versions_of(digest).get(name, ()):
-            return None
-        return self._follow(name, digest, copy.version, is_unmoved=False)
+        return self._follow(copy.name, digest, copy.version, not copy.has_left, is_unmoved and copy.has_left)
 
     def follow(self, line: Migration, source: str, name: str, is_unmoved: bool) -> SourceNow:
         """Where one of a line's sources is now.
@@ -92,18 +48,19 @@ class SourceFinder:
             name: The logical path that it had.
             is_unmoved: Whether a file that was made from it still has the name that its rule gave it.
         """
-        name_then = self._names.now(name, self._names.before(line.version), until=line.version)
-        if name_then != f"{name}/{posixpath.basename(name)}":  # a migration moves it only into its own folder
-            name_then = name
-        return self._follow(name_then, self._inventory.digest_of.get(source, ""), line.version, is_unmoved)
+        name_then = self._graph.name_after(line, name)
+        digest = self._inventory.digest_of.get(source, "")
+        has_stayed = name_then in self._inventory.state_of(line.version).get(digest, ())
+        return self._follow(name_then, digest, line.version, has_stayed, is_unmoved)
 
-    def _follow(self, name_then: str, digest: str, version: str, is_unmoved: bool) -> SourceNow:
+    def _follow(
+        self, name_then: str, digest: str, version: str, has_stayed: bool, is_unmoved: bool
+    ) -> SourceNow:
         name_now = self._names.now(name_then, version)
         if name_now not in self._inventory.files or self._comes_from(name_now, digest):
             return SourceNow(name_now)
 
         is_renamed = name_now != name_then
-        has_stayed = name_then in self._inventory.state_of(version).get(digest, ())
         if has_stayed and (is_renamed or self._names.is_unbroken(name_now, version)):
             return SourceNow(name_now, SourceState.CORRECTED)
         if is_renamed:  # the name was free, and what took it has moved on

@@ -1,6 +1,7 @@
 """Following migration lines from a file back to its original, and from a source to its outputs."""
 
-from collections.abc import Iterator
+import posixpath
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -82,6 +83,25 @@ class MigrationGraph:
     def names_of(self, line: Migration) -> list[StoredNames]:
         """The logical paths of a line's source and output. For another program's, the states tell them."""
         return line.names or self._guessed.get(id(line), [])
+
+    def made_by(self, digest: str) -> Sequence[Migration]:
+        """The lines whose outputs have these bytes."""
+        return self._made_by.get(digest, ())
+
+    def sources_of(self, line: Migration, first_name: str) -> Iterator[tuple[str, str]]:
+        """The content path of each source of a line, with the logical path that it had."""
+        stated = line.texts("sourcenames")  # a line's keys are read in lower case
+        yield line.source, first_name
+        for number, source in enumerate(line.sources[1:], 1):
+            names = stated[number : number + 1] or self.names_then(source, line.version)
+            yield source, names[0]
+
+    def name_after(self, line: Migration, source_name: str) -> str:
+        """What a source was called after a line. A migration moves it only into its own folder."""
+        in_folder = f"{source_name}/{posixpath.basename(source_name)}"
+        if line.details.get("strategy") in ("add", "replace"):  # spares listing a version's state
+            return source_name
+        return in_folder if in_folder in self.names.files(line.version) else source_name
 
     def steps(self, digest: str, name: str) -> list[Migration]:
         """The lines that led to a file of the head state, oldest first."""

@@ -11,10 +11,37 @@ from ..store.inventory import Inventory, version_number
 _MOST_COMPARED = 200  # among more names than this, looking for the most similar one would take too long
 
 
+class Move(NamedTuple):
+    """A rename or a copy of one file."""
+
+    version: str
+    old_name: str
+    name: str
+
+
+class Relocation(NamedTuple):
+    """From one folder to another. Each ends with a slash, but for the root."""
+
+    old_folder: str
+    folder: str
+
+    @classmethod
+    def between(cls, old_name: str, name: str) -> "Relocation":
+        """By the highest folders that account for it: `x/img/a` has come to `y/img/a` with all of `x`."""
+        old_parts, parts = old_name.split("/")[:-1], name.split("/")[:-1]
+        while old_parts and parts and old_parts[-1] == parts[-1]:
+            del old_parts[-1], parts[-1]
+        return cls("".join(f"{part}/" for part in old_parts), "".join(f"{part}/" for part in parts))
+
+    def of(self, name: str) -> str:
+        """Where a logical path gets to; "" if it does not lie below the old folder."""
+        return self.folder + name.removeprefix(self.old_folder) if name.startswith(self.old_folder) else ""
+
+
 class _Moves(NamedTuple):
     """The names that one version has given to bytes of the version before."""
 
-    version: int
+    version: str
     #: For a copy and for a renamed file: the name that it came from, by its new name.
     origins: dict[str, str]
     #: The new name, by a name that has left the state.
@@ -52,6 +79,15 @@ class NameHistory:
             name = moves.renamed.get(name, name)
         return name
 
+    def moves_of(self, name: str, since: str, seen_in: str = "") -> list[Move]:
+        """How a file of the head state, or of the version `seen_in`, came by its name. The oldest first."""
+        found = []
+        for moves in reversed(self._between(since, seen_in)):
+            if name in moves.origins:
+                found.append(Move(moves.version, moves.origins[name], name))
+                name = moves.origins[name]
+        return found[::-1]
+
     def is_unbroken(self, name: str, version: str) -> bool:
         """Whether every state from this version on has had a name of the head state."""
         return self._last_absent.get(name, 0) < version_number(version)
@@ -78,7 +114,7 @@ class NameHistory:
         after, until = version_number(first), version_number(last or self._inventory.head)
         if after >= until:
             return []
-        return [moves for moves in self._moves if after < moves.version <= until]
+        return [moves for moves in self._moves if after < version_number(moves.version) <= until]
 
     @lazy
     def _moves(self) -> list[_Moves]:
@@ -105,7 +141,9 @@ class NameHistory:
             if name in moves.origins or files[name] != self.files(last_version)[name]:
                 continue
             later_name = name
-            for each in (each for each in earlier if each.version > version_number(last_version)):
+            for each in (
+                each for each in earlier if version_number(each.version) > version_number(last_version)
+            ):
                 later_name = each.renamed.get(later_name, later_name)
             has_left = later_name in self.files(self.before(version)) and later_name not in files
             if has_left and later_name not in moves.renamed:
@@ -126,7 +164,7 @@ class NameHistory:
         if renamed:
             present = {name for names in state.values() for name in names}
             renamed = {old: new for old, new in renamed.items() if old not in present}
-        return _Moves(version_number(version), origins, renamed)
+        return _Moves(version, origins, renamed)
 
 
 def _origins(old_names: Collection[str], names: Collection[str]) -> tuple[dict[str, str], dict[str, str]]:

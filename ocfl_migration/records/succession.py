@@ -10,7 +10,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..store.inventory import version_number
-from .corrections import Copy, SourceFinder, SourceState
+from .copies import Copies, Copy, CopyFinder
+from .corrections import SourceFinder, SourceState
+from .guessed_names import without_extension
 from .lineage import MigrationGraph, Step
 from .lines import REWRITE
 from .model import Migration
@@ -44,6 +46,8 @@ class Derivation:
     lines: Sequence[Migration]
     #: The logical path that its first source had.
     made_from: str
+    #: Where its sources are, if this is the part of a conversion that was copied or moved with them.
+    copies: Copies = ()
     source_names: tuple[str, ...] = ()
     #: Of the bytes that went in.
     source_digests: set[str] = field(default_factory=set)
@@ -86,11 +90,12 @@ class Succession:
         self.successors: dict[str, Successor] = {}
         self._inventory = records.obj.inventory
         self._finder = SourceFinder(self._inventory, self.graph)
+        self._copy_finder = CopyFinder(records, self.graph)
         #: By the identity of a line, and by the name of a source; by "" for a line that states none.
         self._keys: dict[tuple[int, str], _Key] = {}
         self._lines: dict[_Key, list[Migration]] = {}
-        #: By the conversion, its first source's name then, and the copy of that source that it is for.
-        self._derivations: dict[tuple[_Key, str, Copy | None], Derivation] = {}
+        #: By the conversion, its first source's name then, and the names of the copies that it is for.
+        self._derivations: dict[tuple[_Key, str, tuple[str, ...]], Derivation] = {}
         self._parents: dict[Derivation, list[_Descent]] = {}
         self._by_output: dict[str, Derivation] = {}
         self._by_source_name: dict[str, list[Derivation]] = {}
@@ -127,25 +132,29 @@ class Succession:
                     self._lines.setdefault(key, []).append(line)
         for key, lines in self._lines.items():
             if name := key[-1]:
-                self._derivations[key, name, None] = Derivation(lines, name)
+                self._derivations[key, name, ()] = Derivation(lines, name)
 
     def _follow_outputs(self) -> None:
         made = {
-            name: descent
+            name: self._descent(step, self._copy_finder.of_output(name, step))
             for name, digest in sorted(self._inventory.files.items())
-            if (descent := self._descent(digest, name, made_before=""))
+            if (step := self._last_conversion(digest, name, made_before=""))
         }
         ours = {name for name, (_, step) in made.items() if name == step.made_as and not step.is_owners_name}
-        unmoved = {each for name in ours for each in self._ancestry(made[name].derivation)}
-        for (_, _, copy), derivation in self._derivations.items():
-            self._find_sources(derivation, copy, derivation in unmoved)
+        unmoved: set[Derivation] = set()
+        for name, descent in made.items():
+            ancestry = list(self.ancestry(descent.derivation))
+            if name in ours or _has_moved_with_its_source(name, descent):
+                unmoved.update(ancestry)
+        for derivation in self._derivations.values():
+            self._find_sources(derivation, derivation in unmoved)
         self._note_superseded()
 
         positions = {id(line): number for lines in self._lines.values() for number, line in enumerate(lines)}
         for name, descent in made.items():
             derivation, step = descent
             place = positions[id(step.line)], len(derivation.lines)
-            is_outdated = any(each.is_corrected for each in self._ancestry(derivation))
+            is_outdated = any(each.is_corrected for each in self.ancestry(derivation))
             successor = Successor(
                 name, step.line, step.made_as, derivation.source_names, is_outdated, place, name in ours
             )
@@ -154,49 +163,48 @@ class Succession:
             derivation.outputs.append(successor)
             self._reach(descent)
 
-    def _descent(self, digest: str, name: str, made_before: str) -> _Descent | None:
-        for step in self.graph.trace(digest, name, made_before):
-            if step.line.rule != REWRITE:
-                key = self._key(step.line, step.source_name)
-                copy = None if made_before else self._finder.beside(name, digest, step)
-                place = key, step.source_name, copy
-                if place not in self._derivations:
-                    self._derivations[place] = Derivation(self._lines[key], step.source_name)
-                return _Descent(self._derivations[place], step)
-        return None
+    def _last_conversion(self, digest: str, name: str, made_before: str) -> Step | None:
+        steps = self.graph.trace(digest, name, made_before)
+        return next((step for step in steps if step.line.rule != REWRITE), None)
 
-    def _sources(self, derivation: Derivation) -> Iterator[tuple[str, str]]:
-        """The content path of each source, with the logical path that it had."""
-        line = derivation.line
-        stated = line.texts("sourcenames")  # a line's keys are read in lower case
-        yield line.source, derivation.made_from
-        for number, source in enumerate(line.sources[1:], 1):
-            names = stated[number : number + 1] or self.graph.names_then(source, line.version)
-            yield source, names[0]
+    def _descent(self, step: Step, copies: Copies) -> _Descent:
+        key = self._key(step.line, step.source_name)
+        place = key, step.source_name, tuple(copy.name if copy else "" for copy in copies)
+        if place not in self._derivations:
+            self._derivations[place] = Derivation(self._lines[key], step.source_name, copies)
+        return _Descent(self._derivations[place], step)
+
+    def _sources(self, derivation: Derivation) -> Iterator[tuple[str, str, Copy | None]]:
+        """The content path of each source, the logical path that it had, and its copy."""
+        for number, (source, name) in enumerate(self.graph.sources_of(derivation.line, derivation.made_from)):
+            yield source, name, derivation.copies[number] if derivation.copies else None
 
     def _parents_of(self, derivation: Derivation) -> list[_Descent]:
         """For each of its sources that is an output itself."""
         if derivation not in self._parents:
-            digest_of, version = self._inventory.digest_of, derivation.line.version
-            sources = self._sources(derivation)
-            found = (self._descent(digest_of.get(source, ""), name, version) for source, name in sources)
-            self._parents[derivation] = list(filter(None, found))
+            parents = self._parents[derivation] = []
+            for source, name, copy in self._sources(derivation):
+                digest = self._inventory.digest_of.get(source, "")
+                if step := self._last_conversion(digest, name, derivation.line.version):
+                    parents.append(
+                        self._descent(step, self._copy_finder.of_source(copy, step) if copy else ())
+                    )
         return self._parents[derivation]
 
-    def _ancestry(self, derivation: Derivation) -> Iterator[Derivation]:
+    def ancestry(self, derivation: Derivation) -> Iterator[Derivation]:
+        """Itself, and those that have made its sources, and so on."""
         yield derivation
         for parent in self._parents_of(derivation):
-            yield from self._ancestry(parent.derivation)
+            yield from self.ancestry(parent.derivation)
 
-    def _find_sources(self, derivation: Derivation, copy: Copy | None, is_unmoved: bool) -> None:
+    def _find_sources(self, derivation: Derivation, is_unmoved: bool) -> None:
         names: list[str] = []
-        for source, name in self._sources(derivation):
+        for source, name, copy in self._sources(derivation):
             digest = self._inventory.digest_of.get(source, "")
-            now = None
             if copy:
-                beside_it = posixpath.join(posixpath.dirname(copy.name), posixpath.basename(name))
-                now = self._finder.follow_copy(copy, source, beside_it if names else copy.name)
-            now = now or self._finder.follow(derivation.line, source, name, is_unmoved)
+                now = self._finder.follow_copy(copy, source, is_unmoved)
+            else:
+                now = self._finder.follow(derivation.line, source, name, is_unmoved)
             names.append(now.name)
             derivation.is_corrected |= now.state == SourceState.CORRECTED
             if digest not in derivation.source_digests:
@@ -233,3 +241,11 @@ class Succession:
         if is_first and not derivation.is_corrected:
             for parent in self._parents_of(derivation):
                 self._reach(parent)
+
+
+def _has_moved_with_its_source(output: str, descent: _Descent) -> bool:
+    """Whether an output has another path than we gave it only because their folder was copied or moved."""
+    derivation, step = descent
+    if derivation.copies:
+        return posixpath.basename(output) == posixpath.basename(step.made_as)
+    return output == step.made_as and without_extension(output) == without_extension(step.source_name)

@@ -5,7 +5,7 @@ import json
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ocfl_migration.records.names import NameHistory
+from ocfl_migration.records.names import NameHistory, Relocation
 from ocfl_migration.store.inventory import Inventory
 
 PATHS = st.lists(st.sampled_from(["a", "b", "ä", "a.tif", "x y"]), min_size=1, max_size=3).map("/".join)
@@ -40,3 +40,11 @@ def test_a_name_that_stays_is_the_same_file_and_one_that_was_away_is_not_unbroke
     names = history_of({"a": "1", "b": "2"}, {"a": "3", "old": "1"}, {"a": "3", "b": "2"})
     assert names.now("a", "v1") == "a"
     assert (names.is_unbroken("a", "v1"), names.is_unbroken("b", "v1")) == (True, False)
+
+
+@given(PATHS, PATHS, PATHS)
+def test_a_relocation_takes_a_file_and_its_neighbours_to_the_new_folder(old_folder, folder, path):
+    relocation = Relocation.between(f"{old_folder}/{path}", f"{folder}/{path}")
+    assert relocation.of(f"{old_folder}/{path}") == f"{folder}/{path}"
+    assert relocation.of(f"{old_folder}/other") == f"{folder}/other"
+    assert relocation.of("elsewhere") == ("" if relocation.old_folder else f"{relocation.folder}elsewhere")

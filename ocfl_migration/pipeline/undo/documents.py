@@ -4,7 +4,9 @@ import graphlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from ...links.resolve import Link
 from ...records.model import Migration
+from ...records.names import Relocation
 from ...records.read import Records
 from ...tasks.conversion import OutputFile
 from ..history import History
@@ -133,16 +135,23 @@ class Documents:
         return [needs for needs in all_needs if needs.name not in self.restored]
 
     def _is_true(self, earlier: Text, needs: Needs) -> bool:
+        """Where it lay, or in the folder to which the owner has copied or moved it since."""
+        links = [link for link in earlier.links if is_editable(link)]
+        is_in_place = not any(changes_folder(link, earlier.name, needs.name) for link in links)
+        if is_in_place and self._is_true_of(earlier, needs, [(link, link.target) for link in links]):
+            return True
+        relocation = Relocation.between(earlier.name, needs.name)
+        return self._is_true_of(earlier, needs, [(link, relocation.of(link.target)) for link in links])
+
+    def _is_true_of(self, earlier: Text, needs: Needs, targets: Sequence[tuple[Link, str]]) -> bool:
         """Whether all its files are as they were in its time, and it names all that it has to."""
         then, files = self._history.files(earlier.version), self._state.files
-        links = [link for link in earlier.links if is_editable(link)]
-        for link in links:
-            if link.target not in files or changes_folder(link, earlier.name, needs.name):
+        for link, target in targets:
+            if target not in files:
                 return False
-            is_itself = link.target == needs.name
-            if depends_on_bytes(link) and files[link.target] != then[link.target] and not is_itself:
+            if depends_on_bytes(link) and files[target] != then[link.target] and target != needs.name:
                 return False
-        named = dict.fromkeys(link.target for link in links)
+        named = dict.fromkeys(target for _, target in targets)
         if earlier.error or any(aim.target not in named for aim in needs.additions):
             return False
         # The order counts, since the owner may have exchanged the names of two outputs.

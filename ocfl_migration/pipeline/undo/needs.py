@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...kinds.catalogue import FORMATS
 from ...links.resolve import Link
+from ...records.names import Relocation
 from ...records.read import Records
 from ..history import History, is_before
 from .conversions import PastConversion
@@ -26,6 +27,8 @@ class Aim(NamedTuple):
     is_converted: bool = False
     #: Why the link cannot be led there, if so.
     obstacle: str = ""
+    #: Where the link leads as it is, if the document comes back in a folder that was copied or moved.
+    leads_to: str = ""
 
 
 @dataclass(eq=False)
@@ -90,7 +93,7 @@ class NeedsFinder:
         for link in text.links:
             aim = Aim(link, link.target, frozenset())
             if name in state.returning:
-                aim = self._in_head_state(text, aim)
+                aim = self._in_its_new_folder(name, aim) or self._in_head_state(text, aim)
             if conversion := state.leaving.get(aim.target):
                 obstacle = aim.obstacle
                 if name not in state.returning and not _is_an_entry(link):
@@ -98,6 +101,25 @@ class NeedsFinder:
                 aim = aim._replace(is_converted=True, obstacle=obstacle)
             causes = state.causes.get(aim.target, set())
             yield aim._replace(target=state.successor(aim.target), causes=causes)
+
+    def _in_its_new_folder(self, name: str, aim: Aim) -> Aim | None:
+        """An original that comes back in a copied or moved folder speaks of the files that are there."""
+        state, link = self._state, aim.link
+        original = state.returning[name]
+        relocation = Relocation.between(original.name, original.belongs_at or original.name)
+        there = relocation.of(link.target)
+        if there in ("", link.target):
+            return None
+        if link.anchor is not None:
+            link = link._replace(anchor=relocation.of(link.anchor) or link.anchor)
+        aim = Aim(link, there, frozenset(), leads_to=there)
+        if there in state.files:
+            return aim._replace(is_converted=there in state.past.outputs)
+        if (in_folder := f"{there}/{posixpath.basename(there)}") in state.files:
+            return aim._replace(target=in_folder)
+        output, is_whole = state.past.in_place_of(there)
+        obstacle = "" if is_whole else "no single file has taken its place"
+        return aim._replace(target=output, is_converted=True, obstacle=obstacle) if output else None
 
     def _in_head_state(self, text: Text, aim: Aim) -> Aim:
         """An original that comes back speaks of the files of its own time."""
@@ -143,9 +165,9 @@ class NeedsFinder:
     def _is_false(self, needs: Needs, aim: Aim) -> bool:
         link, reference = aim.link, aim.link.reference
         is_of_a_checksum = not reference.span and not reference.fixed and not reference.needs_same_format
-        if aim.target != link.target and not is_of_a_checksum:
+        if aim.target != (aim.leads_to or link.target) and not is_of_a_checksum:
             return True
-        if changes_folder(link, needs.text.name, needs.name):
+        if not aim.leads_to and changes_folder(link, needs.text.name, needs.name):
             return True
         if self._state.files.get(aim.target) == self._history.files(needs.text.version)[link.target]:
             return False

@@ -44,7 +44,7 @@ class NewState:
         self, records: Records, past: PastConversions, conversions: Sequence[PastConversion]
     ) -> None:
         self._records = records
-        self._past = past
+        self.past = past
         self._head = records.obj.inventory.files
         self.conversions = conversions
         self.conflicts: dict[PastConversion, Failure] = {}
@@ -88,11 +88,11 @@ class NewState:
 
     def _place(self, conversion: PastConversion, original: Original) -> str:
         if original.has_left:
-            name = self._home(original, original.name)
+            name = self._home(original, original.belongs_at or original.name)
             if self.files.get(name) != original.digest and self._take(conversion, name, original.digest):
                 self.returning[name] = original
             return name
-        trail = self._past.history.follow(original.name, original.seen_in)
+        trail = self.past.history.follow(original.name, original.seen_in)
         if not trail.name or trail.name in conversion.outputs:
             self._refuse(
                 conversion,
@@ -118,7 +118,7 @@ class NewState:
             return name
         if self._folders[folder] > (name in self.files):
             others = (each for each in self._inside[folder] if each in self.files and each != name)
-            if self._past.outputs.issuperset(others):
+            if self.past.outputs.issuperset(others):
                 return name
         return folder
 

@@ -179,11 +179,19 @@ def test_an_invalid_bag_is_not_rewritten(tmp_path, pool):
     assert_is_refused(obj, pool, "data/a 1.tif", "the bag is not valid", "unlisted.txt")
 
 
-def test_no_original_comes_back_outside_its_bag(tmp_path, pool):
-    obj = migrated(tmp_path, pool, {f"x/{name}": data for name, data in bag(tmp_path).items()}, BMP)
+def test_no_original_comes_back_outside_the_bag_of_its_output(tmp_path, pool):
+    obj = migrated(tmp_path, pool, {"a.bmp": picture()}, BMP)
+    bagged = bag_of(tmp_path / "bag", payload(obj))
+    add_version(obj, {"a.tif": None} | {f"y/{name}": data for name, data in bagged.items()})
+    assert_is_refused(obj, pool, "y/data/a.tif", "out of a package")
+
+
+def test_a_bag_that_was_moved_gets_its_originals_back_where_it_is(tmp_path, pool):
+    files = bag(tmp_path)
+    obj = migrated(tmp_path, pool, {f"x/{name}": data for name, data in files.items()}, BMP)
     moved = {f"y/{name[2:]}": data for name, data in payload(obj).items()}
     add_version(obj, dict.fromkeys(payload(obj)) | moved)
-    assert_is_refused(obj, pool, "y/data/a 1.tif", "out of a package")
+    assert_goes_back(obj, pool, {f"y/{name}": data for name, data in files.items()})
 
 
 def test_what_the_owner_has_written_since_stays_and_leads_to_the_original(tmp_path, pool):
