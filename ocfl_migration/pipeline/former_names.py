@@ -1,15 +1,17 @@
 """A source that is converted again speaks of the files of its own time. This says where those are now."""
 
 import posixpath
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 
 from ..lazy import lazy
 from ..links.resolve import Link
 from ..records.names import most_similar
 from ..records.read import Records
-from ..records.succession import Succession
+from ..records.succession import Succession, Successor
 from .documents import may_be_text
 from .history import History, Trail
+from .past_conversions import file_count
 
 
 class FormerNames:
@@ -33,7 +35,26 @@ class FormerNames:
             for name in names:
                 if name not in self._inventory.files and name not in trails:
                     trails[name] = self._history.follow(name, version)
-        return {name: self._successor(name, trail) for name, trail in trails.items() if trail.name}
+        successors = {name: self._successor(name, trail) for name, trail in trails.items() if trail.name}
+        for name, output in self._sources_and_outputs():
+            if name not in self._inventory.files and name not in trails:  # it only belongs in a copied folder
+                successors.setdefault(name, output)
+        return successors
+
+    def _sources_and_outputs(self) -> Iterator[tuple[str, str]]:
+        """Each source's name, with the file that stands for it, or "". Direct outputs come first."""
+        found = []
+        for output in self._succession.successors.values():
+            is_whole = True
+            for steps, derivation in enumerate(
+                self._succession.ancestry(self._succession.of_output(output.name))
+            ):
+                is_whole &= file_count(derivation.line) == 1
+                is_whole &= len(derivation.source_names) == 1 or self._is_text(output)
+                for number, name in enumerate(derivation.source_names):
+                    successor = output.name if is_whole and number == 0 else ""
+                    found.append((not successor, steps, output.place, _out_of_its_folder(name), successor))
+        return ((name, successor) for *_, name, successor in sorted(found))
 
     def targets_of(self, links: Iterable[Link]) -> dict[str, str]:
         """What stands for each target that has left, or that no longer has its stated checksum."""
@@ -50,10 +71,20 @@ class FormerNames:
         step = next(self._succession.graph.trace(self._inventory.files[name], name), None)
         return step is not None and step.made_as == step.source_name
 
-    def written_as(self, content_path: str, name: str) -> str:
-        """The name that a source last had with these bytes. Its references start from there."""
+    def written_as(self, content_path: str, name: str, earlier_outputs: Sequence[Successor]) -> str:
+        """The logical path from which the references of a source start, which is called `name` now.
+
+        That is the last one under which it had these bytes, unless its output has gone with it since.
+        """
         names = self._inventory.names_of(self._inventory.digest_of[content_path])
-        return name if name in names or not names else most_similar(name, names)
+        if name in names or not names:
+            return name
+        old_name = most_similar(name, names)
+        if _out_of_its_folder(old_name) == old_name:
+            name = _out_of_its_folder(name)
+        if not earlier_outputs:
+            return old_name
+        return min(old_name, name, key=lambda each: _distance(each, earlier_outputs[0].name))
 
     def _successor(self, name: str, trail: Trail) -> str:
         """The same file to which a first run leads a reference."""
@@ -68,4 +99,21 @@ class FormerNames:
         made = self._succession.successors.get(output)
         if not made or made.source_names[0] != name or made.place != (0, 1):
             return False
-        return may_be_text(self._records.index[made.line.path])
+        return self._is_text(made)
+
+    def _is_text(self, output: Successor) -> bool:
+        entry = self._records.index.get(output.line.path)
+        return entry is not None and may_be_text(entry)
+
+
+def _out_of_its_folder(name: str) -> str:
+    """What a file was called before the strategy `folder` moved it."""
+    folder, file_name = posixpath.split(name)
+    return folder if posixpath.basename(folder) == file_name else name
+
+
+def _distance(first: str, second: str) -> int:
+    """How many folders lie between two files."""
+    folders = first.split("/")[:-1], second.split("/")[:-1]
+    common = takewhile(lambda pair: pair[0] == pair[1], zip(*folders, strict=False))
+    return sum(map(len, folders)) - 2 * len(list(common))

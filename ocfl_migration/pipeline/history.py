@@ -7,6 +7,7 @@ from ..lazy import lazy
 from ..records.lineage import MigrationGraph
 from ..records.lines import REWRITE
 from ..records.model import Migration
+from ..records.names import most_similar
 from ..records.read import Records
 from ..store.inventory import version_number
 
@@ -134,9 +135,10 @@ class History:
                     moves.setdefault(name, made._replace(is_whole=False))
                 if output in self.files(self.before(version)):
                     moves[output] = made
-                for path in line.texts("supersedes"):
-                    for name in old_state.get(self.inventory.digest_of.get(path, ""), ()):
-                        moves.setdefault(name, made)
+            outputs = [output for _, output in self.pairs(line)]
+            for path in line.texts("supersedes") if outputs else ():
+                for name in old_state.get(self.inventory.digest_of.get(path, ""), ()):
+                    moves.setdefault(name, Trail(most_similar(name, outputs), rule=line.rule))
         return moves
 
 

@@ -71,7 +71,10 @@ class OutputLinkFinder:
         reader = self._reader.with_former(former.successors) if former else self._reader
         readings = []
         for job, source, file in texts:
-            name = former.written_as(job.sources[0].content_path, source) if former else source
+            earlier_outputs = job.earlier_outputs.get(source, [])
+            name = (
+                former.written_as(job.sources[0].content_path, source, earlier_outputs) if former else source
+            )
             readings.append((by_its_format(name, file.path, file.entry), file))
         for text, (document, _), said in zip(texts, readings, reader.read(readings), strict=True):
             links = self._links_in(said)
