@@ -103,6 +103,7 @@ class _Book:
         books = (book for book in self._books_of(pages) if book.is_corrected or self._is_within(book, pages))
         if earlier := [output for book in books for output in book.outputs]:
             job.earlier_outputs[pages[0]] = earlier
+            job.left_out = [name for name in left_out if all(name != each.name for each in earlier)]
         self._plan.jobs.append(job)
         reason = job.route_labels
         for name in pages:

@@ -152,7 +152,7 @@ def test_a_page_is_corrected_in_the_copy_of_a_book(tmp_path, pool):
     obj = migrated(tmp_path, pool, {"1.bmp": picture(1), "2.bmp": picture(2)}, BOOK)
     add_version(obj, copy_of(obj))
     add_version(obj, {"t/2.bmp": picture(3)})
-    run(obj, pool, BOOK)
+    assert "not merged" not in run(obj, pool, BOOK)["t/2.bmp"].reason
     books = {name: seeds for name, seeds in shown(obj).items() if name.endswith(".tif")}
     assert books == {"s/s.tif": "12", "t/s.tif": "13"}
 
