@@ -3,10 +3,11 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ..store.inventory import Inventory
+from ..lazy import lazy
 from .copies import Copy
 from .lineage import MigrationGraph
 from .model import Migration
+from .read import Records
 
 
 class SourceState(Enum):
@@ -30,15 +31,17 @@ class SourceNow(NamedTuple):
 class SourceFinder:
     """For one object."""
 
-    def __init__(self, inventory: Inventory, graph: MigrationGraph) -> None:
-        self._inventory = inventory
+    def __init__(self, records: Records, graph: MigrationGraph) -> None:
+        self._records = records
+        self._inventory = records.obj.inventory
         self._graph = graph
         self._names = graph.names
 
-    def follow_copy(self, copy: Copy, source: str, is_unmoved: bool) -> SourceNow:
+    def follow_copy(self, line: Migration, copy: Copy, source: str, is_unmoved: bool) -> SourceNow:
         """The same as `follow`, for a source that has come along with an output."""
         digest = self._inventory.digest_of.get(source, "")
-        return self._follow(copy.name, digest, copy.version, not copy.has_left, is_unmoved and copy.has_left)
+        is_unmoved = is_unmoved and copy.has_left and not self._is_back_for_another(copy.name, line)
+        return self._follow(copy.name, digest, copy.version, not copy.has_left, is_unmoved)
 
     def follow(self, line: Migration, source: str, name: str, is_unmoved: bool) -> SourceNow:
         """Where one of a line's sources is now.
@@ -51,6 +54,7 @@ class SourceFinder:
         name_then = self._graph.name_after(line, name)
         digest = self._inventory.digest_of.get(source, "")
         has_stayed = name_then in self._inventory.state_of(line.version).get(digest, ())
+        is_unmoved = is_unmoved and not self._is_back_for_another(name_then, line)
         return self._follow(name_then, digest, line.version, has_stayed, is_unmoved)
 
     def _follow(
@@ -70,6 +74,25 @@ class SourceFinder:
         if is_unmoved:
             return SourceNow(name_then, SourceState.CORRECTED)
         return SourceNow(name_then, SourceState.ANOTHER_FILE)
+
+    def _is_back_for_another(self, name: str, line: Migration) -> bool:
+        """Whether the file of this name is an original that an undo has brought back: no correction."""
+        digest = self._inventory.files.get(name, "")
+        for undo in self._undo_lines.get(digest, ()):
+            has_arrived = name not in self._names.files(self._names.before(undo.version))
+            if has_arrived and self._names.files(undo.version).get(name) == digest:
+                undone = self._graph.made_by(self._inventory.digest_of.get(undo.path, ""))
+                return not any(line.path in each.texts("supersedes") for each in undone)
+        return False
+
+    @lazy
+    def _undo_lines(self) -> dict[str, list[Migration]]:
+        """By the digest of each of their sources."""
+        found: dict[str, list[Migration]] = {}
+        for line in self._records.migrations:
+            for source in line.sources if line.undoes and line.source in self._inventory.digest_of else ():
+                found.setdefault(self._inventory.digest_of.get(source, source), []).append(line)
+        return found
 
     def _comes_from(self, name: str, digest: str) -> bool:
         """Whether a file of the head state has these bytes, or was made from them."""

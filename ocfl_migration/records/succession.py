@@ -89,7 +89,7 @@ class Succession:
         #: By logical path.
         self.successors: dict[str, Successor] = {}
         self._inventory = records.obj.inventory
-        self._finder = SourceFinder(self._inventory, self.graph)
+        self._finder = SourceFinder(records, self.graph)
         self._copy_finder = CopyFinder(records, self.graph)
         #: By the identity of a line, and by the name of a source; by "" for a line that states none.
         self._keys: dict[tuple[int, str], _Key] = {}
@@ -202,7 +202,7 @@ class Succession:
         for source, name, copy in self._sources(derivation):
             digest = self._inventory.digest_of.get(source, "")
             if copy:
-                now = self._finder.follow_copy(copy, source, is_unmoved)
+                now = self._finder.follow_copy(derivation.line, copy, source, is_unmoved)
             else:
                 now = self._finder.follow(derivation.line, source, name, is_unmoved)
             names.append(now.name)

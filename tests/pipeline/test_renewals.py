@@ -454,3 +454,14 @@ def test_the_same_pages_in_another_order_are_another_book(tmp_path, run):
     add_version(obj, {"t/1.bmp": picture(2), "t/2.bmp": picture(1)})
     run(obj, BOOK)
     assert shown(obj).items() >= {"s/s.tif": "12", "t/t.tif": "21"}.items()
+
+
+def test_an_original_that_an_undo_brings_back_corrects_no_namesake(tmp_path, pool, run):
+    obj = make_object(tmp_path / "o", {"a.bmp": picture(1)})
+    run(obj, REPLACE)
+    add_version(obj, {"a.tif": None, "old.tif": stored(obj, "a.tif")})
+    add_version(obj, {"a.bmp": picture(2)})
+    run(obj, REPLACE)
+    assert undone(obj, pool, TIFF["id"], "old.tif").ok
+    run(obj, REPLACE)
+    assert shown(obj) == {"a.tif": "2", "a.bmp.tif": "1"}
