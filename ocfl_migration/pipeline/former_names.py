@@ -36,21 +36,23 @@ class FormerNames:
                 if name not in self._inventory.files and name not in trails:
                     trails[name] = self._history.follow(name, version)
         successors = {name: self._successor(name, trail) for name, trail in trails.items() if trail.name}
-        for name, output in self._sources_and_outputs():
-            if name not in self._inventory.files and name not in trails:  # it only belongs in a copied folder
+        # No trail leads on from a name that only belongs in a copy, or that left as the owner went back.
+        for name, output in self._replaced_sources():
+            if name not in self._inventory.files:
                 successors.setdefault(name, output)
         return successors
 
-    def _sources_and_outputs(self) -> Iterator[tuple[str, str]]:
-        """Each source's name, with the file that stands for it, or "". Direct outputs come first."""
+    def _replaced_sources(self) -> Iterator[tuple[str, str]]:
+        """Each one's name, with the file that stands for it, or "". Direct outputs come first."""
         found = []
         for output in self._succession.successors.values():
+            ancestry = self._succession.ancestry(self._succession.of_output(output.name))
             is_whole = True
-            for steps, derivation in enumerate(
-                self._succession.ancestry(self._succession.of_output(output.name))
-            ):
+            for steps, derivation in enumerate(ancestry):
                 is_whole &= file_count(derivation.line) == 1
                 is_whole &= len(derivation.source_names) == 1 or self._is_text(output)
+                if derivation.line.details.get("strategy") == "add":
+                    continue
                 for number, name in enumerate(derivation.source_names):
                     successor = output.name if is_whole and number == 0 else ""
                     found.append((not successor, steps, output.place, _out_of_its_folder(name), successor))

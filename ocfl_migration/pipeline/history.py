@@ -59,6 +59,10 @@ class History:
         earlier = (each for each in reversed(self.inventory.versions) if is_before(each, before))
         return next((each for each in earlier if digest in self.inventory.state_of(each)), before)
 
+    def last_called(self, name: str) -> str:
+        """The last version that gave this name to a file, or gave it new bytes; "" if none has."""
+        return next((version for version in reversed(self._changes) if self._changes[version].get(name)), "")
+
     def pairs(self, line: Migration) -> list[tuple[str, str]]:
         """The logical paths of a line's source and output. For another program's, the states tell them."""
         return [(pair["source"], pair["target"]) for pair in self.graph.names_of(line)]
@@ -72,13 +76,26 @@ class History:
         trail = Trail(name)
         if self.inventory.files.get(name, "") == self.files(version).get(name):
             return trail
+        passed: dict[tuple[str, str], Trail] = {}  # by the name and the digest that it had on the way
+        if digest := self.files(version).get(name):
+            passed[name, digest] = trail
         for later, changed in self._changes.items():
-            if trail.name in changed and is_before(version, later):
-                step = self._moves_in(later).get(trail.name)
-                step = step or Trail(trail.name if changed[trail.name] else "", is_edited=True)
-                is_whole = trail.is_whole and step.is_whole
-                trail = Trail(step.name, trail.is_edited or step.is_edited, step.rule or trail.rule, is_whole)
+            if is_before(version, later) and (trail.name in changed or not trail.name):
+                trail = self._after(trail, later, passed)
+                if digest := changed.get(trail.name):
+                    passed.setdefault((trail.name, digest), trail)
         return trail
+
+    def _after(self, trail: Trail, version: str, passed: Mapping[tuple[str, str], Trail]) -> Trail:
+        """For a version that has changed the file. The owner may have gone back to an earlier state."""
+        changed = self._changes[version]
+        if step := self._moves_in(version).get(trail.name):
+            is_whole = trail.is_whole and step.is_whole
+            return Trail(step.name, trail.is_edited or step.is_edited, step.rule or trail.rule, is_whole)
+        for (name, digest), earlier in passed.items():
+            if changed.get(name) == digest:
+                return earlier
+        return trail._replace(name=trail.name if changed.get(trail.name) else "", is_edited=True)
 
     @lazy
     def _changes(self) -> dict[str, dict[str, str]]:

@@ -27,7 +27,8 @@ def file_results(plan: Plan, arrangement: Arrangement, success: Outcome) -> tupl
         outputs = tuple(_output_result(change, output) for output in change.outputs)
         first, *others = change.sources
         reason = _reason(change, outputs, plan.results[first].reason)
-        for name in (first, *(name for name in others if name not in have_own_job)):
+        others = [name for name in others if name not in have_own_job or name == change.source]
+        for name in (first, *others):
             results[name] = replace(
                 results[name],
                 outcome=success,

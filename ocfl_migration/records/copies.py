@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..lazy import lazy
-from ..store.inventory import version_number
 from .guessed_names import without_extension
 from .lineage import MigrationGraph, Step
 from .lines import REWRITE
@@ -84,11 +83,11 @@ class CopyFinder:
         at_the_same_place = Relocation.between(step.made_as, output).of(name_then)
         in_the_same_folder = posixpath.join(posixpath.dirname(output), posixpath.basename(name_then))
 
-        arrived_in = self._versions_of(self._inventory.files[output])[output][0]
+        with_the_output = set(self._versions_of(self._inventory.files[output])[output])
         versions_by_name = self._versions_of(self._inventory.digest_of.get(source, ""))
         for name in (with_the_same_stem, at_the_same_place, in_the_same_folder):
-            version = versions_by_name.get(name, [""])[-1]
-            if version and version_number(arrived_in) <= version_number(version):
+            versions = reversed(versions_by_name.get(name, ()))
+            if version := next((each for each in versions if each in with_the_output), ""):
                 own_name = self._names.now(name_then, self._names.before(step.line.version), until=version)
                 return Copy(name, version) if name != own_name else None
         return None
@@ -103,7 +102,7 @@ class CopyFinder:
             if not has_left:
                 name, since = self._names.now(name, since, until=before), before
             there = Relocation.between(move.old_name, move.name).of(name)
-            is_free = there and there not in self._names.files(before)
+            is_free = there and (there == move.name or there not in self._names.files(before))
             if is_free and self._has_come_along(move, step, name, has_left):
                 is_a_mere_rename = not has_left and self._names.now(name, before, move.version) == there
                 if copy or not is_a_mere_rename:
@@ -131,15 +130,21 @@ class CopyFinder:
         return self._is_folder[version, relocation]
 
     def _relocated(self, version: str, relocation: Relocation) -> Iterator[str]:
-        """The names that are new in a version, at the place to which one of the version before would go."""
+        """The names that a version has given to files of the one before, by this relocation."""
         before = self._names.before(version)
         old_state, state = self._names.files(before), self._names.files(version)
         if len(relocation.old_folder) > len(relocation.folder):  # the deeper folder has fewer files
-            names = map(relocation.of, self._below(relocation.old_folder, before))
-            return (name for name in names if name in state and name not in old_state)
-        back = Relocation(relocation.folder, relocation.old_folder)
-        new_names = (name for name in self._below(relocation.folder, version) if name not in old_state)
-        return (name for name in new_names if back.of(name) in old_state)
+            old_names = self._below(relocation.old_folder, before)
+        else:
+            back = Relocation(relocation.folder, relocation.old_folder)
+            old_names = [back.of(name) for name in self._below(relocation.folder, version)]
+        for old_name in old_names:
+            name = relocation.of(old_name)
+            if old_name in old_state and name in state:
+                has_changed = state[name] != old_state.get(name) or old_name not in state
+                is_overwritten = has_changed and state[name] == old_state[old_name]
+                if name not in old_state or is_overwritten:
+                    yield name
 
     def _below(self, folder: str, version: str) -> list[str]:
         if version not in self._sorted_names:

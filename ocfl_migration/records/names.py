@@ -159,12 +159,20 @@ class NameHistory:
             old_names = old_state.get(digest)
             if old_names and old_names != names:
                 found, moved = _origins(old_names, names)
-                origins |= found
+                # A name that gets its earlier bytes back is that file again, and no new copy of another.
+                copies = found.keys() - moved.values()
+                back = copies & self._names_until(digest, version) if copies else ()
+                origins |= {name: old_name for name, old_name in found.items() if name not in back}
                 renamed |= moved
         if renamed:
             present = {name for names in state.values() for name in names}
             renamed = {old: new for old, new in renamed.items() if old not in present}
         return _Moves(version, origins, renamed)
+
+    def _names_until(self, digest: str, version: str) -> set[str]:
+        """All that some bytes were called before a version."""
+        earlier = self._inventory.versions[: self._inventory.versions.index(version)]
+        return {name for each in earlier for name in self._inventory.state_of(each).get(digest, ())}
 
 
 def _origins(old_names: Collection[str], names: Collection[str]) -> tuple[dict[str, str], dict[str, str]]:

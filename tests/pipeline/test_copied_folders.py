@@ -39,6 +39,7 @@ def removal(obj):
 def run(obj, pool, rules, **options):
     result = job(obj, pool, rules, **options)
     assert result.ok, result
+    assert "planned" not in {file.outcome for file in result.files}
     assert job(obj, pool, rules).version is None
     assert_valid(obj)
     return by_path(result)
@@ -191,3 +192,74 @@ def test_a_document_that_was_rewritten_for_its_folder_can_be_corrected(tmp_path,
     run(obj, pool, rules)
     assert set(state(obj)) == names
     assert not any(b"Hello" in data for data in payload(obj).values())
+
+
+def go_back(obj, then):
+    add_version(obj, dict.fromkeys(state(obj)) | then)
+
+
+@pytest.mark.parametrize("detour", ["removal", "edit", "undo", "first version"])
+def test_a_copy_that_the_owner_goes_back_to_is_still_on_its_own(tmp_path, pool, detour):
+    obj = migrated(tmp_path, pool, SITE, marking(tmp_path, "one", "replace"))
+    add_version(obj, copy_of(obj))
+    then = payload(obj)
+    if detour == "undo":
+        assert undone(obj, pool).ok
+    elif detour == "first version":
+        go_back(obj, inside("s", SITE))
+    else:
+        add_version(obj, {"t/r.tif": None} if detour == "removal" else {"t/d.xml": b"<doc/>"})
+    go_back(obj, then)
+    run(obj, pool, marking(tmp_path, "two", "replace"), redo="X")
+    assert pictures_in_documents(obj) == {"s/d.xml": ("s", 1), "t/d.xml": ("t", 1)}
+    for rule in ("X", TIFF["id"]):
+        assert undone(obj, pool, rule).ok
+    assert payload(obj) == inside("s", SITE) | inside("t", SITE)
+
+
+def test_a_document_comes_back_to_the_picture_that_was_migrated_in_its_copy(tmp_path, pool):
+    rules = marking(tmp_path, "one", "replace")
+    obj = migrated(tmp_path, pool, SITE, rules)
+    assert undone(obj, pool).ok
+    add_version(obj, copy_of(obj) | {"t/r.bmp": picture(2)})
+    run(obj, pool, rules)
+    assert undone(obj, pool, "X").ok
+    assert pictures_in_documents(obj) == {"s/d.xml": ("s", 1), "t/d.xml": ("t", 2)}
+
+
+def test_a_folder_may_be_copied_over_another(tmp_path, pool):
+    other = {"d.xml": DOCUMENT.format("Goodbye").encode(), "r.bmp": picture(2)}
+    obj = make_object(tmp_path / "o", inside("s", SITE) | inside("t", other))
+    run(obj, pool, marking(tmp_path, "one", "replace"))
+    add_version(obj, copy_of(obj))
+    add_version(obj, {"s/r.bmp": picture(3)})
+    run(obj, pool, marking(tmp_path, "two", "replace"), redo="X")
+    assert pictures_in_documents(obj) == {"s/d.xml": ("s", 3), "t/d.xml": ("t", 1)}
+    for rule in ("X", TIFF["id"]):
+        assert undone(obj, pool, rule).ok
+    assert payload(obj) == inside("s", SITE | {"r.bmp": picture(3)}) | inside("t", SITE)
+
+
+def test_a_working_copy_may_be_moved_back(tmp_path, pool):
+    obj = migrated(tmp_path, pool, {"a.bmp": picture(1), "notes.txt": b"Harbour"}, REPLACE)
+    add_version(obj, copy_of(obj) | {"t/a.bmp": picture(2)})
+    run(obj, pool, REPLACE)
+    go_back(obj, {f"s/{name[2:]}": data for name, data in payload(obj).items() if name[0] == "t"})
+    assert undone(obj, pool).ok
+    assert payload(obj) == {"s/a.bmp": picture(2), "s/notes.txt": b"Harbour"}
+
+
+def test_a_copy_that_was_redone_leaves_its_folder_in_an_undo(tmp_path, pool):
+    obj = migrated(tmp_path, pool, SITE, marking(tmp_path, "one", "folder"))
+    add_version(obj, copy_of(obj))
+    run(obj, pool, marking(tmp_path, "two", "folder"), redo="X")
+    for rule in ("X", TIFF["id"]):
+        assert undone(obj, pool, rule).ok
+    assert payload(obj) == inside("s", SITE) | inside("t", SITE)
+
+
+def test_a_document_that_was_copied_alone_is_redone_with_its_source(tmp_path, pool):
+    obj = migrated(tmp_path, pool, SITE, marking(tmp_path, "one", "replace"))
+    add_version(obj, {"access/d.xml": payload(obj)["s/d.xml"]})
+    run(obj, pool, marking(tmp_path, "two", "replace"), redo="X")
+    assert pictures_in_documents(obj) == {"s/d.xml": ("s", 1), "access/d.xml": ("s", 1)}

@@ -229,14 +229,21 @@ class PastConversions:
         if was_there and (strategy == "add" or history.is_rewritten(name, version)):
             return original
         if not was_there and (earlier := self._earlier(conversion, number, digest)):
-            # A redo takes its source from an earlier version.
-            return earlier._replace(belongs_at=name if earlier.has_left and name != earlier.name else "")
+            # A redo takes its source from an earlier version, also for a folder that was copied since.
+            is_elsewhere = earlier.has_left or name in history.files(before)
+            if is_elsewhere and name != earlier.name and not self._has_become(earlier, name):
+                return _as_copied(earlier, Copy(name, before))
+            return earlier._replace(belongs_at="")
         in_folder = f"{name}/{posixpath.basename(name)}"
         if in_folder in history.files(version) and in_folder not in history.files(before):
             self._in_folders.add(in_folder)
             return original._replace(name=in_folder, seen_in=version, is_in_its_folder=True)
         last = history.last_with(digest, version)
         return original._replace(seen_in=last, untouched_in=last, has_left=strategy != "add")
+
+    def _has_become(self, original: Original, name: str) -> bool:
+        """Whether an original that had stayed is the file of this name in the head state."""
+        return not original.has_left and self.history.follow(original.name, original.seen_in).name == name
 
     def _is_in_its_folder(self, conversion: PastConversion, name: str) -> bool:
         """Whether an earlier conversion has put a source into a folder, wherever that lies now."""
@@ -271,7 +278,7 @@ class PastConversions:
 def _as_copied(original: Original, copy: Copy | None) -> Original:
     if not copy:
         return original
-    if copy.has_left:
+    if copy.has_left or original.has_left:
         return original._replace(belongs_at=copy.name if original.has_left else "")
     return Original(
         copy.name, original.digest, copy.version, copy.version, is_in_its_folder=original.is_in_its_folder

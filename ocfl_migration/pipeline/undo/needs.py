@@ -118,6 +118,8 @@ class NeedsFinder:
         if (in_folder := f"{there}/{posixpath.basename(there)}") in state.files:
             return aim._replace(target=in_folder)
         output, is_whole = state.past.in_place_of(there)
+        if not output and (version := self._history.last_called(there)):
+            output, _, _, is_whole = self._history.follow(there, version)
         obstacle = "" if is_whole else "no single file has taken its place"
         return aim._replace(target=output, is_converted=True, obstacle=obstacle) if output else None
 
