@@ -1,35 +1,18 @@
 """An object's past conversions: what each has taken in, and which files of the head state it has made."""
 
-import posixpath
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import NamedTuple
 
 from ...lazy import lazy
-from ...records.copies import Copies, Copy, CopyFinder
+from ...records.copies import Copies, CopyFinder
 from ...records.lineage import MigrationGraph, Step
 from ...records.lines import REWRITE
 from ...records.model import Migration
 from ...records.read import Records
-from ..history import History, is_before
-
-
-class Original(NamedTuple):
-    """A source of a conversion. `seen_in` is a version whose state has it under `name`."""
-
-    name: str
-    digest: str
-    seen_in: str
-    #: The last version before a conversion has done anything to it.
-    untouched_in: str
-    #: Whether the conversion has taken it out of the state.
-    has_left: bool = False
-    #: Whether it lies in a folder of its own name, which the strategy `folder` has made.
-    is_in_its_folder: bool = False
-    #: For one that has left: its name in the folder to which the owner has copied or moved the output.
-    belongs_at: str = ""
+from ..history import History
+from .originals import Original, OriginalFinder, as_copied
 
 
 @dataclass(eq=False)
@@ -85,18 +68,14 @@ class PastConversions:
         self._inventory = records.obj.inventory
         self._all: dict[_Key, PastConversion] = {}
         self._ancestors: dict[PastConversion, set[PastConversion]] = {}
-        #: By the content path of a source or of an output, the oldest first.
-        self._by_source: dict[str, list[PastConversion]] = {}
-        self._by_output: dict[str, list[PastConversion]] = {}
-        #: The names that the strategy `folder` has given to originals.
-        self._in_folders: set[str] = set()
+        self._originals = OriginalFinder(self.history)
         #: The files of the head state that a conversion has made.
         self.outputs: set[str] = set()
         for line in self.graph.lines:
             for source_name, name in self.history.pairs(line) if line.rule != REWRITE else ():
                 conversion = self._conversion(Step(line, name, source_name))
                 conversion.made[name] = line
-                self._by_output.setdefault(line.path, []).append(conversion)
+                self._originals.note_output(line, source_name, conversion.originals)
         for name, digest in sorted(self._inventory.files.items()):
             self._attribute(name, list(self._conversion_steps(digest, name)))
 
@@ -149,9 +128,8 @@ class PastConversions:
         key = line.version, line.rule, tuple(line.sources), step.source_name, ()
         if key not in self._all:
             conversion = self._all[key] = PastConversion(line, step.source_name, step.source_name)
-            sources = enumerate(self._sources(line, step.source_name))
-            conversion.originals = [self._original(conversion, number, *each) for number, each in sources]
-            self._by_source.setdefault(line.source, []).append(conversion)
+            sources = list(self._sources(line, step.source_name))
+            conversion.originals = self._originals.find(line, step.source_name, sources)
         return self._all[key]
 
     def _of_copy(self, step: Step, copies: Copies) -> PastConversion:
@@ -162,7 +140,7 @@ class PastConversions:
         names = tuple(copy.name if copy else "" for copy in copies)
         key = line.version, line.rule, tuple(line.sources), step.source_name, names
         if key not in self._all:
-            originals = list(map(_as_copied, whole.originals, copies))
+            originals = list(map(as_copied, whole.originals, copies))
             name = names[0] or step.source_name
             self._all[key] = PastConversion(
                 line, name, step.source_name, whole.made, originals=originals, copies=copies
@@ -197,9 +175,8 @@ class PastConversions:
         if conversion not in self._ancestors:
             found = self._ancestors[conversion] = set()
             line = conversion.line
-            for (name, digest), copy in zip_longest(
-                self._sources(line, conversion.made_from), conversion.copies
-            ):
+            sources = self._sources(line, conversion.made_from)
+            for (name, digest), copy in zip_longest(sources, conversion.copies):
                 if step := next(self._conversion_steps(digest, name, line.version), None):
                     parent = self._of_copy(step, self._finder.of_source(copy, step) if copy else ())
                     found |= {parent, *self._ancestors_of(parent)}
@@ -214,72 +191,3 @@ class PastConversions:
             is_the_owners = is_changed and trail.name not in self.outputs
             if is_the_owners and self._inventory.files[trail.name] not in originals:
                 yield trail.name
-
-    def _original(self, conversion: PastConversion, number: int, name: str, digest: str) -> Original:
-        """A line does not say what became of its source: under `replace` it may have had to stay."""
-        history, version = self.history, conversion.line.version
-        before = history.before(version)
-        strategy = conversion.line.details.get("strategy")
-        original = Original(
-            name, digest, before, before, is_in_its_folder=self._is_in_its_folder(conversion, name)
-        )
-        if history.has(version, name, digest):
-            return original._replace(seen_in=version)
-        was_there = history.has(before, name, digest)
-        if was_there and (strategy == "add" or history.is_rewritten(name, version)):
-            return original
-        if not was_there and (earlier := self._earlier(conversion, number, digest)):
-            # A redo takes its source from an earlier version, also for a folder that was copied since.
-            is_elsewhere = earlier.has_left or name in history.files(before)
-            if is_elsewhere and name != earlier.name and not self._has_become(earlier, name):
-                return _as_copied(earlier, Copy(name, before))
-            return earlier._replace(belongs_at="")
-        in_folder = f"{name}/{posixpath.basename(name)}"
-        if in_folder in history.files(version) and in_folder not in history.files(before):
-            self._in_folders.add(in_folder)
-            return original._replace(name=in_folder, seen_in=version, is_in_its_folder=True)
-        last = history.last_with(digest, version)
-        return original._replace(seen_in=last, untouched_in=last, has_left=strategy != "add")
-
-    def _has_become(self, original: Original, name: str) -> bool:
-        """Whether an original that had stayed is the file of this name in the head state."""
-        return not original.has_left and self.history.follow(original.name, original.seen_in).name == name
-
-    def _is_in_its_folder(self, conversion: PastConversion, name: str) -> bool:
-        """Whether an earlier conversion has put a source into a folder, wherever that lies now."""
-        if not self._in_folders or posixpath.basename(posixpath.dirname(name)) != posixpath.basename(name):
-            return False
-        moves = self.graph.names.moves_of(name, self._inventory.versions[0], conversion.line.version)
-        if not self._in_folders.isdisjoint([name, *(move.old_name for move in moves)]):
-            return True
-        return any(each.originals[0].is_in_its_folder for each in self._superseded_by(conversion.line))
-
-    def _superseded_by(self, line: Migration) -> list[PastConversion]:
-        return [
-            each
-            for path in line.texts("supersedes")
-            for each in self._by_output.get(path, ())
-            if each.originals
-        ]
-
-    def _earlier(self, conversion: PastConversion, number: int, digest: str) -> Original | None:
-        """The same original, as the conversion has left it that this one does again."""
-        line = conversion.line
-        candidates = [
-            each
-            for each in self._superseded_by(line) or self._by_source.get(line.source, [])
-            if is_before(each.line.version, line.version)
-            and [original.digest for original in each.originals[number : number + 1]] == [digest]
-        ]
-        of_this_name = [each for each in candidates if each.source_name == conversion.source_name]
-        return (of_this_name or candidates)[-1].originals[number] if candidates else None
-
-
-def _as_copied(original: Original, copy: Copy | None) -> Original:
-    if not copy:
-        return original
-    if copy.has_left or original.has_left:
-        return original._replace(belongs_at=copy.name if original.has_left else "")
-    return Original(
-        copy.name, original.digest, copy.version, copy.version, is_in_its_folder=original.is_in_its_folder
-    )

@@ -10,7 +10,8 @@ from ...records.read import Records
 from ...text import brief
 from ..jobs import Failure
 from ..write_records import record_names
-from .conversions import Original, PastConversion, PastConversions
+from .conversions import PastConversion, PastConversions
+from .originals import Original
 
 
 def conflict(reason: str) -> Failure:
