@@ -9,7 +9,6 @@ from typing import TypeVar
 from ..errors import ConversionError, LimitError, MigrationError
 from ..records.model import IndexEntry
 from ..records.read import Records
-from ..records.succession import Successor
 from ..results import ObjectResult
 from ..store.version import Update
 from ..tasks.conversion import ConversionContext
@@ -145,13 +144,14 @@ class ObjectPipeline:
             facts = self._pool.map(partial(self._measure, settings), plan.to_measure.values())
             findings.facts.update(zip(plan.to_measure, facts, strict=True))
             if plan.to_verify:
-                findings.wrong_outputs = self._verify_again(plan.to_verify)
+                findings.wrong_outputs = self._verify_again(plan)
         return plan
 
-    def _verify_again(self, successors: Collection[Successor]) -> dict[str, Failure]:
+    def _verify_again(self, plan: Plan) -> dict[str, Failure]:
         from .verify_again import outputs_to_redo
 
-        return outputs_to_redo(self.job_runner(), self.records, successors, self._settings.rules)
+        runner, succession = self.job_runner(), plan.earlier.succession
+        return outputs_to_redo(runner, self.records, succession, plan.to_verify, self._settings.rules)
 
     def _recognise(self, asked: tuple[FormatQuestion, LogicalFile]) -> str | MigrationError:
         question, file = asked

@@ -53,10 +53,14 @@ def verify_again(
 
 
 def outputs_to_redo(
-    runner: JobRunner, records: Records, successors: Collection[Successor], rules: RuleSet
+    runner: JobRunner,
+    records: Records,
+    succession: Succession,
+    successors: Collection[Successor],
+    rules: RuleSet,
 ) -> dict[str, Failure]:
     """Those that fail, and those that pass only by a loss that the rules allow and their record does not."""
-    judged = verify_again(runner, records, Succession(records), successors, rules)
+    judged = verify_again(runner, records, succession, successors, rules)
     allowed = {loss for rule in rules for route in rule.routes for loss in route.allow_loss}
     failures = {}
     for successor in successors:

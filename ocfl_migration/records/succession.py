@@ -143,6 +143,7 @@ class Succession:
         ours = {name for name, (_, step) in made.items() if name == step.made_as and not step.is_owners_name}
         unmoved: set[Derivation] = set()
         for name, descent in made.items():
+            # For every output, since this also gives the sources that are outputs their derivations.
             ancestry = list(self.ancestry(descent.derivation))
             if name in ours or _has_moved_with_its_source(name, descent):
                 unmoved.update(ancestry)

@@ -71,8 +71,9 @@ class _Collector:
     def _report(self, pipeline: ObjectPipeline, noted: Sequence[PastFailure]) -> ObjectReport:
         records = pipeline.records
         pipeline.complete_index()
-        files = tuple(pipeline.plan(self.settings).results.values())
-        succession = Succession(records)
+        plan = pipeline.plan(self.settings)
+        files = tuple(plan.results.values())
+        succession = plan.earlier.succession
         tracer = Tracer(records, succession.graph)
         maker = RowMaker(
             records=records,
