@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable
 
 from ..kinds.catalogue import FORMATS
-from ..records.lines import REWRITE
 from ..records.model import Migration
 from ..records.read import Records
 from ..records.succession import Derivation, Succession, Successor
@@ -66,7 +65,7 @@ class EarlierWork:
 
         A name that was never converted itself, such as a later copy, shares those of its bytes.
         """
-        digests = self._digests_since_its_deposit(name)
+        digests = set(self.graph.digests_before_rewrites(name))
         derivations = _counting_for(rule, self.succession.of_source(name))
         if not derivations:
             derivations = _counting_for(
@@ -118,15 +117,6 @@ class EarlierWork:
             for output in each.outputs
             if each.line.rule in rule_ids or makes_one_like(rule, source, output)
         ]
-
-    def _digests_since_its_deposit(self, name: str) -> set[str]:
-        """A file's digest, and those that it had before we rewrote its references."""
-        digests = {self._inventory.files[name]}
-        for step in self.graph.trace(self._inventory.files[name], name):
-            if step.line.rule != REWRITE:
-                break
-            digests.add(self._inventory.digest_of[step.line.source])
-        return digests
 
 
 def _counting_for(rule: Rule | None, derivations: Iterable[Derivation]) -> list[Derivation]:

@@ -60,14 +60,14 @@ class PastConversions:
         return self._leading_to(self._inventory.files[name], name, made_before="")
 
     def _leading_to(self, digest: str, name: str, made_before: str) -> list[PastConversion]:
-        for step in self._succession.graph.trace(digest, name, made_before):
-            if step.line.rule != REWRITE:
-                conversion = self._conversion_of(step.line)
-                first = PastFile(step.source_name, step.line.source)
-                before = self._leading_to_source(first, step.line.version)
-                before += self._leading_to_members(conversion)
-                return [*dict.fromkeys(each for each in before if each is not conversion), conversion]
-        return []
+        step = next(self._succession.graph.conversion_steps(digest, name, made_before), None)
+        if not step:
+            return []
+        conversion = self._conversion_of(step.line)
+        first = PastFile(step.source_name, step.line.source)
+        before = self._leading_to_source(first, step.line.version)
+        before += self._leading_to_members(conversion)
+        return [*dict.fromkeys(each for each in before if each is not conversion), conversion]
 
     def _leading_to_source(self, source: PastFile, version: str) -> list[PastConversion]:
         return self._leading_to(self._inventory.digest_of[source.content_path], source.name, version)

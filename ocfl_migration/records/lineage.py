@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..store.inventory import version_number
 from .guessed_names import guess_names, says_nothing, source_names
-from .lines import StoredNames
+from .lines import REWRITE, StoredNames
 from .model import Migration
 from .names import NameHistory, most_similar
 from .read import Records
@@ -113,6 +113,19 @@ class MigrationGraph:
         while digest in self._made_by and (step := self._last_step(digest, name, made_before)):
             yield step
             digest, name, made_before = self._digest_of[step.line.source], step.source_name, step.line.version
+
+    def conversion_steps(self, digest: str, name: str, made_before: str = "") -> Iterator[Step]:
+        """The same as `trace`, without the steps that have only rewritten references."""
+        return (step for step in self.trace(digest, name, made_before) if step.line.rule != REWRITE)
+
+    def digests_before_rewrites(self, name: str) -> Iterator[str]:
+        """A head file's digest, and those that it had before we rewrote its references, the newest first."""
+        digest = self._inventory.files[name]
+        yield digest
+        for step in self.trace(digest, name):
+            if step.line.rule != REWRITE:
+                return
+            yield self._digest_of[step.line.source]
 
     def _last_step(self, digest: str, name: str, made_before: str) -> Step | None:
         """Among the lines that made some bytes, the one that made this name, or what it was copied from."""

@@ -138,7 +138,7 @@ class Succession:
         made = {
             name: self._descent(step, self._copy_finder.of_output(name, step))
             for name, digest in sorted(self._inventory.files.items())
-            if (step := self._last_conversion(digest, name, made_before=""))
+            if (step := next(self.graph.conversion_steps(digest, name), None))
         }
         ours = {name for name, (_, step) in made.items() if name == step.made_as and not step.is_owners_name}
         unmoved: set[Derivation] = set()
@@ -164,10 +164,6 @@ class Succession:
             derivation.outputs.append(successor)
             self._reach(descent)
 
-    def _last_conversion(self, digest: str, name: str, made_before: str) -> Step | None:
-        steps = self.graph.trace(digest, name, made_before)
-        return next((step for step in steps if step.line.rule != REWRITE), None)
-
     def _descent(self, step: Step, copies: Copies) -> _Descent:
         key = self._key(step.line, step.source_name)
         place = key, step.source_name, tuple(copy.name if copy else "" for copy in copies)
@@ -186,7 +182,7 @@ class Succession:
             parents = self._parents[derivation] = []
             for source, name, copy in self._sources(derivation):
                 digest = self._inventory.digest_of.get(source, "")
-                if step := self._last_conversion(digest, name, derivation.line.version):
+                if step := next(self.graph.conversion_steps(digest, name, derivation.line.version), None):
                     parents.append(
                         self._descent(step, self._copy_finder.of_source(copy, step) if copy else ())
                     )

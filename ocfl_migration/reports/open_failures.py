@@ -1,6 +1,6 @@
 """Which of an object's refusals and failures still stand, from its records and from the ledger."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from ..archive.failures import PastFailure
@@ -95,7 +95,7 @@ class _History:
         }
         if not last:
             return {}
-        contents = {name: list(self._contents(name)) for name in self._inventory.files}
+        contents = {name: list(self._graph.digests_before_rewrites(name)) for name in self._inventory.files}
         present = {digest for digests in contents.values() for digest in digests}
         # A merge of which one part has been corrected or removed is another job now.
         distinct = {id(line): line for line in last.values()}
@@ -133,7 +133,7 @@ class _History:
     def _if_open(self, failure: PastFailure, digest: str, version: str) -> dict[str, OpenFailure]:
         """The failure was about this content, in this version."""
         name = self._succession.names.now(failure.path, version)
-        if name not in self._inventory.files or digest not in self._contents(name):
+        if name not in self._inventory.files or digest not in self._graph.digests_before_rewrites(name):
             return {}
         successor = self._succession.successors.get(name)
         # Release 0.1 did not note a redo as one. A rule takes its own output in no other way.
@@ -144,15 +144,6 @@ class _History:
         if self._was_migrated_after(digest, version):
             return {}
         return {name: _from_ledger(failure, is_redo=False)}
-
-    def _contents(self, name: str) -> Iterator[str]:
-        """A head file's digest, and those that it had before its references were rewritten."""
-        digest = self._inventory.files[name]
-        yield digest
-        for step in self._graph.trace(digest, name):
-            if step.line.rule != REWRITE:
-                return
-            yield self._inventory.digest_of[step.line.source]
 
     def _was_migrated_after(self, digest: str, version: str) -> bool:
         """Even if that output has gone since: the file is then to be migrated, and no longer refused."""

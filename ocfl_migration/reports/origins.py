@@ -59,10 +59,5 @@ class Tracer:
     def _sources(self, step: Step) -> list[tuple[str, str, str]]:
         """Each with its digest, the logical path that it had, and the version that took it."""
         line, digest_of = step.line, self._inventory.digest_of
-        stated = line.texts("sourcenames")  # a line's keys are read in lower case
-        found = [(digest_of[line.source], step.source_name, line.version)]
-        for number, source in enumerate(line.sources[1:], 1):
-            if source in digest_of:
-                names = stated[number : number + 1] or self._graph.names_then(source, line.version)
-                found.append((digest_of[source], names[0], line.version))
-        return found
+        sources = self._graph.sources_of(line, step.source_name)
+        return [(digest_of[source], name, line.version) for source, name in sources if source in digest_of]

@@ -77,7 +77,7 @@ class PastConversions:
                 conversion.made[name] = line
                 self._originals.note_output(line, source_name, conversion.originals)
         for name, digest in sorted(self._inventory.files.items()):
-            self._attribute(name, list(self._conversion_steps(digest, name)))
+            self._attribute(name, list(self.graph.conversion_steps(digest, name)))
 
     def of_rule(self, rule: str) -> list[PastConversion]:
         """The newest first, with those of which nothing is left."""
@@ -153,9 +153,6 @@ class PastConversions:
             if path in self._inventory.digest_of:
                 yield name, self._inventory.digest_of[path]
 
-    def _conversion_steps(self, digest: str, name: str, made_before: str = "") -> Iterator[Step]:
-        return (step for step in self.graph.trace(digest, name, made_before) if step.line.rule != REWRITE)
-
     def _attribute(self, name: str, steps: list[Step]) -> None:
         """Note a file of the head state with the conversions that led to it. `steps` has the newest first."""
         if not steps or name in self._records.logical_paths:
@@ -177,7 +174,7 @@ class PastConversions:
             line = conversion.line
             sources = self._sources(line, conversion.made_from)
             for (name, digest), copy in zip_longest(sources, conversion.copies):
-                if step := next(self._conversion_steps(digest, name, line.version), None):
+                if step := next(self.graph.conversion_steps(digest, name, line.version), None):
                     parent = self._of_copy(step, self._finder.of_source(copy, step) if copy else ())
                     found |= {parent, *self._ancestors_of(parent)}
         return self._ancestors[conversion]
