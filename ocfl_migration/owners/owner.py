@@ -15,7 +15,6 @@ class OwnedObject:
     def __init__(self, obj: OcflObject, root_has: Callable[[str], bool]) -> None:
         self._obj = obj
         self._root_has = root_has
-        self._states: dict[str, Mapping[str, str]] = {}
         self.id: str = obj.inventory.id
         #: The inventory's digest algorithm, such as "sha512".
         self.algorithm: str = obj.inventory.algorithm
@@ -39,10 +38,7 @@ class OwnedObject:
 
     def files_in(self, version: str) -> Mapping[str, str]:
         """The state of an earlier version: logical path to digest."""
-        if version not in self._states:
-            state = self._obj.inventory.state_of(version)
-            self._states[version] = {path: digest for digest, paths in state.items() for path in paths}
-        return self._states[version]
+        return self._obj.inventory.files_in(version)
 
     def read(self, path: str, version: str = "") -> bytes:
         """A small file of the head state, or of that version, by its logical path. Its digest is checked."""

@@ -9,7 +9,7 @@ from ..records.lines import REWRITE
 from ..records.model import Migration
 from ..records.names import most_similar
 from ..records.read import Records
-from ..store.inventory import version_number
+from ..store.inventory import is_before
 
 
 class Trail(NamedTuple):
@@ -39,7 +39,7 @@ class History:
 
     def files(self, version: str) -> Mapping[str, str]:
         """A version's state: logical path to digest."""
-        return self.graph.names.files(version)
+        return self.inventory.files_in(version)
 
     def before(self, version: str) -> str:
         """The version before this one; for the first, itself."""
@@ -103,6 +103,7 @@ class History:
         changes = {}
         old: Mapping[str, str] = {}
         for version in self.inventory.versions:
+            # Not by `files`, which would keep every version's state in memory.
             new = {name: key for key, names in self.inventory.state_of(version).items() for name in names}
             changes[version] = dict.fromkeys(old.keys() - new.keys(), "") | dict(new.items() - old.items())
             old = new
@@ -157,8 +158,3 @@ class History:
                 for name in old_state.get(self.inventory.digest_of.get(path, ""), ()):
                     moves.setdefault(name, Trail(most_similar(name, outputs), rule=line.rule))
         return moves
-
-
-def is_before(version: str, other: str) -> bool:
-    """By their numbers."""
-    return version_number(version) < version_number(other)

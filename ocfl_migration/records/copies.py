@@ -55,7 +55,10 @@ class CopyFinder:
     def of_source(self, copy: Copy, step: Step) -> Copies:
         """For a copied source that is an output itself, and the step that made it."""
         relocation = Relocation.between(step.made_as, copy.name)
-        state_then, state = self._names.files(step.line.version), self._names.files(copy.version)
+        state_then, state = (
+            self._inventory.files_in(step.line.version),
+            self._inventory.files_in(copy.version),
+        )
         copies: list[Copy | None] = []
         for _, name in self._graph.sources_of(step.line, step.source_name):
             name = self._graph.name_after(step.line, name)
@@ -72,7 +75,7 @@ class CopyFinder:
             pair["source"]: line.version
             for line in self._records.migrations
             for pair in (line.names if line.undoes else ())
-            if pair["source"] not in self._names.files(self._names.before(line.version))
+            if pair["source"] not in self._inventory.files_in(self._names.before(line.version))
         }
 
     def _beside(self, output: str, step: Step, source: str, name_then: str) -> Copy | None:
@@ -95,14 +98,14 @@ class CopyFinder:
     def _carried(self, moves: Sequence[Move], step: Step, name: str) -> Copy | None:
         """Where a source has got to with the output's folder, be it changed on the way, or gone before."""
         name, since = self._graph.name_after(step.line, name), step.line.version
-        has_left = name not in self._names.files(since) or name == step.made_as
+        has_left = name not in self._inventory.files_in(since) or name == step.made_as
         copy = None
         for move in moves:
             before = self._names.before(move.version)
             if not has_left:
                 name, since = self._names.now(name, since, until=before), before
             there = Relocation.between(move.old_name, move.name).of(name)
-            is_free = there and (there == move.name or there not in self._names.files(before))
+            is_free = there and (there == move.name or there not in self._inventory.files_in(before))
             if is_free and self._has_come_along(move, step, name, has_left):
                 is_a_mere_rename = not has_left and self._names.now(name, before, move.version) == there
                 if copy or not is_a_mere_rename:
@@ -112,19 +115,21 @@ class CopyFinder:
 
     def _has_come_along(self, move: Move, step: Step, name: str, has_left: bool) -> bool:
         relocation = Relocation.between(move.old_name, move.name)
-        is_there = name != move.old_name and relocation.of(name) in self._names.files(move.version)
+        is_there = name != move.old_name and relocation.of(name) in self._inventory.files_in(move.version)
         if not has_left:
-            return is_there and name in self._names.files(self._names.before(move.version))
+            return is_there and name in self._inventory.files_in(self._names.before(move.version))
         if is_there:  # under a free name, it is a correction only of an output that is called as we made it
             return _have_one_file_name(move.old_name, step.made_as)
-        is_left_behind = name != move.old_name and name in self._names.files(self._names.before(move.version))
+        is_left_behind = name != move.old_name and name in self._inventory.files_in(
+            self._names.before(move.version)
+        )
         return not is_left_behind and self._is_of_a_folder(move.version, relocation)
 
     def _is_of_a_folder(self, version: str, relocation: Relocation) -> bool:
         """Outputs alone may be access copies. With a document or a file of the owner's, they are a folder."""
         if (version, relocation) not in self._is_folder:
             names = list(self._relocated(version, relocation))
-            digests = (self._names.files(version)[name] for name in names)
+            digests = (self._inventory.files_in(version)[name] for name in names)
             is_folder = len(names) > 1 and not all(map(self._is_a_plain_output, digests))
             self._is_folder[version, relocation] = is_folder
         return self._is_folder[version, relocation]
@@ -132,7 +137,7 @@ class CopyFinder:
     def _relocated(self, version: str, relocation: Relocation) -> Iterator[str]:
         """The names that a version has given to files of the one before, by this relocation."""
         before = self._names.before(version)
-        old_state, state = self._names.files(before), self._names.files(version)
+        old_state, state = self._inventory.files_in(before), self._inventory.files_in(version)
         if len(relocation.old_folder) > len(relocation.folder):  # the deeper folder has fewer files
             old_names = self._below(relocation.old_folder, before)
         else:
@@ -148,7 +153,7 @@ class CopyFinder:
 
     def _below(self, folder: str, version: str) -> list[str]:
         if version not in self._sorted_names:
-            self._sorted_names[version] = sorted(self._names.files(version))
+            self._sorted_names[version] = sorted(self._inventory.files_in(version))
         names = self._sorted_names[version]
         after_all = f"{folder[:-1]}0"  # the character that follows the slash
         return names[bisect.bisect_left(names, folder) : bisect.bisect_left(names, after_all)]

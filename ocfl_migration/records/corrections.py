@@ -79,8 +79,8 @@ class SourceFinder:
         """Whether the file of this name is an original that an undo has brought back: no correction."""
         digest = self._inventory.files.get(name, "")
         for undo in self._undo_lines.get(digest, ()):
-            has_arrived = name not in self._names.files(self._names.before(undo.version))
-            if has_arrived and self._names.files(undo.version).get(name) == digest:
+            has_arrived = name not in self._inventory.files_in(self._names.before(undo.version))
+            if has_arrived and self._inventory.files_in(undo.version).get(name) == digest:
                 undone = self._graph.made_by(self._inventory.digest_of.get(undo.path, ""))
                 return not any(line.path in each.texts("supersedes") for each in undone)
         return False

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..store.inventory import version_number
+from ..store.inventory import is_before
 from .guessed_names import guess_names, says_nothing, source_names
 from .lines import REWRITE, StoredNames
 from .model import Migration
@@ -101,7 +101,7 @@ class MigrationGraph:
         in_folder = f"{source_name}/{posixpath.basename(source_name)}"
         if line.details.get("strategy") in ("add", "replace"):  # spares listing a version's state
             return source_name
-        return in_folder if in_folder in self.names.files(line.version) else source_name
+        return in_folder if in_folder in self._inventory.files_in(line.version) else source_name
 
     def steps(self, digest: str, name: str) -> list[Migration]:
         """The lines that led to a file of the head state, oldest first."""
@@ -130,7 +130,7 @@ class MigrationGraph:
     def _last_step(self, digest: str, name: str, made_before: str) -> Step | None:
         """Among the lines that made some bytes, the one that made this name, or what it was copied from."""
         seen_in = self.names.before(made_before) if made_before else ""
-        versions = [each for each in self._named[digest] if _is_earlier(each, made_before)]
+        versions = [each for each in self._named[digest] if not made_before or is_before(each, made_before)]
         lines = self._made_by[digest]
         is_telling = not says_nothing(self._inventory, lines[0])
         for version in reversed(versions):
@@ -180,8 +180,3 @@ class MigrationGraph:
                 content_path = self._records.content_path(digest)
                 original = steps[0].source if steps else content_path
                 yield Lineage(inventory.id, name, content_path, original, tuple(steps))
-
-
-def _is_earlier(version: str, other: str) -> bool:
-    """Any version is earlier than none."""
-    return not other or version_number(version) < version_number(other)

@@ -2,11 +2,11 @@
 
 import bisect
 import posixpath
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ..lazy import lazy
-from ..store.inventory import Inventory, version_number
+from ..store.inventory import Inventory, is_before, version_number
 
 _MOST_COMPARED = 200  # among more names than this, looking for the most similar one would take too long
 
@@ -53,16 +53,6 @@ class NameHistory:
 
     def __init__(self, inventory: Inventory) -> None:
         self._inventory = inventory
-        self._states: dict[str, Mapping[str, str]] = {}
-
-    def files(self, version: str) -> Mapping[str, str]:
-        """A version's state: logical path to digest."""
-        if version == self._inventory.head:
-            return self._inventory.files
-        if version not in self._states:
-            state = self._inventory.state_of(version)
-            self._states[version] = {name: digest for digest, names in state.items() for name in names}
-        return self._states[version]
 
     def earlier(self, name: str, version: str, seen_in: str = "") -> str:
         """What a file of the head state, or of the version `seen_in`, was called in an earlier version."""
@@ -135,17 +125,18 @@ class NameHistory:
         self, moves: _Moves, version: str, given_up: dict[str, str], earlier: list[_Moves]
     ) -> None:
         """Going back to an earlier state takes back a rename, even if the file has been changed since."""
-        files = self.files(version)
+        files = self._inventory.files_in(version)
         for name in given_up.keys() & files.keys():
             last_version = given_up.pop(name)
-            if name in moves.origins or files[name] != self.files(last_version)[name]:
+            if name in moves.origins or files[name] != self._inventory.files_in(last_version)[name]:
                 continue
             later_name = name
-            for each in (
-                each for each in earlier if version_number(each.version) > version_number(last_version)
-            ):
-                later_name = each.renamed.get(later_name, later_name)
-            has_left = later_name in self.files(self.before(version)) and later_name not in files
+            for each in earlier:
+                if is_before(last_version, each.version):
+                    later_name = each.renamed.get(later_name, later_name)
+            has_left = (
+                later_name in self._inventory.files_in(self.before(version)) and later_name not in files
+            )
             if has_left and later_name not in moves.renamed:
                 moves.origins[name] = later_name
                 moves.renamed[later_name] = name

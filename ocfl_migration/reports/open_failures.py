@@ -10,7 +10,7 @@ from ..records.model import Migration
 from ..records.read import Records
 from ..records.succession import Succession
 from ..results import FileResult
-from ..store.inventory import Inventory, version_number
+from ..store.inventory import Inventory, is_before
 from .causes import causes_of, is_refusal
 from .model import OpenFailure
 
@@ -148,9 +148,9 @@ class _History:
     def _was_migrated_after(self, digest: str, version: str) -> bool:
         """Even if that output has gone since: the file is then to be migrated, and no longer refused."""
         conversions = (line for line in self._graph.made_from.get(digest, ()) if line.rule != REWRITE)
-        return any(version_number(line.version) > version_number(version) for line in conversions)
+        return any(is_before(version, line.version) for line in conversions)
 
     def _is_as_it_was_in(self, name: str, version: str) -> bool:
         """Whether a successor was made before that version, and its source is still the same."""
         successor = self._succession.successors[name]
-        return not successor.is_outdated and version_number(successor.line.version) < version_number(version)
+        return not successor.is_outdated and is_before(successor.line.version, version)

@@ -34,6 +34,7 @@ class Inventory:
             raise InvalidObjectError(
                 f"{NAME} is no OCFL inventory ({type(error).__name__}: {error}). Run `ocfl-migrate check`."
             ) from None
+        self._files_by_version: dict[str, dict[str, str]] = {}
 
     def state_of(self, version: str) -> dict[str, list[str]]:
         """A version's state: digest to logical paths."""
@@ -43,7 +44,14 @@ class Inventory:
     @lazy
     def files(self) -> dict[str, str]:
         """The head state: logical path to digest."""
-        return {name: key for key, names in self.state.items() for name in names}
+        return self.files_in(self.head)
+
+    def files_in(self, version: str) -> dict[str, str]:
+        """A version's state: logical path to digest. It is kept, so do not ask for every version's."""
+        if version not in self._files_by_version:
+            state = self.state_of(version)
+            self._files_by_version[version] = {name: key for key, names in state.items() for name in names}
+        return self._files_by_version[version]
 
     @property
     def algorithms(self) -> tuple[str, ...]:
@@ -86,3 +94,8 @@ class Inventory:
 def version_number(version: str) -> int:
     """3 for "v3" and for "v003"."""
     return int(version[1:])
+
+
+def is_before(version: str, other: str) -> bool:
+    """By their numbers."""
+    return version_number(version) < version_number(other)

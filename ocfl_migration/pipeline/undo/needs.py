@@ -9,7 +9,8 @@ from ...kinds.catalogue import FORMATS
 from ...links.resolve import Link
 from ...records.names import Relocation
 from ...records.read import Records
-from ..history import History, is_before
+from ...store.inventory import is_before
+from ..history import History
 from .conversions import PastConversion
 from .new_state import NewState
 from .texts import Text, Texts, is_editable

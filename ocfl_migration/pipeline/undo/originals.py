@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ...records.copies import Copy
 from ...records.model import Migration
-from ..history import History, is_before
+from ...store.inventory import is_before
+from ..history import History
 
 
 class Original(NamedTuple):
