@@ -76,6 +76,11 @@ def suffix(name: str) -> str:
     return found[1] if found else ""
 
 
+def without_extension(name: str) -> str:
+    """A logical path without its `suffix` and that dot."""
+    return name.removesuffix(f".{suffix(name)}") if suffix(name) else name
+
+
 def now() -> str:
     """The time in RFC 3339, to the second."""
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")

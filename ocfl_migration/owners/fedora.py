@@ -14,7 +14,7 @@ import orjson
 
 from ..errors import InvalidObjectError
 from ..store.digests import digest
-from ..text import suffix
+from ..text import suffix, without_extension
 from .ocfl_java import OcflJava
 from .owner import Draft, NewFile, OwnedObject
 
@@ -178,7 +178,7 @@ class Fedora(OcflJava):
         if file.extension:
             fields["mimeType"] = file.mimetype or "application/octet-stream"
             old_name = old.get("filename") or posixpath.basename(file.sources[0])
-            fields["filename"] = f"{_stem(old_name)}.{file.extension}"
+            fields["filename"] = f"{without_extension(old_name)}.{file.extension}"
         return fields
 
     def _earlier_header(self, file: NewFile) -> Header:
@@ -227,18 +227,14 @@ def _parsed(header: bytes, path: str) -> Header:
         raise InvalidObjectError(f"{path} is no Fedora header ({error}). Repair it in Fedora.") from None
 
 
-def _stem(file_name: str) -> str:
-    return file_name.removesuffix(f".{suffix(file_name)}") if suffix(file_name) else file_name
-
-
 def _restored_fields(header: Header, earlier: Header) -> Header:
     """What the earlier header said of those bytes. A file name that was changed in Fedora keeps its stem."""
     fields: Header = {key: earlier[key] for key in ("contentSize", "digests") if key in earlier}
     fields |= {key: earlier.get(key, _ABSENT) for key in ("mimeType", "filename")}
     old_name = earlier.get("filename") or posixpath.basename(earlier.get("contentPath", ""))
-    stem = _stem(header.get("filename") or old_name)
-    if stem != _stem(old_name):
-        fields["filename"] = stem + old_name.removeprefix(_stem(old_name))
+    stem = without_extension(header.get("filename") or old_name)
+    if stem != without_extension(old_name):
+        fields["filename"] = stem + old_name.removeprefix(without_extension(old_name))
     return fields
 
 

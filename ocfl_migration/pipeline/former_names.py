@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from ..lazy import lazy
 from ..links.resolve import Link
-from ..records.names import most_similar
+from ..records.names import in_its_folder, lies_in_its_folder, most_similar
 from ..records.read import Records
 from ..records.succession import Succession, Successor
 from .documents import may_be_text
@@ -82,7 +82,7 @@ class FormerNames:
         if name in names or not names:
             return name
         old_name = most_similar(name, names)
-        if _out_of_its_folder(old_name) == old_name:
+        if not lies_in_its_folder(old_name):
             name = _out_of_its_folder(name)
         if not earlier_outputs:
             return old_name
@@ -90,7 +90,7 @@ class FormerNames:
 
     def _successor(self, name: str, trail: Trail) -> str:
         """The same file to which a first run leads a reference."""
-        if trail.name == f"{name}/{posixpath.basename(name)}":  # by the strategy `folder`
+        if trail.name == in_its_folder(name):
             outputs = (output for each in self._succession.of_source(trail.name) for output in each.outputs)
             whole = (each.name for each in outputs if each.has_our_name and each.place == (0, 1))
             return next(whole, trail.name)
@@ -110,8 +110,7 @@ class FormerNames:
 
 def _out_of_its_folder(name: str) -> str:
     """What a file was called before the strategy `folder` moved it."""
-    folder, file_name = posixpath.split(name)
-    return folder if posixpath.basename(folder) == file_name else name
+    return posixpath.dirname(name) if lies_in_its_folder(name) else name
 
 
 def _distance(first: str, second: str) -> int:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ..records.names import in_its_folder, lies_in_its_folder
 from ..rules.model import Strategy
 from ..text import brief
 from .jobs import Job
@@ -95,11 +96,10 @@ def _move_into_folder(job: Job, source: str, must_stay: Mapping[str, str]) -> Fa
     """`d/a.bmp` becomes a folder, with the original in it as `d/a.bmp/a.bmp`."""
     if source in must_stay:
         return Fate(why_kept=must_stay[source])
-    folder, base = posixpath.split(source)
-    is_there_already = posixpath.basename(folder) == base or name_without_version(job, source)
+    is_there_already = lies_in_its_folder(source) or name_without_version(job, source)
     if is_there_already:
         return Fate()
-    return Fate(leaving=(source,), moved_to=f"{source}/{base}")
+    return Fate(leaving=(source,), moved_to=in_its_folder(source))
 
 
 def name_without_version(job: Job, source: str) -> str:

@@ -8,12 +8,8 @@ from ..kinds.catalogue import FORMATS
 from ..lazy import lazy
 from ..rules.model import Rule, Strategy
 from ..rules.output_names import stem_of
-from ..text import suffix
+from ..text import suffix, without_extension
 from .content import LogicalFile
-
-
-def _without_extension(name: str) -> str:
-    return posixpath.join(posixpath.dirname(name), stem_of(name))
 
 
 def _key(name: str) -> tuple[str, str]:
@@ -57,7 +53,7 @@ class Siblings:
         for extension in extensions:
             others = [each for each in self._by_key.get(_key(name), ()) if each != name]
             candidates = [each for each in others if suffix(each).lower() == extension]
-            exact = [each for each in candidates if _without_extension(each) == _without_extension(name)]
+            exact = [each for each in candidates if without_extension(each) == without_extension(name)]
             found += (exact or [each for each in candidates if not self._belongs_to_another(each, name)])[:1]
         return found
 
@@ -65,6 +61,6 @@ class Siblings:
         """Whether a second file like `name` has exactly the candidate's stem: `A.dbt` is not for `a.dbf`."""
         return any(
             suffix(each).lower() == suffix(name).lower()
-            and _without_extension(each) == _without_extension(candidate)
+            and without_extension(each) == without_extension(candidate)
             for each in self._by_key[_key(name)]
         )

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..lazy import lazy
-from .guessed_names import without_extension
+from ..text import without_extension
 from .lineage import MigrationGraph, Step
 from .lines import REWRITE
 from .names import Move, Relocation

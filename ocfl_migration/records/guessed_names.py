@@ -9,15 +9,10 @@ from collections.abc import Iterator, Sequence
 
 from ..store.digests import digest
 from ..store.inventory import Inventory
-from ..text import suffix
+from ..text import suffix, without_extension
 from .lines import StoredNames
 from .model import Migration
-from .names import most_similar
-
-
-def without_extension(name: str) -> str:
-    """A logical path up to its last dot."""
-    return name.removesuffix(f".{suffix(name)}") if suffix(name) else name
+from .names import in_its_folder, lies_in_its_folder, most_similar
 
 
 def says_nothing(inventory: Inventory, line: Migration) -> bool:
@@ -43,7 +38,7 @@ def guess_names(
     version, own = lines[0].version, inventory.digest_of[lines[0].path]
     sources = {name: line for line in lines for name in source_names(inventory, line.source, before, version)}
     older = set(inventory.state_of(before).get(own, ())) if before != version else set()
-    moved = {f"{name}/{posixpath.basename(name)}" for name in sources}  # by the strategy `folder`
+    moved = set(map(in_its_folder, sources))
     by_sign = _by_sign(list(sources))
     is_of_one_source = len({inventory.digest_of[line.source] for line in lines}) == 1
     for name in inventory.state_of(version).get(own, ()):
@@ -64,7 +59,7 @@ def _by_sign(sources: Sequence[str]) -> dict[str, str]:
     for name in sources:
         folder, file_name = posixpath.split(name)
         signs = {name, without_extension(name), f"*/{without_extension(file_name)}"}
-        if posixpath.basename(folder) == file_name:  # it lies in its own folder
+        if lies_in_its_folder(name):
             signs.add(folder)
         for sign in signs:
             found[sign] = "" if sign in found else name

@@ -1,6 +1,5 @@
 """Following migration lines from a file back to its original, and from a source to its outputs."""
 
-import posixpath
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from ..store.inventory import is_before
 from .guessed_names import guess_names, says_nothing, source_names
 from .lines import REWRITE, StoredNames
 from .model import Migration
-from .names import NameHistory, most_similar
+from .names import NameHistory, in_its_folder, most_similar
 from .read import Records
 
 
@@ -98,7 +97,7 @@ class MigrationGraph:
 
     def name_after(self, line: Migration, source_name: str) -> str:
         """What a source was called after a line. A migration moves it only into its own folder."""
-        in_folder = f"{source_name}/{posixpath.basename(source_name)}"
+        in_folder = in_its_folder(source_name)
         if line.details.get("strategy") in ("add", "replace"):  # spares listing a version's state
             return source_name
         return in_folder if in_folder in self._inventory.files_in(line.version) else source_name

@@ -195,6 +195,17 @@ def _origins(old_names: Collection[str], names: Collection[str]) -> tuple[dict[s
     return origins, renamed
 
 
+def in_its_folder(name: str) -> str:
+    """Where the strategy `folder` puts an original: `d/a.bmp` becomes `d/a.bmp/a.bmp`."""
+    return f"{name}/{posixpath.basename(name)}"
+
+
+def lies_in_its_folder(name: str) -> bool:
+    """Whether a logical path is like one that `in_its_folder` gives."""
+    folder, file_name = posixpath.split(name)
+    return posixpath.basename(folder) == file_name
+
+
 def most_similar(name: str, others: Collection[str]) -> str:
     """The path whose file name starts most like that of `name`; of several, the nearest in the folders."""
     if len(others) > _MOST_COMPARED:

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..store.inventory import version_number
+from ..text import without_extension
 from .copies import Copies, Copy, CopyFinder
 from .corrections import SourceFinder, SourceState
-from .guessed_names import without_extension
 from .lineage import MigrationGraph, Step
 from .lines import REWRITE
 from .model import Migration

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from ..store.backends.base import is_safe
 from ..store.namespace import Namespace, fit
-from ..text import suffix
+from ..text import suffix, without_extension
 from .model import Collect, Rule
 
 _FIELD = re.compile(r"\{([^{}]*)\}")
@@ -24,8 +24,7 @@ def template_problem(template: str) -> str:
 
 def stem_of(name: str) -> str:
     """A logical path without its folders and its extension."""
-    base = posixpath.basename(name)
-    return base.removesuffix(f".{suffix(name)}") if suffix(name) else base
+    return posixpath.basename(without_extension(name))
 
 
 def _renamed(rule: Rule, source: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...kinds.catalogue import FORMATS
 from ...links.resolve import Link
-from ...records.names import Relocation
+from ...records.names import Relocation, in_its_folder
 from ...records.read import Records
 from ...store.inventory import is_before
 from ..history import History
@@ -116,7 +116,7 @@ class NeedsFinder:
         aim = Aim(link, there, frozenset(), leads_to=there)
         if there in state.files:
             return aim._replace(is_converted=there in state.past.outputs)
-        if (in_folder := f"{there}/{posixpath.basename(there)}") in state.files:
+        if (in_folder := in_its_folder(there)) in state.files:
             return aim._replace(target=in_folder)
         output, is_whole = state.past.in_place_of(there)
         if not output and (version := self._history.last_called(there)):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ...codes import ReasonCode
 from ...lazy import lazy
+from ...records.names import lies_in_its_folder
 from ...records.read import Records
 from ...text import brief
 from ..jobs import Failure
@@ -114,9 +115,9 @@ class NewState:
 
     def _home(self, original: Original, name: str) -> str:
         """`d/a.bmp/a.bmp` becomes `d/a.bmp` again, unless other conversions' outputs need that folder."""
-        folder, file_name = posixpath.split(name)
-        if not original.is_in_its_folder or posixpath.basename(folder) != file_name:
+        if not original.is_in_its_folder or not lies_in_its_folder(name):
             return name
+        folder = posixpath.dirname(name)
         if self._folders[folder] > (name in self.files):
             others = (each for each in self._inside[folder] if each in self.files and each != name)
             if self.past.outputs.issuperset(others):

@@ -1,11 +1,11 @@
 """What a conversion has done with its sources: whether each has stayed, left, or gone into a folder."""
 
-import posixpath
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...records.copies import Copy
 from ...records.model import Migration
+from ...records.names import in_its_folder, lies_in_its_folder
 from ...store.inventory import is_before
 from ..history import History
 
@@ -72,7 +72,7 @@ class OriginalFinder:
             if is_elsewhere and name != earlier.name and not self._has_become(earlier, name):
                 return as_copied(earlier, Copy(name, before))
             return earlier._replace(belongs_at="")
-        in_folder = f"{name}/{posixpath.basename(name)}"
+        in_folder = in_its_folder(name)
         if in_folder in history.files(version) and in_folder not in history.files(before):
             self._in_folders.add(in_folder)
             return original._replace(name=in_folder, seen_in=version, is_in_its_folder=True)
@@ -85,7 +85,7 @@ class OriginalFinder:
 
     def _is_in_its_folder(self, line: Migration, name: str) -> bool:
         """Whether an earlier conversion has put a source into a folder, wherever that lies now."""
-        if not self._in_folders or posixpath.basename(posixpath.dirname(name)) != posixpath.basename(name):
+        if not self._in_folders or not lies_in_its_folder(name):
             return False
         moves = self._history.graph.names.moves_of(name, self._history.inventory.versions[0], line.version)
         if not self._in_folders.isdisjoint([name, *(move.old_name for move in moves)]):
