@@ -3,12 +3,12 @@
 import shlex
 from collections.abc import Iterable, Iterator
 
+from ..kinds.verdict import in_words
 from ..pipeline.jobs import Failure
 from ..pipeline.past_conversions import PastConversion, file_count
 from ..records.succession import Successor
 from ..rules.model import RuleSet
 from ..store.findings import Finding, FindingCode
-from ..tasks.verify_again import in_words
 from ..text import brief
 from ..verify.comparison import Verdict
 

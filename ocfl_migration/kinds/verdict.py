@@ -1,7 +1,7 @@
 """Judging outputs against their sources. The files' formats decide how, whatever converter made them."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 
 from ..codes import ReasonCode
@@ -108,11 +108,16 @@ def verdict_of(comparison: Comparison, allow_loss: Collection[str]) -> Verdict:
 
 def _would_lose(lost: list[Property]) -> str:
     """Name the losses. Suggest `allow_loss` only if all of them can sensibly be given up."""
-    details = "; ".join(f"{item.name} ({_shortened(item.detail)})" for item in lost)
+    details = in_words(lost)
     if any(item.name in ESSENTIAL for item in lost):
         return f"it would lose {details}. Use another converter, or keep the file as it is."
     names = ", ".join(f'"{item.name}"' for item in lost)
     return f"it would lose {details}. Use another converter, or accept that with allow_loss = [{names}]."
+
+
+def in_words(properties: Iterable[Property]) -> str:
+    """Each property's name, with the start of what was found of it."""
+    return "; ".join(f"{item.name} ({_shortened(item.detail)})" for item in properties)
 
 
 def _shortened(detail: str) -> str:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 
 from ..codes import ReasonCode
 from ..errors import InvalidObjectError, MigrationError
+from ..kinds.verdict import in_words
 from ..records.read import Records
 from ..records.succession import Succession, Successor
 from ..rules.model import RuleSet
 from ..tasks.source import not_fetched
-from ..tasks.verify_again import compare_stored, in_words
+from ..tasks.verify_again import compare_stored
 from ..verify.comparison import Verdict
 from .comparison_orders import comparison_order
 from .content import LogicalFile

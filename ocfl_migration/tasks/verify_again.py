@@ -6,7 +6,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,11 +15,11 @@ from ..codes import ReasonCode
 from ..errors import MigrationError, RefusedError, UnavailableError, UnsupportedError, cause_of
 from ..files import File
 from ..kinds.catalogue import FORMATS, group_of, name_of, puids_for_extension
-from ..kinds.verdict import verdict_of, verify
+from ..kinds.verdict import in_words, verdict_of, verify
 from ..records.model import IndexEntry
 from ..rules.conditions import Condition
 from ..text import brief, natural, suffix
-from ..verify.comparison import Comparison, Property, Verdict
+from ..verify.comparison import Comparison, Verdict
 from ..workers.child import portable, watchdog
 from .conversion import ConversionContext
 from .identify import identify_file
@@ -29,7 +29,6 @@ from .recognise import possible_families, recognise
 from .requirements import hold_to_requirements
 from .source import ReadableFile, safe_name
 
-_LONGEST_DETAIL = 350
 _ALL_FORMATS = frozenset(puid for family in FORMATS.families.values() for puid in family.versions)
 
 
@@ -137,14 +136,6 @@ def _faults(comparison: Comparison, allow_loss: frozenset[str]) -> str:
         faults.append(f"it is not valid by {comparison.validator}: {comparison.problem}")
     gaps = in_words(item for item in properties if item.status == "unchecked")
     return f"{', and '.join(faults)}." + (f" Unchecked: {gaps}." if gaps else "")
-
-
-def in_words(properties: Iterable[Property]) -> str:
-    """Each property's name, with the start of what was found of it."""
-    return "; ".join(
-        f"{item.name} ({item.detail[:_LONGEST_DETAIL]}{'…' * (len(item.detail) > _LONGEST_DETAIL)})"
-        for item in properties
-    )
 
 
 def _source_names(sources: Sequence[ReadableFile]) -> list[str]:
