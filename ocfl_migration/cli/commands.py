@@ -12,6 +12,7 @@ from . import options
 from .check import check_command
 from .console import Console, utf8_stdout
 from .index import index_command
+from .undo import undo_command
 
 log = logging.getLogger(__name__)
 
@@ -127,12 +128,6 @@ def _report(arguments: Namespace, console: Console) -> bool:
     return result.ok
 
 
-def _undo(arguments: Namespace, console: Console) -> bool:
-    from .undo import undo_command
-
-    return undo_command(arguments, console)
-
-
 def _adopt(arguments: Namespace, console: Console) -> bool:
     from ..api.adopting import adopt
 
@@ -208,7 +203,7 @@ COMMANDS: dict[str, Callable[[Namespace, Console], bool]] = {
     "run": _run,
     "index": index_command,
     "check": check_command,
-    "undo": _undo,
+    "undo": undo_command,
     "adopt": _adopt,
     "report": _report,
     "rules": _rules,

@@ -25,14 +25,19 @@ class MachineKeywords(TypedDict):
     limits: Limits
 
 
-class WritingKeywords(TypedDict):
-    """What `migrate` and `index` take for their new version."""
+class CommitKeywords(TypedDict):
+    """What every call that writes takes for its new version."""
 
-    extensions: str | None
     message: str | None
     user: str | None
     address: str | None
     single_writer: bool
+
+
+class WritingKeywords(CommitKeywords):
+    """The same for a call that may write an object's first records."""
+
+    extensions: str | None
 
 
 def machine(arguments: Namespace) -> MachineKeywords:
@@ -40,15 +45,19 @@ def machine(arguments: Namespace) -> MachineKeywords:
     return MachineKeywords(jobs=arguments.jobs, scratch=arguments.scratch, limits=_limits(arguments.limit))
 
 
-def writing(arguments: Namespace) -> WritingKeywords:
+def committing(arguments: Namespace) -> CommitKeywords:
     """The options of the commands that write."""
-    return WritingKeywords(
-        extensions=arguments.extensions,
+    return CommitKeywords(
         message=arguments.message,
         user=arguments.user,
         address=arguments.address,
         single_writer=arguments.single_writer,
     )
+
+
+def writing(arguments: Namespace) -> WritingKeywords:
+    """Those, and `--extensions`."""
+    return WritingKeywords(extensions=arguments.extensions, **committing(arguments))
 
 
 def numbers_by_name(texts: Iterable[str] | None, option: str) -> dict[str, float]:

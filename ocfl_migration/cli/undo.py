@@ -20,13 +20,10 @@ def undo_command(arguments: Namespace, console: Console) -> bool:
             dry_run=arguments.dry_run,
             id=arguments.id,
             owner=arguments.owner,
-            message=arguments.message,
-            user=arguments.user,
-            address=arguments.address,
-            single_writer=arguments.single_writer,
             executor=executor,
             each=listing.add,
             progress=console.progress,
+            **options.committing(arguments),
             **options.machine(arguments),
         )
     listing.close(result)
